@@ -1,0 +1,48 @@
+# `make run` and `make test` set up everything they need in .venv.
+PYTHON ?= python3
+CONFIG ?= configs/quickstart.yaml
+BIN := .venv/bin
+KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.PHONY: run test lint bench build clean
+
+run: build
+	@folder=$$($(BIN)/emo run "$(CONFIG)") && $(BIN)/emo stats "$$folder"
+
+test: build .venv/has-dev
+	$(BIN)/pytest -q -n auto
+
+lint: build .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter-out %.h,$(KERNELS))
+	$(BIN)/mypy
+
+bench: build .venv/has-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+build: .venv/built
+
+.venv/has-tools:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "emo needs Python 3.11 or later: install it, then use make PYTHON=python3.11"; exit 1; }
+	@$(PYTHON) -m venv .venv || \
+		{ echo "Install Python's venv module (Debian, Ubuntu: sudo apt install python3-venv)"; exit 1; }
+	$(BIN)/pip install -q 'setuptools>=77' 'Cython>=3.1' 'numpy>=2.0'
+	@touch $@
+
+# Compiling before installing keeps the objects in build/, so an edit recompiles one module.
+.venv/compiled: .venv/has-tools setup.py $(KERNELS)
+	$(BIN)/python setup.py -q build_ext --inplace
+	@touch $@
+
+.venv/built: .venv/compiled .venv/has-core
+	@touch $@
+
+.venv/has-core .venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | .venv/compiled
+	EMO_PREBUILT=1 $(BIN)/pip install -q --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
+	@touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find ext -name '*.so' -delete

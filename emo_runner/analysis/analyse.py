@@ -1,0 +1,85 @@
+"""The whole comparison of one experiment or one file of scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from emo_runner.analysis.score_file import read_scores
+from emo_runner.analysis.scoring import score_folder
+from emo_runner.config.load import find_label
+from emo_runner.config.published import Published, read_published
+from emo_runner.config.schema import StatsSettings
+from emo_runner.errors import InputError, inside
+from emo_runner.files.source import Source
+from emo_runner.stats.comparison import Comparison, Rules, compare
+from emo_runner.stats.scores import Scores
+from emo_runner.store.folder import MANIFEST, Folder
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    comparisons: list[Comparison]
+    folder: Folder | None = None
+    published: list[Published] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def experiment_folders(path: Path) -> list[Path]:
+    """The folder itself, or the experiments directly under it."""
+    if (path / MANIFEST).exists():
+        return [path]
+    if found := sorted(manifest.parent for manifest in path.glob(f"*/{MANIFEST}")):
+        return found
+    problem = "holds no results" if path.exists() else "does not exist"
+    raise InputError(
+        f"{problem}; give a folder that `emo run` wrote, or a CSV of scores", file=str(path)
+    )
+
+
+def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int) -> Analysis:
+    """`overrides` are keys of `stats:` that replace the experiment's."""
+    folder = Folder.open(path)
+    manifest = folder.manifest
+    settings = StatsSettings.check(folder.with_files(manifest.stats) | overrides)
+    solvers = [solver.label for solver in manifest.solvers]
+    rules = _rules(settings, solvers)
+    prioritised = any(each.description.priority().kind != "none" for each in manifest.problems)
+    indicators = settings.indicators or ["delta" if prioritised else "igd"]
+    scores, warnings = score_folder(folder, indicators, jobs)
+    if not any(each.samples for each in scores):
+        raise InputError("has no finished run yet; use `emo run` first", file=str(path))
+    published = read_published(settings.published) if settings.published else []
+    comparisons = _compare_each(scores, indicators, solvers, rules)
+    return Analysis(manifest.name, comparisons, folder, published, warnings)
+
+
+def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str]) -> Analysis:
+    scores = read_scores(Source.read(path), maximize)
+    settings = StatsSettings.check({k: v for k, v in overrides.items() if k != "indicators"})
+    present = list(dict.fromkeys(each.indicator for each in scores))
+    with inside("--indicator"):
+        indicators = [
+            find_label(name, present, "indicator") for name in overrides.get("indicators", present)
+        ]
+    solvers = list(
+        dict.fromkeys(name for each in scores for name in (*each.samples, *each.missing))
+    )
+    comparisons = _compare_each(scores, indicators, solvers, _rules(settings, solvers))
+    return Analysis(path.stem, comparisons)
+
+
+def _rules(settings: StatsSettings, solvers: list[str]) -> Rules:
+    with inside("--control"):
+        control = find_label(settings.control or solvers[0], solvers, "solver")
+    return Rules(control, settings.test, settings.alpha)
+
+
+def _compare_each(
+    scores: list[Scores], indicators: list[str], solvers: list[str], rules: Rules
+) -> list[Comparison]:
+    return [
+        compare([each for each in scores if each.indicator == name], solvers, rules)
+        for name in indicators
+    ]

@@ -1,0 +1,80 @@
+"""Stored solutions as rows of a table."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emo_runner.core.result import Record
+from emo_runner.errors import InputError
+from emo_runner.execution.study import matching
+from emo_runner.store.folder import Folder
+from emo_runner.store.manifest import StoredProblem
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Some of a folder's runs."""
+
+    folder: Folder
+    problems: list[StoredProblem]
+    solvers: set[str]
+    seeds: set[int]
+    warn: Callable[[str], None]
+
+    @classmethod
+    def of(
+        cls,
+        folder: Folder,
+        problems: Sequence[str],
+        solvers: Sequence[str],
+        seeds: Sequence[int],
+        warn: Callable[[str], None],
+    ) -> "Selection":
+        manifest = folder.manifest
+        labels = matching([each.label for each in manifest.problems], problems, "problem")
+        known = {seed for cell in manifest.cells for seed in cell.seeds}
+        if unknown := set(seeds) - known:
+            span = f"its seeds lie in {min(known)}..{max(known)}"
+            raise InputError(f"the experiment has no seed {min(unknown)}; {span}", "--seed")
+        return cls(
+            folder,
+            [each for each in manifest.problems if each.label in labels],
+            matching([each.label for each in manifest.solvers], solvers, "solver"),
+            set(seeds) or known,
+            warn,
+        )
+
+    def solutions(self, problem: StoredProblem, best: bool) -> Iterator[tuple[Record, int]]:
+        """Each solution as its run and its row in that run's population."""
+        records = self.folder.records(
+            lambda cell, seed: (
+                cell.problem == problem.label and cell.solver in self.solvers and seed in self.seeds
+            ),
+            self.warn,
+        )
+        found = ((record, row) for record in records for row in record._best)
+        if not best:
+            yield from found
+        elif union := list(found):
+            f = np.array([record.population.f[row] for record, row in union])
+            yield from (union[i] for i in problem.description.priority().best(f))
+
+
+def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
+    """A header and the solutions. A column that a problem lacks is left empty."""
+    descriptions = [problem.description for problem in selection.problems]
+    objectives = list(dict.fromkeys(name for each in descriptions for name in each.objectives))
+    variables = list(dict.fromkeys(name for each in descriptions for name in each.variables))
+    yield ["problem", "solver", "seed", *objectives, *variables]
+    for problem in selection.problems:
+        description = problem.description
+        for record, row in selection.solutions(problem, best):
+            f = dict(zip(description.objectives, record.population.f[row].tolist(), strict=True))
+            x = dict(zip(description.variables, record.population.x[row].tolist(), strict=True))
+            values = [*map(f.get, objectives), *map(x.get, variables)]
+            yield [record.problem, record.solver, record.seed, *map(_brief, values)]
+
+
+def _brief(value: float | None) -> float | None:
+    return int(value) if value is not None and value.is_integer() and abs(value) < 1e15 else value

@@ -1,0 +1,103 @@
+"""Indicator values of the runs in a results folder."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.core.problem import FRONT_POINTS
+from emo_runner.errors import InputError, RunError
+from emo_runner.execution.pool import Lost, map_unordered
+from emo_runner.files.points import read_point_sets
+from emo_runner.indicators import INDICATORS
+from emo_runner.indicators.reference import References
+from emo_runner.stats.scores import Sample, Scores
+from emo_runner.store.folder import Folder, run_name
+from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.run_file import DamagedRun, read_feasible
+
+
+@dataclass
+class _Runs:
+    """One problem's feasible final populations, by solver and seed."""
+
+    found: dict[str, dict[int, Floats]] = field(default_factory=dict)
+    missing: dict[str, list[int]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def score_folder(
+    folder: Folder, indicators: list[str], jobs: int
+) -> tuple[list[Scores], list[str]]:
+    """The scores, problem by problem, and warnings about damaged files."""
+    problems = folder.manifest.problems
+    task = partial(_score_problem, folder, indicators)
+    answers = dict(map_unordered(task, range(len(problems)), jobs))
+    scores, warnings = [], []
+    for index, problem in enumerate(problems):
+        answer = answers[index]
+        if isinstance(answer, Lost):
+            raise RunError(f"scoring {problem.label} failed: {answer.reason}")
+        if isinstance(answer, InputError):
+            raise answer
+        scores += answer[0]
+        warnings += answer[1]
+    return scores, warnings
+
+
+def _score_problem(
+    folder: Folder, indicators: list[str], index: int
+) -> tuple[list[Scores], list[str]] | InputError:
+    stored = folder.manifest.problems[index]
+    runs = _read_runs(folder, stored)
+    try:
+        references = _references(folder, stored, runs)
+        return [_score(stored.label, name, references, runs) for name in indicators], runs.warnings
+    except InputError as error:
+        return error
+
+
+def _read_runs(folder: Folder, stored: StoredProblem) -> _Runs:
+    runs = _Runs()
+    for cell in folder.manifest.cells:
+        for seed in cell.seeds if cell.problem == stored.label else ():
+            try:
+                f = read_feasible(folder.run_path(run_name(cell.key, seed)))
+                runs.found.setdefault(cell.solver, {})[seed] = f
+            except (FileNotFoundError, DamagedRun) as error:
+                runs.missing.setdefault(cell.solver, []).append(seed)
+                if isinstance(error, DamagedRun):
+                    runs.warnings.append(f"{error}; `emo run` will redo it")
+    return runs
+
+
+def _references(folder: Folder, stored: StoredProblem, runs: _Runs) -> References:
+    problem, description = folder.rebuild(stored), stored.description
+    file = folder.with_files(stored.settings).get("front")
+    pareto_front = problem and problem._model.pareto_front
+    return References(
+        description.priority(),
+        [f for by_seed in runs.found.values() for f in by_seed.values()],
+        given=np.vstack(read_point_sets(file, description.objectives)) if file else None,
+        analytic=lambda: problem.reference_front(FRONT_POINTS) if problem else None,
+        pareto_front=lambda: pareto_front(FRONT_POINTS) if pareto_front else None,
+    )
+
+
+def _score(label: str, name: str, references: References, runs: _Runs) -> Scores:
+    indicator = INDICATORS[name]
+    if not runs.found:
+        return Scores(label, name, {}, indicator.maximize, runs.missing, "no runs")
+    scorer = indicator.prepare(references)
+    worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)
+    samples = {
+        solver: Sample(
+            list(by_seed),
+            np.array([scorer.score(f) if len(f) else worst for f in by_seed.values()]),
+        )
+        for solver, by_seed in runs.found.items()
+    }
+    return Scores(
+        label, name, samples, indicator.maximize, runs.missing, scorer.method, scorer.basis
+    )

@@ -1,0 +1,102 @@
+"""The Python functions. `emo_runner` exports them."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emo_ext.types import Indices
+from emo_runner.config.load import load_experiment
+from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
+from emo_runner.core.priority import make_priority
+from emo_runner.core.problem import Problem, as_floats
+from emo_runner.core.result import Record, Result
+from emo_runner.core.settings import Settings, Text
+from emo_runner.errors import InputError, RunError
+from emo_runner.execution.study import Study
+from emo_runner.problems import ProblemSpec
+from emo_runner.solvers import SolverSpec
+from emo_runner.solvers.solve import solve as solve_checked
+from emo_runner.store.folder import Folder
+
+__all__ = ["Problem", "Record", "Result", "load", "problem", "rank", "run", "solve"]
+
+
+class _SolveArguments(Settings):
+    solver: Text
+    evaluations: Evaluations
+    seed: Seed
+    population: Size
+
+
+def problem(name: str, *, label: str | None = None, **keys: Any) -> Problem:
+    """A problem, from the keys of an entry under `problems:`."""
+    entry = ProblemEntry.check({"name": name, "label": label})
+    return ProblemSpec.check(entry.name, keys).build(entry.label)
+
+
+def solve(
+    problem: Problem,
+    solver: str,
+    *,
+    evaluations: int,
+    seed: int = 1,
+    population: int = DEFAULT_POPULATION,
+    **parameters: Any,
+) -> Result:
+    """One run in this process. `parameters` are the solver's: see `emo list solvers NAME`."""
+    if not isinstance(problem, Problem):
+        raise InputError("must come from emo.problem(...)", "problem")
+    given = _SolveArguments.check(
+        {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
+    )
+    spec = SolverSpec.check(given.solver, parameters)
+    spec.require_fit(problem)
+    size = spec.checked_size(problem, given.population, given.evaluations)
+    return solve_checked(problem, spec, given.evaluations, size, given.seed)
+
+
+def run(
+    config: str | PathLike[str], out: str | PathLike[str] | None = None, jobs: int | None = None
+) -> Path:
+    """Do the missing runs of an experiment file, and return its results folder.
+
+    If runs fail, the others are finished and stored before a RuntimeError gives the first reason.
+    """
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise InputError("must be a whole number, at least 1", "jobs")
+    folder = None if out is None else Path(out)
+    study = Study.plan(load_experiment(Path(config)), folder, warn=warnings.warn)
+    with closing(study.execute(jobs)) as finished:
+        failures = [f"{done}: {outcome.reason}" for done, outcome in finished if outcome.reason]
+    if failures:
+        raise RunError(f"{len(failures)} runs failed; the first was {failures[0]}")
+    return study.folder.path
+
+
+def load(folder: str | PathLike[str]) -> list[Record]:
+    """The finished runs of a results folder, by problem, solver and seed."""
+    return list(Folder.open(Path(folder)).records(warn=warnings.warn))
+
+
+def rank(f: ArrayLike, *, levels: Sequence[Sequence[int]] | None = None) -> Indices:
+    """The front of each row of minimised objectives, from 0. Priorities list column numbers."""
+    values = as_floats(f, "f")
+    if values.ndim != 2 or values.shape[1] == 0 or not np.isfinite(values).all():
+        raise InputError("f must be finite, with a row per point and a column per objective")
+    columns = [str(column) for column in range(values.shape[1])]
+    return make_priority(columns, levels=_named(levels)).fronts(values)
+
+
+def _named(groups: Sequence[Sequence[int]] | None) -> list[list[str]] | None:
+    try:
+        return None if groups is None else [[str(column) for column in group] for group in groups]
+    except TypeError:
+        raise InputError(
+            "priorities must be lists of column numbers, as in [[0, 1], [2]]"
+        ) from None

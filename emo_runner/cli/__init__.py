@@ -1,0 +1,1 @@
+"""The commands: the only code that prints. Each imports what it needs when it is called."""

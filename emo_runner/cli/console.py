@@ -1,0 +1,51 @@
+"""Where output goes, and how errors become exit statuses."""
+
+import functools
+import os
+import sys
+from collections.abc import Callable
+from typing import ParamSpec
+
+import typer
+from rich.console import Console
+
+from emo_runner.errors import InputError, RunError
+from emo_runner.report.model import Table
+from emo_runner.report.terminal import plain, render
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+Arguments = ParamSpec("Arguments")
+
+messages = Console(stderr=True, highlight=False, soft_wrap=True)
+
+
+def say(message: str, style: str = "") -> None:
+    messages.print(plain(message, style))
+
+
+def warn(message: str) -> None:
+    say(f"note: {message}", "yellow")
+
+
+def show(table: Table) -> None:
+    console = Console(highlight=False)
+    for part in render(table, console.width):
+        console.print(part)
+
+
+def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    @functools.wraps(command)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            raise typer.Exit(INTERRUPTED) from None
+        except BrokenPipeError:  # as after `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (InputError, RunError, OSError) as error:
+            say(f"error: {error}", "red")
+            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+
+    return run

@@ -1,0 +1,104 @@
+"""`emo list`."""
+
+import json
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from emo_runner.cli.console import show
+from emo_runner.report.model import Table, cells
+
+if TYPE_CHECKING:
+    from emo_runner.core.settings import Settings
+
+
+class Kind(StrEnum):
+    solvers = "solvers"
+    problems = "problems"
+    indicators = "indicators"
+
+
+def list_things(
+    kind: Annotated[Kind, typer.Argument(case_sensitive=False)],
+    name: Annotated[str | None, typer.Argument(help="Show this one in full.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print a list of objects.")] = False,
+) -> None:
+    """Show the solvers, problems or indicators, with their parameters and defaults."""
+    from emo_runner.indicators import INDICATORS
+    from emo_runner.problems import PROBLEMS
+    from emo_runner.solvers import SOLVERS
+
+    sources: dict[Kind, Any] = {
+        Kind.solvers: (SOLVERS, _solver),
+        Kind.problems: (PROBLEMS, lambda entry: {"parameters": _parameters(entry.settings)}),
+        Kind.indicators: (INDICATORS, lambda entry: {"maximize": entry.maximize}),
+    }
+    registry, details = sources[kind]
+    entries = [
+        {"name": entry.name, "summary": entry.summary} | details(entry)
+        for entry in ([registry[name]] if name else registry)
+    ]
+    if as_json:
+        print(json.dumps(entries, indent=2))
+    elif name:
+        show(_in_full(entries[0]))
+    else:
+        rows = [cells(each["name"], each["summary"]) for each in entries if not each.get("wrapper")]
+        notes = [f"`emo list {kind} NAME` shows one in full."]
+        if kind == Kind.solvers:
+            notes.append(
+                "For a problem with priorities, add -pre (search on the first priority) or -post "
+                "(on all objectives) to a solver that does not search by them, as in nsga2-pre."
+            )
+        show(Table(kind.capitalize(), ["name", "summary"], rows, notes=notes))
+
+
+def _solver(solver: Any) -> dict[str, Any]:
+    traits = (
+        "paper",
+        "notes",
+        "constraints",
+        "priority",
+        "min_objectives",
+        "population",
+        "wrapper",
+    )
+    return {trait: getattr(solver, trait) for trait in traits} | {
+        "variables": list(solver.variables) or ["any"],
+        "parameters": _parameters(solver.parameters),
+    }
+
+
+def _parameters(settings: "type[Settings]") -> dict[str, Any]:
+    return {
+        name: {
+            "default": None if field.is_required() else field.default,
+            "description": field.description or "",
+        }
+        for name, field in settings.model_fields.items()
+    }
+
+
+def _in_full(entry: dict[str, Any]) -> Table:
+    rows = [
+        cells(
+            name,
+            "" if about["default"] in (None, {}) else _as_yaml(about["default"]),
+            about["description"],
+        )
+        for name, about in entry.get("parameters", {}).items()
+    ]
+    facts = [
+        f"{key}: {_as_yaml(value)}"
+        for key, value in entry.items()
+        if key not in ("name", "summary", "parameters") and value not in (None, "")
+    ]
+    title = f"{entry['name']}: {entry['summary']}"
+    return Table(title, ["parameter", "default", "meaning"], rows, keys=2, notes=facts)
+
+
+def _as_yaml(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_as_yaml, value))
+    return value if isinstance(value, str) else json.dumps(value)

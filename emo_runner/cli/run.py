@@ -1,0 +1,96 @@
+"""`emo run`."""
+
+import time
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emo_runner.cli.console import FAILED, say, show, warn
+from emo_runner.report.model import Table, cells
+
+if TYPE_CHECKING:
+    from emo_runner.execution.study import Study
+
+_FAILURES_SHOWN = 5
+
+
+def run(
+    config: Annotated[Path, typer.Argument(help="The experiment file.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The results folder. [default: results/<name>]")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
+    ] = None,
+    seeds: Annotated[int | None, typer.Option(help="Use seeds 1..N instead of the file's.")] = None,
+    evaluations: Annotated[
+        str | None, typer.Option(metavar="N", help="Use this budget for every problem.")
+    ] = None,
+    problem: Annotated[
+        list[str] | None, typer.Option(metavar="GLOB", help="Do only these problems now.")
+    ] = None,
+    solver: Annotated[
+        list[str] | None, typer.Option(metavar="GLOB", help="Do only these solvers now.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the file and list what would run.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Redo finished runs too.")] = False,
+) -> None:
+    """Do the runs of an experiment that are missing, and print its results folder."""
+    from emo_runner.config.load import load_experiment
+    from emo_runner.execution.study import Study
+
+    experiment = load_experiment(config, seeds, evaluations)
+    study = Study.plan(
+        experiment, out, problems=problem or (), solvers=solver or (), force=force, warn=warn
+    )
+    for notice in experiment.notices:
+        warn(notice)
+    say(f"{experiment.name}: {len(study.pending)} runs to do, {len(study.outcomes)} already done")
+    if dry_run:
+        show(_plan_table(study))
+        return
+    try:
+        failed = _execute(study, jobs)
+    except KeyboardInterrupt:
+        say(
+            f"interrupted: {len(study.outcomes)} finished runs are kept; repeat the command"
+            f"{' without --force' * force} to go on"
+        )
+        raise
+    print(study.folder.path)
+    if failed:
+        raise typer.Exit(FAILED)
+
+
+def _execute(study: "Study", jobs: int | None) -> int:
+    from emo_runner.cli.progress import tracked
+
+    started = time.monotonic()
+    statuses: Counter[str] = Counter()
+    with closing(study.execute(jobs)) as finished:
+        for done, outcome in tracked(finished, len(study.pending)):
+            statuses[outcome.status] += 1
+            if outcome.status == "failed" and statuses["failed"] <= _FAILURES_SHOWN:
+                say(f"error: {done} failed: {outcome.reason}", "red")
+    if statuses:
+        counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
+        say(f"finished in {time.monotonic() - started:.1f} s: {counts}")
+    if statuses["failed"]:
+        reasons = study.folder.run_path("*", ".failed")
+        say(f"failed runs are tried again next time; their reasons are in {reasons}")
+    return statuses["failed"]
+
+
+def _plan_table(study: "Study") -> Table:
+    counts = Counter(
+        (cell.problem_label, cell.solver_label, cell.population, cell.evaluations)
+        for cell in (pending.cell for pending in study.pending)
+    )
+    header = ["problem", "solver", "population", "evaluations", "runs"]
+    rows = [cells(*row, count) for row, count in counts.items()]
+    return Table(f"Runs to do in {study.folder.path}", header, rows, keys=2)

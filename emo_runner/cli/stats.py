@@ -1,0 +1,67 @@
+"""`emo stats`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emo_runner.cli.console import say, show, warn
+
+if TYPE_CHECKING:
+    from emo_runner.analysis.analyse import Analysis
+
+
+def stats(
+    path: Annotated[
+        Path, typer.Argument(help="A results folder, a folder of them, or a CSV of scores.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Where the files go. [default: stats/ in the results folder]"),
+    ] = None,
+    indicator: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Use this indicator; may be repeated.")
+    ] = None,
+    control: Annotated[
+        str | None, typer.Option(metavar="SOLVER", help="Compare the others with this solver.")
+    ] = None,
+    test: Annotated[
+        str | None, typer.Option(metavar="NAME", help="rank-sum or signed-rank.")
+    ] = None,
+    alpha: Annotated[float | None, typer.Option(help="The significance level.")] = None,
+    maximize: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A score in the CSV for which higher is better."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
+    ] = None,
+) -> None:
+    """Score the runs, test the differences, and write the tables."""
+    from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
+    from emo_runner.execution.pool import usable_cores
+
+    given = {"indicators": indicator or None, "control": control, "test": test, "alpha": alpha}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    if path.is_file():
+        _present(
+            analyse_file(path, overrides, maximize or ()),
+            out or path.with_name(f"{path.stem}-stats"),
+        )
+        return
+    for folder in experiment_folders(path):
+        target = folder / "stats" if out is None else out if folder == path else out / folder.name
+        _present(analyse_folder(folder, overrides, jobs or usable_cores()), target)
+
+
+def _present(analysis: "Analysis", out: Path) -> None:
+    from emo_runner.report.files import write_stats
+    from emo_runner.report.tables import tables_of
+
+    for warning in analysis.warnings:
+        warn(warning)
+    tables = list(tables_of(analysis))
+    for table in tables:
+        show(table)
+    write_stats(analysis, tables, out)
+    say(f"wrote CSV, Markdown and LaTeX tables to {out}")

@@ -1,0 +1,1 @@
+"""Checking an experiment file and expanding it into runs."""

@@ -1,0 +1,182 @@
+"""From an experiment file to an Experiment. Everything is checked here, before any run."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from emo_runner.config.experiment import Cell, Experiment, Subject
+from emo_runner.config.published import read_published
+from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
+from emo_runner.core.limits import MAX_RUNS
+from emo_runner.core.settings import Settings, as_list, lower_keys
+from emo_runner.errors import InputError, inside, shown, suggestion
+from emo_runner.files import yaml
+from emo_runner.files.source import Source
+from emo_runner.problems import ProblemSpec
+from emo_runner.solvers import SolverSpec
+
+EXPANDING = ("name", "objectives", "variables", "instance")
+MAX_PROBLEMS = 10_000
+
+Entry = TypeVar("Entry", bound=Settings)
+
+
+@dataclass(frozen=True)
+class _Listed:
+    index: int
+    entry: ProblemEntry
+    subject: Subject
+
+
+def load_experiment(
+    path: Path, seeds: int | None = None, evaluations: int | str | None = None
+) -> Experiment:
+    """`seeds` and `evaluations` override the file, the latter also where a problem sets its own."""
+    flags = {"seeds": seeds, "evaluations": evaluations}
+    flags = {key: value for key, value in flags.items() if value is not None}
+    overrides = ExperimentFile.check({"problems": "", "solvers": "", **flags})
+    document = yaml.read_yaml(Source.read(path, yaml.MAX_BYTES))
+    with document.locating_errors():
+        if document.data is None:
+            raise InputError("is empty; it needs `evaluations`, `problems` and `solvers`")
+        file = ExperimentFile.check(document.data, path.parent)
+        file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
+        problems = _problems(file, path.parent)
+        solvers = _solvers(file)
+        if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
+            raise InputError(f"the study has over {MAX_RUNS:,} runs; split it", "seeds")
+        notices: dict[str, list[str]] = {}
+        cells = [
+            _cell(file, listed, index, label, *solvers[label], overrides.evaluations, notices)
+            for listed in problems.values()
+            for index, label in enumerate(solvers)
+        ]
+        return Experiment(
+            name=file.name or path.stem,
+            seeds=file.seeds,
+            problems={label: listed.subject for label, listed in problems.items()},
+            solvers={label: spec for label, (_, spec) in solvers.items()},
+            cells=cells,
+            stats=_stats(file.stats or StatsSettings(), list(solvers)),
+            notices=[text.format(_some(labels)) for text, labels in notices.items()],
+        )
+
+
+def split_entry(kind: type[Entry], keys: dict[str, Any]) -> tuple[Entry, dict[str, Any]]:
+    """The keys that every entry takes, checked, and the problem's or solver's own."""
+    for key in keys:
+        hint = suggestion(key, kind.model_fields)
+        if key not in kind.model_fields and hint.startswith("did you mean") and key != "levels":
+            raise InputError(f"unknown key; {hint}", key)
+    common = {key: value for key, value in keys.items() if key in kind.model_fields}
+    return kind.check(common), {key: value for key, value in keys.items() if key not in common}
+
+
+def find_label(name: str, labels: list[str], kind: str) -> str:
+    """The label as the experiment spells it."""
+    matches = [label for label in labels if label.lower() == name.lower()]
+    if name not in labels and len(matches) != 1:
+        raise InputError(f"there is no {kind} {shown(name)}; {suggestion(name, labels)}")
+    return name if name in labels else matches[0]
+
+
+def _keys(raw: Any) -> dict[str, Any]:
+    return {"name": raw} if isinstance(raw, str) else lower_keys(raw)
+
+
+def _expand(keys: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    choices = {key: as_list(keys[key]) for key in EXPANDING if key in keys}
+    for key, values in choices.items():
+        if not values:
+            raise InputError("is an empty list; give a value", key)
+    if math.prod(map(len, choices.values())) > MAX_PROBLEMS:
+        raise InputError(f"expands to over {MAX_PROBLEMS:,} problems; split the study")
+    for values in itertools.product(*choices.values()):
+        yield keys | dict(zip(choices, values, strict=True))
+
+
+def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
+    problems: dict[str, _Listed] = {}
+    for index, raw in enumerate(file.problems):
+        with inside("problems", index):
+            for keys in _expand(_keys(raw)):
+                entry, settings = split_entry(ProblemEntry, keys)
+                spec = ProblemSpec.check(entry.name, settings, folder)
+                problem = spec.build(entry.label)
+                _require_new(problem.label, problems, "problem")
+                if problem.label == "all":
+                    raise InputError("'all' stands for all problems in tables; rename it", "label")
+                if len(problems) == MAX_PROBLEMS:
+                    raise InputError(f"there are over {MAX_PROBLEMS:,} problems; split the study")
+                problems[problem.label] = _Listed(index, entry, Subject(spec, problem))
+    return problems
+
+
+def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec]]:
+    solvers: dict[str, tuple[SolverEntry, SolverSpec]] = {}
+    for index, raw in enumerate(file.solvers):
+        with inside("solvers", index):
+            entry, parameters = split_entry(SolverEntry, _keys(raw))
+            spec = SolverSpec.check(entry.name, parameters)
+            _require_new(entry.label or spec.name, solvers, "solver")
+            solvers[entry.label or spec.name] = entry, spec
+    return solvers
+
+
+def _require_new(label: str, taken: dict[str, Any], kind: str) -> None:
+    if label in taken:
+        raise InputError(f"two {kind}s are labelled {label!r}; give each its own `label`", "label")
+
+
+def _cell(
+    file: ExperimentFile,
+    listed: _Listed,
+    index: int,
+    label: str,
+    entry: SolverEntry,
+    spec: SolverSpec,
+    forced_budget: int | None,
+    notices: dict[str, list[str]],
+) -> Cell:
+    subject, problem = listed.subject, listed.subject.problem
+    with inside("solvers", index):
+        spec.require_fit(problem)
+    budget = forced_budget or listed.entry.evaluations or file.evaluations
+    if budget is None:
+        raise InputError("is required; add, say, `evaluations: 10_000`", "evaluations")
+    requested = entry.population or listed.entry.population or file.population
+    try:
+        size = spec.checked_size(problem, requested, budget)
+    except InputError as error:
+        # Point at the entry whose value applied.
+        if getattr(entry, str(error.keys[0]), None):
+            error.keys = ("solvers", index, *error.keys)
+        elif getattr(listed.entry, str(error.keys[0])):
+            error.keys = ("problems", listed.index, *error.keys)
+        raise
+
+    solver, texts = spec.solver, []
+    if solver.population != "none" and size != requested:
+        texts.append(f"{{}}: population {requested} becomes {size} to fit the weight lattice")
+    if problem._priority.kind != "none" and not (solver.priority or solver.wrapper):
+        texts.append("{}: priorities only filter the result, as with -post; they guide no search")
+    for text in texts:
+        notices.setdefault(text, []).append(label)
+    return Cell(problem.label, label, subject.spec, subject.key, spec, budget, size)
+
+
+def _some(labels: list[str]) -> str:
+    return ", ".join(dict.fromkeys(labels))
+
+
+def _stats(settings: StatsSettings, solvers: list[str]) -> StatsSettings:
+    if settings.published:
+        read_published(settings.published)
+    with inside("stats", "control"):
+        control = (
+            find_label(settings.control, solvers, "solver") if settings.control else solvers[0]
+        )
+    return settings.model_copy(update={"control": control})

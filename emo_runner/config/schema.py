@@ -1,0 +1,80 @@
+"""The keys of an experiment file. Each problem and solver adds its own."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION, MAX_RUNS, MAX_SEED
+from emo_runner.core.settings import File, Integer, Number, Settings, Text, any_case, one_or_more
+from emo_runner.errors import InputError
+from emo_runner.indicators import INDICATORS
+
+Evaluations = Annotated[Integer, Field(ge=1, le=MAX_EVALUATIONS)]
+Size = Annotated[Integer, Field(ge=2, le=MAX_POPULATION)]
+Seed = Annotated[Integer, Field(ge=0, le=MAX_SEED)]
+Test = Annotated[Literal["rank-sum", "signed-rank"], any_case]
+IndicatorName = Annotated[Text, AfterValidator(lambda name: INDICATORS[name].name)]
+
+DEFAULT_POPULATION = 100
+
+
+class _SeedCount(Settings):
+    count: Integer
+
+
+def _seed_list(value: Any) -> Any:
+    if isinstance(value, list):
+        return value
+    try:
+        count = _SeedCount.check({"count": value}).count
+    except InputError as error:
+        raise InputError(f"{error.message}; a list such as [3, 7] works too") from None
+    if not 1 <= count <= MAX_RUNS:
+        raise InputError(f"must be from 1 to {MAX_RUNS:,}, or a list of seeds")
+    return list(range(1, count + 1))
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if len(set(values)) < len(values):
+        raise InputError("lists a value twice; keep one")
+    return values
+
+
+Seeds = Annotated[
+    list[Seed], Field(min_length=1), BeforeValidator(_seed_list), AfterValidator(_distinct)
+]
+
+
+class StatsSettings(Settings):
+    indicators: Annotated[list[IndicatorName], one_or_more, AfterValidator(_distinct)] = Field(
+        [], description="by default delta if a problem has priorities, else igd"
+    )
+    control: Text | None = Field(None, description="by default the first solver")
+    test: Test = "rank-sum"
+    alpha: Number = Field(0.05, gt=0, lt=1)
+    published: File | None = Field(
+        None, description="a CSV of a paper's values to show beside ours"
+    )
+
+
+class ProblemEntry(Settings):
+    name: Text
+    label: Text | None = None
+    evaluations: Evaluations | None = None
+    population: Size | None = None
+
+
+class SolverEntry(Settings):
+    name: Text
+    label: Text | None = None
+    population: Size | None = None
+
+
+class ExperimentFile(Settings):
+    name: Text | None = Field(None, description="by default the file's stem")
+    evaluations: Evaluations | None = Field(None, description="the budget of each run")
+    seeds: Seeds = Field([1], description="a count (1..N) or a list")
+    population: Size = DEFAULT_POPULATION
+    problems: Annotated[list[Any], Field(min_length=1), one_or_more]
+    solvers: Annotated[list[Any], Field(min_length=1), one_or_more]
+    stats: StatsSettings | None = None

@@ -1,0 +1,1 @@
+"""What problems, solvers and results are, whatever their kind."""

@@ -1,0 +1,117 @@
+"""How a problem's objectives compare: as equals, or by priorities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats, Indices
+from emo_runner.errors import InputError, suggestion
+
+Groups = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class View:
+    """Objectives as a solver sees them: chosen, ordered, minimised and perhaps rounded."""
+
+    columns: Indices
+    signs: Floats
+    steps: Floats
+
+    def __call__(self, f: Floats) -> Floats:
+        seen = f[:, self.columns] * self.signs
+        if self.steps.any():
+            steps = np.where(self.steps > 0, self.steps, 1)
+            with np.errstate(over="ignore"):
+                rounded = np.rint(seen / steps) * steps
+            seen = np.where((self.steps > 0) & np.isfinite(rounded), rounded, seen)
+        return np.ascontiguousarray(seen)
+
+
+@dataclass(frozen=True)
+class Priority:
+    """No priorities: one group of equals. Methods take objectives with the user's signs."""
+
+    kind: ClassVar[str] = "none"
+
+    groups: Groups
+    signs: tuple[float, ...]
+    steps: tuple[float, ...]
+
+    @property
+    def levels(self) -> Groups:
+        """The objectives of first, second, ... importance."""
+        return self.groups
+
+    def plain_view(self, columns: Sequence[int]) -> View:
+        chosen = np.array(columns, dtype=np.intp)
+        return View(chosen, np.array(self.signs)[chosen], np.zeros(len(chosen)))
+
+    @cached_property
+    def view(self) -> View:
+        """The layout that `ranker` expects."""
+        columns = np.concatenate(self.groups).astype(np.intp)
+        return View(columns, np.array(self.signs)[columns], np.array(self.steps)[columns])
+
+    def ranker(self) -> Ranker:
+        return Ranker([len(group) for group in self.groups])
+
+    def fronts(self, f: Floats) -> Indices:
+        return self.ranker().fronts(self.view(f))
+
+    def best(self, f: Floats) -> Indices:
+        """The rows that nothing dominates: one per distinct vector, in lexicographic order."""
+        rows = self.ranker().cut(self.view(f), None, 1)[1]
+        rows = rows[np.lexsort(f[rows].T[::-1])]
+        distinct = np.ones(len(rows), dtype=bool)
+        distinct[1:] = (f[rows[1:]] != f[rows[:-1]]).any(axis=1)
+        return rows[distinct]
+
+
+class Levels(Priority):
+    """Each group only ranks the solutions that the groups before it leave level."""
+
+    kind = "levels"
+
+
+def make_priority(
+    objectives: Sequence[str],
+    maximize: Sequence[str] = (),
+    levels: Sequence[Sequence[str]] | None = None,
+    tolerance: Mapping[str, float] | None = None,
+) -> Priority:
+    signs = tuple(-1.0 if name in maximize else 1.0 for name in objectives)
+    steps = [0.0] * len(objectives)
+    for name, step in (tolerance or {}).items():
+        steps[_position(name, objectives, "tolerance", name)] = step
+    if levels is not None:
+        return Levels(_partition(levels, objectives, "levels"), signs, tuple(steps))
+    return Priority((tuple(range(len(objectives))),), signs, tuple(steps))
+
+
+def _position(name: str, objectives: Sequence[str], *keys: str | int) -> int:
+    lowered = [objective.lower() for objective in objectives]
+    if name.lower() not in lowered:
+        raise InputError(f"there is no objective {name!r}; {suggestion(name, objectives)}", *keys)
+    return lowered.index(name.lower())
+
+
+def _partition(groups: Sequence[Sequence[str]], objectives: Sequence[str], key: str) -> Groups:
+    seen: list[int] = []
+    result = []
+    for i, group in enumerate(groups):
+        if not group:
+            raise InputError("is empty; name an objective or remove it", key, i)
+        for name in group:
+            position = _position(name, objectives, key, i)
+            if position in seen:
+                raise InputError(f"{name} appears twice; list each objective once", key, i)
+            seen.append(position)
+        result.append(tuple(seen[-len(group) :]))
+    if missing := [name for i, name in enumerate(objectives) if i not in seen]:
+        raise InputError(f"must list every objective once; add {', '.join(missing)}", key)
+    return tuple(result)

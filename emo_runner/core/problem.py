@@ -1,0 +1,109 @@
+"""A problem: variables, objectives, priorities and what is known of its optimum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BaseModel
+
+from emo_ext.function import Function
+from emo_ext.types import Floats
+from emo_runner.core.priority import Priority, make_priority
+from emo_runner.core.space import Space
+from emo_runner.errors import InputError
+
+FRONT_POINTS = 10_000
+
+
+class Description(BaseModel, frozen=True, defer_build=True):
+    """All that reading results needs to know of a problem; it runs none of the problem's code."""
+
+    objectives: list[str]
+    variables: list[str]
+    maximize: list[str] = []
+    levels: list[list[str]] | None = None
+    tolerance: dict[str, float] = {}
+
+    def priority(self) -> Priority:
+        return make_priority(self.objectives, self.maximize, self.levels, self.tolerance)
+
+
+@dataclass(frozen=True)
+class Model:
+    """What a suite provides, before the user's priorities are applied."""
+
+    # Called once per run, since a function may hold working memory or a process.
+    function: Callable[[], Function]
+    space: Space
+    objectives: list[str]
+    maximize: list[str] = field(default_factory=list)
+    constrained: bool = False
+    levels: list[list[str]] | None = None
+    # A sample of about so many points of the front that ignores priorities.
+    pareto_front: Callable[[int], Floats] | None = None
+    # The optimal set under these priorities, where it is known.
+    optimum: Callable[[Priority], Floats | None] | None = None
+    # What sets this instance apart, for its default label.
+    tags: tuple[str, ...] = ()
+
+
+class Problem:
+    """Made by `emo.problem`. Arrays have a row per point and the user's own signs."""
+
+    def __init__(
+        self, label: str, model: Model, description: Description, front: Floats | None = None
+    ) -> None:
+        self.label = label
+        self._model, self._description, self._front = model, description, front
+        self._priority = description.priority()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.variables)} variables, {len(self.objectives)} objectives"
+        return f"<Problem {self.label}: {sizes}>"
+
+    @property
+    def objectives(self) -> list[str]:
+        return list(self._description.objectives)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self._description.variables)
+
+    @property
+    def lower(self) -> Floats:
+        return self._model.space.lower
+
+    @property
+    def upper(self) -> Floats:
+        return self._model.space.upper
+
+    def evaluate(self, x: ArrayLike) -> Floats:
+        """The objectives of each row of x, after clipping it to the bounds."""
+        points = as_floats(x, "x")
+        function = self._model.function()
+        try:
+            f, _ = function(self._admitted(np.atleast_2d(points)))
+        finally:
+            function.close()
+        return f[0] if points.ndim == 1 else f
+
+    def reference_front(self, points: int = FRONT_POINTS) -> Floats | None:
+        """A sample of the optimal set under the problem's priorities, or None if none is known."""
+        if self._front is not None:
+            return self._front.copy()
+        if self._priority.kind == "none" and self._model.pareto_front:
+            return self._model.pareto_front(points)
+        return self._model.optimum(self._priority) if self._model.optimum else None
+
+    def _admitted(self, x: Floats) -> Floats:
+        self._model.space.check(x)
+        return np.clip(x, self.lower, self.upper)
+
+
+def as_floats(values: Any, name: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers, with a row per point") from None

@@ -1,0 +1,52 @@
+"""What a run returns."""
+
+from dataclasses import dataclass, field
+
+from emo_ext.types import Floats, Indices
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """A row per solution; `f` has the user's signs, and `violation` is 0 where it is feasible."""
+
+    x: Floats
+    f: Floats
+    violation: Floats
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`x` and `f` are the feasible solutions that nothing dominates, by the priorities."""
+
+    population: Solutions
+    evaluations: int
+    failed_evaluations: int
+    seconds: float
+    _best: Indices
+    # The best objective vectors after so many evaluations.
+    _snapshots: list[tuple[int, Floats]] = field(default_factory=list)
+
+    @property
+    def x(self) -> Floats:
+        return self.population.x[self._best]
+
+    @property
+    def f(self) -> Floats:
+        return self.population.f[self._best]
+
+    @property
+    def status(self) -> str:
+        return "ok" if len(self._best) else "infeasible"
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self._best)} solutions after {self.evaluations} evaluations"
+        return f"<{type(self).__name__}: {sizes}>"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Record(Result):
+    """A stored result, with the labels of its problem and solver."""
+
+    problem: str
+    solver: str
+    seed: int

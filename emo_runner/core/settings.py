@@ -1,0 +1,141 @@
+"""Checked settings: pydantic models that forgive spelling but not meaning."""
+
+import math
+import numbers
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.files.source import Source
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, numbers.Real | str) and not isinstance(value, bool):
+        try:
+            if math.isfinite(number := float(value)):
+                return number
+        except (ValueError, OverflowError):
+            pass
+    raise InputError(f"must be a number, such as 100 or 0.5, not {_as_typed(value)}")
+
+
+def _integer(value: Any) -> int:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if not _number(value).is_integer():
+        raise InputError(f"must be a whole number, not {shown(value)}")
+    return int(_number(value))
+
+
+def _as_typed(value: Any) -> str:
+    if value is None:
+        return "empty"
+    return str(value).lower() if isinstance(value, bool) else shown(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | int | float) or isinstance(value, bool):
+        raise InputError(f"must be text, not {_as_typed(value)}; put it in quotes")
+    text = unicodedata.normalize("NFC", str(value).strip())
+    if not 0 < len(text) <= 200 or not text.isprintable():
+        raise InputError("must be 1 to 200 printable characters on one line")
+    return text
+
+
+def _file(value: Any, info: ValidationInfo) -> Source:
+    if isinstance(value, Source):
+        return value
+    if not isinstance(value, str | Path):
+        raise InputError(f"must be the path of a file, not {_as_typed(value)}")
+    return Source.read((info.context or Path()) / value)
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+any_case = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+one_or_more = BeforeValidator(as_list)
+
+Integer = Annotated[int, BeforeValidator(_integer)]
+Number = Annotated[float, BeforeValidator(_number)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Text = Annotated[str, BeforeValidator(_text)]
+File = Annotated[Source, PlainValidator(_file), WithJsonSchema({"type": "string"})]
+
+
+class Settings(BaseModel):
+    """Keys are read in any case; unknown ones are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        data = lower_keys(data)
+        for key in data:
+            if key not in cls.model_fields:
+                raise InputError(f"unknown key; {suggestion(key, cls.model_fields)}", key)
+        return data
+
+    @classmethod
+    def check(cls, data: Any, folder: Path | None = None) -> Self:
+        """Validate `data`, reading the files it names relative to `folder`."""
+        with _first_error():
+            return cls.model_validate(data, context=folder)
+
+    def changed(self) -> dict[str, Any]:
+        """The values that differ from their defaults."""
+        fields = type(self).model_fields
+        return {name: value for name, value in self if value != fields[name].default}
+
+
+def lower_keys(data: Any) -> dict[str, Any]:
+    if not isinstance(data, Mapping):
+        raise InputError(f"must be a set of `key: value` pairs, not {_as_typed(data)}")
+    lowered: dict[str, Any] = {}
+    for key, value in data.items():
+        name = str(key).strip().lower()
+        if name in lowered:
+            raise InputError("is given twice; keep one", name)
+        lowered[name] = value
+    return lowered
+
+
+@contextmanager
+def _first_error() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as failure:
+        detail = failure.errors()[0]
+        keys, context = detail["loc"], detail.get("ctx", {})
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            if not cause.file:
+                cause.keys = (*keys, *cause.keys)
+            raise cause from None
+        if detail["type"] == "missing":
+            raise InputError("is required; add it", *keys) from None
+        if detail["type"] == "literal_error":
+            choices = context["expected"].split("'")[1::2]
+            hint = suggestion(detail["input"], choices)
+            raise InputError(f"cannot be {shown(detail['input'])}; {hint}", *keys) from None
+        rule = detail["msg"].replace("Input should", "must").replace(" after validation", "")
+        raise InputError(f"{rule}; it is {_as_typed(detail['input'])}", *keys) from None

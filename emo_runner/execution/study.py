@@ -1,0 +1,93 @@
+"""Doing the runs that a results folder lacks."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, cast
+
+from emo_runner.config.experiment import Experiment, Run
+from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.execution.pool import Lost, map_unordered, usable_cores
+from emo_runner.execution.worker import execute, failure
+from emo_runner.store.atomic import StoreError
+from emo_runner.store.folder import Folder, default_folder, run_name
+from emo_runner.store.run_file import DamagedRun, Outcome
+
+
+def matching(labels: Sequence[str], patterns: Sequence[str], kind: str) -> set[str]:
+    """The labels that equal a pattern or match it as a glob; all if there is no pattern."""
+    chosen = set()
+    for pattern in patterns:
+        matches = {pattern} & set(labels) or {
+            label for label in labels if fnmatchcase(label.lower(), pattern.lower())
+        }
+        if not matches:
+            hint = suggestion(pattern, labels)
+            raise InputError(f"no {kind} matches {shown(pattern)}; {hint}", f"--{kind}")
+        chosen |= matches
+    return chosen if patterns else set(labels)
+
+
+@dataclass
+class Study:
+    experiment: Experiment
+    folder: Folder
+    pending: list[Run] = field(default_factory=list)
+    # The finished runs, by name.
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+
+    @classmethod
+    def plan(
+        cls,
+        experiment: Experiment,
+        out: Path | None = None,
+        *,
+        problems: Sequence[str] = (),
+        solvers: Sequence[str] = (),
+        force: bool = False,
+        warn: Callable[[str], None] = lambda message: None,
+    ) -> "Study":
+        """Find out what is left to do. Nothing is written."""
+        study = cls(experiment, Folder.prepare(out or default_folder(experiment.name), experiment))
+        chosen_problems = matching(list(experiment.problems), problems, "problem")
+        chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
+        # Two labels for the same settings share their runs.
+        chosen = {
+            run_name(run.cell.key, run.seed): run
+            for run in experiment.runs()
+            if run.cell.problem_label in chosen_problems and run.cell.solver_label in chosen_solvers
+        }
+        for name, run in chosen.items():
+            try:
+                outcome = None if force else study.folder.outcome(name)
+            except DamagedRun as error:
+                warn(f"{error}; redoing {run}")
+                outcome = None
+            if outcome and outcome.status != "failed":
+                study.outcomes[name] = outcome
+            else:
+                study.pending.append(run)
+        return study
+
+    def execute(self, jobs: int | None = None) -> Generator[tuple[Run, Outcome], None, None]:
+        """Yields each run once it is safely stored."""
+        self.folder.start(self.experiment)
+        answers: Iterator[Any] = map_unordered(execute, self.pending, jobs or usable_cores())
+        try:
+            with closing(cast(Any, answers)):
+                for run, answer in answers:
+                    finished = failure(answer.reason) if isinstance(answer, Lost) else answer
+                    name = run_name(run.cell.key, run.seed)
+                    if finished.content:
+                        self.folder.save(name, finished.content)
+                        self.outcomes[name] = finished.outcome
+                    else:
+                        self.folder.save_failure(name, finished.outcome.reason)
+                    yield run, finished.outcome
+        except BaseException:
+            with suppress(StoreError):
+                self.folder.write_index(self.outcomes)
+            raise
+        self.folder.write_index(self.outcomes)

@@ -1,0 +1,1 @@
+"""Text, YAML and tables, read as people really save them."""

@@ -1,0 +1,60 @@
+"""Sets of objective vectors, from CSV or from numbers separated by blanks."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.files.source import Source
+from emo_runner.files.table import Row, Table, read_table
+
+_NUMBERS = re.compile(r"""[-+.,;|\d\s"eE\u2212]*""")
+
+
+def read_point_sets(source: Source, objectives: Sequence[str]) -> list[Floats]:
+    """With a header, one set whose columns are found by name; else sets split by blank lines."""
+    names = [name.lower() for name in objectives]
+    lines = [line.strip() for line in source.text().split("\n")]
+    if any(
+        names[0] in re.split(r'\s*"?[,;|\t]\s*"?', line.lower().strip('"')) for line in lines[:50]
+    ):
+        table = read_table(source, names)
+        sets = [table.rows]
+    else:
+        table, sets = _without_header(source, lines, names)
+    return [
+        np.array([[table.number(row, name) for name in names] for row in rows]) for rows in sets
+    ]
+
+
+def _without_header(
+    source: Source, lines: list[str], names: list[str]
+) -> tuple[Table, list[list[Row]]]:
+    sets: list[list[Row]] = [[]]
+    delimiter = ""
+    for number, line in enumerate(lines, 1):
+        if not line.strip(",;|") or line.startswith("#"):
+            if sets[-1]:
+                sets.append([])
+        elif delimiter or (_NUMBERS.fullmatch(line) and re.search(r"\d", line)):
+            delimiter = delimiter or _delimiter(line)
+            cells = line.strip(delimiter).split(None if delimiter == " " else delimiter)
+            if len(cells) != len(names):
+                message = f"has {len(cells)} values; expected {len(names)}: {', '.join(names)}"
+                raise source.error(number, message)
+            values = [cell.strip().strip('"') for cell in cells]
+            sets[-1].append(Row(number, dict(zip(names, values, strict=True))))
+        elif re.match(r"[-+]?\.?\d\S*([\s,;]|$)", line):
+            raise source.error(number, "holds something other than numbers; mend or remove it")
+    if not delimiter:
+        raise source.error(1, f"holds no points; expected a row of {', '.join(names)} per point")
+    table = Table(source, names, [row for rows in sets for row in rows], delimiter)
+    return table, [rows for rows in sets if rows]
+
+
+def _delimiter(line: str) -> str:
+    for mark in ";|":
+        if mark in line:
+            return mark
+    return "," if "," in line and not re.search(r"\d\s+[-+.\d]", line) else " "

@@ -1,0 +1,65 @@
+"""An input file, held in memory so that it can be hashed and sent to workers."""
+
+import codecs
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from emo_runner.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def read(cls, path: Path, max_bytes: int = MAX_BYTES) -> "Source":
+        try:
+            with path.open("rb") as file:
+                data = file.read(max_bytes + 1)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot read {path}: {reason}; check the path") from None
+        if len(data) > max_bytes:
+            raise InputError(f"is over the limit of {max_bytes // 2**20} MB", file=str(path))
+        return cls(str(path), data)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(message, file=self.name, line=line)
+
+    def text(self) -> str:
+        """The content, with LF for every kind of line end."""
+        for encoding in self._encodings():
+            try:
+                text = self.data.decode(encoding)
+            except UnicodeError:
+                continue
+            if "\0" not in text:
+                text = text.lstrip("\ufeff").removesuffix("\x1a")
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise self.error(0, "is not a text file; save it as plain text in UTF-8")
+
+    def _encodings(self) -> tuple[str, ...]:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return (encoding,)
+        start = self.data[:200]
+        if b"\0" in start:
+            return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
+        return ("utf-8", "cp1252")

@@ -1,0 +1,123 @@
+"""YAML with line numbers, and without YAML 1.1's surprises: `no` is a word, `1e5` a number."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from emo_runner.errors import InputError, KeyPath
+from emo_runner.files.source import Source
+
+MAX_BYTES = 2**20
+MAX_DEPTH = 30
+MAX_VALUES = 200_000
+
+_INTEGER = re.compile(r"[-+]?[0-9]{1,30}(_[0-9]{1,30}){0,10}")
+_REAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+
+
+@dataclass
+class Document:
+    source: Source
+    data: Any = None
+    _lines: dict[KeyPath, int] = field(default_factory=dict)
+    _values: int = 0
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Give errors that name a key this file and the key's line."""
+        try:
+            yield
+        except InputError as error:
+            if not error.file:
+                keys = _folded(error.keys)
+                while keys and keys not in self._lines:
+                    keys = keys[:-1]
+                error.file, error.line = self.source.name, self._lines.get(keys, 1)
+            raise
+
+    def _convert(self, node: yaml.Node, keys: KeyPath) -> Any:
+        line = node.start_mark.line + 1
+        self._lines.setdefault(_folded(keys), line)
+        self._values += 1
+        if self._values > MAX_VALUES:
+            raise self.source.error(line, f"expands to over {MAX_VALUES:,} values; use fewer")
+        if len(keys) > MAX_DEPTH:
+            raise self.source.error(line, f"is nested over {MAX_DEPTH} deep; flatten it")
+        if not node.tag.startswith("tag:yaml.org,2002:") or "python" in node.tag:
+            raise self.source.error(line, "tags such as !name are not supported; remove it")
+        if isinstance(node, yaml.SequenceNode):
+            return [self._convert(item, (*keys, i)) for i, item in enumerate(node.value)]
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, keys)
+        return node.value if getattr(node, "style", None) else _plain(node.value)
+
+    def _mapping(self, node: yaml.MappingNode, keys: KeyPath) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key, value in node.value:
+            line = key.start_mark.line + 1
+            if not isinstance(key, yaml.ScalarNode):
+                raise self.source.error(line, "a key must be a word")
+            path = (*keys, key.value)
+            if key.value in own:
+                first = self._lines[_folded(path)]
+                message = f"is given twice, first on line {first}; keep one"
+                raise InputError(message, *path, file=self.source.name, line=line)
+            self._lines[_folded(path)] = line
+            content = self._convert(value, path)
+            if key.value != "<<":
+                own[key.value] = content
+                continue
+            for part in content if isinstance(content, list) else [content]:
+                if not isinstance(part, dict):
+                    raise self.source.error(line, "<< must be followed by an alias of a mapping")
+                merged = part | merged
+        return merged | own
+
+
+def read_yaml(source: Source) -> Document:
+    document = Document(source)
+    text = source.text()
+    try:
+        root = _compose(text)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        message = f"this is not valid YAML: {error.problem}; check indentation, brackets and quotes"
+        raise source.error(mark.line + 1 if mark else 1, message) from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise source.error(line, "holds a control character; remove it") from None
+    except RecursionError:
+        raise source.error(1, f"is nested over {MAX_DEPTH} deep; flatten it") from None
+    document.data = document._convert(root, ()) if root else None
+    return document
+
+
+def _compose(text: str) -> yaml.Node | None:
+    text = text.replace("\xa0", " ")
+    try:
+        return yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError:
+        # A tab's width matters only where other lines are indented by spaces.
+        if "\t" not in text or (
+            re.search(r"(?m)^ *\t\s*\S", text) and re.search(r"(?m)^ +[^\s#]", text)
+        ):
+            raise
+        return yaml.compose(text.replace("\t", "  "), yaml.SafeLoader)
+
+
+def _plain(text: str) -> Any:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _REAL.fullmatch(text) else text
+
+
+def _folded(keys: KeyPath) -> KeyPath:
+    return tuple(key.lower() if isinstance(key, str) else key for key in keys)

@@ -1,0 +1,79 @@
+"""GD, IGD, IGD+ and Delta. With priority levels each level has its own value."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from emo_ext.distances import nearest_both_ways
+from emo_ext.types import Floats
+from emo_runner.indicators.reference import References
+from emo_runner.indicators.registry import INDICATORS, Indicator, Scorer
+
+Measure = Callable[[Floats, Floats], float]
+
+
+def gd(points: Floats, reference: Floats) -> float:
+    return float(nearest_both_ways(points, reference)[0].mean())
+
+
+def gd_platemo(points: Floats, reference: Floats) -> float:
+    return float(np.linalg.norm(nearest_both_ways(points, reference)[0])) / len(points)
+
+
+def igd(points: Floats, reference: Floats) -> float:
+    return float(nearest_both_ways(points, reference)[1].mean())
+
+
+def igd_plus(points: Floats, reference: Floats) -> float:
+    import moocore
+
+    if points.shape[1] == 1:  # moocore needs two objectives
+        return float(np.maximum(points.min() - reference, 0).mean())
+    return float(moocore.igd_plus(points, ref=reference))
+
+
+def delta(points: Floats, reference: Floats) -> float:
+    return float(max(distances.mean() for distances in nearest_both_ways(points, reference)))
+
+
+def _prepare(measure: Measure, scaled: bool, pooled: bool, references: References) -> Scorer:
+    priority = references.priority
+    reference = references.pooled if pooled else references.preferred
+    extent, origin = reference.extent() if scaled else (np.ones(len(priority.signs)), "")
+    factors = np.array(priority.signs) / extent
+
+    def by_level(f: Floats) -> list[Floats]:
+        f = f.clip(-1e150, 1e150) * factors
+        return [np.ascontiguousarray(f[:, level]) for level in priority.levels]
+
+    targets = by_level(reference.points)
+
+    def score(f: Floats) -> Floats:
+        return np.array(list(map(measure, by_level(references.filtered(f)), targets)))
+
+    scaling = f"scaled by {origin}" if scaled else "not scaled"
+    basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}
+    return Scorer(score, f"{reference.kind}, {scaling}", basis)
+
+
+for _name, _summary, _measure, _scaled in (
+    ("igd", "mean distance from the reference front to the result", igd, False),
+    ("igd+", "IGD that counts only where the result is worse", igd_plus, False),
+    ("gd", "mean distance from the result to the reference front", gd, False),
+    (
+        "gd-platemo",
+        "PlatEMO's GD: the root of the summed squares, over the count",
+        gd_platemo,
+        False,
+    ),
+    ("delta", "the larger of GD and IGD, on scaled objectives", delta, True),
+    (
+        "delta-pooled",
+        "delta against the best of all runs, even if the optimum is known",
+        delta,
+        True,
+    ),
+):
+    _prepared = partial(_prepare, _measure, _scaled, _name.endswith("pooled"))
+    INDICATORS.add(_name, Indicator(_name, _summary, _prepared))

@@ -1,0 +1,81 @@
+"""From a problem's name and settings to a Problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from emo_runner.core.problem import Description, Model, Problem
+from emo_runner.core.registry import Registry
+from emo_runner.core.settings import File, Number, Settings, Text, one_or_more
+from emo_runner.errors import InputError, inside
+from emo_runner.files.points import read_point_sets
+
+Group = Annotated[list[Text], one_or_more]
+
+
+class ProblemSettings(Settings):
+    """The keys that any problem takes."""
+
+    levels: list[Group] | None = Field(None, description="groups of objectives, by importance")
+    tolerance: dict[Text, Annotated[Number, Field(ge=0)]] = Field(
+        {}, description="for ranking, round these objectives to multiples of this"
+    )
+    front: File | None = Field(None, description="a file with the reference front")
+
+
+@dataclass(frozen=True)
+class ProblemType:
+    name: str
+    summary: str
+    settings: type[ProblemSettings]
+    build: Callable[[Any], Model]
+
+
+PROBLEMS: Registry[ProblemType] = Registry("problem")
+
+
+def register(
+    name: str, summary: str, settings: type[ProblemSettings], build: Callable[[Any], Model]
+) -> None:
+    PROBLEMS.add(name, ProblemType(name, summary, settings, build))
+
+
+@dataclass(frozen=True)
+class ProblemSpec:
+    """A checked problem entry. It holds its files' content, so any process can build it."""
+
+    name: str
+    settings: dict[str, Any]
+
+    @classmethod
+    def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "ProblemSpec":
+        with inside("name"):
+            kind = PROBLEMS[name]
+        return cls(kind.name, kind.settings.check(keys, folder).changed())
+
+    def build(self, label: str | None = None) -> Problem:
+        kind = PROBLEMS[self.name]
+        settings = kind.settings.check(self.settings)
+        try:
+            model = kind.build(settings)
+            model.function().close()  # kernels refuse sizes that they cannot work with
+        except InputError:
+            raise
+        except ValueError as error:
+            key = next((key for key in ("variables", "objectives") if key in self.settings), "name")
+            raise InputError(f"{self.name} {error}", key) from None
+        description = Description(
+            objectives=model.objectives,
+            variables=model.space.names,
+            maximize=model.maximize,
+            levels=model.levels if settings.levels is None else settings.levels,
+            tolerance=settings.tolerance,
+        )
+        front = None
+        if settings.front:
+            front = np.vstack(read_point_sets(settings.front, model.objectives))
+        return Problem(label or "-".join((self.name, *model.tags)), model, description, front)

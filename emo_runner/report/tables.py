@@ -1,0 +1,119 @@
+"""The tables of an analysis."""
+
+from collections.abc import Iterable, Iterator
+
+from emo_runner.analysis.analyse import Analysis
+from emo_runner.report.model import Cell, Table, cells, number, p_value
+from emo_runner.report.published import published_table
+from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
+
+
+def tables_of(analysis: Analysis) -> Iterator[Table]:
+    for comparison in analysis.comparisons:
+        yield _score_table(analysis.name, comparison)
+        if comparison.ranking:
+            yield _rank_table(comparison, comparison.ranking, "problems, on means")
+        elif len(comparison.problems) == 1 and comparison.problems[0].ranking:
+            yield _rank_table(comparison, comparison.problems[0].ranking, "seeds")
+        if published := published_table(analysis, comparison):
+            yield published
+
+
+def _score_table(name: str, comparison: Comparison) -> Table:
+    levelled = any(problem.scores.levels > 1 for problem in comparison.problems)
+    keys = ["problem", "level"][: 1 + levelled]
+    rows = [
+        cells("" if level else problem.scores.problem, level + 1)[: len(keys)]
+        + [_score_cell(problem, solver, level) for solver in comparison.solvers]
+        for problem in comparison.problems
+        for level in range(problem.scores.levels)
+    ]
+    totals = [
+        "control"
+        if solver == comparison.rules.control
+        else "/".join(map(str, comparison.totals(solver)))
+        for solver in comparison.solvers
+    ]
+    better = "higher" if comparison.problems[0].scores.maximize else "lower"
+    return Table(
+        f"{name}: {comparison.indicator}, mean (std); {better} is better",
+        [*keys, *comparison.solvers],
+        rows,
+        keys=len(keys),
+        footer=[cells("+/-/=", *[""] * levelled, *totals)] if len(totals) > 1 else [],
+        notes=list(_notes(comparison, levelled)),
+    )
+
+
+def _score_cell(problem: ProblemComparison, solver: str, level: int) -> Cell:
+    summary, verdict = problem.summaries.get(solver), problem.verdicts.get(solver)
+    if summary is None:
+        return Cell("" if level else "no runs")
+    parts = [number(summary.mean[level])]
+    if summary.scored > 1:
+        parts.append(f"({number(summary.std[level], 2)})")
+    if summary.scored < summary.runs and level == 0:
+        parts.append(f"[{summary.scored}/{summary.runs}]")
+    if verdict and level == (0 if verdict.mark == "=" else verdict.level - 1):
+        parts.append(verdict.mark)
+    return Cell(" ".join(parts), best=solver in problem.best)
+
+
+def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
+    rules, problems = comparison.rules, comparison.problems
+    methods: dict[str, list[str]] = {}
+    for problem in problems:
+        methods.setdefault(problem.scores.method, []).append(problem.scores.problem)
+    for method, labels in methods.items():
+        yield f"Reference{f' for {listed(labels)}' if len(methods) > 1 else ''}: {method}."
+    if len(comparison.solvers) > 1:
+        pairing = ", paired by seed" if rules.test == "signed-rank" else ""
+        yield (
+            f"+, - and = mean better than, worse than and not different from {rules.control} "
+            f"(Wilcoxon {rules.test} test{pairing}, alpha {rules.alpha:g})."
+            + " The first significant level decides and carries the mark."
+            * levelled
+        )
+    summaries = [summary for problem in problems for summary in problem.summaries.values()]
+    if counts := sorted({summary.runs for summary in summaries}):
+        yield f"Runs per cell: {counts[0]}" + (f" to {counts[-1]}." if len(counts) > 1 else ".")
+    if any(summary.scored < summary.runs for summary in summaries):
+        yield "[k/n]: k of n runs have a score. The others rank last and are not in the mean."
+    weak = [p.scores.problem for p in problems if not all(v.decidable for v in p.verdicts.values())]
+    if weak:
+        where = "" if len(weak) == len(problems) else f" on {listed(weak)}"
+        yield f"Too few seeds{where} for the test to reach alpha: = says nothing there. Add seeds."
+    gaps = [
+        f"{solver} on {problem.scores.problem} (seed{'s' * (len(seeds) > 1)} {listed(map(str, seeds))})"
+        for problem in problems
+        for solver, seeds in problem.scores.missing.items()
+    ]
+    if gaps:
+        total = sum(len(seeds) for p in problems for seeds in p.scores.missing.values())
+        yield f"Missing or failed runs ({total}): {listed(gaps)}."
+
+
+def listed(items: Iterable[str], most: int = 5) -> str:
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def _rank_table(comparison: Comparison, ranking: Ranking, blocks: str) -> Table:
+    test = ranking.test
+    order = sorted(range(len(test.ranks)), key=test.ranks.__getitem__)
+    rows = [
+        [
+            Cell(ranking.solvers[i]),
+            Cell(f"{test.ranks[i]:.2f}", best=test.ranks[i] == test.ranks[order[0]]),
+            *cells("" if i == order[0] else f"{test.z[i]:.2f}"),
+            *cells(p_value(test.p_each[i]), p_value(test.p_holm[i])),
+        ]
+        for i in order
+    ]
+    note = (
+        f"Friedman test over {test.blocks} {blocks}: chi2 = {number(test.chi2, 4)}, "
+        f"p = {p_value(test.p)}; Iman-Davenport F = {number(test.iman_davenport, 4)}, "
+        f"p = {p_value(test.p_iman_davenport)}. z and p compare with the best-ranked solver."
+    )
+    header = ["solver", "mean rank", "z", "p", "p (Holm)"]
+    return Table(f"Ranks by {comparison.indicator}", header, rows, notes=[note])

@@ -1,0 +1,1 @@
+"""Solvers with one subproblem per weight vector."""

@@ -1,0 +1,54 @@
+"""MOEA/D-DE."""
+
+from typing import cast
+
+from pydantic import Field
+
+from emo_ext.decomposition.scalarising import Tchebycheff
+from emo_ext.decomposition.sweep import DifferentialBreeder
+from emo_ext.population import Population
+from emo_ext.variation.real import RealVariation
+from emo_runner.core.limits import MAX_LATTICE
+from emo_runner.core.settings import Integer, Number, Probability
+from emo_runner.core.weights import lattice
+from emo_runner.solvers.decomposition.parts import (
+    FAMILY,
+    Decomposition,
+    new_sweep,
+    sweep_to_the_end,
+)
+from emo_runner.solvers.registry import solver
+from emo_runner.solvers.search import Search
+
+
+class Parameters(Decomposition):
+    delta: Probability = Field(0.9, description="chance of mating within the neighbourhood")
+    replacements: Integer = Field(
+        2, ge=1, le=MAX_LATTICE, description="most solutions that one child replaces"
+    )
+    scale: Number = Field(0.5, gt=0, le=2, description="F of differential evolution")
+    rate: Probability = Field(1.0, description="CR of differential evolution")
+
+    def breeder(self, search: Search) -> DifferentialBreeder:
+        return DifferentialBreeder(cast(RealVariation, search._variation), self.scale, self.rate)
+
+
+@solver(
+    "moead-de",
+    "MOEA/D with differential evolution and a limit on replacements",
+    paper="Li and Zhang 2009",
+    parameters=Parameters,
+    variables=("real",),
+    **FAMILY,
+)
+def moead_de(search: Search, parameters: Parameters) -> Population:
+    weights = lattice(search.size, search.objectives)
+    sweep = new_sweep(
+        search,
+        parameters.neighbourhoods(weights),
+        Tchebycheff(weights),
+        parameters.breeder(search),
+        neighbourhood_probability=parameters.delta,
+        replacements=parameters.replacements,
+    )
+    return sweep_to_the_end(search, sweep)

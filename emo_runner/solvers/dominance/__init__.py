@@ -1,0 +1,1 @@
+"""Solvers that keep whole fronts and thin out the last."""

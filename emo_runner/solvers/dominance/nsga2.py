@@ -1,0 +1,32 @@
+"""NSGA-II."""
+
+from emo_ext.population import Population
+from emo_ext.selection.mating import tournament
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats
+from emo_runner.core.space import Operators
+from emo_runner.solvers.registry import solver
+from emo_runner.solvers.search import Search
+
+
+def survive(search: Search, ranker: Ranker, candidates: Population) -> tuple[Population, Floats]:
+    """The best by front and then crowding, with the keys that they carry into tournaments."""
+    chosen, keys = ranker.select(candidates.f, candidates.violation, search.size, search.rng)
+    return candidates[chosen], keys
+
+
+def evolve(search: Search, ranker: Ranker) -> Population:
+    population, keys = survive(search, ranker, search.random_population())
+    while search.running(population):
+        children = search.offspring(population, tournament(keys, search.parents, search.rng))
+        population, keys = survive(search, ranker, population + children)
+    return population
+
+
+@solver(
+    "nsga2",
+    "non-dominated sorting with crowding distance",
+    paper="Deb, Pratap, Agarwal and Meyarivan 2002",
+)
+def nsga2(search: Search, parameters: Operators) -> Population:
+    return evolve(search, Ranker([search.objectives]))

@@ -1,0 +1,1 @@
+"""Solvers that search by the problem's priorities."""

@@ -1,0 +1,17 @@
+"""PL-NSGA-II."""
+
+from emo_ext.population import Population
+from emo_runner.core.space import Operators
+from emo_runner.solvers.dominance.nsga2 import evolve
+from emo_runner.solvers.registry import solver
+from emo_runner.solvers.search import Search
+
+
+@solver(
+    "pl-nsga2",
+    "NSGA-II with sub-fronts and crowding by priority levels",
+    paper="Lai, Fiaschi, Cococcioni and Deb 2021",
+    priority="levels",
+)
+def pl_nsga2(search: Search, parameters: Operators) -> Population:
+    return evolve(search, search._priority.ranker())

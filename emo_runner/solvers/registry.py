@@ -1,0 +1,161 @@
+"""What a solver is, as data, and how its name resolves."""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from pydantic import create_model
+
+from emo_ext.population import Population
+from emo_runner.core.limits import MAX_LATTICE, MAX_POPULATION_VALUES
+from emo_runner.core.priority import Priority, View
+from emo_runner.core.problem import Problem
+from emo_runner.core.registry import Registry
+from emo_runner.core.settings import Settings
+from emo_runner.core.space import Operators
+from emo_runner.core.weights import lattice_size
+from emo_runner.errors import InputError, inside
+from emo_runner.solvers.search import Search
+
+Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    summary: str
+    loop: Callable[[Search, Any], Population]
+    parameters: type[Settings] = Operators
+    paper: str = ""
+    # Limits of the method, and where this implementation departs from the paper.
+    notes: str = ""
+    # The kinds of variables it works on; empty for any.
+    variables: tuple[str, ...] = ()
+    constraints: bool = True
+    # The kind of priority that it searches by, if any.
+    priority: str | None = None
+    min_objectives: int = 1
+    # A lattice is the largest set of weight vectors that fits the requested population.
+    population: Literal["any", "lattice", "none"] = "any"
+    wrapper: Literal["pre", "post"] | None = None
+    # Raised when a change alters results, so that stored runs are redone.
+    revision: int = 1
+
+    def view(self, priority: Priority) -> View:
+        if self.priority:
+            return priority.view
+        everything = range(len(priority.signs))
+        return priority.plain_view(priority.levels[0] if self.wrapper == "pre" else everything)
+
+    def obstacle(self, problem: Problem) -> str | None:
+        """Why it cannot run on the problem, if it cannot."""
+        priority, model = problem._priority, problem._model
+        if self.variables and model.space.kind not in self.variables:
+            return f"it needs {' or '.join(self.variables)} variables, not {model.space.kind} ones"
+        if model.constrained and not self.constraints:
+            return "it does not handle constraints"
+        if self.priority and priority.kind not in (self.priority, "none"):
+            return f"it searches by {self.priority}, not by {priority.kind}"
+        seen = len(priority.groups if self.priority == "chains" else self.view(priority).columns)
+        if seen < self.min_objectives and priority.kind != "none":
+            return f"it needs {self.min_objectives} objectives to trade off and would see {seen}"
+        if len(model.objectives) < self.min_objectives:
+            return f"it needs at least {self.min_objectives} objectives"
+        return None
+
+    def size(self, problem: Problem, requested: int) -> int:
+        """The population that it really uses; 1 if it has none."""
+        if self.population == "none":
+            return 1
+        if requested * len(problem.lower) > MAX_POPULATION_VALUES:
+            limit = f"{MAX_POPULATION_VALUES:,}"
+            raise InputError(
+                f"times the number of variables is over {limit}; lower it", "population"
+            )
+        if self.population == "any":
+            return requested
+        objectives = len(self.view(problem._priority).columns)
+        if not objectives <= requested <= MAX_LATTICE:
+            needs = f"from {objectives} (one weight per objective) to {MAX_LATTICE:,}"
+            raise InputError(
+                f"{self.name} on {problem.label} needs a population {needs}", "population"
+            )
+        return lattice_size(requested, objectives)
+
+
+class _Solvers(Registry[Solver]):
+    def add(self, name: str, entry: Solver) -> None:
+        super().add(name, entry)
+        if entry.priority is None:
+            for wrapper, summary in (("pre", "the first priority"), ("post", "all objectives")):
+                text = f"{name} on {summary}, filtered by the priorities afterwards"
+                changes: dict[str, Any] = {"summary": text, "wrapper": wrapper}
+                super().add(
+                    f"{name}-{wrapper}", replace(entry, name=f"{name}-{wrapper}", **changes)
+                )
+
+    def fitting(self, problem: Problem) -> Iterator[str]:
+        """The solvers that are meant for the problem."""
+        prioritised = problem._priority.kind != "none"
+        for entry in sorted(self, key=lambda entry: entry.wrapper is not None):
+            if bool(entry.priority or entry.wrapper) == prioritised and not entry.obstacle(problem):
+                yield entry.name
+
+
+SOLVERS = _Solvers("solver")
+
+
+def solver(name: str, summary: str, **traits: Any) -> Callable[[Loop], Loop]:
+    """Register the decorated loop; `traits` are the fields of `Solver`."""
+
+    def register(loop: Loop) -> Loop:
+        SOLVERS.add(name, Solver(name, summary, loop, **traits))
+        return loop
+
+    return register
+
+
+def variant(name: str, summary: str, of: str, **defaults: Any) -> None:
+    """Register a solver again under another name, with other defaults."""
+    base = SOLVERS[of]
+    fields: dict[str, Any] = {}
+    for key, default in defaults.items():
+        field = copy(base.parameters.model_fields[key])
+        field.default = default
+        fields[key] = (field.annotation, field)
+    parameters = create_model(base.parameters.__name__, __base__=base.parameters, **fields)
+    SOLVERS.add(name, replace(base, name=name, summary=summary, parameters=parameters))
+
+
+@dataclass(frozen=True)
+class SolverSpec:
+    """A checked solver entry: a name and the parameters that differ from its defaults."""
+
+    name: str
+    parameters: dict[str, Any]
+
+    @classmethod
+    def check(cls, name: str, keys: dict[str, Any]) -> "SolverSpec":
+        with inside("name"):
+            found = SOLVERS[name]
+        return cls(found.name, found.parameters.check(keys).changed())
+
+    @property
+    def solver(self) -> Solver:
+        return SOLVERS[self.name]
+
+    def require_fit(self, problem: Problem) -> None:
+        if obstacle := self.solver.obstacle(problem):
+            others = ", ".join(SOLVERS.fitting(problem))
+            raise InputError(f"{self.name} cannot run on {problem.label}: {obstacle}; use {others}")
+
+    def checked_size(self, problem: Problem, population: int, evaluations: int) -> int:
+        size = self.solver.size(problem, population)
+        if evaluations < size:
+            raise InputError(
+                f"{evaluations} cannot pay for the first population of {size} ({self.name} on "
+                f"{problem.label}); raise it or lower `population`",
+                "evaluations",
+            )
+        return size

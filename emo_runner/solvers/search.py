@@ -1,0 +1,67 @@
+"""What a solver works with during one run."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emo_ext.evaluator import Evaluator
+from emo_ext.population import Population
+from emo_ext.rng import Rng
+from emo_ext.types import Indices
+from emo_ext.variation.base import Variation
+from emo_runner.core.problem import Problem, as_floats
+from emo_runner.core.space import Operators
+from emo_runner.errors import RunError
+
+
+class Search:
+    """A problem, a budget and a generator. No method can pass the budget."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        evaluator: Evaluator,
+        rng: Rng,
+        size: int,
+        objectives: int,
+        operators: Operators,
+    ) -> None:
+        self.problem, self.rng, self.size, self.objectives = problem, rng, size, objectives
+        # How many parents give `size` children.
+        self.parents = size + size % 2
+        self._evaluator, self._operators = evaluator, operators
+        self._priority = problem._priority
+
+    @cached_property
+    def _variation(self) -> Variation:
+        return self.problem._model.space.variation(self._operators)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is used."""
+        return self._evaluator.used / self._evaluator.budget
+
+    def running(self, population: Population) -> bool:
+        """Is there budget left? The population is noted for convergence plots."""
+        return self._evaluator.running(population)
+
+    def evaluate(self, x: ArrayLike) -> Population:
+        """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
+        return self._evaluator.evaluate_points(self.problem._admitted(as_floats(x, "x")))
+
+    def random_population(self) -> Population:
+        """`size` uniform solutions. Failed ones are drawn again."""
+        evaluator = self._evaluator
+        population = evaluator.evaluate_points(self._variation.random(self.size, self.rng))
+        if not len(population):
+            raise RunError("every evaluation of the first population failed")
+        while len(population) < self.size and evaluator.used < evaluator.budget:
+            missing = self._variation.random(self.size - len(population), self.rng)
+            population += evaluator.evaluate_points(missing)
+        return population[np.arange(self.size) % len(population)]
+
+    def offspring(self, population: Population, parents: Indices) -> Population:
+        """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
+        count = min(self.size, len(parents) // 2 * 2)
+        return self._evaluator.evaluate(self._variation.breed(population, parents, count, self.rng))

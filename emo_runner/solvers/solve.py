@@ -1,0 +1,46 @@
+"""One solver on one problem with one seed."""
+
+import time
+
+import numpy as np
+
+from emo_ext.evaluator import Evaluator
+from emo_ext.rng import Rng
+from emo_runner.core.problem import Problem
+from emo_runner.core.result import Result, Solutions
+from emo_runner.core.space import Operators
+from emo_runner.errors import RunError
+from emo_runner.solvers.registry import SolverSpec
+from emo_runner.solvers.search import Search
+
+CHECKPOINTS = 10
+
+
+def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed: int) -> Result:
+    """`size` must come from `spec.checked_size`."""
+    started = time.perf_counter()
+    solver, priority = spec.solver, problem._priority
+    parameters = solver.parameters.check(spec.parameters)
+    operators = parameters if isinstance(parameters, Operators) else Operators()
+    rng, view, function = Rng(seed), solver.view(priority), problem._model.function()
+    try:
+        evaluator = Evaluator(
+            function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
+        )
+        search = Search(problem, evaluator, rng, size, len(view.columns), operators)
+        final = solver.loop(search, parameters)
+    finally:
+        function.close()
+    if evaluator.used < evaluations:
+        raise RunError(f"{solver.name} stopped after {evaluator.used} of {evaluations} evaluations")
+
+    population = Solutions(final.x.copy(), final.objectives.copy(), final.violation.copy())
+    feasible = np.flatnonzero(population.violation == 0)
+    return Result(
+        population,
+        evaluator.used,
+        evaluator.failed,
+        time.perf_counter() - started,
+        feasible[priority.best(population.f[feasible])],
+        [(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
+    )

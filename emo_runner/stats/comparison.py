@@ -1,0 +1,162 @@
+"""Summaries, pairwise tests and rankings of all solvers on one indicator."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.stats import significance
+from emo_runner.stats.scores import Sample, Scores
+from emo_runner.stats.significance import Friedman, dense_order, mean_ranks
+
+
+@dataclass(frozen=True)
+class Rules:
+    control: str
+    test: str = "rank-sum"
+    alpha: float = 0.05
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Per level. The mean and deviation cover the scored runs; the median and IQR cover all."""
+
+    runs: int
+    scored: int
+    mean: Floats
+    std: Floats
+    median: Floats
+    iqr: Floats
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A solver against the control, at the level that decided."""
+
+    level: int
+    p: float
+    a12: float
+    mark: str
+    # Could any outcome of so few runs have been significant?
+    decidable: bool
+    p_holm: float = math.nan
+
+
+@dataclass(frozen=True)
+class Ranking:
+    solvers: list[str]
+    test: Friedman
+
+
+@dataclass(frozen=True)
+class ProblemComparison:
+    scores: Scores
+    summaries: dict[str, Summary]
+    verdicts: dict[str, Verdict]
+    ranking: Ranking | None
+
+    def standing(self, solver: str) -> list[float]:
+        """Lower is better: the share of runs without a score, then the means."""
+        summary = self.summaries[solver]
+        means = np.nan_to_num(self.scores.costs(summary.mean))
+        return [1 - summary.scored / summary.runs, *means]
+
+    @property
+    def best(self) -> list[str]:
+        standings = {solver: self.standing(solver) for solver in self.summaries}
+        least = min(standings.values(), default=[1.0])
+        return [
+            solver for solver, standing in standings.items() if standing == least and least[0] < 1
+        ]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    indicator: str
+    rules: Rules
+    solvers: list[str]
+    problems: list[ProblemComparison]
+    ranking: Ranking | None
+
+    def totals(self, solver: str) -> tuple[int, ...]:
+        """How often the solver is better than, worse than and level with the control."""
+        marks = [each.verdicts[solver].mark for each in self.problems if solver in each.verdicts]
+        return tuple(marks.count(mark) for mark in "+-=")
+
+
+def compare(scores: list[Scores], solvers: list[str], rules: Rules) -> Comparison:
+    """`scores` holds one indicator, on each problem."""
+    problems = [_compare_problem(each, rules) for each in scores]
+    present = [solver for solver in solvers if any(solver in each.samples for each in scores)]
+    blocks = [
+        np.array([each.standing(solver) for solver in present])
+        for each in problems
+        if len(each.summaries) == len(present)
+    ]
+    return Comparison(scores[0].indicator, rules, solvers, problems, _rank(present, blocks))
+
+
+def judge(scores: Scores, sample: Sample, control: Sample, rules: Rules) -> Verdict:
+    """Test level after level until one is significant; else report the smallest p."""
+    first, second = scores.costs(sample.values), scores.costs(control.values)
+    if rules.test == "signed-rank":
+        seeds = sorted(set(sample.seeds) & set(control.seeds))
+        a, b = scores.costs(sample.at(seeds)), scores.costs(control.at(seeds))
+        test, floor = significance.signed_rank, significance.smallest_signed_rank_p(len(seeds))
+    else:
+        a, b = first, second
+        test, floor = significance.rank_sum, significance.smallest_rank_sum_p(len(a), len(b))
+    verdicts = []
+    for level in range(scores.levels):
+        columns = slice(level, level + 1)
+        outcome = test(a[:, columns], b[:, columns])
+        order = dense_order(np.vstack([first, second])[:, columns])
+        effect = significance.a12(order[: len(first)], order[len(first) :])
+        mark = "=" if outcome.p >= rules.alpha else "+" if outcome.shift < 0 else "-"
+        verdicts.append(Verdict(level + 1, outcome.p, effect, mark, floor < rules.alpha))
+        if mark != "=":
+            break
+    return min(verdicts, key=lambda verdict: verdict.p)
+
+
+def _compare_problem(scores: Scores, rules: Rules) -> ProblemComparison:
+    samples, control = scores.samples, scores.samples.get(rules.control)
+    verdicts = {
+        solver: judge(scores, sample, control, rules)
+        for solver, sample in samples.items()
+        if control and solver != rules.control
+    }
+    adjusted = significance.holm([verdict.p for verdict in verdicts.values()])
+    for solver, p in zip(list(verdicts), adjusted, strict=True):
+        verdicts[solver] = replace(verdicts[solver], p_holm=p)
+    seed_sets = [set(sample.seeds) for sample in samples.values()]
+    seeds = sorted(set.intersection(*seed_sets)) if samples else []
+    by_solver = [scores.costs(sample.at(seeds)) for sample in samples.values()]
+    blocks = list(np.stack(by_solver, axis=1)) if seeds else []
+    summaries = {solver: _summarise(sample) for solver, sample in samples.items()}
+    return ProblemComparison(scores, summaries, verdicts, _rank(list(samples), blocks))
+
+
+def _summarise(sample: Sample) -> Summary:
+    scored, undefined = sample.scored, np.full(sample.values.shape[1], np.nan)
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean = scored.mean(axis=0) if len(scored) else undefined
+        std = (scored - scored[0]).std(axis=0, ddof=1) if len(scored) > 1 else undefined
+        low, median, high = (_quantile(sample.values, share) for share in (0.25, 0.5, 0.75))
+        return Summary(len(sample.values), len(scored), mean, std, median, high - low)
+
+
+def _quantile(values: Floats, share: float) -> Floats:
+    """NumPy's default, except that it stays infinite where NumPy's is NaN."""
+    ordered, place = np.sort(values, axis=0), share * (len(values) - 1)
+    low, weight = math.floor(place), place % 1
+    return (1 - weight) * ordered[low] + weight * ordered[low + 1] if weight else ordered[low]
+
+
+def _rank(solvers: list[str], blocks: list[Floats]) -> Ranking | None:
+    """Each block has a row of costs per solver."""
+    if len(solvers) < 2 or len(blocks) < 2:
+        return None
+    ranks = np.mean([mean_ranks(dense_order(block)) for block in blocks], axis=0)
+    return Ranking(solvers, significance.friedman(ranks, len(blocks)))

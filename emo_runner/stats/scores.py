@@ -1,0 +1,51 @@
+"""Scores, grouped as the tests need them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emo_ext.types import Floats
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One solver's scores: a row per seed and a column per priority level.
+
+    A run without a score (no feasible solution, say) is infinitely bad, so it ranks last.
+    """
+
+    seeds: list[int]
+    values: Floats
+
+    @property
+    def scored(self) -> Floats:
+        return self.values[np.isfinite(self.values).all(axis=1)]
+
+    def at(self, seeds: list[int]) -> Floats:
+        rows = {seed: row for row, seed in enumerate(self.seeds)}
+        return self.values[[rows[seed] for seed in seeds]]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One indicator on one problem."""
+
+    problem: str
+    indicator: str
+    samples: dict[str, Sample]
+    maximize: bool = False
+    # Solver -> seeds that should have a score but have none.
+    missing: dict[str, list[int]] = field(default_factory=dict)
+    method: str = "as given"
+    basis: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def levels(self) -> int:
+        return max((sample.values.shape[1] for sample in self.samples.values()), default=1)
+
+    def costs(self, values: Floats) -> Floats:
+        """Values as they are compared: lower is better."""
+        if self.levels > 1 and self.indicator.startswith("delta"):
+            # Otherwise noise on a converged level would keep the next from ever deciding.
+            values = values.round(6)
+        return -values if self.maximize else values

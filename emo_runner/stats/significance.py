@@ -1,0 +1,108 @@
+"""The tests themselves, on costs: lower is better."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emo_ext.types import Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    p: float
+    # Negative when the first sample tends to be the lower.
+    shift: float
+
+
+def dense_order(rows: Floats) -> Floats:
+    """One number per row that keeps their lexicographic order and their ties."""
+    return np.unique(rows + 0.0, axis=0, return_inverse=True)[1].ravel().astype(float)
+
+
+def mean_ranks(values: Floats) -> Floats:
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") + 1) / 2
+
+
+def a12(first: Floats, second: Floats) -> float:
+    """Vargha and Delaney's effect size: the chance that `first` is lower, ties counting half."""
+    n = len(second)
+    ranks = mean_ranks(np.concatenate([second, first]))
+    return float((ranks[:n].sum() - n * (n + 1) / 2) / (n * len(first)))
+
+
+def smallest_rank_sum_p(first: int, second: int) -> float:
+    return min(2 / math.comb(first + second, min(first, second, 100)), 1)
+
+
+def smallest_signed_rank_p(pairs: int) -> float:
+    return min(2.0 ** (1 - pairs), 1)
+
+
+def rank_sum(first: Floats, second: Floats) -> Outcome:
+    from scipy.stats import mannwhitneyu
+
+    order = dense_order(np.concatenate([first, second]))
+    if not order.any():
+        return Outcome(1.0, 0.0)
+    a, b = order[: len(first)], order[len(first) :]
+    # With ties SciPy approximates, and can fall below what so few runs can show.
+    p = max(float(mannwhitneyu(a, b).pvalue), smallest_rank_sum_p(len(a), len(b)))
+    return Outcome(p, 0.5 - a12(a, b))
+
+
+def signed_rank(first: Floats, second: Floats) -> Outcome:
+    """Row i of both samples is a pair; pairs without a difference are dropped."""
+    from scipy.stats import wilcoxon
+
+    differs = (first != second).any(axis=1)
+    if not differs.any():
+        return Outcome(1.0, 0.0)
+    with np.errstate(invalid="ignore", over="ignore"):
+        gaps = np.where(first == second, 0, first - second)[differs]
+    signs = np.sign(gaps[np.arange(len(gaps)), (gaps != 0).argmax(axis=1)])
+    ranks = mean_ranks(dense_order(gaps * signs[:, None]))
+    p = float(wilcoxon(signs * ranks).pvalue) if len(ranks) > 1 else 1.0
+    return Outcome(p, float(signs @ ranks))
+
+
+def holm(p: Sequence[float]) -> list[float]:
+    adjusted, highest = [0.0] * len(p), 0.0
+    for place, index in enumerate(sorted(range(len(p)), key=p.__getitem__)):
+        adjusted[index] = highest = max(highest, min((len(p) - place) * p[index], 1.0))
+    return adjusted
+
+
+@dataclass(frozen=True)
+class Friedman:
+    """Per solver: its mean rank, and z, p and Holm's p against the best (NaN for the best)."""
+
+    blocks: int
+    chi2: float
+    p: float
+    iman_davenport: float
+    p_iman_davenport: float
+    ranks: list[float]
+    z: list[float]
+    p_each: list[float]
+    p_holm: list[float]
+
+
+def friedman(ranks: Floats, blocks: int) -> Friedman:
+    """From mean ranks, without a correction for ties, as in Demsar 2006."""
+    from scipy.special import chdtrc, fdtrc
+
+    k, n = len(ranks), blocks
+    chi2 = 12 * n / (k * (k + 1)) * float(((ranks - (k + 1) / 2) ** 2).sum())
+    room = n * (k - 1) - chi2
+    f = (n - 1) * chi2 / room if room > 1e-9 * chi2 else math.inf
+    best = int(ranks.argmin())
+    z = ((ranks - ranks[best]) / math.sqrt(k * (k + 1) / (6 * n))).tolist()
+    p = [math.erfc(value / math.sqrt(2)) for value in z]
+    adjusted = holm(p[:best] + p[best + 1 :])
+    adjusted.insert(best, math.nan)
+    z[best] = p[best] = math.nan
+    p_f = float(fdtrc(k - 1, (k - 1) * (n - 1), f))
+    return Friedman(n, chi2, float(chdtrc(k - 1, chi2)), f, p_f, ranks.tolist(), z, p, adjusted)

@@ -1,0 +1,148 @@
+"""Reading and writing a results folder."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from emo_runner.config.experiment import Experiment
+from emo_runner.core.problem import Problem
+from emo_runner.core.result import Record
+from emo_runner.errors import InputError
+from emo_runner.files.source import Source
+from emo_runner.files.table import csv_text
+from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.store import run_file
+from emo_runner.store.atomic import remove_leftovers, write_atomically
+from emo_runner.store.manifest import FORMAT, Manifest, StoredCell, StoredProblem
+from emo_runner.store.run_file import DamagedRun, Outcome
+
+MANIFEST = "experiment.json"
+RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seconds")
+
+
+def run_name(key: str, seed: int) -> str:
+    return f"{key}-{seed}"
+
+
+def default_folder(name: str) -> Path:
+    """results/<name>, wherever the name tries to point."""
+    return Path("results", re.sub(r"[^\w.+-]", "_", name).lstrip(".") or "experiment")
+
+
+class Folder:
+    def __init__(self, path: Path, manifest: Manifest) -> None:
+        self.path, self.manifest = path, manifest
+
+    @classmethod
+    def open(cls, path: Path) -> "Folder":
+        if not (path / MANIFEST).is_file():
+            message = f"has no {MANIFEST}; give a folder that `emo run` wrote"
+            raise InputError(message if path.exists() else "does not exist", file=str(path))
+        source = Source.read(path / MANIFEST)
+        _require_known_format(source)
+        try:
+            manifest = Manifest.model_validate_json(source.data)
+        except ValueError:
+            message = "is damaged; `emo run` on the same experiment file writes it again"
+            raise source.error(0, message) from None
+        return cls(path, manifest)
+
+    @classmethod
+    def prepare(cls, path: Path, experiment: Experiment) -> "Folder":
+        """The folder as it will be for this experiment. Nothing is written yet."""
+        if path.exists() and not path.is_dir():
+            raise InputError("is a file; choose a folder for the results", file=str(path))
+        if (path / MANIFEST).is_file():
+            _require_known_format(Source.read(path / MANIFEST))
+        return cls(path, Manifest.of(experiment))
+
+    def start(self, experiment: Experiment) -> None:
+        settings = [subject.spec.settings for subject in experiment.problems.values()]
+        for values in (*settings, dict(experiment.stats)):
+            for source in values.values():
+                if isinstance(source, Source):
+                    write_atomically(self.path / "inputs" / source.digest, source.data)
+        write_atomically(self.path / MANIFEST, self.manifest.model_dump_json(indent=1))
+        remove_leftovers(self.path / "runs")
+
+    def run_path(self, name: str, suffix: str = ".npz") -> Path:
+        return self.path / "runs" / (name + suffix)
+
+    def save(self, name: str, content: bytes) -> None:
+        write_atomically(self.run_path(name), content)
+        self.run_path(name, ".failed").unlink(missing_ok=True)
+
+    def save_failure(self, name: str, reason: str) -> None:
+        write_atomically(self.run_path(name, ".failed"), reason)
+
+    def outcome(self, name: str) -> Outcome | None:
+        """None if the run was never tried. Raises DamagedRun."""
+        with suppress(FileNotFoundError):
+            return run_file.read_outcome(self.run_path(name))
+        with suppress(FileNotFoundError):
+            reason = self.run_path(name, ".failed").read_text("utf-8", errors="replace")
+            return Outcome("failed", reason=reason)
+        return None
+
+    def write_index(self, known: dict[str, Outcome]) -> None:
+        """runs.csv. Runs not in `known` are looked up, since another process may have done them."""
+        rows: list[tuple[object, ...]] = [("problem", "solver", "seed", *RUN_COLUMNS)]
+        for cell in self.manifest.cells:
+            for seed in cell.seeds:
+                name = run_name(cell.key, seed)
+                with suppress(DamagedRun):
+                    if outcome := known.get(name) or self.outcome(name):
+                        values = (getattr(outcome, column) for column in RUN_COLUMNS)
+                        rows.append((cell.problem, cell.solver, seed, *values))
+        write_atomically(self.path / "runs.csv", csv_text(rows))
+
+    def records(
+        self,
+        wanted: Callable[[StoredCell, int], bool] = lambda cell, seed: True,
+        warn: Callable[[str], None] = lambda message: None,
+    ) -> Iterator[Record]:
+        """The finished runs of the current experiment, by problem, solver and seed."""
+        for cell in self.manifest.cells:
+            for seed in cell.seeds:
+                if not wanted(cell, seed):
+                    continue
+                try:
+                    result = run_file.read_result(self.run_path(run_name(cell.key, seed)))
+                except FileNotFoundError:
+                    continue
+                except DamagedRun as error:
+                    warn(f"{error}; `emo run` will redo it")
+                    continue
+                yield Record(**vars(result), problem=cell.problem, solver=cell.solver, seed=seed)
+
+    def with_files(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """Stored settings, with each file's content in place of its digest."""
+        return {
+            key: self._input(value) if isinstance(value, dict) and "sha256" in value else value
+            for key, value in settings.items()
+        }
+
+    def rebuild(self, stored: StoredProblem) -> Problem | None:
+        """The problem, if it is a built-in one: opening a folder runs nobody else's code."""
+        if stored.name not in PROBLEMS:
+            return None
+        return ProblemSpec(stored.name, self.with_files(stored.settings)).build(stored.label)
+
+    def _input(self, stored: dict[str, Any]) -> Source:
+        path = self.path / "inputs" / re.sub("[^0-9a-f]", "", str(stored["sha256"]))
+        source = Source(str(stored.get("file")), Source.read(path).data)
+        if source.digest != stored["sha256"]:
+            raise InputError("is damaged; `emo run` writes it again", file=str(path))
+        return source
+
+
+def _require_known_format(source: Source) -> None:
+    try:
+        newer = json.loads(source.data)["format"] > FORMAT
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return
+    if newer:
+        raise source.error(0, "was written by a later version of emo; upgrade emo to open it")

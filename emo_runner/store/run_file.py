@@ -1,0 +1,121 @@
+"""One run as a NumPy .npz archive, without pickles."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.core.result import Result, Solutions
+
+
+class DamagedRun(Exception):
+    """A run file exists but cannot be trusted."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A run's row in runs.csv, and why it failed if it did."""
+
+    status: str
+    evaluations: int = 0
+    failed_evaluations: int = 0
+    solutions: int = 0
+    seconds: float = 0.0
+    reason: str = ""
+
+    @classmethod
+    def of(cls, result: Result) -> "Outcome":
+        counts = result.evaluations, result.failed_evaluations, len(result._best)
+        return cls(result.status, *counts, round(result.seconds, 6))
+
+
+def encode(result: Result, name: str) -> bytes:
+    """`name` is the file's stem, kept inside so that a renamed file is noticed."""
+    population, snapshots = result.population, result._snapshots
+    meta = {"run": name, "outcome": asdict(Outcome.of(result))}
+    meta["snapshots"] = [[used, len(f)] for used, f in snapshots]  # type: ignore[assignment]
+    history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
+    content = io.BytesIO()
+    np.savez(
+        content,
+        meta=np.bytes_(json.dumps(meta)),
+        x=_narrowed(population.x),
+        f=population.f,
+        violation=population.violation,
+        best=result._best.astype(np.int64),
+        snapshots=history.clip(-3e38, 3e38).astype(np.float32),
+    )
+    return content.getvalue()
+
+
+def read_outcome(path: Path) -> Outcome:
+    """Also checks every array's checksum."""
+    with _opened(path) as (archive, meta):
+        if archive.zip.testzip():
+            raise ValueError("a checksum is wrong")
+        return Outcome(**meta["outcome"])
+
+
+def read_feasible(path: Path) -> Floats:
+    """The objective vectors of the feasible members of the final population."""
+    with _opened(path) as (archive, _):
+        return _objectives(archive)[archive["violation"] == 0]
+
+
+def read_result(path: Path) -> Result:
+    with _opened(path) as (archive, meta):
+        outcome, f, best = Outcome(**meta["outcome"]), _objectives(archive), archive["best"]
+        population = Solutions(archive["x"].astype(float), f, archive["violation"])
+        if not len(population.x) == len(f) == len(population.violation) or len(f[best]) > len(f):
+            raise ValueError("the arrays do not fit together")
+        history, snapshots = archive["snapshots"].astype(float), []
+        for used, size in meta["snapshots"]:
+            snapshots.append((used, history[:size]))
+            history = history[size:]
+        counts = outcome.evaluations, outcome.failed_evaluations
+        return Result(population, *counts, outcome.seconds, best.astype(np.intp), snapshots)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
+    content = path.read_bytes()
+    try:
+        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+            meta = json.loads(archive["meta"].item())
+            if meta["run"] != path.stem:
+                raise ValueError("it holds another run")
+            yield archive, meta
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        ValueError,
+        LookupError,
+        TypeError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        MemoryError,
+    ) as error:
+        raise DamagedRun(f"{path} is damaged ({error})") from None
+
+
+def _objectives(archive: Any) -> Floats:
+    f = archive["f"].astype(float)
+    if f.ndim != 2 or not np.isfinite(f).all():
+        raise ValueError("its objectives are not a table of numbers")
+    return f
+
+
+def _narrowed(x: Floats) -> np.ndarray[Any, Any]:
+    """Bits and small integers take an eighth of the room."""
+    if x.size and x.min() >= 0 and x.max() < 2**16 and (x == np.rint(x)).all():
+        return x.astype(np.uint8 if x.max() < 2**8 else np.uint16)
+    return x

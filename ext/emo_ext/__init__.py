@@ -1,0 +1,1 @@
+"""Compiled kernels of emo. Private: use them through `emo_runner`."""

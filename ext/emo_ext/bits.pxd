@@ -1,0 +1,29 @@
+# Sets of small integers as arrays of 64-bit words.
+from libc.stdint cimport uint64_t
+
+cdef extern from * nogil:
+    int lowest_bit "__builtin_ctzll"(uint64_t word)
+
+
+cdef inline Py_ssize_t words_for(Py_ssize_t bits) noexcept nogil:
+    return (bits + 63) >> 6
+
+
+cdef inline bint has_bit(const uint64_t* words, Py_ssize_t i) noexcept nogil:
+    return (words[i >> 6] >> (i & 63)) & 1
+
+
+cdef inline void set_bit(uint64_t* words, Py_ssize_t i) noexcept nogil:
+    words[i >> 6] |= (<uint64_t>1) << (i & 63)
+
+
+cdef inline void clear_bit(uint64_t* words, Py_ssize_t i) noexcept nogil:
+    words[i >> 6] &= ~((<uint64_t>1) << (i & 63))
+
+
+cdef inline bint intersect(const uint64_t* a, const uint64_t* b, Py_ssize_t words) noexcept nogil:
+    cdef uint64_t common = 0
+    cdef Py_ssize_t w
+    for w in range(words):
+        common |= a[w] & b[w]
+    return common != 0

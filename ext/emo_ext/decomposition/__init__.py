@@ -1,0 +1,1 @@
+"""Steady-state solvers that split a problem along weight vectors."""

@@ -1,0 +1,19 @@
+from emo_ext.population cimport Population
+
+
+cdef class Scalariser:
+    cdef readonly Py_ssize_t count, objectives
+    cdef const double[:, ::1] weights
+    cdef double[::1] ideal
+    # The value of each subproblem's solution; NaN where it must be computed again.
+    cdef double[::1] held
+
+    # Lower is better. `f` is a solution's objectives, k a subproblem.
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept
+    # The sign of value(child) - value(incumbent) on subproblem k; positive if either is NaN.
+    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept
+    # Takes a feasible solution into the ideal point.
+    cdef void observe(self, const double* f) noexcept
+    # Called before a child is compared, with whether the population changed since the last call.
+    cdef void prepare(self, Population population, bint changed) noexcept
+    cdef void forget(self) noexcept

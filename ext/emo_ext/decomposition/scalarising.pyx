@@ -1,0 +1,134 @@
+"""Scalarising functions: how good a solution is for one subproblem."""
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN, fabs, isnan, sqrt
+
+from emo_ext.memory cimport check_matrix
+from emo_ext.population cimport Population, row
+from emo_ext.selection.directions cimport project
+
+
+cdef class Scalariser:
+    def __init__(self, weights):
+        self.count, self.objectives = np.shape(weights)
+        self.ideal = np.full(self.objectives, INFINITY)
+        self.held = np.full(self.count, NAN)
+        self.set_weights(weights)
+
+    def set_weights(self, weights):
+        weights = np.array(weights, dtype=float, order="C")
+        check_matrix(weights, self.objectives)
+        if len(weights) != self.count or weights.size == 0:
+            raise ValueError("there must be one weight vector per subproblem")
+        self.weights = weights
+        self.forget()
+
+    @property
+    def ideal_point(self):
+        return np.array(self.ideal)
+
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        return 0
+
+    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
+        if isnan(self.held[k]):
+            self.held[k] = self.value(incumbent, k)
+        cdef double value = self.value(child, k)
+        return (not value <= self.held[k]) - (value < self.held[k])
+
+    cdef void observe(self, const double* f) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            if f[j] < self.ideal[j]:
+                self.ideal[j] = f[j]
+                self.forget()
+
+    cdef void prepare(self, Population population, bint changed) noexcept:
+        pass
+
+    cdef void forget(self) noexcept:
+        cdef Py_ssize_t k
+        for k in range(self.count):
+            self.held[k] = NAN
+
+    def values(self, const double[:, ::1] f not None, const double[::1] ideal not None):
+        """Row i, column k: the value of f[i] for subproblem k. Sets the ideal point."""
+        cdef Py_ssize_t i, k
+        check_matrix(f, self.ideal.shape[0])
+        self.ideal[:] = ideal
+        self.forget()
+        cdef double[:, ::1] table = np.empty((f.shape[0], self.count))
+        for i in range(f.shape[0]):
+            for k in range(self.count):
+                table[i, k] = self.value(&f[i, 0], k)
+        return np.asarray(table)
+
+
+@cython.final
+cdef class Tchebycheff(Scalariser):
+    """max_j w_j |f_j - z_j|"""
+
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        cdef double worst = 0
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            worst = max(worst, self.weights[k, j] * fabs(f[j] - self.ideal[j]))
+        return worst
+
+
+@cython.final
+cdef class NormalisedTchebycheff(Scalariser):
+    """max_j w_j |f_j - z_j| / (m_j - z_j), where m is the population's maximum."""
+    cdef double[::1] largest, scale
+
+    def __init__(self, weights):
+        Scalariser.__init__(self, weights)
+        self.largest, self.scale = np.zeros(self.objectives), np.ones(self.objectives)
+
+    cdef void prepare(self, Population population, bint changed) noexcept:
+        cdef const double* f
+        cdef double scale
+        cdef Py_ssize_t i, j
+        if changed:
+            self.largest[:] = -INFINITY
+            for i in range(population.size):
+                f = row(population, i) + population.layout.f
+                for j in range(self.objectives):
+                    self.largest[j] = max(self.largest[j], f[j])
+        for j in range(self.objectives):
+            scale = 1 / max(self.largest[j] - self.ideal[j], 1e-12)
+            if scale != self.scale[j]:
+                self.scale[j] = scale
+                self.forget()
+
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        cdef double worst = 0
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            worst = max(worst, self.weights[k, j] * fabs(f[j] - self.ideal[j]) * self.scale[j])
+        return worst
+
+
+@cython.final
+cdef class Pbi(Scalariser):
+    """Penalty-based boundary intersection: the length along w plus theta times the offset."""
+    cdef double theta
+    cdef double[::1] shifted
+
+    def __init__(self, weights, double theta):
+        Scalariser.__init__(self, weights)
+        self.theta, self.shifted = theta, np.empty(self.objectives)
+
+    def set_weights(self, weights):
+        weights = np.asarray(weights, dtype=float)
+        Scalariser.set_weights(self, weights / np.sqrt((weights * weights).sum(1, keepdims=True)))
+
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        cdef double squared
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.shifted[j] = f[j] - self.ideal[j]
+        cdef double along = project(&self.shifted[0], &self.weights[k, 0], self.objectives,
+                                    &squared)
+        return fabs(along) + self.theta * sqrt(squared)

@@ -1,0 +1,32 @@
+cimport cython
+
+from emo_ext.decomposition.scalarising cimport Scalariser
+from emo_ext.evaluator cimport Evaluator
+from emo_ext.population cimport Population
+from emo_ext.rng cimport Rng
+from emo_ext.variation.base cimport Variation
+
+
+cdef class Breeder:
+    cdef Variation variation
+
+    # `own` is the subproblem's solution, a and b come from its pool; `spare` is working space.
+    cdef void breed(self, Rng rng, const double* own, const double* a, const double* b,
+                    double* child, double* spare) noexcept
+
+
+@cython.final
+cdef class Sweep:
+    cdef readonly Population population
+    cdef readonly Scalariser scalariser
+    cdef Evaluator evaluator
+    cdef Rng rng
+    cdef Breeder breeder
+    cdef Py_ssize_t[:, ::1] neighbours
+    cdef Py_ssize_t[::1] everyone
+    cdef double neighbourhood_probability
+    cdef Py_ssize_t replacements
+    cdef bint strict, changed
+
+    cdef void replace(self, Py_ssize_t k, const double* solution) noexcept
+    cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept

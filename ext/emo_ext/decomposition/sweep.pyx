@@ -1,0 +1,143 @@
+"""One generation of MOEA/D. Its variants differ only in the parts handed to `Sweep`."""
+import numpy as np
+
+cimport cython
+from libc.math cimport NAN
+from libc.string cimport memcpy
+
+from emo_ext.decomposition.scalarising cimport Scalariser
+from emo_ext.evaluator cimport Evaluator, spent
+from emo_ext.memory cimport check_indices
+from emo_ext.population cimport Population, check_layout, new_population, row
+from emo_ext.rng cimport Rng, below, uniform
+from emo_ext.variation.base cimport Variation
+from emo_ext.variation.real cimport RealVariation
+
+
+cdef inline void draw_into_place(Rng rng, Py_ssize_t* pool, Py_ssize_t size,
+                                 Py_ssize_t place) noexcept:
+    """One step of a shuffle, so that a pool is only shuffled as far as it is read."""
+    cdef Py_ssize_t other = place + below(rng, size - place)
+    pool[place], pool[other] = pool[other], pool[place]
+
+
+cdef class Breeder:
+    """The first child of two pool members, by the encoding's crossover and mutation."""
+
+    def __init__(self, Variation variation not None):
+        self.variation = variation
+
+    cdef void breed(self, Rng rng, const double* own, const double* a, const double* b,
+                    double* child, double* spare) noexcept:
+        self.variation.mate(rng, a, b, child, spare, False)
+
+
+@cython.final
+cdef class DifferentialBreeder(Breeder):
+    """The subproblem's own solution, moved by the difference of two pool members."""
+    cdef double scale, rate
+
+    def __init__(self, RealVariation variation not None, double scale, double rate):
+        self.variation, self.scale, self.rate = variation, scale, rate
+
+    cdef void breed(self, Rng rng, const double* own, const double* a, const double* b,
+                    double* child, double* spare) noexcept:
+        (<RealVariation>self.variation).differential(rng, own, a, b, self.scale, self.rate, child)
+
+
+@cython.final
+cdef class Sweep:
+    """Owns a population with one solution per subproblem, and changes it in place.
+
+    A child's pool is its neighbourhood with `neighbourhood_probability`, else everyone. It
+    replaces up to `replacements` (0: any number) of the pool members that it equals or beats;
+    if `strict`, only those it beats.
+    """
+
+    def __init__(self, Evaluator evaluator not None, Population population, neighbours,
+                 Scalariser scalariser not None, Breeder breeder not None, Rng rng not None, *,
+                 double neighbourhood_probability=1, Py_ssize_t replacements=0,
+                 bint strict=False):
+        self.evaluator, self.scalariser, self.breeder = evaluator, scalariser, breeder
+        self.rng, self.neighbourhood_probability = rng, neighbourhood_probability
+        self.replacements, self.strict = replacements, strict
+        if (breeder.variation.variables != evaluator.layout.f
+                or scalariser.ideal.shape[0] != evaluator.layout.violation - evaluator.layout.f):
+            raise ValueError("the parts belong to different problems")
+        self.everyone = np.arange(scalariser.count, dtype=np.intp)
+        self.set_neighbours(neighbours)
+        self.set_population(population)
+
+    def set_neighbours(self, neighbours):
+        neighbours = np.array(neighbours, dtype=np.intp, order="C")
+        if len(neighbours) != self.scalariser.count or neighbours.shape[1] < 2:
+            raise ValueError("every subproblem needs at least two neighbours")
+        check_indices(neighbours.ravel(), self.scalariser.count)
+        self.neighbours = neighbours
+
+    def set_population(self, Population population):
+        cdef Py_ssize_t i
+        check_layout(population, self.evaluator.layout)
+        if population.size != self.scalariser.count:
+            raise ValueError("there must be one solution per subproblem")
+        self.population, self.changed = population[np.arange(population.size)], True
+        self.scalariser.forget()
+        for i in range(population.size):
+            if row(population, i)[population.layout.violation] == 0:
+                self.scalariser.observe(row(population, i) + population.layout.f)
+
+    cdef void replace(self, Py_ssize_t k, const double* solution) noexcept:
+        memcpy(row(self.population, k), solution, self.population.layout.width * sizeof(double))
+        self.scalariser.held[k], self.changed = NAN, True
+
+    cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept:
+        cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
+        cdef Py_ssize_t replaced = 0, place
+        cdef const double* incumbent
+        cdef int order
+        self.scalariser.prepare(self.population, self.changed)
+        self.changed = False
+        for place in range(size):
+            if self.replacements and place >= 2:
+                draw_into_place(self.rng, pool, size, place)
+            incumbent = row(self.population, pool[place])
+            if child[violation] + incumbent[violation] > 0:
+                order = (child[violation] > incumbent[violation]) - (
+                    child[violation] < incumbent[violation])
+            else:
+                order = self.scalariser.compare(child + f, incumbent + f, pool[place])
+            if order + self.strict <= 0:
+                self.replace(pool[place], child)
+                replaced += 1
+                if replaced == self.replacements:
+                    break
+
+    def generation(self):
+        """Give every subproblem a turn, while the budget lasts. Returns the children."""
+        cdef Population population = self.population
+        cdef Population children = new_population(population.layout, population.size + 1)
+        cdef double* spare = row(children, population.size)
+        cdef double* child
+        cdef Py_ssize_t* pool
+        cdef Py_ssize_t size, i
+        children.size = 0
+        for i in range(population.size):
+            if spent(self.evaluator):
+                break
+            if (self.neighbourhood_probability >= 1
+                    or uniform(self.rng) < self.neighbourhood_probability):
+                pool, size = &self.neighbours[i, 0], self.neighbours.shape[1]
+            else:
+                pool, size = &self.everyone[0], population.size
+            draw_into_place(self.rng, pool, size, 0)
+            draw_into_place(self.rng, pool, size, 1)
+            child = row(children, children.size)
+            self.breeder.breed(self.rng, row(population, i), row(population, pool[0]),
+                               row(population, pool[1]), child, spare)
+            if not self.evaluator.evaluate_row(child):
+                continue
+            children.size += 1
+            if child[population.layout.violation] == 0:
+                self.scalariser.observe(child + population.layout.f)
+            self.offer(child, pool, size)
+        return children

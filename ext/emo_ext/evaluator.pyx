@@ -1,0 +1,104 @@
+"""The books of a run: budget, signs, failed evaluations and snapshots."""
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isfinite, rint
+from libc.string cimport memcpy
+
+from emo_ext.function cimport Function
+from emo_ext.memory cimport check_indices, check_matrix
+from emo_ext.population cimport Population, check_layout, new_population, row
+from emo_ext.rng cimport Rng
+
+# Solvers square and subtract what they see; beyond this that would overflow.
+cdef double LARGEST_SEEN = 1e150
+
+
+@cython.final
+cdef class Evaluator:
+    """Column k of what the solver sees is signs[k] * objective columns[k], rounded to a
+    multiple of steps[k] unless that is 0."""
+
+    def __init__(self, Function function not None, Py_ssize_t budget, Rng rng not None,
+                 const Py_ssize_t[::1] columns not None, const double[::1] signs not None,
+                 const double[::1] steps not None, Py_ssize_t checkpoints=0):
+        check_indices(columns, function.objectives)
+        if not 0 < columns.shape[0] == signs.shape[0] == steps.shape[0]:
+            raise ValueError("columns, signs and steps must have one length")
+        self.function, self.budget, self.rng = function, budget, rng
+        self.columns, self.signs, self.steps = columns, signs, steps
+        self.layout.f = function.variables
+        self.layout.violation = self.layout.f + columns.shape[0]
+        self.layout.objectives = self.layout.violation + 1
+        self.layout.width = self.layout.objectives + function.objectives
+        self.checkpoints, self.snapshots = checkpoints, []
+
+    cdef bint record(self, double* solution) except -1:
+        cdef const double* objectives = solution + self.layout.objectives
+        cdef double* f = solution + self.layout.f
+        cdef bint finite = isfinite(solution[self.layout.violation]) != 0
+        cdef double value
+        cdef Py_ssize_t k
+        self.used += 1
+        if self.used & 1023 == 0:
+            PyErr_CheckSignals()
+        for k in range(self.function.objectives):
+            finite &= isfinite(objectives[k]) != 0
+        if not finite:
+            self.failed += 1
+            return False
+        for k in range(self.columns.shape[0]):
+            value = self.signs[k] * objectives[self.columns[k]]
+            if self.steps[k] > 0:
+                value = rint(value / self.steps[k]) * self.steps[k]
+            f[k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
+        return True
+
+    cdef bint evaluate_row(self, double* solution) except -1:
+        if spent(self):
+            return False
+        if self.function.repairs:
+            self.function.repair(solution, self.rng)
+        solution[self.layout.violation] = self.function.evaluate(
+            solution, solution + self.layout.objectives)
+        return self.record(solution)
+
+    cpdef Population evaluate(self, Population children):
+        """Evaluate in place. Failed children, and those beyond the budget, are dropped."""
+        check_layout(children, self.layout)
+        cdef Py_ssize_t count = max(min(children.size, self.budget - self.used), 0), kept = 0, i
+        if self.function.repairs:
+            for i in range(count):
+                self.function.repair(row(children, i), self.rng)
+        if count:
+            self.function.evaluate_rows(children.data, children.data + self.layout.objectives,
+                                        children.data + self.layout.violation, count,
+                                        self.layout.width)
+        for i in range(count):
+            if self.record(row(children, i)):
+                if kept < i:
+                    memcpy(row(children, kept), row(children, i),
+                           self.layout.width * sizeof(double))
+                kept += 1
+        children.size = kept
+        return children
+
+    def evaluate_points(self, const double[:, :] x not None):
+        """The same for the rows of an array."""
+        check_matrix(x, self.layout.f)
+        cdef Population children = new_population(self.layout, x.shape[0])
+        cdef Py_ssize_t i, j
+        for i in range(x.shape[0]):
+            for j in range(x.shape[1]):
+                row(children, i)[j] = x[i, j]
+        return self.evaluate(children)
+
+    def running(self, Population population not None):
+        """Is there budget left? Also keeps the population at evenly spaced checkpoints."""
+        if spent(self):
+            return False
+        if self.checkpoints and self.used >= self.next_checkpoint:
+            self.snapshots.append((self.used, population.objectives[population.violation == 0]))
+            self.next_checkpoint = -(
+                -(self.used * self.checkpoints // self.budget + 1) * <object>self.budget
+                // self.checkpoints)
+        return True

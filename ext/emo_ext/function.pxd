@@ -1,0 +1,15 @@
+from emo_ext.rng cimport Rng
+
+
+cdef class Function:
+    cdef readonly Py_ssize_t variables, objectives
+    cdef bint repairs
+
+    # Writes the objectives to f and returns the constraint violation. A value that is not
+    # finite marks a failed evaluation. x lies within its bounds.
+    cdef double evaluate(self, const double* x, double* f) except -1
+    # The same for n solutions; each of the three pointers advances by `stride`.
+    cdef int evaluate_rows(self, const double* x, double* f, double* violation, Py_ssize_t n,
+                           Py_ssize_t stride) except -1
+    # Called before evaluation if `repairs` is set. The solver keeps the repaired x.
+    cdef void repair(self, double* x, Rng rng) noexcept

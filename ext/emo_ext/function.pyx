@@ -1,0 +1,39 @@
+"""The one door through which every solver reaches every problem."""
+import numpy as np
+
+from emo_ext.memory cimport check_matrix
+from emo_ext.rng cimport Rng
+
+
+cdef class Function:
+    def __init__(self, Py_ssize_t variables, Py_ssize_t objectives):
+        if variables < 1 or objectives < 1:
+            raise ValueError("a problem needs a variable and an objective")
+        self.variables, self.objectives = variables, objectives
+
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        raise NotImplementedError
+
+    cdef int evaluate_rows(self, const double* x, double* f, double* violation, Py_ssize_t n,
+                           Py_ssize_t stride) except -1:
+        cdef Py_ssize_t i
+        for i in range(n):
+            violation[i * stride] = self.evaluate(x + i * stride, f + i * stride)
+        return 0
+
+    cdef void repair(self, double* x, Rng rng) noexcept:
+        pass
+
+    def __call__(self, const double[:, :] x not None):
+        """The objectives and violations of the rows of x, outside any budget and unrepaired."""
+        cdef Py_ssize_t d = self.variables, m = self.objectives
+        check_matrix(x, d)
+        table = np.zeros((x.shape[0], d + m + 1))
+        table[:, :d] = x
+        cdef double[:, ::1] rows = table
+        if x.shape[0]:
+            self.evaluate_rows(&rows[0, 0], &rows[0, d], &rows[0, d + m], x.shape[0], d + m + 1)
+        return table[:, d:d + m].copy(), table[:, d + m].copy()
+
+    def close(self):
+        """Release whatever a run has started, such as a child process."""

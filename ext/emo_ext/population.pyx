@@ -1,0 +1,86 @@
+"""Solutions with their objective values, in one array."""
+cimport cython
+cimport numpy as cnp
+from cpython.ref cimport Py_INCREF
+from libc.string cimport memcpy
+
+from emo_ext.memory cimport check_indices, new_matrix
+
+cnp.import_array()
+
+cdef extern from "numpy/arrayobject.h":
+    int set_base "PyArray_SetBaseObject"(cnp.ndarray array, object base) except -1
+
+
+cdef Population new_population(Layout layout, Py_ssize_t size):
+    cdef Population population = Population.__new__(Population)
+    population.rows = new_matrix(size, layout.width, &population.data)
+    population.size, population.layout = size, layout
+    return population
+
+
+cdef int check_layout(Population population, Layout layout) except -1:
+    if (population is None or population.layout.width != layout.width
+            or population.layout.f != layout.f or population.layout.violation != layout.violation):
+        raise ValueError("the population belongs to another problem")
+    return 0
+
+
+cdef object view(Population owner, int dimensions, Py_ssize_t start, Py_ssize_t columns):
+    # Several times quicker than slicing, which a generation of 20 microseconds notices.
+    cdef cnp.npy_intp[2] shape = [owner.size, columns]
+    cdef cnp.npy_intp[2] strides = [owner.layout.width * sizeof(double), sizeof(double)]
+    cdef cnp.ndarray array = cnp.PyArray_New(cnp.ndarray, dimensions, shape, cnp.NPY_FLOAT64,
+                                             strides, owner.data + start, 0, 0, None)
+    Py_INCREF(owner.rows)
+    set_base(array, owner.rows)
+    return array
+
+
+@cython.final
+cdef class Population:
+    """Its arrays are read-only views. `a + b` joins two populations; `a[indices]` picks rows."""
+
+    def __init__(self):
+        raise TypeError("populations come from evaluating solutions")
+
+    cdef object columns(self, Py_ssize_t start, Py_ssize_t stop):
+        return view(self, 2, start, stop - start)
+
+    @property
+    def x(self):
+        return self.columns(0, self.layout.f)
+
+    @property
+    def f(self):
+        """The objectives that the solver works on, all minimised."""
+        return self.columns(self.layout.f, self.layout.violation)
+
+    @property
+    def violation(self):
+        """The summed constraint violation: 0 for a feasible solution."""
+        return view(self, 1, self.layout.violation, 1)
+
+    @property
+    def objectives(self):
+        """All of the problem's objectives, unrounded and with the user's signs."""
+        return self.columns(self.layout.objectives, self.layout.width)
+
+    def __len__(self):
+        return self.size
+
+    def __getitem__(self, const Py_ssize_t[::1] indices not None):
+        cdef Population chosen = new_population(self.layout, indices.shape[0])
+        cdef Py_ssize_t i
+        check_indices(indices, self.size)
+        for i in range(chosen.size):
+            memcpy(row(chosen, i), row(self, indices[i]), self.layout.width * sizeof(double))
+        return chosen
+
+    def __add__(self, Population other):
+        check_layout(other, self.layout)
+        cdef Population both = new_population(self.layout, self.size + other.size)
+        cdef size_t row_bytes = self.layout.width * sizeof(double)
+        memcpy(both.data, self.data, self.size * row_bytes)
+        memcpy(row(both, self.size), other.data, other.size * row_bytes)
+        return both

@@ -1,0 +1,192 @@
+"""The MaF problems that are not DTLZ, WFG or polygon problems (Cheng et al. 2017).
+
+They follow PlatEMO, with which the published tables were made.
+"""
+import numpy as np
+
+from libc.math cimport M_PI, sqrt
+
+from emo_ext.function cimport Function
+from emo_ext.problems.dtlz cimport Scalable
+from emo_ext.problems.shapes cimport bowl, cos_turns, plane, ripples, scale, sin_turns, sphere
+
+
+cdef class Maf1(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives, i
+        cdef double radius = 1 + bowl(x + m - 1, self.distance, 1)
+        plane(x, m, f)
+        for i in range(m):
+            f[i] = radius * (1 - f[i])
+        return 0
+
+
+cdef class Maf2(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives, share = self.distance // m, i
+        cdef double* y = &self.work[0]
+        for i in range(self.variables):
+            y[i] = x[i] / 2 + 0.25
+        sphere(y, m, f, self.exact)
+        for i in range(m):
+            f[i] *= 1 + bowl(y + m - 1 + i * share,
+                             share if i < m - 1 else self.distance - i * share, 1)
+        return 0
+
+
+cdef class Maf3(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives, i
+        sphere(x, m, f, self.exact)
+        scale(f, m, 1 + ripples(x + m - 1, self.distance, 1))
+        for i in range(m):
+            f[i] *= f[i]
+        for i in range(m - 1):
+            f[i] *= f[i]
+        return 0
+
+
+cdef class Maf4(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives, i
+        cdef double radius = 1 + ripples(x + m - 1, self.distance, 1)
+        sphere(x, m, f, self.exact)
+        for i in range(m):
+            radius *= 2
+            f[i] = radius * (1 - f[i])
+        return 0
+
+
+cdef class Maf5(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives, i
+        cdef double radius = 1 + bowl(x + m - 1, self.distance, 1)
+        sphere(self.biased(x, m - 1), m, f, self.exact)
+        for i in range(m - 1, -1, -1):
+            radius *= 2
+            f[i] *= radius
+        return 0
+
+
+cdef class Maf6(Scalable):
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t m = self.objectives
+        cdef double g = bowl(x + m - 1, self.distance, 1)
+        sphere(self.degenerate(x, g), m, f, self.exact)
+        scale(f, m, 1 + 100 * g)
+        return 0
+
+
+cdef inline double tenth_power(double x) noexcept:
+    cdef double square = x * x
+    return (square * square) * (square * square) * square
+
+
+cdef class Maf13(Function):
+    cdef bint exact
+
+    def __init__(self, Py_ssize_t variables, Py_ssize_t objectives, bint exact_cosine=True):
+        if variables < 5 or objectives < 3:
+            raise ValueError("needs at least 5 variables and 3 objectives")
+        Function.__init__(self, variables, objectives)
+        self.exact = exact_cosine
+
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t d = self.variables, j
+        cdef double[3] total = [0, 0, 0]
+        cdef double[3] count = [0, 0, 0]
+        cdef double tail = 0, y
+        for j in range(3, d + 1):
+            y = x[j - 1] - 2 * x[1] * sin_turns(x[0] + 0.5 * j / d)
+            total[(j - 1) % 3] += y * y
+            count[(j - 1) % 3] += 1
+            if j > 3:
+                tail += y * y
+        sphere(x, 3, f, self.exact)
+        f[0], f[2] = f[2], f[0]
+        for j in range(3):
+            f[j] += 2 * total[j] / count[j]
+        for j in range(3, self.objectives):
+            f[j] = f[0] * f[0] + tenth_power(f[1]) + tenth_power(f[2]) + 2 * tail / (d - 3)
+        return 0
+
+
+cdef class LargeScale(Scalable):
+    """Each objective owns two blocks of distance variables, linked to the first variable."""
+    cdef Py_ssize_t[::1] sizes
+    cdef double[::1] linkage, distances
+
+    def __init__(self, Py_ssize_t variables, Py_ssize_t objectives, bint exact_cosine=True):
+        Scalable.__init__(self, variables, objectives, exact_cosine)
+        chaos = [0.1]
+        for _ in range(objectives):
+            chaos.append(3.8 * chaos[len(chaos) - 1] * (1 - chaos[len(chaos) - 1]))
+        sizes = (np.array(chaos[1:]) / sum(chaos[1:]) * self.distance / 2).astype(np.intp)
+        if sizes.min() < 1:
+            raise ValueError(f"has too few variables for its groups; try {20 * objectives}")
+        self.sizes, self.distances = sizes, np.zeros(objectives + 1)
+        self.linkage = self.slopes(np.arange(1, variables + 1) / variables)
+
+    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
+        return 0
+
+    cdef void measure(self, const double* x) noexcept:
+        cdef double* y = &self.work[0]
+        cdef Py_ssize_t size, i
+        for i in range(self.variables):
+            y[i] = self.linkage[i] * x[i] - 10 * x[0]
+        y += self.objectives - 1
+        for i in range(self.objectives):
+            size = self.sizes[i]
+            self.distances[i] = (self.landscape(y, size, i % 2 == 0)
+                                 + self.landscape(y + size, size, i % 2 == 0)) / (2 * size)
+            y += 2 * size
+
+
+cdef class Maf14(LargeScale):
+    def slopes(self, shares):
+        return 1 + shares
+
+    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
+        cdef double total = 0, valley
+        cdef Py_ssize_t r
+        if first_kind:  # Rastrigin
+            for r in range(size):
+                total += z[r] * z[r] - 10 * cos_turns(z[r]) + 10
+        else:  # Rosenbrock
+            for r in range(size - 1):
+                valley = z[r] * z[r] - z[r + 1]
+                total += 100 * valley * valley + (z[r] - 1) * (z[r] - 1)
+        return total
+
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t i
+        self.measure(x)
+        plane(x, self.objectives, f)
+        for i in range(self.objectives):
+            f[i] *= 1 + self.distances[i]
+        return 0
+
+
+cdef class Maf15(LargeScale):
+    def slopes(self, shares):
+        return np.array([1 + cos_turns(share / 4) for share in shares])
+
+    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
+        cdef double total = 0, product = 1
+        cdef Py_ssize_t r
+        for r in range(size):
+            total += z[r] * z[r]
+        if not first_kind:
+            return total
+        for r in range(size):  # Griewank
+            product *= cos_turns(z[r] / (2 * M_PI * sqrt(r + 1)))
+        return 1 + total / 4000 - product
+
+    cdef double evaluate(self, const double* x, double* f) except -1:
+        cdef Py_ssize_t i
+        self.measure(x)
+        sphere(x, self.objectives, f, self.exact)
+        for i in range(self.objectives):
+            f[i] = (1 + self.distances[i] + self.distances[i + 1]) * (1 - f[i])
+        return 0

@@ -1,0 +1,79 @@
+# Building blocks of the continuous suites.
+from libc.math cimport M_PI, cos, fabs, sin
+
+
+cdef inline double quarter_sine(double p) noexcept nogil:
+    """sin(pi p / 2) for |p| <= 1: its Taylor series, exact at 0 and 1 and quicker than libm."""
+    cdef double a = p * p, b = a * a, c = b * b
+    cdef double value = p * (
+        ((1.5707963267948966 - 0.6459640975062463 * a)
+         + b * (0.07969262624616705 - 0.004681754135318688 * a))
+        + c * (((0.00016044118478735983 - 3.598843235212085e-06 * a)
+                + b * (5.692172921967927e-08 - 6.688035109811468e-10 * a))
+               + c * ((6.0669357311061955e-12 - 4.377065467313742e-14 * a)
+                      + b * 2.571422892860474e-16)))
+    # Within 2^-27 of the top the sine rounds to 1, but the sum of the series may not.
+    return 1.0 if p > 1 - 7.450580596923828e-09 else min(value, 1.0)
+
+
+cdef inline double cos_turns(double turns) noexcept nogil:
+    """cos(2 pi turns), for |turns| < 2^50."""
+    cdef double rest = turns - ((turns + 6755399441055744.0) - 6755399441055744.0)
+    cdef double half = quarter_sine(2 * fabs(rest))
+    return 1 - 2 * half * half
+
+
+cdef inline double sin_turns(double turns) noexcept nogil:
+    return cos_turns(turns - 0.25)
+
+
+cdef inline void plane(const double* p, Py_ssize_t m, double* f) noexcept nogil:
+    """The point of the unit simplex at the m - 1 positions p."""
+    cdef double product = 1
+    cdef Py_ssize_t j
+    for j in range(m - 1):
+        f[m - 1 - j] = product * (1 - p[j])
+        product *= p[j]
+    f[0] = product
+
+
+cdef inline void sphere(const double* p, Py_ssize_t m, double* f, bint exact) noexcept nogil:
+    """The same on the unit sphere. Unless `exact`, cos(pi/2) is libm's 6e-17 and not 0."""
+    cdef double product = 1
+    cdef Py_ssize_t j
+    for j in range(m - 1):
+        f[m - 1 - j] = product * (quarter_sine(p[j]) if exact else sin(p[j] * M_PI / 2))
+        product *= quarter_sine(1 - p[j]) if exact else cos(p[j] * M_PI / 2)
+    f[0] = product
+
+
+cdef inline double bowl(const double* x, Py_ssize_t count, Py_ssize_t step) noexcept nogil:
+    """The distance function of DTLZ2, on every step-th of `count` values."""
+    cdef double total = 0
+    cdef Py_ssize_t j = 0
+    while j < count:
+        total += (x[j] - 0.5) * (x[j] - 0.5)
+        j += step
+    return total
+
+
+cdef inline double ripples(const double* x, Py_ssize_t count, Py_ssize_t step) noexcept nogil:
+    """The multimodal distance function of DTLZ1."""
+    cdef double total = 0
+    cdef Py_ssize_t j = 0
+    while j < count:
+        total += 1 + (x[j] - 0.5) * (x[j] - 0.5) - cos_turns(10 * (x[j] - 0.5))
+        j += step
+    return 100 * total
+
+
+cdef inline double hundredth_power(double x) noexcept nogil:
+    cdef double fourth = (x * x) * (x * x)
+    cdef double twentieth = (fourth * fourth) * (fourth * fourth) * fourth
+    return (twentieth * twentieth) * (twentieth * twentieth) * twentieth
+
+
+cdef inline void scale(double* f, Py_ssize_t m, double factor) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(m):
+        f[i] *= factor

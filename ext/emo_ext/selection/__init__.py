@@ -1,0 +1,1 @@
+"""Ranking, mating and survival on whole populations."""

@@ -1,0 +1,25 @@
+cimport cython
+
+from emo_ext.memory cimport Buffer
+
+
+@cython.final
+cdef class Directions:
+    cdef readonly Py_ssize_t count, objectives
+    cdef const double[:, ::1] units
+    cdef Buffer store
+    cdef double* blocks
+
+
+cdef inline double project(const double* y, const double* unit, Py_ssize_t m,
+                           double* squared_offset) noexcept nogil:
+    """The length of y along a unit vector; also its squared distance from that line."""
+    cdef double along = 0, total = 0, gap
+    cdef Py_ssize_t k
+    for k in range(m):
+        along += y[k] * unit[k]
+    for k in range(m):
+        gap = y[k] - along * unit[k]
+        total += gap * gap
+    squared_offset[0] = total
+    return along

@@ -1,0 +1,169 @@
+"""Reference directions: attaching solutions to them, and NSGA-III's niching."""
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
+
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
+from emo_ext.rng cimport Rng, below, shuffle
+from emo_ext.selection.fronts cimport group_by
+from emo_ext.simd cimport loops, to_blocks
+
+
+@cython.final
+cdef class Directions:
+    def __init__(self, vectors):
+        vectors = np.ascontiguousarray(vectors, dtype=float)
+        self.count, self.objectives = vectors.shape
+        check_matrix(vectors, self.objectives)
+        if vectors.size == 0:
+            raise ValueError("there must be a direction")
+        self.units = vectors / np.maximum(np.sqrt((vectors * vectors).sum(1, keepdims=True)),
+                                          1e-300)
+        self.store = Buffer()
+        self.blocks = to_blocks(self.store, self.units)
+
+    def attach(self, const double[:, ::1] points not None):
+        """For each point: the nearest line, its length along it, and its distance from it."""
+        cdef Py_ssize_t n = points.shape[0], m = self.objectives, i
+        cdef Py_ssize_t* nearest
+        cdef double* lengths
+        cdef double squared
+        if points.shape[1] != m:
+            raise ValueError(f"expected {m} objectives")
+        lines, measures = new_indices(n, &nearest), new_matrix(2, n, &lengths)
+        for i in range(n):
+            nearest[i] = loops.largest_product(self.blocks, self.count, m, &points[i, 0], True)
+            lengths[i] = project(&points[i, 0], &self.units[nearest[i], 0], m, &squared)
+            lengths[n + i] = sqrt(squared)
+        return lines, measures[0], measures[1]
+
+
+cdef bint solve_for_ones(double* matrix, Py_ssize_t m, double* solution) noexcept:
+    """Gaussian elimination with row pivoting; False at a zero pivot."""
+    cdef Py_ssize_t pivot, i, j, k
+    cdef double factor
+    for i in range(m):
+        solution[i] = 1
+    for k in range(m):
+        pivot = k
+        for i in range(k + 1, m):
+            if fabs(matrix[i * m + k]) > fabs(matrix[pivot * m + k]):
+                pivot = i
+        if matrix[pivot * m + k] == 0:
+            return False
+        for j in range(m):
+            matrix[k * m + j], matrix[pivot * m + j] = matrix[pivot * m + j], matrix[k * m + j]
+        solution[k], solution[pivot] = solution[pivot], solution[k]
+        for i in range(k + 1, m):
+            factor = matrix[i * m + k] / matrix[k * m + k]
+            for j in range(k, m):
+                matrix[i * m + j] -= factor * matrix[k * m + j]
+            solution[i] -= factor * solution[k]
+    for k in range(m - 1, -1, -1):
+        for j in range(k + 1, m):
+            solution[k] -= matrix[k * m + j] * solution[j]
+        solution[k] /= matrix[k * m + k]
+    return True
+
+
+def normalise(const double[:, :] f not None, const Py_ssize_t[::1] rows not None,
+              const double[::1] ideal not None, bint strict):
+    """f[rows] - ideal, divided by the intercepts of the plane through the extreme points.
+
+    Without such a plane, or if `strict` and an intercept is not positive, by the largest values.
+    """
+    cdef Py_ssize_t n = rows.shape[0], m = ideal.shape[0], top, i, k
+    cdef double first, second, value
+    cdef double* y
+    check_indices(rows, f.shape[0])
+    if f.shape[1] != m or n == 0 or m == 0:
+        raise ValueError("expected solutions with one value per objective")
+    result = new_matrix(n, m, &y)
+    cdef Buffer store = Buffer()
+    cdef double* extremes = <double*>store.zeros(m * (m + 3) * sizeof(double))
+    cdef double* scale = extremes + m * m
+    cdef double* least = scale + m
+    cdef double* largest = least + m
+    for k in range(m):
+        least[k], largest[k] = INFINITY, 1e-12
+    for i in range(n):
+        first = second = -INFINITY
+        for k in range(m):
+            y[i * m + k] = value = f[rows[i], k] - ideal[k]
+            largest[k] = max(largest[k], value)
+            second, first = max(second, min(first, value)), max(first, value)
+        for k in range(m):
+            value = max(y[i * m + k] * (1 / (1 + 1e-6)),
+                        1e6 * (second if y[i * m + k] == first else first))
+            if value < least[k]:
+                least[k] = value
+                for top in range(m):
+                    extremes[k * m + top] = y[i * m + top]
+    cdef bint usable = solve_for_ones(extremes, m, scale)
+    for k in range(m):
+        usable &= isfinite(scale[k]) and isfinite(1 / scale[k]) and (
+            not strict or 1 / scale[k] > 1e-6)
+    for k in range(m):
+        value = scale[k] if usable else 1 / largest[k]
+        for i in range(n):
+            y[i * m + k] *= value
+    return result
+
+
+def niching(const Py_ssize_t[::1] lines not None, const double[::1] scores not None,
+            Py_ssize_t directions, Py_ssize_t kept, Py_ssize_t count, Rng rng not None):
+    """Extend the first `kept` solutions to `count`, always for a least used direction.
+
+    An unused direction takes its candidate of least score, any other a random one.
+    """
+    cdef Py_ssize_t n = lines.shape[0], taken = kept, level = 0, waiting, line, pick, i, j
+    cdef Py_ssize_t* chosen
+    check_indices(lines, directions)
+    if scores.shape[0] != n or not 0 <= kept <= count <= n:
+        raise ValueError("expected a score per solution, and enough solutions")
+    result = new_indices(count, &chosen)
+    cdef Buffer store = Buffer()
+    cdef Py_ssize_t* used = <Py_ssize_t*>store.zeros((4 * directions + n) * sizeof(Py_ssize_t))
+    cdef Py_ssize_t* starts = used + directions
+    cdef Py_ssize_t* ends = starts + directions
+    cdef Py_ssize_t* turn = ends + directions
+    cdef Py_ssize_t* candidates = turn + directions
+    for i in range(kept):
+        chosen[i] = i
+        used[lines[i]] += 1
+    if taken < count:
+        group_by(&lines[kept], n - kept, directions, candidates, ends)
+    for line in range(1, directions):
+        starts[line] = ends[line - 1]
+    while taken < count:
+        waiting = 0
+        for line in range(directions):
+            turn[waiting] = line
+            waiting += (used[line] == level) & (starts[line] < ends[line])
+        shuffle(rng, turn, waiting)
+        for i in range(min(waiting, count - taken)):
+            line = turn[i]
+            pick = starts[line]
+            if level:
+                pick += below(rng, ends[line] - pick)
+            else:
+                for j in range(pick + 1, ends[line]):
+                    if scores[kept + candidates[j]] < scores[kept + candidates[pick]]:
+                        pick = j
+            chosen[taken], candidates[pick] = kept + candidates[pick], candidates[starts[line]]
+            taken, starts[line], used[line] = taken + 1, starts[line] + 1, level + 1
+        level += 1
+    return result
+
+
+def lower_ideal(double[::1] ideal not None, const double[:, :] f not None,
+                const double[:] violation not None):
+    """Lower `ideal` in place to the least values among the feasible rows."""
+    cdef Py_ssize_t i, k
+    if f.shape[1] != ideal.shape[0] or f.shape[0] != violation.shape[0]:
+        raise ValueError("the ideal point, objectives and violations do not fit together")
+    for i in range(f.shape[0]):
+        if violation[i] == 0:
+            for k in range(f.shape[1]):
+                ideal[k] = min(ideal[k], f[i, k])

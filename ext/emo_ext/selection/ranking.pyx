@@ -1,0 +1,187 @@
+"""Fronts and crowding by priority levels (Lai et al. 2021). One level is plain NSGA-II."""
+import numpy as np
+
+from libc.math cimport INFINITY, isfinite
+from libc.string cimport memcpy
+
+from emo_ext.memory cimport Buffer, new_indices, new_matrix
+from emo_ext.rng cimport Rng, shuffle
+from emo_ext.selection.fronts cimport FrontSorter, group_by
+from emo_ext.selection.ordering cimport Sorter
+
+
+cdef object copy_indices(const Py_ssize_t* source, Py_ssize_t count):
+    cdef Py_ssize_t* out
+    result = new_indices(count, &out)
+    memcpy(out, source, count * sizeof(Py_ssize_t))
+    return result
+
+
+cdef class Ranker:
+    """`sizes` splits the columns into consecutive levels.
+
+    Each front of a level is sorted again by the next level. Infeasible solutions follow the
+    feasible ones in order of violation.
+    """
+
+    def __init__(self, sizes):
+        if not len(sizes) or min(sizes) < 1:
+            raise ValueError("every level needs an objective")
+        self.starts = np.cumsum([0, *sizes], dtype=np.intp)
+        self.columns, self.depth, self.spread = sum(sizes), len(sizes), len(sizes)
+        self.margins = np.zeros(self.columns)
+        self.sorter, self.front_sorter = Sorter(), FrontSorter()
+        self.value_store, self.key_store, self.member_store = Buffer(), Buffer(), Buffer()
+        self.end_store, self.work_store = Buffer(), Buffer()
+        self.points, self.order = Buffer(), Buffer()
+
+    def set_margins(self, margins):
+        """From now on u dominates v only if u + margins does (BASC)."""
+        margins = np.array(margins, dtype=float)
+        if margins.shape != (self.columns,) or not (np.isfinite(margins) & (margins >= 0)).all():
+            raise ValueError("there must be one finite, non-negative margin per objective")
+        self.margins = margins
+
+    cdef int arrange(self, const double[:, :] f, const double[:] violation,
+                     Py_ssize_t wanted) except -1:
+        """Find the best sub-fronts, until they hold `wanted` solutions."""
+        cdef Py_ssize_t n = f.shape[0], m = self.columns, width = self.depth + self.spread
+        cdef Py_ssize_t feasible = 0, infeasible, i, k
+        cdef bint finite = True
+        if f.shape[1] != m or (violation is not None and violation.shape[0] != n):
+            raise ValueError(f"expected {m} objectives and one violation per solution")
+        self.size, self.wanted, self.subfronts = n, min(wanted, n), 0
+        self.f = self.value_store.doubles(n * (m + 1))
+        self.keys = <double*>self.key_store.zeros(n * width * sizeof(double))
+        self.members, self.ends = self.member_store.indices(n), self.end_store.indices(n)
+        self.work_store.indices(3 * n * self.depth)
+        cdef double* excess = self.f + n * m
+        for i in range(n):
+            for k in range(m):
+                self.f[i * m + k] = f[i, k]
+                finite &= isfinite(f[i, k]) != 0
+            excess[i] = violation[i] if violation is not None else 0
+            self.members[feasible] = i
+            feasible += excess[i] <= 0
+        if not finite:
+            raise ValueError("objective values must be finite")
+        if feasible and self.wanted > 0:
+            self.split(0, feasible, 0)
+        if feasible >= self.wanted:
+            return 0
+
+        infeasible = feasible
+        for i in range(n):
+            if not excess[i] <= 0:
+                self.members[infeasible], infeasible = i, infeasible + 1
+        self.sorter.sort(self.members + feasible, n - feasible, excess, 1)
+        cdef double front = self.keys[self.members[feasible - 1] * width] + 1 if feasible else 0
+        for i in range(feasible, n):
+            self.keys[self.members[i] * width] = front
+            if i + 1 == n or excess[self.members[i + 1]] != excess[self.members[i]]:
+                self.ends[self.subfronts] = i + 1
+                self.subfronts, front = self.subfronts + 1, front + 1
+                if i + 1 >= self.wanted:
+                    break
+        return 0
+
+    cdef int split(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t level) except -1:
+        cdef Py_ssize_t n = stop - start, begin = 0, i, k
+        if level == self.depth or n == 1:
+            self.ends[self.subfronts] = stop
+            self.subfronts += 1
+            return 0
+        cdef Py_ssize_t* members = self.members + start
+        cdef Py_ssize_t* front = <Py_ssize_t*>self.work_store.data + 3 * self.size * level
+        cdef Py_ssize_t* order = front + n
+        cdef Py_ssize_t* ends = order + n
+        cdef Py_ssize_t m = self.gather(members, n, level)
+        cdef const double* margins = NULL
+        for k in range(self.starts[level], self.starts[level] + m):
+            if self.margins[k] > 0:
+                margins = &self.margins[self.starts[level]]
+        cdef Py_ssize_t fronts = self.front_sorter.sort(<double*>self.points.data, n, m, margins,
+                                                        front)
+        for i in range(n):
+            self.keys[members[i] * (self.depth + self.spread) + level] = front[i]
+        if fronts == 1:
+            return self.split(start, stop, level + 1)
+        group_by(front, n, fronts, order, ends)
+        for i in range(n):
+            order[i] = members[order[i]]
+        memcpy(members, order, n * sizeof(Py_ssize_t))
+        for k in range(fronts):
+            if start + begin >= self.wanted:
+                break
+            self.split(start + begin, start + ends[k], level + 1)
+            begin = ends[k]
+        return 0
+
+    cdef Py_ssize_t gather(self, const Py_ssize_t* members, Py_ssize_t n,
+                           Py_ssize_t level) except -1:
+        cdef Py_ssize_t first = self.starts[level], m = self.starts[level + 1] - first, i, k
+        cdef double* points = self.points.doubles(n * m)
+        for k in range(m):
+            for i in range(n):
+                points[i * m + k] = self.f[members[i] * self.columns + first + k]
+        return m
+
+    cdef int crowd(self, const Py_ssize_t* members, Py_ssize_t n) except -1:
+        cdef Py_ssize_t m = self.columns, width = self.depth + self.spread, level, i, k
+        cdef Py_ssize_t* order = self.order.indices(n)
+        cdef const double* values
+        cdef double* key
+        cdef double extent
+        for level in range(self.depth):
+            key = self.keys + self.depth + level
+            for k in range(self.starts[level], self.starts[level + 1]):
+                values = self.f + k
+                memcpy(order, members, n * sizeof(Py_ssize_t))
+                self.sorter.sort(order, n, values, m)
+                extent = values[order[n - 1] * m] - values[order[0] * m]
+                # A constant objective has no ends: it must leave the spreading to the others.
+                if 0 < extent < INFINITY:
+                    key[order[0] * width] = key[order[n - 1] * width] = -INFINITY
+                    for i in range(1, n - 1):
+                        key[order[i] * width] -= (
+                            values[order[i + 1] * m] - values[order[i - 1] * m]) / extent
+        return 0
+
+    def fronts(self, const double[:, :] f not None, const double[:] violation=None):
+        """Each row's sub-front, numbered from 0."""
+        cdef Py_ssize_t* out
+        cdef Py_ssize_t subfront = 0, i
+        self.arrange(f, violation, f.shape[0])
+        result = new_indices(f.shape[0], &out)
+        for i in range(f.shape[0]):
+            subfront += i == self.ends[subfront]
+            out[self.members[i]] = subfront
+        return result
+
+    def cut(self, const double[:, :] f not None, const double[:] violation, Py_ssize_t count):
+        """The rows of the sub-fronts before the one that reaches `count`, and the rows of it."""
+        self.arrange(f, violation, count)
+        cdef Py_ssize_t start = self.ends[self.subfronts - 2] if self.subfronts > 1 else 0
+        cdef Py_ssize_t stop = self.ends[self.subfronts - 1] if self.subfronts else 0
+        return copy_indices(self.members, start), copy_indices(self.members + start, stop - start)
+
+    def select(self, const double[:, :] f not None, const double[:] violation, Py_ssize_t count,
+               Rng rng not None):
+        """The best `count` rows by front, then crowding, then chance; and their keys."""
+        cdef Py_ssize_t width = self.depth + self.spread, start = 0, n, s, i, k
+        cdef double* keys
+        self.arrange(f, violation, count)
+        for s in range(self.subfronts):
+            n = self.ends[s] - start
+            if n > 1:
+                self.crowd(self.members + start, n)
+            if self.ends[s] > self.wanted:
+                shuffle(rng, self.members + start, n)
+                self.sorter.sort_rows(self.members + start, n, self.keys + self.depth, width,
+                                      self.spread)
+            start = self.ends[s]
+        result = new_matrix(self.wanted, width, &keys)
+        for k in range(width):
+            for i in range(self.wanted):
+                keys[i * width + k] = self.keys[self.members[i] * width + k]
+        return copy_indices(self.members, self.wanted), result

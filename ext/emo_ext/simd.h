@@ -1,0 +1,88 @@
+/* One copy of simd_loops.h per instruction set, and the choice between them. */
+#include <math.h>
+#include "simd_table.h"
+
+/* Bit j tells whether point j of the block is `OP` than `point` in all m columns. */
+#define PORTABLE_COMPARE(name, OP) \
+    static inline uint32_t name(const double *block, ptrdiff_t m, const double *point) { \
+        typedef double pair __attribute__((vector_size(16), aligned(8), may_alias)); \
+        typedef int64_t mask __attribute__((vector_size(16))); \
+        mask result = {0, 0}; \
+        for (int j = 0; j < EMO_BLOCK; j += 8) { \
+            mask all[4]; \
+            for (int v = 0; v < 4; v++) all[v] = (mask){1, 2} << (j + 2 * v); \
+            for (ptrdiff_t k = 0; k < m; k++) \
+                for (int v = 0; v < 4; v++) \
+                    all[v] &= (mask)(*(const pair *)(block + k * EMO_BLOCK + j + 2 * v) OP point[k]); \
+            result |= all[0] | all[1] | all[2] | all[3]; \
+        } \
+        return (uint32_t)(result[0] | result[1]); \
+    }
+PORTABLE_COMPARE(at_most_portable, <=)
+PORTABLE_COMPARE(at_least_portable, >=)
+#define count_less_portable(count, a, b) ((count) - ((a) < (b)))
+#define NAME(name) name##_portable
+#define LABEL "off"
+#define TARGET
+#define LANES 2
+#define COUNTING_LIMIT 0
+#include "simd_loops.h"
+
+#if defined(__x86_64__) && !defined(EMO_PORTABLE)
+#include <immintrin.h>
+
+#define TARGET __attribute__((target("avx2,popcnt")))
+#define AVX2_COMPARE(name, OP) \
+    TARGET static inline uint32_t name(const double *block, ptrdiff_t m, const double *point) { \
+        __m256d all[8]; \
+        uint32_t result = 0; \
+        for (int v = 0; v < 8; v++) \
+            all[v] = _mm256_cmp_pd(_mm256_loadu_pd(block + 4 * v), _mm256_set1_pd(point[0]), OP); \
+        for (ptrdiff_t k = 1; k < m; k++) \
+            for (int v = 0; v < 8; v++) \
+                all[v] = _mm256_and_pd(all[v], _mm256_cmp_pd( \
+                    _mm256_loadu_pd(block + k * EMO_BLOCK + 4 * v), _mm256_set1_pd(point[k]), OP)); \
+        for (int v = 0; v < 8; v++) result |= (uint32_t)_mm256_movemask_pd(all[v]) << 4 * v; \
+        return result; \
+    }
+AVX2_COMPARE(at_most_avx2, _CMP_LE_OQ)
+AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
+#define count_less_avx2 count_less_portable
+#define NAME(name) name##_avx2
+#define LABEL "avx2"
+#define LANES 4
+#define COUNTING_LIMIT 160
+#include "simd_loops.h"
+
+#define TARGET __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl,popcnt")))
+#define AVX512_COMPARE(name, OP) \
+    TARGET static inline uint32_t name(const double *block, ptrdiff_t m, const double *point) { \
+        __mmask8 all[4]; \
+        for (int v = 0; v < 4; v++) \
+            all[v] = _mm512_cmp_pd_mask(_mm512_loadu_pd(block + 8 * v), _mm512_set1_pd(point[0]), OP); \
+        for (ptrdiff_t k = 1; k < m; k++) \
+            for (int v = 0; v < 4; v++) \
+                all[v] = _mm512_mask_cmp_pd_mask(all[v], \
+                    _mm512_loadu_pd(block + k * EMO_BLOCK + 8 * v), _mm512_set1_pd(point[k]), OP); \
+        return _mm512_kunpackw(_mm512_kunpackb(all[3], all[2]), _mm512_kunpackb(all[1], all[0])); \
+    }
+AVX512_COMPARE(at_most_avx512, _CMP_LE_OQ)
+AVX512_COMPARE(at_least_avx512, _CMP_GE_OQ)
+#define count_less_avx512(count, a, b) ((integers_avx512)_mm512_mask_add_epi64((__m512i)(count), \
+    _mm512_cmplt_epi64_mask((__m512i)(a), (__m512i)(b)), (__m512i)(count), _mm512_set1_epi64(1)))
+#define NAME(name) name##_avx512
+#define LABEL "avx512"
+#define LANES 8
+#define COUNTING_LIMIT 400
+#include "simd_loops.h"
+
+/* `ceiling` is 0 for portable code, 1 for AVX2 at most, 2 for AVX-512 at most. */
+static const emo_loops *emo_best_loops(int ceiling) {
+    if (ceiling >= 2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+        return &loops_avx512;
+    return ceiling >= 1 && __builtin_cpu_supports("avx2") ? &loops_avx2 : &loops_portable;
+}
+#else
+static const emo_loops *emo_best_loops(int ceiling) { (void)ceiling; return &loops_portable; }
+#endif

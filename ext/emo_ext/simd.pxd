@@ -1,0 +1,56 @@
+# Vector loops, chosen at run time.
+#
+# They read points in *blocks*: 32 points at a time, column by column. Unused places hold NaN,
+# for which every comparison is false.
+from libc.stdint cimport int64_t, uint64_t
+
+from emo_ext.memory cimport Buffer
+
+cdef extern from "emo_ext/simd_table.h" nogil:
+    enum: BLOCK "EMO_BLOCK"
+    Py_ssize_t blocks_for "EMO_BLOCKS"(Py_ssize_t n)
+
+    ctypedef struct Loops "emo_loops":
+        const char* name
+        # The longest list for which count_places beats a merge sort.
+        Py_ssize_t counting_limit
+        # Row i of `bits`: the block points nowhere above points[i] and, if strict, not equal to it.
+        void cover_matrix(const double* blocks, const double* points, Py_ssize_t n, Py_ssize_t m,
+                          bint strict, uint64_t* bits, Py_ssize_t* counts) noexcept
+        # The sets of block points that are nowhere above, and nowhere below, `point`.
+        void compare(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
+                     uint64_t* at_most, uint64_t* at_least) noexcept
+        # Does any point in the blocks last, previous[last], ... dominate `point`?
+        bint chain_dominates(const double* blocks, const Py_ssize_t* previous, Py_ssize_t last,
+                             Py_ssize_t m, const double* point) noexcept
+        # The first block point with the largest (absolute) dot product with `point`.
+        Py_ssize_t largest_product(const double* blocks, Py_ssize_t n, Py_ssize_t m,
+                                   const double* point, bint absolute) noexcept
+        # Lowers nearest[j] to the squared distance from `point` to block point j, and returns
+        # the least such distance. `nearest` must span whole blocks.
+        double lower_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
+                               const double* point, double* nearest) noexcept
+        # Each key's place in a stable sort. Both arrays must span whole blocks.
+        void count_places(const int64_t* keys, Py_ssize_t n, int64_t* places) noexcept
+        # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).
+        void logarithms(double* values, Py_ssize_t n) noexcept
+        void exponentials(double* values, Py_ssize_t n, double factor) noexcept
+
+cdef const Loops* loops
+
+# Room for n points in `buffer`, aligned to a cache line, with the last block cleared.
+cdef double* new_blocks(Buffer buffer, Py_ssize_t n, Py_ssize_t m) except NULL
+cdef double* to_blocks(Buffer buffer, const double[:, :] points) except NULL
+
+
+cdef inline double* block_place(double* blocks, Py_ssize_t m, Py_ssize_t i) noexcept nogil:
+    """Column k of point i lies k * BLOCK further on."""
+    return blocks + (<size_t>i // BLOCK) * m * BLOCK + <size_t>i % BLOCK
+
+
+cdef inline void put_point(double* blocks, Py_ssize_t m, Py_ssize_t i,
+                           const double* point) noexcept nogil:
+    cdef double* place = block_place(blocks, m, i)
+    cdef Py_ssize_t k
+    for k in range(m):
+        place[k * BLOCK] = point[k]

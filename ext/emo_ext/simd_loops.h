@@ -1,0 +1,172 @@
+/* The vector loops, included once per instruction set by simd.h.
+ *
+ * The includer defines NAME(), TARGET, LANES and NAME(at_most) / NAME(at_least).
+ * Every lane does the same operations in the same order whatever LANES is,
+ * so all instruction sets give the same bits. */
+
+#define REALS NAME(reals)
+#define INTEGERS NAME(integers)
+#define VECTORS (EMO_BLOCK / LANES)
+#define LOAD(address) (*(const REALS *)(address))
+#define CHOOSE(mask, a, b) ((REALS)(((mask) & (INTEGERS)(a)) | (~(mask) & (INTEGERS)(b))))
+
+typedef double REALS __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef int64_t INTEGERS __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef uint64_t NAME(words) __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
+TARGET static void NAME(cover_matrix)(const double *blocks, const double *points, ptrdiff_t n,
+                                      ptrdiff_t m, int strict, uint64_t *bits, ptrdiff_t *counts) {
+    ptrdiff_t words = (n + 63) / 64, size = m * EMO_BLOCK, block_count = EMO_BLOCKS(n);
+    for (ptrdiff_t i = 0; i < n; i++) {
+        const double *point = points + i * m;
+        ptrdiff_t count = 0;
+        for (ptrdiff_t w = 0; w < words; w++) {
+            const double *block = blocks + 2 * w * size;
+            int pair = 2 * w + 1 < block_count;
+            uint64_t word = NAME(at_most)(block, m, point);
+            if (pair) word |= (uint64_t)NAME(at_most)(block + size, m, point) << 32;
+            if (strict && word) {
+                word &= ~(uint64_t)NAME(at_least)(block, m, point);
+                if (pair) word &= ~((uint64_t)NAME(at_least)(block + size, m, point) << 32);
+            }
+            bits[i * words + w] = word;
+            count += __builtin_popcountll(word);
+        }
+        counts[i] = count;
+    }
+}
+
+TARGET static void NAME(compare)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                 const double *point, uint64_t *at_most, uint64_t *at_least) {
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
+        uint64_t low = NAME(at_most)(blocks, m, point), high = NAME(at_least)(blocks, m, point);
+        at_most[b / 2] = b % 2 ? at_most[b / 2] | low << 32 : low;
+        at_least[b / 2] = b % 2 ? at_least[b / 2] | high << 32 : high;
+    }
+}
+
+TARGET static int NAME(chain_dominates)(const double *blocks, const ptrdiff_t *previous,
+                                        ptrdiff_t last, ptrdiff_t m, const double *point) {
+    for (ptrdiff_t b = last; b >= 0; b = previous[b]) {
+        const double *block = blocks + b * m * EMO_BLOCK;
+        uint32_t covering = NAME(at_most)(block, m, point);
+        if (covering && (covering & ~NAME(at_least)(block, m, point))) return 1;
+    }
+    return 0;
+}
+
+TARGET static ptrdiff_t NAME(largest_product)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                              const double *point, int absolute) {
+    REALS best = (REALS){0} - INFINITY, best_index = {0}, index;
+    INTEGERS keep = (INTEGERS){0} + (absolute ? INT64_MAX : -1);
+    for (int lane = 0; lane < LANES; lane++) index[lane] = lane;
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
+        REALS product[VECTORS];
+        for (int v = 0; v < VECTORS; v++) product[v] = LOAD(blocks + v * LANES) * point[0];
+        for (ptrdiff_t k = 1; k < m; k++)
+            for (int v = 0; v < VECTORS; v++)
+                product[v] += LOAD(blocks + k * EMO_BLOCK + v * LANES) * point[k];
+        for (int v = 0; v < VECTORS; v++, index += LANES) {
+            REALS value = (REALS)((INTEGERS)product[v] & keep);
+            INTEGERS larger = value > best;
+            best = CHOOSE(larger, value, best);
+            best_index = CHOOSE(larger, index, best_index);
+        }
+    }
+    double top = best[0], first = INFINITY;
+    for (int lane = 1; lane < LANES; lane++) top = best[lane] > top ? best[lane] : top;
+    best_index = CHOOSE(best == top, best_index, (REALS){0} + INFINITY);
+    for (int lane = 0; lane < LANES; lane++)
+        first = best_index[lane] < first ? best_index[lane] : first;
+    return (ptrdiff_t)first;
+}
+
+TARGET static double NAME(lower_distances)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                           const double *point, double *nearest) {
+    REALS least = (REALS){0} + INFINITY;
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
+        REALS sum[VECTORS] = {{0}};
+        for (ptrdiff_t k = 0; k < m; k++)
+            for (int v = 0; v < VECTORS; v++) {
+                REALS gap = LOAD(blocks + k * EMO_BLOCK + v * LANES) - point[k];
+                sum[v] += gap * gap;
+            }
+        for (int v = 0; v < VECTORS; v++, nearest += LANES) {
+            *(REALS *)nearest = CHOOSE(sum[v] < LOAD(nearest), sum[v], LOAD(nearest));
+            least = CHOOSE(sum[v] < least, sum[v], least);
+        }
+    }
+    double result = least[0];
+    for (int lane = 1; lane < LANES; lane++) result = least[lane] < result ? least[lane] : result;
+    return result;
+}
+
+/* A key's place is the number of keys before it: quadratic, but free of branches. */
+TARGET static void NAME(count_places)(const int64_t *keys, ptrdiff_t n, int64_t *places) {
+    enum { GROUP = 2 * LANES };
+    INTEGERS lane_index;
+    for (int lane = 0; lane < LANES; lane++) lane_index[lane] = lane;
+    for (ptrdiff_t i = 0; i < n; i += GROUP) {
+        INTEGERS a = *(const INTEGERS *)(keys + i), b = *(const INTEGERS *)(keys + i + LANES);
+        INTEGERS before_a = {0}, before_b = {0};
+        ptrdiff_t j = 0, end = i + GROUP < n ? i + GROUP : n;
+        for (; j < i; j++) {
+            before_a = NAME(count_less)(before_a, (INTEGERS){0} + keys[j], a + 1);
+            before_b = NAME(count_less)(before_b, (INTEGERS){0} + keys[j], b + 1);
+        }
+        for (; j < end; j++) {
+            INTEGERS key = (INTEGERS){0} + keys[j];
+            before_a = NAME(count_less)(before_a, key, a - (lane_index > j - i));
+            before_b = NAME(count_less)(before_b, key, b - (lane_index > j - i - LANES));
+        }
+        for (; j < n; j++) {
+            before_a = NAME(count_less)(before_a, (INTEGERS){0} + keys[j], a);
+            before_b = NAME(count_less)(before_b, (INTEGERS){0} + keys[j], b);
+        }
+        *(INTEGERS *)(places + i) = before_a;
+        *(INTEGERS *)(places + i + LANES) = before_b;
+    }
+}
+
+/* x = 2^e * r with r in [sqrt(1/2), sqrt(2)); ln r = 2 artanh((r - 1) / (r + 1)). */
+TARGET static void NAME(logarithms)(double *values, ptrdiff_t n) {
+    for (ptrdiff_t i = 0; i < n; i += LANES) {
+        NAME(words) bits = (NAME(words))LOAD(values + i);
+        NAME(words) biased = (bits + (0x3FF0000000000000ULL - 0x3FE6A09E667F3BCDULL)) >> 52;
+        REALS r = (REALS)(bits - ((biased - 1023) << 52));
+        REALS exponent = (REALS)(biased | 0x4330000000000000ULL) - (0x1p52 + 1023);
+        REALS s = (r - 1) / (r + 1), square = s * s, series = (REALS){0} + 1.0 / 19;
+        for (int k = 17; k > 0; k -= 2) series = series * square + 1.0 / k;
+        *(REALS *)(values + i) = exponent * M_LN2 + 2 * s * series;
+    }
+}
+
+/* exp(x) = 2^e * exp(r) with |r| <= ln(2) / 2. */
+TARGET static void NAME(exponentials)(double *values, ptrdiff_t n, double factor) {
+    static const double taylor[] = {1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880,
+                                    1.0 / 40320, 1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24,
+                                    1.0 / 6, 0.5, 1, 1};
+    for (ptrdiff_t i = 0; i < n; i += LANES) {
+        REALS x = LOAD(values + i) * factor, shifted = x * M_LOG2E + 0x1.8p52;
+        REALS r = x - (shifted - 0x1.8p52) * M_LN2, series = (REALS){0} + taylor[0];
+        for (int k = 1; k < 13; k++) series = series * r + taylor[k];
+        *(REALS *)(values + i) = (REALS)((NAME(words))series + ((NAME(words))shifted << 52));
+    }
+}
+
+static const emo_loops NAME(loops) = {
+    LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
+    NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
+    NAME(exponentials),
+};
+
+#undef REALS
+#undef INTEGERS
+#undef VECTORS
+#undef LOAD
+#undef CHOOSE
+#undef NAME
+#undef LABEL
+#undef TARGET
+#undef LANES
+#undef COUNTING_LIMIT

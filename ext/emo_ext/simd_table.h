@@ -1,0 +1,23 @@
+/* The loops of one instruction set. simd.pxd documents them. */
+#ifndef EMO_SIMD_TABLE_H
+#define EMO_SIMD_TABLE_H
+#include <stddef.h>
+#include <stdint.h>
+
+#define EMO_BLOCK 32
+#define EMO_BLOCKS(n) (((n) + EMO_BLOCK - 1) / EMO_BLOCK)
+
+typedef struct {
+    const char *name;
+    ptrdiff_t counting_limit;
+    void (*cover_matrix)(const double *, const double *, ptrdiff_t, ptrdiff_t, int, uint64_t *,
+                         ptrdiff_t *);
+    void (*compare)(const double *, ptrdiff_t, ptrdiff_t, const double *, uint64_t *, uint64_t *);
+    int (*chain_dominates)(const double *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, const double *);
+    ptrdiff_t (*largest_product)(const double *, ptrdiff_t, ptrdiff_t, const double *, int);
+    double (*lower_distances)(const double *, ptrdiff_t, ptrdiff_t, const double *, double *);
+    void (*count_places)(const int64_t *, ptrdiff_t, int64_t *);
+    void (*logarithms)(double *, ptrdiff_t);
+    void (*exponentials)(double *, ptrdiff_t, double);
+} emo_loops;
+#endif

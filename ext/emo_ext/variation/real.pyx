@@ -1,0 +1,109 @@
+"""Simulated binary crossover, polynomial mutation and differential evolution.
+
+Children are clipped to the bounds, as in PlatEMO.
+"""
+from libc.math cimport isfinite, pow
+from libc.stdint cimport int64_t, uint64_t
+
+from emo_ext.bits cimport lowest_bit
+from emo_ext.rng cimport Rng, random_bits, uniform
+from emo_ext.simd cimport loops
+from emo_ext.variation.base cimport Variation, next_pick, start_picker
+
+
+cdef inline double clip(double value, double low, double high) noexcept:
+    return min(max(value, low), high)
+
+
+cdef inline double power(double base, double exponent) noexcept:
+    cdef double fourth
+    if exponent != 21:
+        return pow(base, exponent)
+    # The usual index of 20.
+    fourth = (base * base) * (base * base)
+    return (fourth * fourth) * (fourth * fourth) * (fourth * base)
+
+
+cdef class RealVariation(Variation):
+    def __init__(self, const double[::1] lower not None, const double[::1] upper not None,
+                 double crossover_probability, double crossover_index,
+                 double mutation_probability, double mutation_index):
+        cdef Py_ssize_t j
+        Variation.__init__(self, lower.shape[0], crossover_probability)
+        if upper.shape[0] != lower.shape[0] or not (crossover_index >= 0 <= mutation_index):
+            raise ValueError("bounds must have one length, and indices must not be negative")
+        for j in range(self.variables):
+            if not (isfinite(upper[j] - lower[j]) and lower[j] <= upper[j]):
+                raise ValueError("bounds must be finite and in order")
+        self.lower, self.upper = lower, upper
+        self.crossover_index, self.mutation_index = crossover_index, mutation_index
+        start_picker(&self.picker, mutation_probability)
+
+    cdef void sample(self, Rng rng, double* x) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.variables):
+            x[j] = min(self.lower[j] + uniform(rng) * (self.upper[j] - self.lower[j]),
+                       self.upper[j])
+
+    cdef void draw_spreads(self, Rng rng) noexcept:
+        """Half of SBX's beta, which is u^(1/(index+1)) or its reciprocal, with a random sign."""
+        cdef uint64_t[256] bits
+        cdef Py_ssize_t i
+        for i in range(256):
+            bits[i] = random_bits(rng)
+            self.spreads[i] = (<int64_t>(bits[i] >> 11) + 1) * (1.0 / 9007199254740992.0)
+        loops.logarithms(self.spreads, 256)
+        for i in range(256):
+            self.spreads[i] *= <int>(bits[i] & 2) - 1
+        loops.exponentials(self.spreads, 256, 1 / (self.crossover_index + 1))
+        for i in range(256):
+            self.spreads[i] *= <int>(bits[i] & 1) - 0.5
+        self.spreads_left = 256
+
+    cdef void cross(self, Rng rng, double* first, double* second) noexcept:
+        cdef Py_ssize_t start, j
+        cdef uint64_t crossed
+        cdef double middle, offset
+        for start in range(0, self.variables, 64):
+            if self.spreads_left < 64:
+                self.draw_spreads(rng)
+            crossed = random_bits(rng) >> max(64 - (self.variables - start), 0)
+            while crossed:
+                j = start + lowest_bit(crossed)
+                crossed &= crossed - 1
+                self.spreads_left -= 1
+                middle = 0.5 * first[j] + 0.5 * second[j]
+                offset = self.spreads[self.spreads_left] * (first[j] - second[j])
+                first[j] = clip(middle + offset, self.lower[j], self.upper[j])
+                second[j] = clip(middle - offset, self.lower[j], self.upper[j])
+
+    cdef double perturb(self, Rng rng, double value, Py_ssize_t j) noexcept:
+        cdef double low = self.lower[j], high = self.upper[j], exponent = self.mutation_index + 1
+        if high == low:
+            return value
+        # The two halves of the usual formula mirror each other; a table spares the branch.
+        cdef double[2] room_behind = [high - value, value - low]
+        cdef int upwards = random_bits(rng) & 1
+        cdef double u = uniform(rng)
+        cdef double reach = u + (1 - u) * power(room_behind[upwards] / (high - low), exponent)
+        cdef double step = (1 - pow(reach, 1 / exponent)) * (high - low)
+        return clip(value + (2 * upwards - 1) * step, low, high)
+
+    cdef void mutate(self, Rng rng, double* x) noexcept:
+        cdef Py_ssize_t j = next_pick(&self.picker, rng, -1, self.variables)
+        while j < self.variables:
+            x[j] = self.perturb(rng, x[j], j)
+            j = next_pick(&self.picker, rng, j, self.variables)
+
+    cdef void differential(self, Rng rng, const double* base, const double* a, const double* b,
+                           double scale, double rate, double* child) noexcept:
+        cdef const double* lower = &self.lower[0]
+        cdef const double* upper = &self.upper[0]
+        cdef Py_ssize_t j
+        for j in range(self.variables):
+            child[j] = clip(base[j] + scale * (a[j] - b[j]), lower[j], upper[j])
+        if rate < 1:
+            for j in range(self.variables):
+                if uniform(rng) >= rate:
+                    child[j] = base[j]
+        self.mutate(rng, child)

@@ -1,0 +1,77 @@
+"""Compiles every .pyx under ext/. Everything else is in pyproject.toml."""
+
+import os
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SANITIZE = os.environ.get("EMO_SANITIZE") == "1"
+JOBS = os.cpu_count() or 1
+SHARED = "emo_ext._shared"  # Cython's memoryview code, compiled once instead of per module
+
+# No contraction and no -march=native: results must not depend on the processor.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-g", "-O1"] if SANITIZE else []
+
+MISSING_TOOLS = """
+emo compiles its kernels, but {what} was not found. Install it and try again:
+  Debian, Ubuntu   sudo apt install build-essential python3-dev
+  Fedora           sudo dnf install gcc python3-devel
+  macOS            xcode-select --install
+"""
+
+
+def require_build_tools() -> None:
+    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc").split()[0]
+    if not shutil.which(compiler):
+        sys.exit(MISSING_TOOLS.format(what=f"a C compiler ({compiler})"))
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        sys.exit(MISSING_TOOLS.format(what="the header Python.h"))
+
+
+def extension(name: str, source: str) -> Extension:
+    return Extension(
+        name,
+        [source],
+        include_dirs=["ext", numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+        extra_compile_args=FLAGS + SANITIZER,
+        extra_link_args=SANITIZER,
+        depends=[str(header) for header in Path("ext").rglob("*.h")],
+    )
+
+
+def extensions() -> list[Extension]:
+    require_build_tools()
+    kernels = [
+        extension(".".join(path.with_suffix("").parts[1:]), str(path))
+        for path in sorted(Path("ext").rglob("*.pyx"))
+    ]
+    return cythonize(
+        [*kernels, extension(SHARED, "build/_shared.c")],
+        include_path=["ext"],
+        build_dir="build",
+        nthreads=JOBS if sys.platform == "linux" else 0,  # spawned workers would rerun this file
+        shared_utility_qualified_name=SHARED,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    )
+
+
+setup(
+    # The Makefile compiles in place first; an editable install would compile it all again.
+    ext_modules=[] if os.environ.get("EMO_PREBUILT") else extensions(),
+    options={"build_ext": {"parallel": JOBS}},
+)
