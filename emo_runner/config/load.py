@@ -94,8 +94,8 @@ def _expand(keys: dict[str, Any]) -> Iterator[dict[str, Any]]:
             raise InputError("is an empty list; give a value", key)
     if math.prod(map(len, choices.values())) > MAX_PROBLEMS:
         raise InputError(f"expands to over {MAX_PROBLEMS:,} problems; split the study")
-    for values in itertools.product(*choices.values()):
-        yield keys | dict(zip(choices, values, strict=True))
+    for chosen in itertools.product(*choices.values()):
+        yield keys | dict(zip(choices, chosen, strict=True))
 
 
 def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:

@@ -22,7 +22,7 @@ def sphere(n: int, m: int) -> Floats:
 def products(a: Floats, b: Floats) -> Floats:
     """Rows (a1 ... ak, a1 ... a(k-1) bk, ..., a1 b2, b1): the common form of DTLZ's shapes."""
     ones = np.ones((len(a), 1))
-    return (np.cumprod(np.hstack([ones, a]), axis=1) * np.hstack([b, ones]))[:, ::-1]
+    return np.fliplr(np.hstack([ones, a]).cumprod(axis=1) * np.hstack([b, ones]))
 
 
 def grid(n: int, dimensions: int) -> Floats:

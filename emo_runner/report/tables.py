@@ -84,7 +84,7 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
         where = "" if len(weak) == len(problems) else f" on {listed(weak)}"
         yield f"Too few seeds{where} for the test to reach alpha: = says nothing there. Add seeds."
     gaps = [
-        f"{solver} on {problem.scores.problem} (seed{'s' * (len(seeds) > 1)} {listed(map(str, seeds))})"
+        f"{solver} on {problem.scores.problem} (seed {listed(map(str, seeds))})"
         for problem in problems
         for solver, seeds in problem.scores.missing.items()
     ]

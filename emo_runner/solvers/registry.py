@@ -124,8 +124,8 @@ def variant(name: str, summary: str, of: str, **defaults: Any) -> None:
         field = copy(base.parameters.model_fields[key])
         field.default = default
         fields[key] = (field.annotation, field)
-    parameters = create_model(base.parameters.__name__, __base__=base.parameters, **fields)
-    SOLVERS.add(name, replace(base, name=name, summary=summary, parameters=parameters))
+    changes: dict[str, Any] = {"parameters": create_model(name, __base__=base.parameters, **fields)}
+    SOLVERS.add(name, replace(base, name=name, summary=summary, **changes))
 
 
 @dataclass(frozen=True)

@@ -40,8 +40,8 @@ class Outcome:
 def encode(result: Result, name: str) -> bytes:
     """`name` is the file's stem, kept inside so that a renamed file is noticed."""
     population, snapshots = result.population, result._snapshots
-    meta = {"run": name, "outcome": asdict(Outcome.of(result))}
-    meta["snapshots"] = [[used, len(f)] for used, f in snapshots]  # type: ignore[assignment]
+    sizes = [[used, len(f)] for used, f in snapshots]
+    meta = {"run": name, "outcome": asdict(Outcome.of(result)), "snapshots": sizes}
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
     np.savez(

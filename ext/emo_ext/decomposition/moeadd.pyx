@@ -236,7 +236,7 @@ cdef class Regions:
         for t in range(self.pool.shape[0]):
             neighbour += self.pool[t] <= place
         slot = self.first[self.neighbours[subproblem, neighbour]]
-        for t in range(self.pool[neighbour] - 1 - place):
+        for _ in range(self.pool[neighbour] - 1 - place):
             slot = self.following[slot]
         return slot
 

@@ -1,0 +1,70 @@
+"""DTLZ2 runs of other libraries, with emo's operator settings. Each returns its objectives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pygmo
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+import emo_runner as emo
+from benchmarks.measure import timed
+from emo_ext.types import Floats
+from emo_runner.core.weights import lattice_size
+from emo_runner.indicators.distance import igd
+
+
+@dataclass(frozen=True)
+class Work:
+    solver: str
+    objectives: int = 3
+    population: int = 100
+    evaluations: int = 100_000
+
+    def __str__(self) -> str:
+        return f"{self.solver}, {self.objectives} objectives, population {self.population:,}"
+
+    @property
+    def variables(self) -> int:
+        return self.objectives + 9
+
+    def igd(self, results: list[Floats]) -> float:
+        front = emo.problem("dtlz2", objectives=self.objectives).reference_front()
+        return float(np.median([igd(f[emo.rank(f) == 0], front) for f in results]))
+
+    def emo(self, seed: int) -> Floats:
+        problem = emo.problem("dtlz2", objectives=self.objectives)
+        sizes = {"evaluations": self.evaluations, "population": self.population}
+        return emo.solve(problem, self.solver, seed=seed, **sizes).f
+
+    def pygmo(self, seed: int) -> Floats:
+        common = {"gen": self.evaluations // self.population - 1, "seed": seed}
+        rate, size = 1 / self.variables, self.population
+        if self.solver == "nsga2":  # it refuses a crossover probability of 1
+            algorithm = pygmo.nsga2(cr=0.999999, eta_c=20, m=rate, eta_m=20, **common)
+        elif self.solver == "moead-de":
+            algorithm = pygmo.moead(neighbours=-(-size // 10), **common)
+        else:  # it needs a multiple of 4
+            assert lattice_size(size, self.objectives) == 210
+            size, common["gen"] = 212, self.evaluations // 212 - 1
+            algorithm = pygmo.nsga3(eta_c=20, mut=rate, divisions=6, **common)
+        problem = pygmo.dtlz(2, dim=self.variables, fdim=self.objectives)
+        return pygmo.algorithm(algorithm).evolve(pygmo.population(problem, size, seed=seed)).get_f()
+
+    def pymoo(self, seed: int) -> Floats:
+        algorithm = NSGA2(
+            pop_size=self.population,
+            crossover=SBX(prob=1.0, eta=20),
+            mutation=PM(prob=1.0, prob_var=1 / self.variables, eta=20),
+            eliminate_duplicates=False,
+        )
+        problem = get_problem("dtlz2", n_var=self.variables, n_obj=self.objectives)
+        return minimize(problem, algorithm, ("n_eval", self.evaluations), seed=seed).F
+
+
+def yardstick() -> float:
+    """CPU seconds of pygmo's NSGA-II on 3-objective DTLZ2: the unit for work without a peer."""
+    return timed(Work("nsga2").pygmo).seconds

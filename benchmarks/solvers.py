@@ -1,0 +1,23 @@
+"""CPU time of one run on DTLZ2, and the quality that it reaches."""
+
+from benchmarks.measure import heading, row, timed
+from benchmarks.peers import Work
+
+CASES = [
+    (Work("nsga2"), "pygmo"),
+    (Work("nsga2"), "pymoo"),
+    (Work("moead-de", population=105), "pygmo"),
+    (Work("nsga3", objectives=5, population=210), "pygmo"),
+]
+
+
+def main() -> None:
+    heading("Solvers", "work", "peer", "emo (s)", "peer (s)", "ratio", "emo IGD", "peer IGD")
+    for work, peer in CASES:
+        ours, theirs = timed(work.emo), timed(getattr(work, peer), 5 if peer == "pygmo" else 3)
+        times = (
+            f"{ours.seconds:.3f}",
+            f"{theirs.seconds:.3f}",
+            f"{theirs.seconds / ours.seconds:.1f}x",
+        )
+        row(work, peer, *times, f"{work.igd(ours.results):.4f}", f"{work.igd(theirs.results):.4f}")

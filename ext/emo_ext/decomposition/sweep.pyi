@@ -1,0 +1,33 @@
+from emo_ext.decomposition.scalarising import Scalariser
+from emo_ext.evaluator import Evaluator
+from emo_ext.population import Population
+from emo_ext.rng import Rng
+from emo_ext.types import Indices
+from emo_ext.variation.base import Variation
+from emo_ext.variation.real import RealVariation
+
+class Breeder:
+    def __init__(self, variation: Variation) -> None: ...
+
+class DifferentialBreeder(Breeder):
+    def __init__(self, variation: RealVariation, scale: float, rate: float) -> None: ...
+
+class Sweep:
+    population: Population
+    scalariser: Scalariser
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        population: Population,
+        neighbours: Indices,
+        scalariser: Scalariser,
+        breeder: Breeder,
+        rng: Rng,
+        *,
+        neighbourhood_probability: float = 1,
+        replacements: int = 0,
+        strict: bool = False,
+    ) -> None: ...
+    def set_neighbours(self, neighbours: Indices) -> None: ...
+    def set_population(self, population: Population) -> None: ...
+    def generation(self) -> Population: ...

@@ -1,0 +1,3 @@
+from emo_ext.types import Floats
+
+def nearest_both_ways(a: Floats, b: Floats) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,23 @@
+from emo_ext.function import Function
+from emo_ext.population import Population
+from emo_ext.rng import Rng
+from emo_ext.types import Floats, Indices
+
+class Evaluator:
+    budget: int
+    used: int
+    failed: int
+    snapshots: list[tuple[int, Floats]]
+    def __init__(
+        self,
+        function: Function,
+        budget: int,
+        rng: Rng,
+        columns: Indices,
+        signs: Floats,
+        steps: Floats,
+        checkpoints: int = 0,
+    ) -> None: ...
+    def evaluate(self, children: Population) -> Population: ...
+    def evaluate_points(self, x: Floats) -> Population: ...
+    def running(self, population: Population) -> bool: ...

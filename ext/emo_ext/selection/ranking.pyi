@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+from emo_ext.rng import Rng
+from emo_ext.types import Floats, Indices
+
+class Ranker:
+    columns: int
+    depth: int
+    spread: int
+    def __init__(self, sizes: Sequence[int]) -> None: ...
+    def set_margins(self, margins: Floats) -> None: ...
+    def fronts(self, f: Floats, violation: Floats | None = None) -> Indices: ...
+    def cut(self, f: Floats, violation: Floats | None, count: int) -> tuple[Indices, Indices]: ...
+    def select(
+        self, f: Floats, violation: Floats | None, count: int, rng: Rng
+    ) -> tuple[Indices, Floats]: ...

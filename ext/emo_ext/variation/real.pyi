@@ -1,0 +1,13 @@
+from emo_ext.types import Floats
+from emo_ext.variation.base import Variation
+
+class RealVariation(Variation):
+    def __init__(
+        self,
+        lower: Floats,
+        upper: Floats,
+        crossover_probability: float,
+        crossover_index: float,
+        mutation_probability: float,
+        mutation_index: float,
+    ) -> None: ...

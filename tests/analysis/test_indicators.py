@@ -1,0 +1,54 @@
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+
+from emo_runner.core.priority import make_priority
+from emo_runner.indicators import INDICATORS
+from emo_runner.indicators.reference import References
+from support import point_sets
+
+A = np.array([[0.1, 0.95], [0.7, 0.4], [1.15, 0.05]])
+R = np.array([[0, 1], [0.25, 0.75], [0.5, 0.5], [1, 0]])
+LEVELS = make_priority("abcd", levels=["ab", "cd"])
+
+
+def score(name, f, references):
+    return INDICATORS[name].prepare(references).score(np.array(f, float))
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("igd", 0.1858810199),
+        ("igd+", 0.1645284708),
+        ("gd", 0.1645080265),
+        ("gd-platemo", 0.0986013297),
+    ],
+)
+def test_worked_example_whatever_the_signs(name, expected):
+    assert score(name, A, References(make_priority("ab"), [], R)) == pytest.approx([expected])
+    flipped = References(make_priority("ab", maximize="b"), [], R * [1, -1])
+    assert score(name, A * [1, -1], flipped) == pytest.approx([expected])
+
+
+@given(point_sets(columns=(3, 3)), point_sets(columns=(3, 3)))
+def test_igd_of_the_non_dominated_points_matches_moocore(f, front):
+    expected = moocore.igd(moocore.filter_dominated(f), ref=front)
+    assert score("igd", f, References(make_priority("abc"), [], front)) == pytest.approx([expected])
+
+
+def test_delta_per_level():
+    optimum = np.array([[0, 1, 1, 1], [0.5, 0.5, 1, 1], [1, 0, 1, 1]])
+    references = References(LEVELS, [], analytic=lambda: optimum, pareto_front=lambda: np.eye(4))
+    found = [[0, 1, 1.2, 1], [0.5, 0.5, 1, 1.1], [0.6, 0.6, 0, 0]]
+    assert score("delta", found, references) == pytest.approx([0.235702, 0.15], abs=1e-6)
+
+
+def test_the_pooled_reference_is_filtered_but_its_scale_is_not():
+    runs = [np.array([[0, 0, 1, 7], [4, 4, 5, 7.0]]), np.array([[1e-17, 0, 0, 7], [2, 0, 0, 7]])]
+    references = References(LEVELS, runs, analytic=lambda: np.zeros((1, 4)))
+    scorer = INDICATORS["delta-pooled"].prepare(references)
+    assert (scorer.basis["points"], scorer.basis["scales"]) == (1, [4, 4, 5, 1])
+    assert [scorer.score(run).tolist() for run in runs] == [[0, 0.2], [0, 0]]
+    assert "pooled" in scorer.method

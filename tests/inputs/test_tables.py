@@ -1,0 +1,57 @@
+import pytest
+
+from emo_runner import InputError
+from emo_runner.files.points import read_point_sets
+from emo_runner.files.source import Source
+from emo_runner.files.table import csv_text, read_table
+
+
+def values(content):
+    source = Source("t.csv", content if isinstance(content, bytes) else content.encode())
+    table = read_table(source, ["name", "value"])
+    return [(row["name"], table.number(row, "value")) for row in table.rows]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,value\né,1.5\nb,2000\n",
+        "Name;Value\r\né;1,5\r\nb;2000\r\n".encode("cp1252"),
+        "value\tname\n1.5\té\n2e3\tb\n".encode("utf-16"),
+        '\ufeffResults, 2024\n\n"NAME", "Value",\n é ,"1,5",\n,,\n\nb,2 000,\n',
+    ],
+)
+def test_tables_as_people_save_them(content):
+    assert values(content) == [("é", 1.5), ("b", 2000)]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("name,val\na,1\n", ":1: has no column 'value'"),
+        ("name,value\na,1\nb,x\n", ":3: value is 'x'"),
+        ("name,value\na,1,5\n", ":2: has more cells"),
+        ('name,value\na,"1,234"\n', "two ways"),
+        ("name;value\na;1.234\nb;2,5\n", "two ways"),
+        ("name,value\n", "no rows"),
+        ("name,value,Value\na,1,2\n", "two columns"),
+        (b"PK\x03\x04\x00\x00\x00\x00\x00\x01", "not a text file"),
+    ],
+)
+def test_unclear_tables_are_refused(content, words):
+    with pytest.raises(InputError, match=words):
+        values(content)
+
+
+def test_text_cannot_become_a_formula_and_survives_a_round_trip():
+    text = csv_text([("name", "value"), ("=1+1", -2.5), ("+", 1)])
+    assert text == "name,value\n'=1+1,-2.5\n+,1\n"
+    assert values(text) == [("=1+1", -2.5), ("+", 1)]
+
+
+@pytest.mark.parametrize(
+    "text", ["1 2.5\n3\t4\n", "# front\n1,2.5\n3,4\n", "1;2,5\n3;4\n", "id,F2,f1\n7,2.5,1\n8,4,3\n"]
+)
+def test_points_with_or_without_a_header(text):
+    (points,) = read_point_sets(Source("p", text.encode()), ["f1", "f2"])
+    assert points.tolist() == [[1, 2.5], [3, 4]]

@@ -1,0 +1,148 @@
+"""What every solver promises, on every kind of problem that it accepts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import emo_runner as emo
+from emo_ext import simd
+from emo_runner.core.space import unit_box
+from emo_runner.solvers import SOLVERS
+from support import custom_problem
+
+PROBLEMS = {
+    "plain": emo.problem("dtlz2"),
+    "many": emo.problem("maf1", objectives=9),
+    "levels": emo.problem("maf1", objectives=4, levels=[["f3", "f1"], ["f2", "f4"]]),
+}
+UNWRAPPED = [solver for solver in SOLVERS if not solver.wrapper]
+
+
+def cases(solvers):
+    return [
+        pytest.param(solver.name, problem, id=f"{solver.name}-{kind}")
+        for solver in solvers
+        for kind, problem in PROBLEMS.items()
+        if not solver.obstacle(problem)
+        and not (solver.wrapper and problem._priority.kind == "none")
+    ]
+
+
+def altered(problem, change, **traits):
+    """The problem, with `change(x, f, violation)` applied to each batch of evaluations."""
+    function = problem._model.function()
+    changed = custom_problem(
+        lambda x: change(x, *function(x)), problem._model.space, len(problem.objectives)
+    )
+    return emo.Problem("altered", replace(changed._model, **traits), problem._description)
+
+
+def home_problem(solver):
+    return next(problem for problem in PROBLEMS.values() if not solver.obstacle(problem))
+
+
+@pytest.mark.parametrize(("name", "problem"), cases(SOLVERS))
+def test_results_are_real_solutions_that_nothing_dominates(name, problem):
+    result = emo.solve(problem, name, evaluations=1500, population=21, seed=2)
+    population = result.population
+    assert ((problem.lower <= population.x) & (population.x <= problem.upper)).all()
+    assert np.array_equal(problem.evaluate(population.x), population.f)
+    feasible = population.f[population.violation == 0]
+    best = feasible[problem._priority.fronts(feasible) == 0]
+    assert set(map(tuple, result.f)) == set(map(tuple, best))
+    assert len(result.f) > 0
+
+
+@pytest.mark.parametrize(("name", "problem"), cases(UNWRAPPED))
+def test_the_seed_alone_decides(name, problem):
+    def final(seed, instructions):
+        simd.limit_to(instructions)
+        return emo.solve(problem, name, evaluations=2500, population=45, seed=seed).population.x
+
+    assert np.array_equal(final(1, "off"), final(1, "avx2"))
+    assert np.array_equal(final(1, "off"), final(1, ""))
+    assert not np.array_equal(final(1, ""), final(2, ""))
+
+
+@pytest.mark.parametrize("solver", UNWRAPPED, ids=lambda solver: solver.name)
+class TestEverySolver:
+    @pytest.mark.parametrize(
+        ("budget", "size"), [(1000, 300), (20, 20), (21, 20), (457, 7), (90, 3), (50, 2)]
+    )
+    def test_the_budget_is_met_exactly(self, solver, budget, size):
+        calls = []
+        problem = altered(home_problem(solver), lambda x, *values: calls.append(len(x)) or values)
+        try:
+            result = emo.solve(problem, solver.name, evaluations=budget, population=size)
+        except emo.InputError as error:
+            assert size <= 3
+            assert "population" in str(error)
+        else:
+            assert sum(calls) == result.evaluations == budget
+
+    def test_a_budget_below_the_population_is_refused(self, solver):
+        if solver.population == "none":
+            assert emo.solve(home_problem(solver), solver.name, evaluations=1).evaluations == 1
+            return
+        with pytest.raises(emo.InputError, match="cannot pay"):
+            emo.solve(home_problem(solver), solver.name, evaluations=10, population=20)
+
+    @pytest.mark.parametrize("factors", [[0, 0, 0], [1, 0, 1], [1e300, -1e300, 1e-300]], ids=str)
+    def test_constant_and_extreme_objectives(self, solver, factors):
+        problem = altered(home_problem(solver), lambda x, f, v: (f * factors[: f.shape[1]], v))
+        result = emo.solve(problem, solver.name, evaluations=3000, population=15)
+        assert len(result.f) > 0
+        assert np.isfinite(result.population.x).all()
+
+    def test_failed_evaluations_use_budget_and_reach_no_result(self, solver):
+        calls = iter(range(1, 10**6))
+
+        def fail_every_seventh(x, f, violation):
+            f[[next(calls) % 7 == 0 for _ in x], 0] = np.nan
+            return f, violation
+
+        problem = altered(home_problem(solver), fail_every_seventh)
+        result = emo.solve(problem, solver.name, evaluations=2800, population=15)
+        assert (result.evaluations, result.failed_evaluations) == (2800, 400)
+        assert np.isfinite(result.population.f).all()
+
+    def test_constraints_are_met_or_refused(self, solver):
+        def limited(x, f, violation):
+            return f, np.maximum(x[:, -10:] - 0.3, 0).sum(axis=1)
+
+        problem = altered(home_problem(solver), limited, constrained=True)
+        if not solver.constraints:
+            with pytest.raises(emo.InputError, match=r"constraints; use .*nsga2"):
+                emo.solve(problem, solver.name, evaluations=100)
+            return
+        result = emo.solve(problem, solver.name, evaluations=5000, population=28)
+        assert len(result.x) > 0
+        assert (result.x[:, -10:] <= 0.3).all()
+
+    def test_it_beats_random_sampling(self, solver):
+        problem = home_problem(solver)
+        front, space = problem.reference_front(500), problem._model.space
+
+        def gap(f):
+            return np.linalg.norm(f[:, None] - front, axis=2).min(axis=1).mean()
+
+        x = np.random.default_rng(1).uniform(space.lower, space.upper, (15_000, len(space)))
+        sampled = problem.evaluate(x if space.kind == "real" else x.round())
+        found = emo.solve(problem, solver.name, evaluations=15_000, population=45).f
+        assert gap(found) < gap(sampled[problem._priority.best(sampled)]) / 2
+
+
+def test_pre_sees_only_the_first_level_and_post_sees_all():
+    def three(x):
+        return np.column_stack([x[:, 0], 1 - x[:, 0] + x[:, 1], x[:, 2]]), np.zeros(len(x))
+
+    def final(problem, name):
+        return emo.solve(problem, name, evaluations=600, population=20).population.x
+
+    levelled = custom_problem(three, unit_box(3), 3, levels=[["f1", "f2"], ["f3"]])
+    first_level = custom_problem(lambda x: (three(x)[0][:, :2], three(x)[1]), unit_box(3), 2)
+    assert np.array_equal(final(levelled, "nsga2-pre"), final(first_level, "nsga2"))
+    assert np.array_equal(
+        final(levelled, "nsga2-post"), final(custom_problem(three, unit_box(3), 3), "nsga2")
+    )

@@ -1,0 +1,63 @@
+"""Helpers that several test modules use."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import emo_runner as emo
+from emo_ext.callback import Callback
+from emo_ext.evaluator import Evaluator
+from emo_ext.rng import Rng
+from emo_runner.core.problem import Description, Model
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+
+
+@st.composite
+def point_sets(draw, columns=(1, 5), rows=(1, 70)):
+    """Few distinct values give ties and duplicates; many give neither."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    shape = draw(st.integers(*rows)), draw(st.integers(*columns))
+    values = draw(st.sampled_from([1, 2, 3, 6, 10**6]))
+    return rng.integers(values, size=shape) / 4 - 0.5
+
+
+def evaluator_for(compute, variables, objectives, budget=10**9, seed=1):
+    function = Callback(compute, variables, objectives)
+    plain = np.arange(objectives), np.ones(objectives), np.zeros(objectives)
+    return Evaluator(function, budget, Rng(seed), *plain)
+
+
+def population_of(x):
+    """A population whose objectives are its variables."""
+    width = x.shape[1]
+    return evaluator_for(lambda x: (x, np.zeros(len(x))), width, width).evaluate_points(x)
+
+
+def custom_problem(compute, space, objectives, constrained=False, **priorities):
+    names = [f"f{i + 1}" for i in range(objectives)]
+    model = Model(
+        lambda: Callback(compute, len(space), objectives), space, names, constrained=constrained
+    )
+    return emo.Problem(
+        "custom", model, Description(objectives=names, variables=space.names, **priorities)
+    )
+
+
+def read_csv(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def fingerprint(folder):
+    """Every stored number of a results folder, by run."""
+    return {
+        (run.problem, run.solver, run.seed): (
+            run.population.x.tobytes(),
+            run.population.f.tobytes(),
+        )
+        for run in emo.load(folder)
+    }
