@@ -4,7 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("solvers", "study")
+PARTS = ("solvers", "priorities", "study")
 
 
 def main() -> None:

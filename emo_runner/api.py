@@ -84,13 +84,18 @@ def load(folder: str | PathLike[str]) -> list[Record]:
     return list(Folder.open(Path(folder)).records(warn=warnings.warn))
 
 
-def rank(f: ArrayLike, *, levels: Sequence[Sequence[int]] | None = None) -> Indices:
+def rank(
+    f: ArrayLike,
+    *,
+    levels: Sequence[Sequence[int]] | None = None,
+    chains: Sequence[Sequence[int]] | None = None,
+) -> Indices:
     """The front of each row of minimised objectives, from 0. Priorities list column numbers."""
     values = as_floats(f, "f")
     if values.ndim != 2 or values.shape[1] == 0 or not np.isfinite(values).all():
         raise InputError("f must be finite, with a row per point and a column per objective")
     columns = [str(column) for column in range(values.shape[1])]
-    return make_priority(columns, levels=_named(levels)).fronts(values)
+    return make_priority(columns, levels=_named(levels), chains=_named(chains)).fronts(values)
 
 
 def _named(groups: Sequence[Sequence[int]] | None) -> list[list[str]] | None:

@@ -1,9 +1,11 @@
 """Helpers that several test modules use."""
 
 import csv
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import emo_runner as emo
@@ -45,6 +47,14 @@ def custom_problem(compute, space, objectives, constrained=False, **priorities):
     return emo.Problem(
         "custom", model, Description(objectives=names, variables=space.names, **priorities)
     )
+
+
+def published_files(name):
+    """A folder of other authors' instances, which state no licence and so are not shipped."""
+    folder = Path(os.environ.get("EMO_INSTANCES", ROOT.parent / "shared" / "data")) / name
+    if not folder.is_dir():
+        pytest.skip(f"needs the published instances in $EMO_INSTANCES/{name}")
+    return folder
 
 
 def read_csv(path):

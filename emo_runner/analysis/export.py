@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emo_runner.core.problem import Plan
 from emo_runner.core.result import Record
 from emo_runner.errors import InputError
 from emo_runner.execution.study import matching
@@ -74,6 +75,26 @@ def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]
             x = dict(zip(description.variables, record.population.x[row].tolist(), strict=True))
             values = [*map(f.get, objectives), *map(x.get, variables)]
             yield [record.problem, record.solver, record.seed, *map(_brief, values)]
+
+
+def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, str]:
+    """The plan of the solution in row `number` of the export, and which solution that is."""
+    if len(selection.problems) > 1:
+        raise InputError("a schedule is for one problem; choose it with --problem", "--schedule")
+    stored = selection.problems[0]
+    problem = selection.folder.rebuild(stored)
+    if problem is None or problem._model.schedule is None:
+        raise InputError(f"{stored.label} has no schedules; leave the option out", "--schedule")
+    solutions = list(selection.solutions(stored, best))
+    if not 1 <= number <= len(solutions):
+        raise InputError(f"the chosen runs have {len(solutions)} solutions", "--solution")
+    record, row = solutions[number - 1]
+    values = zip(problem.objectives, record.population.f[row], strict=True)
+    about = (
+        f"solution {number} of {len(solutions)} ({record.solver}, seed {record.seed}): "
+        + ", ".join(f"{name} = {value:g}" for name, value in values)
+    )
+    return problem._model.schedule(problem._admitted(record.population.x[[row]])[0]), about
 
 
 def _brief(value: float | None) -> float | None:

@@ -99,5 +99,12 @@ def _score(label: str, name: str, references: References, runs: _Runs) -> Scores
         for solver, by_seed in runs.found.items()
     }
     return Scores(
-        label, name, samples, indicator.maximize, runs.missing, scorer.method, scorer.basis
+        label,
+        name,
+        samples,
+        indicator.maximize,
+        runs.missing,
+        scorer.method,
+        scorer.basis,
+        scorer.gross,
     )

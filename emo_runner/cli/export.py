@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from emo_runner.cli.console import warn
+from emo_runner.cli.console import say, warn
 
 
 def export(
@@ -21,11 +21,31 @@ def export(
     best: Annotated[
         bool, typer.Option("--best", help="Only what no solution of any chosen run dominates.")
     ] = False,
+    schedule: Annotated[
+        bool, typer.Option("--schedule", help="Write one solution as a plan.")
+    ] = False,
+    solution: Annotated[
+        int | None,
+        typer.Option(help="For the plan: this row of the export. [default: the first of --best]"),
+    ] = None,
+    gantt: Annotated[
+        Path | None, typer.Option(help="Also draw the plan, as .pdf, .png or .svg.")
+    ] = None,
 ) -> None:
     """Write each run's solutions to standard output as CSV."""
-    from emo_runner.analysis.export import Selection, solution_rows
+    from emo_runner.analysis.export import Selection, schedule_of, solution_rows
     from emo_runner.files.table import write_csv
+    from emo_runner.report.gantt import draw_gantt
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), problem or (), solver or (), seed or (), warn)
-    write_csv(sys.stdout, solution_rows(selection, best))
+    if not (schedule or gantt or solution is not None):
+        write_csv(sys.stdout, solution_rows(selection, best))
+        return
+    plan, about = schedule_of(
+        selection, best or solution is None, 1 if solution is None else solution
+    )
+    if gantt:
+        draw_gantt(plan, gantt)
+    say(about)
+    write_csv(sys.stdout, [plan.columns, *plan.rows])

@@ -44,7 +44,7 @@ class Subject:
     @cached_property
     def key(self) -> str:
         """Covers what decides results: a size counts the same whether given or left to default."""
-        resolved = {"objectives", "variables", "levels", "tolerance", "front"}
+        resolved = {"objectives", "variables", "levels", "chains", "tolerance", "front"}
         priority = self.problem._priority
         return digest(
             {

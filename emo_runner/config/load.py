@@ -1,8 +1,9 @@
 """From an experiment file to an Experiment. Everything is checked here, before any run."""
 
+import glob
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,8 +16,8 @@ from emo_runner.core.settings import Settings, as_list, lower_keys
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
 from emo_runner.files.source import Source
-from emo_runner.problems import ProblemSpec
-from emo_runner.solvers import SolverSpec
+from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.solvers import SOLVERS, SolverSpec
 
 EXPANDING = ("name", "objectives", "variables", "instance")
 MAX_PROBLEMS = 10_000
@@ -65,11 +66,17 @@ def load_experiment(
         )
 
 
-def split_entry(kind: type[Entry], keys: dict[str, Any]) -> tuple[Entry, dict[str, Any]]:
+def split_entry(
+    kind: type[Entry], keys: dict[str, Any], own: Callable[[str], type[Settings]]
+) -> tuple[Entry, dict[str, Any]]:
     """The keys that every entry takes, checked, and the problem's or solver's own."""
+    known = dict(kind.model_fields)
+    if "name" in keys:
+        with inside("name"):
+            known |= own(str(keys["name"])).model_fields
     for key in keys:
-        hint = suggestion(key, kind.model_fields)
-        if key not in kind.model_fields and hint.startswith("did you mean") and key != "levels":
+        hint = suggestion(key, known)
+        if key not in known and ("name" in keys or "'name'" in hint):
             raise InputError(f"unknown key; {hint}", key)
     common = {key: value for key, value in keys.items() if key in kind.model_fields}
     return kind.check(common), {key: value for key, value in keys.items() if key not in common}
@@ -87,8 +94,20 @@ def _keys(raw: Any) -> dict[str, Any]:
     return {"name": raw} if isinstance(raw, str) else lower_keys(raw)
 
 
-def _expand(keys: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _files(pattern: Any, folder: Path) -> list[Any]:
+    if not isinstance(pattern, str) or not glob.has_magic(pattern) or (folder / pattern).exists():
+        return [pattern]
+    if found := sorted(glob.glob(pattern, root_dir=folder, recursive=True)):
+        return list(found)
+    raise InputError(f"no file matches {folder / pattern}; check the pattern", "instance")
+
+
+def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
     choices = {key: as_list(keys[key]) for key in EXPANDING if key in keys}
+    if "instance" in choices:
+        choices["instance"] = [
+            path for each in choices["instance"] for path in _files(each, folder)
+        ]
     for key, values in choices.items():
         if not values:
             raise InputError("is an empty list; give a value", key)
@@ -102,8 +121,10 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
     problems: dict[str, _Listed] = {}
     for index, raw in enumerate(file.problems):
         with inside("problems", index):
-            for keys in _expand(_keys(raw)):
-                entry, settings = split_entry(ProblemEntry, keys)
+            for keys in _expand(_keys(raw), folder):
+                entry, settings = split_entry(
+                    ProblemEntry, keys, lambda name: PROBLEMS[name].settings
+                )
                 spec = ProblemSpec.check(entry.name, settings, folder)
                 problem = spec.build(entry.label)
                 _require_new(problem.label, problems, "problem")
@@ -119,7 +140,9 @@ def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec]]:
     solvers: dict[str, tuple[SolverEntry, SolverSpec]] = {}
     for index, raw in enumerate(file.solvers):
         with inside("solvers", index):
-            entry, parameters = split_entry(SolverEntry, _keys(raw))
+            entry, parameters = split_entry(
+                SolverEntry, _keys(raw), lambda name: SOLVERS[name].parameters
+            )
             spec = SolverSpec.check(entry.name, parameters)
             _require_new(entry.label or spec.name, solvers, "solver")
             solvers[entry.label or spec.name] = entry, spec

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from emo_ext.selection.chains import ChainRanker
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.errors import InputError, suggestion
@@ -47,6 +48,16 @@ class Priority:
         """The objectives of first, second, ... importance."""
         return self.groups
 
+    @property
+    def chains(self) -> Groups:
+        """What Pareto dominance compares: without chains, each objective alone."""
+        return tuple((column,) for group in self.groups for column in group)
+
+    @property
+    def digits(self) -> int:
+        """The length of the longest chain."""
+        return max(map(len, self.chains))
+
     def plain_view(self, columns: Sequence[int]) -> View:
         chosen = np.array(columns, dtype=np.intp)
         return View(chosen, np.array(self.signs)[chosen], np.zeros(len(chosen)))
@@ -54,8 +65,12 @@ class Priority:
     @cached_property
     def view(self) -> View:
         """The layout that `ranker` expects."""
-        columns = np.concatenate(self.groups).astype(np.intp)
-        return View(columns, np.array(self.signs)[columns], np.array(self.steps)[columns])
+        # Column -1 pads the shorter chains; its sign of 0 makes it constant.
+        padded = np.array(
+            [(*chain, *[-1] * (self.digits - len(chain))) for chain in self.chains]
+        ).ravel()
+        signs, steps = np.array([*self.signs, 0]), np.array([*self.steps, 0])
+        return View(padded.clip(0).astype(np.intp), signs[padded], steps[padded])
 
     def ranker(self) -> Ranker:
         return Ranker([len(group) for group in self.groups])
@@ -78,16 +93,41 @@ class Levels(Priority):
     kind = "levels"
 
 
+class Chains(Priority):
+    """Each group is compared in order of importance; between groups, Pareto dominance holds."""
+
+    kind = "chains"
+
+    @property
+    def chains(self) -> Groups:
+        return self.groups
+
+    @property
+    def levels(self) -> Groups:
+        return tuple(
+            tuple(chain[place] for chain in self.groups if place < len(chain))
+            for place in range(self.digits)
+        )
+
+    def ranker(self) -> Ranker:
+        return ChainRanker(len(self.groups), self.digits)
+
+
 def make_priority(
     objectives: Sequence[str],
     maximize: Sequence[str] = (),
     levels: Sequence[Sequence[str]] | None = None,
+    chains: Sequence[Sequence[str]] | None = None,
     tolerance: Mapping[str, float] | None = None,
 ) -> Priority:
     signs = tuple(-1.0 if name in maximize else 1.0 for name in objectives)
     steps = [0.0] * len(objectives)
     for name, step in (tolerance or {}).items():
         steps[_position(name, objectives, "tolerance", name)] = step
+    if chains is not None:
+        if levels is not None:
+            raise InputError("a problem has levels or chains, not both; keep one", "chains")
+        return Chains(_partition(chains, objectives, "chains"), signs, tuple(steps))
     if levels is not None:
         return Levels(_partition(levels, objectives, "levels"), signs, tuple(steps))
     return Priority((tuple(range(len(objectives))),), signs, tuple(steps))

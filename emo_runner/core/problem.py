@@ -24,10 +24,21 @@ class Description(BaseModel, frozen=True, defer_build=True):
     variables: list[str]
     maximize: list[str] = []
     levels: list[list[str]] | None = None
+    chains: list[list[str]] | None = None
     tolerance: dict[str, float] = {}
 
     def priority(self) -> Priority:
-        return make_priority(self.objectives, self.maximize, self.levels, self.tolerance)
+        return make_priority(
+            self.objectives, self.maximize, self.levels, self.chains, self.tolerance
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A solution as a table that a planner can read."""
+
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -41,10 +52,12 @@ class Model:
     maximize: list[str] = field(default_factory=list)
     constrained: bool = False
     levels: list[list[str]] | None = None
+    chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
     pareto_front: Callable[[int], Floats] | None = None
     # The optimal set under these priorities, where it is known.
     optimum: Callable[[Priority], Floats | None] | None = None
+    schedule: Callable[[Floats], Plan] | None = None
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
 

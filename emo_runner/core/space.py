@@ -4,27 +4,13 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from emo_ext.types import Floats
 from emo_ext.variation.base import Variation
+from emo_ext.variation.binary import BitVariation
 from emo_ext.variation.real import RealVariation
-from emo_runner.core.settings import Number, Probability, Settings
+from emo_runner.core.parameters import Operators
 from emo_runner.errors import InputError
-
-
-class Operators(Settings):
-    crossover_probability: Probability = Field(1.0, description="chance that a pair is crossed")
-    crossover_index: Number = Field(20.0, ge=0, le=1e6, description="distribution index of SBX")
-    mutation_probability: Probability | None = Field(
-        None, description="chance per variable; by default 1 / variables"
-    )
-    mutation_index: Number = Field(
-        20.0, ge=0, le=1e6, description="distribution index of polynomial mutation"
-    )
-
-    def mutation_rate(self, variables: int) -> float:
-        return 1 / variables if self.mutation_probability is None else self.mutation_probability
 
 
 class Space:
@@ -55,6 +41,10 @@ class Space:
         if not np.isfinite(x).all():
             raise InputError("x must be finite")
 
+    def _require_whole(self, x: Floats) -> None:
+        if (x != np.rint(x)).any():
+            raise InputError(f"x must hold whole numbers, since its variables are {self.kind}")
+
 
 class Reals(Space):
     kind = "real"
@@ -68,6 +58,22 @@ class Reals(Space):
             operators.mutation_rate(len(self)),
             operators.mutation_index,
         )
+
+
+class Bits(Space):
+    kind = "binary"
+
+    def __init__(self, count: int, names: Sequence[str] = ()) -> None:
+        super().__init__(np.zeros(count), np.ones(count), names)
+
+    def variation(self, operators: Operators) -> BitVariation:
+        cuts = ("uniform", "one-point", "two-point").index(operators.bit_crossover)
+        rate = operators.mutation_rate(len(self))
+        return BitVariation(len(self), cuts, operators.crossover_probability, rate)
+
+    def check(self, x: Floats) -> None:
+        super().check(x)
+        self._require_whole(x)
 
 
 def numbered(prefix: str, count: int) -> list[str]:

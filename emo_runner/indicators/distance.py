@@ -1,13 +1,15 @@
-"""GD, IGD, IGD+ and Delta. With priority levels each level has its own value."""
+"""GD, IGD, IGD+ and Delta. Each priority level has its own value; chains give a gross number."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from emo_ext import gross
 from emo_ext.distances import nearest_both_ways
 from emo_ext.types import Floats
-from emo_runner.indicators.reference import References
+from emo_runner.indicators.reference import Reference, References
 from emo_runner.indicators.registry import INDICATORS, Indicator, Scorer
 
 Measure = Callable[[Floats, Floats], float]
@@ -37,9 +39,41 @@ def delta(points: Floats, reference: Floats) -> float:
     return float(max(distances.mean() for distances in nearest_both_ways(points, reference)))
 
 
+def _gross_igd(points: Floats, reference: Floats, digits: int) -> Floats:
+    return gross.mean_distance(reference, points, digits)
+
+
+def _gross_delta(points: Floats, reference: Floats, digits: int) -> Floats:
+    return gross.larger(
+        gross.mean_distance(points, reference, digits), _gross_igd(points, reference, digits)
+    )
+
+
+_GROSS: dict[Measure, Callable[[Floats, Floats, int], Floats]] = {
+    gd: gross.mean_distance,
+    igd: _gross_igd,
+    delta: _gross_delta,
+}
+
+
+def _prepare_gross(measure: Measure, reference: Reference, references: References) -> Scorer:
+    priority = references.priority
+    exact = replace(priority.view, steps=np.zeros_like(priority.view.steps))
+    targets = exact(reference.points.clip(-1e150, 1e150))
+
+    def score(f: Floats) -> Floats:
+        return _GROSS[measure](
+            exact(references.filtered(f).clip(-1e150, 1e150)), targets, priority.digits
+        )
+
+    return Scorer(score, f"{reference.kind}, not scaled", reference.basis(), gross=True)
+
+
 def _prepare(measure: Measure, scaled: bool, pooled: bool, references: References) -> Scorer:
     priority = references.priority
     reference = references.pooled if pooled else references.preferred
+    if priority.kind == "chains" and measure in _GROSS:
+        return _prepare_gross(measure, reference, references)
     extent, origin = reference.extent() if scaled else (np.ones(len(priority.signs)), "")
     factors = np.array(priority.signs) / extent
 

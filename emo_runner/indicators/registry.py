@@ -18,6 +18,8 @@ class Scorer:
     method: str
     # What makes the values comparable or not: the reference points, the scales, ...
     basis: dict[str, object]
+    # Are the values the digits of one gross number?
+    gross: bool = False
 
 
 @dataclass(frozen=True)

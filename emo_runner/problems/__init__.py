@@ -1,6 +1,8 @@
-"""Built-in problems. Importing a suite's module registers it."""
+"""Built-in problems. Every module here is imported, and registers what it defines."""
 
-from emo_runner.problems import dtlz, maf, wfg, zdt
+from emo_runner.core.discovery import import_submodules
 from emo_runner.problems.registry import PROBLEMS, ProblemSpec
 
-__all__ = ["PROBLEMS", "ProblemSpec", "dtlz", "maf", "wfg", "zdt"]
+__all__ = ["PROBLEMS", "ProblemSpec"]
+
+import_submodules(__name__)

@@ -1,16 +1,18 @@
 """From a problem's name and settings to a Problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from emo_runner.core.limits import MAX_SEED
 from emo_runner.core.problem import Description, Model, Problem
 from emo_runner.core.registry import Registry
-from emo_runner.core.settings import File, Number, Settings, Text, one_or_more
+from emo_runner.core.settings import File, Integer, Number, Settings, Text, one_or_more
+from emo_runner.core.space import numbered
 from emo_runner.errors import InputError, inside
 from emo_runner.files.points import read_point_sets
 
@@ -21,10 +23,42 @@ class ProblemSettings(Settings):
     """The keys that any problem takes."""
 
     levels: list[Group] | None = Field(None, description="groups of objectives, by importance")
+    chains: list[Group] | None = Field(None, description="lists of objectives, each by importance")
     tolerance: dict[Text, Annotated[Number, Field(ge=0)]] = Field(
         {}, description="for ranking, round these objectives to multiples of this"
     )
     front: File | None = Field(None, description="a file with the reference front")
+
+
+class InstanceSettings(ProblemSettings):
+    """For a problem that is read from a file or else generated. Subclasses add generator keys."""
+
+    instance: File | None = Field(
+        None, description="a file, or a glob; without it, one is generated"
+    )
+    instance_seed: Integer = Field(1, ge=0, le=MAX_SEED, description="of a generated instance")
+
+    @model_validator(mode="after")
+    def _read_or_generated(self) -> Self:
+        extra = self.changed().keys() - ProblemSettings.model_fields.keys() - {"instance"}
+        if self.instance and extra:
+            raise InputError(
+                "only applies to a generated instance; remove it or `instance`", min(extra)
+            )
+        return self
+
+    def instance_name(self) -> str:
+        assert self.instance
+        return Path(self.instance.name).name.removesuffix(".cjs.input").removesuffix(".txt")
+
+    def seed_tag(self) -> tuple[str, ...]:
+        return (f"s{self.instance_seed}",) if self.instance_seed != 1 else ()
+
+
+def grouped(sizes: Sequence[int]) -> list[list[str]]:
+    """f1, f2, ... in consecutive groups."""
+    names = iter(numbered("f", sum(sizes)))
+    return [[next(names) for _ in range(size)] for size in sizes]
 
 
 @dataclass(frozen=True)
@@ -68,11 +102,13 @@ class ProblemSpec:
         except ValueError as error:
             key = next((key for key in ("variables", "objectives") if key in self.settings), "name")
             raise InputError(f"{self.name} {error}", key) from None
+        priorities = model if settings.levels is settings.chains is None else settings
         description = Description(
             objectives=model.objectives,
             variables=model.space.names,
             maximize=model.maximize,
-            levels=model.levels if settings.levels is None else settings.levels,
+            levels=priorities.levels,
+            chains=priorities.chains,
             tolerance=settings.tolerance,
         )
         front = None

@@ -68,11 +68,17 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
         yield f"Reference{f' for {listed(labels)}' if len(methods) > 1 else ''}: {method}."
     if len(comparison.solvers) > 1:
         pairing = ", paired by seed" if rules.test == "signed-rank" else ""
+        stepwise = any(p.scores.levels > 1 and not p.scores.gross for p in problems)
         yield (
             f"+, - and = mean better than, worse than and not different from {rules.control} "
             f"(Wilcoxon {rules.test} test{pairing}, alpha {rules.alpha:g})."
             + " The first significant level decides and carries the mark."
-            * levelled
+            * stepwise
+        )
+    if levelled and any(problem.scores.gross for problem in problems):
+        yield (
+            "With chains the levels are digits of one gross number, tested as a whole. A later "
+            "digit corrects the first and may be negative: it is no score of the lower objectives."
         )
     summaries = [summary for problem in problems for summary in problem.summaries.values()]
     if counts := sorted({summary.runs for summary in summaries}):

@@ -1,18 +1,8 @@
-"""Solvers. Importing a solver's module registers it."""
+"""Solvers. Every module here is imported, and registers what it defines."""
 
-from emo_runner.solvers.decomposition import moead, moead_de, moeadd
-from emo_runner.solvers.dominance import nsga2, nsga3
-from emo_runner.solvers.priority import basc, pl_nsga2
+from emo_runner.core.discovery import import_submodules
 from emo_runner.solvers.registry import SOLVERS, SolverSpec
 
-__all__ = [
-    "SOLVERS",
-    "SolverSpec",
-    "basc",
-    "moead",
-    "moead_de",
-    "moeadd",
-    "nsga2",
-    "nsga3",
-    "pl_nsga2",
-]
+__all__ = ["SOLVERS", "SolverSpec"]
+
+import_submodules(__name__)

@@ -9,11 +9,10 @@ from pydantic import create_model
 
 from emo_ext.population import Population
 from emo_runner.core.limits import MAX_LATTICE, MAX_POPULATION_VALUES
+from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority, View
 from emo_runner.core.problem import Problem
 from emo_runner.core.registry import Registry
-from emo_runner.core.settings import Settings
-from emo_runner.core.space import Operators
 from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
 from emo_runner.solvers.search import Search
@@ -26,7 +25,7 @@ class Solver:
     name: str
     summary: str
     loop: Callable[[Search, Any], Population]
-    parameters: type[Settings] = Operators
+    parameters: type[Parameters] = Operators
     paper: str = ""
     # Limits of the method, and where this implementation departs from the paper.
     notes: str = ""
@@ -37,7 +36,8 @@ class Solver:
     priority: str | None = None
     min_objectives: int = 1
     # A lattice is the largest set of weight vectors that fits the requested population.
-    population: Literal["any", "lattice", "none"] = "any"
+    # Pairwise solvers take any size, but their work or memory is quadratic in it.
+    population: Literal["any", "pairwise", "lattice", "none"] = "any"
     wrapper: Literal["pre", "post"] | None = None
     # Raised when a change alters results, so that stored runs are redone.
     revision: int = 1
@@ -48,6 +48,10 @@ class Solver:
         everything = range(len(priority.signs))
         return priority.plain_view(priority.levels[0] if self.wrapper == "pre" else everything)
 
+    def objectives(self, priority: Priority) -> int:
+        """How many objectives it trades off; to a solver for chains, a chain is one."""
+        return len(priority.chains if self.priority == "chains" else self.view(priority).columns)
+
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot run on the problem, if it cannot."""
         priority, model = problem._priority, problem._model
@@ -57,7 +61,7 @@ class Solver:
             return "it does not handle constraints"
         if self.priority and priority.kind not in (self.priority, "none"):
             return f"it searches by {self.priority}, not by {priority.kind}"
-        seen = len(priority.groups if self.priority == "chains" else self.view(priority).columns)
+        seen = self.objectives(priority)
         if seen < self.min_objectives and priority.kind != "none":
             return f"it needs {self.min_objectives} objectives to trade off and would see {seen}"
         if len(model.objectives) < self.min_objectives:
@@ -73,9 +77,11 @@ class Solver:
             raise InputError(
                 f"times the number of variables is over {limit}; lower it", "population"
             )
-        if self.population == "any":
+        if self.population == "pairwise" and requested > MAX_LATTICE:
+            raise InputError(f"{self.name} takes at most {MAX_LATTICE:,}; lower it", "population")
+        if self.population != "lattice":
             return requested
-        objectives = len(self.view(problem._priority).columns)
+        objectives = self.objectives(problem._priority)
         if not objectives <= requested <= MAX_LATTICE:
             needs = f"from {objectives} (one weight per objective) to {MAX_LATTICE:,}"
             raise InputError(

@@ -10,8 +10,8 @@ from emo_ext.population import Population
 from emo_ext.rng import Rng
 from emo_ext.types import Indices
 from emo_ext.variation.base import Variation
+from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Problem, as_floats
-from emo_runner.core.space import Operators
 from emo_runner.errors import RunError
 
 

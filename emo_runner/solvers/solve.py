@@ -6,9 +6,9 @@ import numpy as np
 
 from emo_ext.evaluator import Evaluator
 from emo_ext.rng import Rng
+from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Problem
 from emo_runner.core.result import Result, Solutions
-from emo_runner.core.space import Operators
 from emo_runner.errors import RunError
 from emo_runner.solvers.registry import SolverSpec
 from emo_runner.solvers.search import Search
@@ -27,8 +27,11 @@ def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
         )
-        search = Search(problem, evaluator, rng, size, len(view.columns), operators)
-        final = solver.loop(search, parameters)
+        objectives = solver.objectives(priority)
+        if parameters.archive:
+            evaluator.keep_archive(len(view.columns) // objectives)
+        search = Search(problem, evaluator, rng, size, objectives, operators)
+        final = evaluator.result(solver.loop(search, parameters))
     finally:
         function.close()
     if evaluator.used < evaluations:

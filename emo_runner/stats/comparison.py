@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emo_ext.gross import deviation
 from emo_ext.types import Floats
 from emo_runner.stats import significance
 from emo_runner.stats.scores import Sample, Scores
@@ -108,8 +109,8 @@ def judge(scores: Scores, sample: Sample, control: Sample, rules: Rules) -> Verd
         a, b = first, second
         test, floor = significance.rank_sum, significance.smallest_rank_sum_p(len(a), len(b))
     verdicts = []
-    for level in range(scores.levels):
-        columns = slice(level, level + 1)
+    for level in range(1 if scores.gross else scores.levels):
+        columns = slice(None) if scores.gross else slice(level, level + 1)
         outcome = test(a[:, columns], b[:, columns])
         order = dense_order(np.vstack([first, second])[:, columns])
         effect = significance.a12(order[: len(first)], order[len(first) :])
@@ -134,22 +135,26 @@ def _compare_problem(scores: Scores, rules: Rules) -> ProblemComparison:
     seeds = sorted(set.intersection(*seed_sets)) if samples else []
     by_solver = [scores.costs(sample.at(seeds)) for sample in samples.values()]
     blocks = list(np.stack(by_solver, axis=1)) if seeds else []
-    summaries = {solver: _summarise(sample) for solver, sample in samples.items()}
+    summaries = {solver: _summarise(sample, scores.gross) for solver, sample in samples.items()}
     return ProblemComparison(scores, summaries, verdicts, _rank(list(samples), blocks))
 
 
-def _summarise(sample: Sample) -> Summary:
+def _summarise(sample: Sample, gross: bool) -> Summary:
     scored, undefined = sample.scored, np.full(sample.values.shape[1], np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
         mean = scored.mean(axis=0) if len(scored) else undefined
-        std = (scored - scored[0]).std(axis=0, ddof=1) if len(scored) > 1 else undefined
-        low, median, high = (_quantile(sample.values, share) for share in (0.25, 0.5, 0.75))
+        std = undefined
+        if len(scored) > 1:
+            std = deviation(scored) if gross else (scored - scored[0]).std(axis=0, ddof=1)
+        values = sample.values
+        ordered = values[dense_order(values).argsort()] if gross else np.sort(values, axis=0)
+        low, median, high = (_quantile(ordered, share) for share in (0.25, 0.5, 0.75))
         return Summary(len(sample.values), len(scored), mean, std, median, high - low)
 
 
-def _quantile(values: Floats, share: float) -> Floats:
+def _quantile(ordered: Floats, share: float) -> Floats:
     """NumPy's default, except that it stays infinite where NumPy's is NaN."""
-    ordered, place = np.sort(values, axis=0), share * (len(values) - 1)
+    place = share * (len(ordered) - 1)
     low, weight = math.floor(place), place % 1
     return (1 - weight) * ordered[low] + weight * ordered[low + 1] if weight else ordered[low]
 

@@ -38,6 +38,8 @@ class Scores:
     missing: dict[str, list[int]] = field(default_factory=dict)
     method: str = "as given"
     basis: dict[str, object] = field(default_factory=dict)
+    # The levels are then the digits of one number, and not scores of their own.
+    gross: bool = False
 
     @property
     def levels(self) -> int:
@@ -45,7 +47,9 @@ class Scores:
 
     def costs(self, values: Floats) -> Floats:
         """Values as they are compared: lower is better."""
-        if self.levels > 1 and self.indicator.startswith("delta"):
+        if self.gross:
+            values = values.round(12)
+        elif self.levels > 1 and self.indicator.startswith("delta"):
             # Otherwise noise on a converged level would keep the next from ever deciding.
             values = values.round(6)
         return -values if self.maximize else values

@@ -1,5 +1,6 @@
 cimport cython
 
+from emo_ext.archive cimport Archive
 from emo_ext.function cimport Function
 from emo_ext.population cimport Layout, Population
 from emo_ext.rng cimport Rng
@@ -11,6 +12,8 @@ cdef class Evaluator:
     cdef readonly list snapshots
     cdef Function function
     cdef Rng rng
+    # None unless asked for. Its payloads are whole rows.
+    cdef Archive archive
     cdef Layout layout
     cdef const Py_ssize_t[::1] columns
     cdef const double[::1] signs, steps

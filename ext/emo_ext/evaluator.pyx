@@ -4,6 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport isfinite, rint
 from libc.string cimport memcpy
 
+from emo_ext.archive cimport NEW, Archive, payload
 from emo_ext.function cimport Function
 from emo_ext.memory cimport check_indices, check_matrix
 from emo_ext.population cimport Population, check_layout, new_population, row
@@ -51,6 +52,9 @@ cdef class Evaluator:
             if self.steps[k] > 0:
                 value = rint(value / self.steps[k]) * self.steps[k]
             f[k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
+        if (self.archive is not None and solution[self.layout.violation] == 0
+                and self.archive.offer(f) == NEW):
+            memcpy(payload(self.archive, self.archive.place), solution, self.archive.payload_bytes)
         return True
 
     cdef bint evaluate_row(self, double* solution) except -1:
@@ -92,11 +96,28 @@ cdef class Evaluator:
                 row(children, i)[j] = x[i, j]
         return self.evaluate(children)
 
+    def keep_archive(self, Py_ssize_t digits):
+        """From now on keep every feasible solution that nothing evaluated dominates or equals."""
+        if digits < 1 or self.columns.shape[0] % digits:
+            raise ValueError("the objectives must be whole gross numbers")
+        self.archive = Archive(self.columns.shape[0] // digits, digits,
+                               self.layout.width * sizeof(double))
+
+    def result(self, Population population not None):
+        """The archive, if there is one with a member; else the population."""
+        cdef Py_ssize_t i
+        if self.archive is not None and self.archive.size:
+            population = new_population(self.layout, self.archive.size)
+            for i in range(population.size):
+                memcpy(row(population, i), payload(self.archive, i), self.archive.payload_bytes)
+        return population
+
     def running(self, Population population not None):
         """Is there budget left? Also keeps the population at evenly spaced checkpoints."""
         if spent(self):
             return False
         if self.checkpoints and self.used >= self.next_checkpoint:
+            population = self.result(population)
             self.snapshots.append((self.used, population.objectives[population.violation == 0]))
             self.next_checkpoint = -(
                 -(self.used * self.checkpoints // self.budget + 1) * <object>self.budget

@@ -14,6 +14,11 @@ from support import custom_problem
 PROBLEMS = {
     "plain": emo.problem("dtlz2"),
     "many": emo.problem("maf1", objectives=9),
+    "chains": emo.problem(
+        "dtlz2", objectives=5, chains=[["f5", "f1", "f2"], ["f3", "f4"]], tolerance={"f5": 0.1}
+    ),
+    "constrained-bits": emo.problem("mpl1"),
+    "job-shop": emo.problem("cjsp", jobs=8),
     "levels": emo.problem("maf1", objectives=4, levels=[["f3", "f1"], ["f2", "f4"]]),
 }
 UNWRAPPED = [solver for solver in SOLVERS if not solver.wrapper]

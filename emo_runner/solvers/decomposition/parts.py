@@ -9,8 +9,8 @@ from emo_ext.decomposition.scalarising import Scalariser
 from emo_ext.decomposition.sweep import Breeder, Sweep
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
+from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer
-from emo_runner.core.space import Operators
 from emo_runner.core.weights import neighbourhoods
 from emo_runner.solvers.search import Search
 

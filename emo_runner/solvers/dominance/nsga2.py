@@ -1,25 +1,33 @@
 """NSGA-II."""
 
+from collections.abc import Callable
+
 from emo_ext.population import Population
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
-from emo_runner.core.space import Operators
+from emo_runner.core.parameters import Operators
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
+# What is ranked in place of the objectives.
+Transform = Callable[[Floats], Floats] | None
 
-def survive(search: Search, ranker: Ranker, candidates: Population) -> tuple[Population, Floats]:
+
+def survive(
+    search: Search, ranker: Ranker, candidates: Population, transform: Transform = None
+) -> tuple[Population, Floats]:
     """The best by front and then crowding, with the keys that they carry into tournaments."""
-    chosen, keys = ranker.select(candidates.f, candidates.violation, search.size, search.rng)
+    f = transform(candidates.f) if transform else candidates.f
+    chosen, keys = ranker.select(f, candidates.violation, search.size, search.rng)
     return candidates[chosen], keys
 
 
-def evolve(search: Search, ranker: Ranker) -> Population:
-    population, keys = survive(search, ranker, search.random_population())
+def evolve(search: Search, ranker: Ranker, transform: Transform = None) -> Population:
+    population, keys = survive(search, ranker, search.random_population(), transform)
     while search.running(population):
         children = search.offspring(population, tournament(keys, search.parents, search.rng))
-        population, keys = survive(search, ranker, population + children)
+        population, keys = survive(search, ranker, population + children, transform)
     return population
 
 

@@ -7,7 +7,7 @@ from emo_ext.population import Population
 from emo_ext.selection.directions import Directions, lower_ideal, niching, normalise
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
-from emo_runner.core.space import Operators
+from emo_runner.core.parameters import Operators
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search

@@ -10,8 +10,8 @@ from emo_ext.population import Population
 from emo_ext.selection.mating import subspace_mates, tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
+from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number, any_case
-from emo_runner.core.space import Operators
 from emo_runner.solvers.dominance.nsga2 import survive
 from emo_runner.solvers.registry import solver, variant
 from emo_runner.solvers.search import Search

@@ -1,7 +1,7 @@
 """PL-NSGA-II."""
 
 from emo_ext.population import Population
-from emo_runner.core.space import Operators
+from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.nsga2 import evolve
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search

@@ -14,6 +14,10 @@ cdef class Variation:
                    double* second, bint both) noexcept
 
 
+# Swaps each of `count` pairs with probability 1/2.
+cdef void swap_uniformly(Rng rng, double* first, double* second, Py_ssize_t count) noexcept
+
+
 # Picks each place of an endless row with one probability, by jumping the geometric gaps.
 cdef struct Picker:
     double inverse_log

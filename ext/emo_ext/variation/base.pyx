@@ -1,11 +1,24 @@
 """What every encoding offers to solvers."""
 from libc.math cimport log1p
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+from emo_ext.bits cimport lowest_bit
 from emo_ext.memory cimport check_indices, new_matrix
 from emo_ext.population cimport Population, new_population, row
-from emo_ext.rng cimport Rng, uniform
+from emo_ext.rng cimport Rng, random_bits, uniform
 from emo_ext.simd cimport loops
+
+
+cdef void swap_uniformly(Rng rng, double* first, double* second, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t start, j
+    cdef uint64_t swapped
+    for start in range(0, count, 64):
+        swapped = random_bits(rng) >> max(64 - (count - start), 0)
+        while swapped:
+            j = start + lowest_bit(swapped)
+            first[j], second[j] = second[j], first[j]
+            swapped &= swapped - 1
 
 
 cdef int start_picker(Picker* picker, double probability) except -1:

@@ -1,0 +1,34 @@
+"""The parameters that solvers have in common."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from emo_runner.core.settings import Number, Probability, Settings, any_case
+
+
+class Parameters(Settings):
+    """What every solver takes."""
+
+    archive: bool = Field(
+        False, description="report all undominated solutions evaluated, not the final population"
+    )
+
+
+class Operators(Parameters):
+    """For solvers that breed by the encoding's crossover and mutation."""
+
+    crossover_probability: Probability = Field(1.0, description="chance that a pair is crossed")
+    crossover_index: Number = Field(20.0, ge=0, le=1e6, description="distribution index of SBX")
+    bit_crossover: Annotated[Literal["uniform", "one-point", "two-point"], any_case] = Field(
+        "two-point", description="for binary variables: uniform, one-point or two-point"
+    )
+    mutation_probability: Probability | None = Field(
+        None, description="chance per variable; by default 1 / variables"
+    )
+    mutation_index: Number = Field(
+        20.0, ge=0, le=1e6, description="distribution index of polynomial mutation"
+    )
+
+    def mutation_rate(self, variables: int) -> float:
+        return 1 / variables if self.mutation_probability is None else self.mutation_probability

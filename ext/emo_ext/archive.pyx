@@ -1,0 +1,109 @@
+"""An unbounded set of mutually non-dominated points, each with a payload."""
+cimport cython
+from libc.string cimport memcpy, memmove
+
+from emo_ext.memory cimport Buffer
+from emo_ext.selection.ordering cimport compare_rows
+
+
+cdef inline void reverse(Py_ssize_t* items, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t i
+    for i in range(count // 2):
+        items[i], items[count - 1 - i] = items[count - 1 - i], items[i]
+
+
+@cython.final
+cdef class Archive:
+    """A point is `groups` minimised objectives, each a gross number of `depth` digits."""
+
+    def __init__(self, Py_ssize_t groups, Py_ssize_t depth, Py_ssize_t payload_bytes):
+        if groups < 1 or depth < 1 or payload_bytes < 0:
+            raise ValueError("an archive needs an objective")
+        self.groups, self.depth, self.width = groups, depth, groups * depth
+        self.payload_bytes = payload_bytes
+        self.point_store, self.slot_store, self.payload_store = Buffer(), Buffer(), Buffer()
+
+    cdef int grow(self) except -1:
+        cdef Py_ssize_t capacity = 16 + self.capacity * 3 // 2, i
+        self.points = self.point_store.doubles(capacity * self.width)
+        self.slots = self.slot_store.indices(capacity)
+        self.payload_store.reserve(capacity * self.payload_bytes)
+        for i in range(self.capacity, capacity):
+            self.slots[i] = i
+        self.capacity = capacity
+        return 0
+
+    cdef int offer(self, const double* f) except -1:
+        if self.size == self.capacity:
+            self.grow()
+        return self.offer_sorted(f) if self.groups == 2 else self.offer_unsorted(f)
+
+    cdef int offer_sorted(self, const double* f) noexcept:
+        cdef Py_ssize_t n = self.depth, width = self.width, after = 0, span = self.size + 1, stop
+        cdef const double* points = self.points
+        cdef int order
+        # `after` becomes the first member that is worse in the first objective.
+        while span > 1:
+            if n == 1:
+                after += (span // 2) * (points[2 * (after + span // 2 - 1)] <= f[0])
+            elif compare_rows(points + (after + span // 2 - 1) * width, f, n) <= 0:
+                after += span // 2
+            span -= span // 2
+        self.place = after
+        if after:
+            order = compare_rows(points + (after - 1) * width + n, f + n, n)
+            if compare_rows(points + (after - 1) * width, f, n) == 0:
+                self.place -= 1
+                if order == 0:
+                    return KNOWN
+            if order <= 0:
+                return DOMINATED
+        stop = self.place
+        while stop < self.size and compare_rows(points + stop * width + n, f + n, n) >= 0:
+            stop += 1
+
+        # Members place..stop-1 give way to the new one.
+        cdef Py_ssize_t* slots = self.slots + self.place
+        cdef Py_ssize_t beaten = stop - self.place, tail = self.size - stop, free
+        if beaten == 0:
+            free = slots[tail]
+            memmove(slots + 1, slots, tail * sizeof(Py_ssize_t))
+            slots[0] = free
+        elif beaten > 1:
+            reverse(slots + beaten, tail)
+            reverse(slots + 1, beaten - 1 + tail)
+        if beaten != 1:
+            memmove(self.points + (self.place + 1) * width, self.points + stop * width,
+                    tail * width * sizeof(double))
+        memcpy(self.points + self.place * width, f, width * sizeof(double))
+        self.size += 1 - beaten
+        return NEW
+
+    cdef int offer_unsorted(self, const double* f) noexcept:
+        cdef Py_ssize_t n = self.depth, width = self.width, i, k
+        cdef double* member
+        cdef bint better, worse
+        cdef int order
+        # Latest first, since a child most resembles recent solutions. A point that dominates a
+        # member cannot be dominated by another, so members may leave during the scan.
+        for i in range(self.size - 1, -1, -1):
+            member, better, worse = self.points + i * width, False, False
+            if n == 1:
+                for k in range(width):
+                    better |= f[k] < member[k]
+                    worse |= f[k] > member[k]
+            else:
+                for k in range(self.groups):
+                    order = compare_rows(f + k * n, member + k * n, n)
+                    better |= order < 0
+                    worse |= order > 0
+            if not better:
+                self.place = i
+                return DOMINATED if worse else KNOWN
+            if not worse:
+                self.size -= 1
+                memmove(member, self.points + self.size * width, width * sizeof(double))
+                self.slots[i], self.slots[self.size] = self.slots[self.size], self.slots[i]
+        memcpy(self.points + self.size * width, f, width * sizeof(double))
+        self.place, self.size = self.size, self.size + 1
+        return NEW
