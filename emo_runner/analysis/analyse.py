@@ -47,7 +47,9 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int) -> Analysis
     rules = _rules(settings, solvers)
     prioritised = any(each.description.priority().kind != "none" for each in manifest.problems)
     indicators = settings.indicators or ["delta" if prioritised else "igd"]
-    scores, warnings = score_folder(folder, indicators, jobs)
+    scores, warnings = score_folder(
+        folder, settings.model_copy(update={"indicators": indicators}), jobs
+    )
     if not any(each.samples for each in scores):
         raise InputError("has no finished run yet; use `emo run` first", file=str(path))
     published = read_published(settings.published) if settings.published else []

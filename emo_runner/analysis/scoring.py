@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.core.problem import FRONT_POINTS
+from emo_runner.analysis.cache import CachedScorer
+from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.pool import Lost, map_unordered
 from emo_runner.files.points import read_point_sets
@@ -28,11 +29,11 @@ class _Runs:
 
 
 def score_folder(
-    folder: Folder, indicators: list[str], jobs: int
+    folder: Folder, settings: StatsSettings, jobs: int
 ) -> tuple[list[Scores], list[str]]:
     """The scores, problem by problem, and warnings about damaged files."""
     problems = folder.manifest.problems
-    task = partial(_score_problem, folder, indicators)
+    task = partial(_score_problem, folder, settings)
     answers = dict(map_unordered(task, range(len(problems)), jobs))
     scores, warnings = [], []
     for index, problem in enumerate(problems):
@@ -47,13 +48,16 @@ def score_folder(
 
 
 def _score_problem(
-    folder: Folder, indicators: list[str], index: int
+    folder: Folder, settings: StatsSettings, index: int
 ) -> tuple[list[Scores], list[str]] | InputError:
     stored = folder.manifest.problems[index]
     runs = _read_runs(folder, stored)
     try:
-        references = _references(folder, stored, runs)
-        return [_score(stored.label, name, references, runs) for name in indicators], runs.warnings
+        references = _references(folder, stored, runs, settings)
+        scores = [
+            _score(folder, stored.label, name, references, runs) for name in settings.indicators
+        ]
+        return scores, runs.warnings
     except InputError as error:
         return error
 
@@ -72,7 +76,9 @@ def _read_runs(folder: Folder, stored: StoredProblem) -> _Runs:
     return runs
 
 
-def _references(folder: Folder, stored: StoredProblem, runs: _Runs) -> References:
+def _references(
+    folder: Folder, stored: StoredProblem, runs: _Runs, settings: StatsSettings
+) -> References:
     problem, description = folder.rebuild(stored), stored.description
     file = folder.with_files(stored.settings).get("front")
     pareto_front = problem and problem._model.pareto_front
@@ -80,24 +86,27 @@ def _references(folder: Folder, stored: StoredProblem, runs: _Runs) -> Reference
         description.priority(),
         [f for by_seed in runs.found.values() for f in by_seed.values()],
         given=np.vstack(read_point_sets(file, description.objectives)) if file else None,
-        analytic=lambda: problem.reference_front(FRONT_POINTS) if problem else None,
-        pareto_front=lambda: pareto_front(FRONT_POINTS) if pareto_front else None,
+        analytic=lambda: problem.reference_front(settings.front_points) if problem else None,
+        pareto_front=lambda: pareto_front(settings.front_points) if pareto_front else None,
+        hv_reference=settings.hv_reference,
     )
 
 
-def _score(label: str, name: str, references: References, runs: _Runs) -> Scores:
+def _score(folder: Folder, label: str, name: str, references: References, runs: _Runs) -> Scores:
     indicator = INDICATORS[name]
     if not runs.found:
         return Scores(label, name, {}, indicator.maximize, runs.missing, "no runs")
     scorer = indicator.prepare(references)
+    score = CachedScorer(folder.path, label, name, scorer, references.priority)
     worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)
     samples = {
         solver: Sample(
             list(by_seed),
-            np.array([scorer.score(f) if len(f) else worst for f in by_seed.values()]),
+            np.array([score(f) if len(f) else worst for f in by_seed.values()]),
         )
         for solver, by_seed in runs.found.items()
     }
+    score.save()
     return Scores(
         label,
         name,

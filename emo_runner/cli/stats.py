@@ -29,6 +29,9 @@ def stats(
         str | None, typer.Option(metavar="NAME", help="rank-sum or signed-rank.")
     ] = None,
     alpha: Annotated[float | None, typer.Option(help="The significance level.")] = None,
+    hv_reference: Annotated[
+        str | None, typer.Option(metavar="NAME|POINT", help="platemo, lsea, spp, or a point: 2,2.")
+    ] = None,
     maximize: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A score in the CSV for which higher is better."),
@@ -41,7 +44,13 @@ def stats(
     from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
     from emo_runner.execution.pool import usable_cores
 
-    given = {"indicators": indicator or None, "control": control, "test": test, "alpha": alpha}
+    given = {
+        "indicators": indicator or None,
+        "control": control,
+        "test": test,
+        "alpha": alpha,
+        "hv_reference": hv_reference,
+    }
     overrides = {key: value for key, value in given.items() if value is not None}
     if path.is_file():
         _present(

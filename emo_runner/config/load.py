@@ -61,7 +61,7 @@ def load_experiment(
             problems={label: listed.subject for label, listed in problems.items()},
             solvers={label: spec for label, (_, spec) in solvers.items()},
             cells=cells,
-            stats=_stats(file.stats or StatsSettings(), list(solvers)),
+            stats=_stats(file.stats or StatsSettings(), list(solvers), problems),
             notices=[text.format(_some(labels)) for text, labels in notices.items()],
         )
 
@@ -195,7 +195,14 @@ def _some(labels: list[str]) -> str:
     return ", ".join(dict.fromkeys(labels))
 
 
-def _stats(settings: StatsSettings, solvers: list[str]) -> StatsSettings:
+def _stats(
+    settings: StatsSettings, solvers: list[str], problems: dict[str, _Listed]
+) -> StatsSettings:
+    for label, listed in problems.items():
+        objectives = len(listed.subject.problem.objectives)
+        if isinstance(settings.hv_reference, list) and len(settings.hv_reference) != objectives:
+            message = f"needs one value for each of the {objectives} objectives of {label}"
+            raise InputError(message, "stats", "hv_reference")
     if settings.published:
         read_published(settings.published)
     with inside("stats", "control"):

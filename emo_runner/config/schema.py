@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION, MAX_RUNS, MAX_SEED
+from emo_runner.core.problem import FRONT_POINTS
 from emo_runner.core.settings import File, Integer, Number, Settings, Text, any_case, one_or_more
 from emo_runner.errors import InputError
 from emo_runner.indicators import INDICATORS
@@ -45,6 +46,22 @@ Seeds = Annotated[
 ]
 
 
+class _HvChoice(Settings):
+    name: Annotated[Literal["platemo", "lsea", "spp"], any_case] = "platemo"
+    point: list[Number] = Field([])
+
+
+def _hv_reference(value: Any) -> str | list[float]:
+    if isinstance(value, str) and "," in value:
+        value = value.split(",")
+    try:
+        if isinstance(value, list):
+            return _HvChoice.check({"point": value}).point
+        return _HvChoice.check({"name": value}).name
+    except InputError as error:
+        raise InputError(f"{error.message} (a convention, or a point such as [2, 2])") from None
+
+
 class StatsSettings(Settings):
     indicators: Annotated[list[IndicatorName], one_or_more, AfterValidator(_distinct)] = Field(
         [], description="by default delta if a problem has priorities, else igd"
@@ -52,6 +69,12 @@ class StatsSettings(Settings):
     control: Text | None = Field(None, description="by default the first solver")
     test: Test = "rank-sum"
     alpha: Number = Field(0.05, gt=0, lt=1)
+    hv_reference: Annotated[str | list[float], BeforeValidator(_hv_reference)] = Field(
+        "platemo", description="platemo, lsea, spp, or a point in the objectives' own units"
+    )
+    front_points: Integer = Field(
+        FRONT_POINTS, ge=100, le=200_000, description="wanted size of an analytic front"
+    )
     published: File | None = Field(
         None, description="a CSV of a paper's values to show beside ours"
     )

@@ -6,6 +6,7 @@ from math import comb
 
 import numpy as np
 
+from emo_ext.distances import squared_distances
 from emo_ext.types import Floats, Indices
 
 SMALLEST_WEIGHT = 1e-6
@@ -28,7 +29,7 @@ def lattice(wanted: int, objectives: int) -> Floats:
     """The largest lattice of at most `wanted` vectors, but at least the axes. Read-only."""
     outer, *inner = (simplex(divisions, objectives) for divisions in _layers(wanted, objectives))
     layers = [outer, *(layer / 2 + 1 / (2 * objectives) for layer in inner)]
-    weights = np.maximum(np.vstack(layers), SMALLEST_WEIGHT)
+    weights = np.maximum(np.vstack(layers), SMALLEST_WEIGHT, order="C")
     weights.flags.writeable = False
     return weights
 
@@ -37,9 +38,8 @@ def neighbourhoods(weights: Floats, size: int) -> Indices:
     """For each weight, the `size` nearest ones, itself first."""
     nearest = []
     for start in range(0, len(weights), 256):
-        gaps = weights[start : start + 256, None] - weights
         # Rounded, so that the lattice's many ties go by index and not by rounding error.
-        distances = (gaps * gaps).sum(axis=2).round(14)
+        distances = squared_distances(weights[start : start + 256], weights).round(14)
         nearest.append(np.argsort(distances, axis=1, kind="stable")[:, :size].copy())
     return np.vstack(nearest)
 

@@ -21,8 +21,13 @@ def rounded(f: Floats) -> Floats:
 class Reference:
     points: Floats
     kind: str
-    # The extent of each objective, for indicators that scale, and where it comes from.
-    extent: Callable[[], tuple[Floats, str]]
+    # The points whose range scales the objectives, and what they are.
+    span: Callable[[], tuple[Floats, str]]
+
+    def extent(self) -> tuple[Floats, str]:
+        points, origin = self.span()
+        extent = np.ptp(points.clip(-1e150, 1e150), axis=0) if len(points) else points.sum(axis=0)
+        return np.where(extent > 1e-12, extent, 1), f"the range of {origin}"
 
     def basis(self) -> dict[str, object]:
         # Single precision hides the last digits, in which maths libraries differ.
@@ -41,6 +46,8 @@ class References:
     given: Floats | None = None
     analytic: Callable[[], Floats | None] = lambda: None
     pareto_front: Callable[[], Floats | None] = lambda: None
+    # The name of a convention, or a point.
+    hv_reference: str | list[float] = "platemo"
 
     def filtered(self, f: Floats) -> Floats:
         if self.priority.kind == "levels":
@@ -51,21 +58,19 @@ class References:
     def _pool(self) -> Floats:
         return np.vstack([np.empty((0, len(self.priority.signs))), *self.populations])
 
-    def _pool_extent(self) -> tuple[Floats, str]:
-        return _extent(self._pool), "the range of all final populations"
+    def _pool_span(self) -> tuple[Floats, str]:
+        return self._pool, "all final populations"
 
-    def _front_extent(self, points: Floats) -> tuple[Floats, str]:
+    def _front_span(self, points: Floats) -> tuple[Floats, str]:
         if self.priority.kind == "none":
-            return _extent(points), "its range"
+            return points, "that front"
         # The optimal set of a problem with priorities is flat in some objective.
         front = self.pareto_front()
-        if front is None:
-            return self._pool_extent()
-        return _extent(front), "the range of the Pareto front"
+        return self._pool_span() if front is None else (front, "the Pareto front")
 
     @cached_property
     def pooled(self) -> Reference:
-        return Reference(self.filtered(self._pool), "pooled front of all runs", self._pool_extent)
+        return Reference(self.filtered(self._pool), "pooled front of all runs", self._pool_span)
 
     @cached_property
     def preferred(self) -> Reference:
@@ -74,9 +79,4 @@ class References:
         if points is None:
             return self.pooled
         kind = "analytic front" if self.given is None else "given front"
-        return Reference(points, kind, lambda: self._front_extent(points))
-
-
-def _extent(f: Floats) -> Floats:
-    extent = np.ptp(f.clip(-1e150, 1e150), axis=0) if len(f) else np.zeros(f.shape[1])
-    return np.where(extent > 1e-12, extent, 1)
+        return Reference(points, kind, lambda: self._front_span(points))

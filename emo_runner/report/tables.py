@@ -85,6 +85,13 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
         yield f"Runs per cell: {counts[0]}" + (f" to {counts[-1]}." if len(counts) > 1 else ".")
     if any(summary.scored < summary.runs for summary in summaries):
         yield "[k/n]: k of n runs have a score. The others rank last and are not in the mean."
+    if comparison.indicator == "hv" and (
+        empty := [p.scores.problem for p in problems if _mostly_zero(p)]
+    ):
+        yield (
+            f"Hypervolume is 0 for most runs on {listed(empty)}: none of their solutions beats the "
+            "reference point in every objective, so they tie. Use igd or a farther hv_reference."
+        )
     weak = [p.scores.problem for p in problems if not all(v.decidable for v in p.verdicts.values())]
     if weak:
         where = "" if len(weak) == len(problems) else f" on {listed(weak)}"
@@ -97,6 +104,11 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     if gaps:
         total = sum(len(seeds) for p in problems for seeds in p.scores.missing.values())
         yield f"Missing or failed runs ({total}): {listed(gaps)}."
+
+
+def _mostly_zero(problem: ProblemComparison) -> bool:
+    values = [value for sample in problem.scores.samples.values() for value in sample.values[:, 0]]
+    return 2 * values.count(0) > len(values)
 
 
 def listed(items: Iterable[str], most: int = 5) -> str:

@@ -5,6 +5,13 @@ cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(uint64_t word)
 
 
+cdef inline int count_bits(uint64_t word) noexcept nogil:
+    """Without the POPCNT instruction, which a portable build may not assume."""
+    word -= (word >> 1) & 0x5555555555555555ULL
+    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
+    return <int>((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56)
+
+
 cdef inline Py_ssize_t words_for(Py_ssize_t bits) noexcept nogil:
     return (bits + 63) >> 6
 

@@ -1,4 +1,4 @@
-"""Nearest neighbours between two sets of points."""
+"""Euclidean distances between sets of points."""
 import numpy as np
 
 from emo_ext.memory cimport Buffer, check_matrix
@@ -27,3 +27,41 @@ def nearest_both_ways(const double[:, ::1] a not None, const double[:, :] b not 
                             loops.lower_distances(blocks, size, m, &a[i, 0], &from_b[start]))
         start += size
     return np.sqrt(from_a), np.sqrt(from_b)[:b.shape[0]]
+
+
+def squared_distances(const double[:, ::1] a not None, const double[:, :] b not None):
+    """Between every row of a and every row of b."""
+    cdef Py_ssize_t m = max(a.shape[1], 1), i
+    check_matrix(a, m)
+    check_matrix(b, m)
+    cdef Py_ssize_t padded = max(blocks_for(b.shape[0]), 1) * BLOCK
+    cdef double[:, ::1] table = np.full((a.shape[0], padded), np.inf)
+    cdef Buffer store = Buffer()
+    cdef const double* blocks = to_blocks(store, b)
+    for i in range(a.shape[0]):
+        loops.lower_distances(blocks, b.shape[0], m, &a[i, 0], &table[i, 0])
+    return np.asarray(table)[:, :b.shape[0]].copy()
+
+
+def farthest_points(const double[:, ::1] pool not None, const double[:, ::1] chosen not None,
+                    Py_ssize_t count):
+    """`count` rows of the pool, each the farthest from `chosen` and from those before it."""
+    cdef Py_ssize_t n = pool.shape[0], m = max(pool.shape[1], 1), best, step, i
+    check_matrix(pool, m)
+    check_matrix(chosen, m)
+    if not 0 <= count <= n:
+        raise ValueError("the pool is too small")
+    cdef double[::1] nearest = np.full((blocks_for(n) + 1) * BLOCK, np.inf)
+    cdef Py_ssize_t[::1] rows = np.empty(count, np.intp)
+    cdef Buffer store = Buffer()
+    cdef const double* blocks = to_blocks(store, pool)
+    for i in range(chosen.shape[0]):
+        loops.lower_distances(blocks, n, m, &chosen[i, 0], &nearest[0])
+    for step in range(count):
+        best = 0
+        for i in range(n):
+            if nearest[i] > nearest[best]:
+                best = i
+        rows[step], nearest[best] = best, -1
+        loops.lower_distances(blocks, n, m, &pool[best, 0], &nearest[0])
+    return np.asarray(rows)

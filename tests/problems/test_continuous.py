@@ -11,11 +11,7 @@ from emo_ext.rng import Rng
 from emo_runner.problems import PROBLEMS
 from support import DATA
 
-GOLDEN = [
-    case
-    for case in json.loads((DATA / "problems.json").read_text())
-    if "mdtlz" not in case["problem"]
-]
+GOLDEN = json.loads((DATA / "problems.json").read_text())
 EXTENTS = json.loads((DATA / "front_extents.json").read_text())
 LEVELS = {4: [[0, 1], [2, 3]], 9: [[0, 1, 2], [3, 4, 5], [6, 7, 8]]}
 

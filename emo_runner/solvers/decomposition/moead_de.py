@@ -1,12 +1,13 @@
 """MOEA/D-DE."""
 
-from typing import cast
+from typing import Any, cast
 
 from pydantic import Field
 
-from emo_ext.decomposition.scalarising import Tchebycheff
-from emo_ext.decomposition.sweep import DifferentialBreeder
+from emo_ext.decomposition.scalarising import Scalariser, Tchebycheff
+from emo_ext.decomposition.sweep import DifferentialBreeder, Sweep
 from emo_ext.population import Population
+from emo_ext.types import Indices
 from emo_ext.variation.real import RealVariation
 from emo_runner.core.limits import MAX_LATTICE
 from emo_runner.core.settings import Integer, Number, Probability
@@ -21,16 +22,25 @@ from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
 
-class Parameters(Decomposition):
+class Differential(Decomposition):
     delta: Probability = Field(0.9, description="chance of mating within the neighbourhood")
-    replacements: Integer = Field(
-        2, ge=1, le=MAX_LATTICE, description="most solutions that one child replaces"
-    )
     scale: Number = Field(0.5, gt=0, le=2, description="F of differential evolution")
     rate: Probability = Field(1.0, description="CR of differential evolution")
 
-    def breeder(self, search: Search) -> DifferentialBreeder:
+    def breeder(self, search: Search) -> DifferentialBreeder | None:
         return DifferentialBreeder(cast(RealVariation, search._variation), self.scale, self.rate)
+
+    def sweep(
+        self, search: Search, neighbours: Indices, scalariser: Scalariser, **rules: Any
+    ) -> Sweep:
+        rules["neighbourhood_probability"] = self.delta
+        return new_sweep(search, neighbours, scalariser, self.breeder(search), **rules)
+
+
+class Parameters(Differential):
+    replacements: Integer = Field(
+        2, ge=1, le=MAX_LATTICE, description="most solutions that one child replaces"
+    )
 
 
 @solver(
@@ -43,12 +53,6 @@ class Parameters(Decomposition):
 )
 def moead_de(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
-    sweep = new_sweep(
-        search,
-        parameters.neighbourhoods(weights),
-        Tchebycheff(weights),
-        parameters.breeder(search),
-        neighbourhood_probability=parameters.delta,
-        replacements=parameters.replacements,
-    )
+    neighbours, limit = parameters.neighbourhoods(weights), parameters.replacements
+    sweep = parameters.sweep(search, neighbours, Tchebycheff(weights), replacements=limit)
     return sweep_to_the_end(search, sweep)

@@ -78,6 +78,26 @@ cdef class Tchebycheff(Scalariser):
 
 
 @cython.final
+cdef class AugmentedTchebycheff(Scalariser):
+    """max_j w_j (e_j + rho * sum e), where e_j = |f_j - z_j + delta|."""
+    cdef double delta, rho
+
+    def __init__(self, weights, double delta, double rho):
+        Scalariser.__init__(self, weights)
+        self.delta, self.rho = delta, rho
+
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        cdef double total = 0, worst = 0
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            total += fabs(f[j] - self.ideal[j] + self.delta)
+        for j in range(self.objectives):
+            worst = max(worst, self.weights[k, j] * (
+                fabs(f[j] - self.ideal[j] + self.delta) + self.rho * total))
+        return worst
+
+
+@cython.final
 cdef class NormalisedTchebycheff(Scalariser):
     """max_j w_j |f_j - z_j| / (m_j - z_j), where m is the population's maximum."""
     cdef double[::1] largest, scale

@@ -15,8 +15,16 @@ cdef class Breeder:
                     double* child, double* spare) noexcept
 
 
+cdef class Screen:
+    # May the child go on to its pool? A screen may also replace solutions itself.
+    cdef bint admits(self, Sweep sweep, const double* child, Py_ssize_t subproblem) except -1
+    # Subproblem k now holds a solution with these objectives.
+    cdef void notice(self, const double* f, Py_ssize_t k) noexcept
+
+
 @cython.final
 cdef class Sweep:
+    cdef public Screen screen
     cdef readonly Population population
     cdef readonly Scalariser scalariser
     cdef Evaluator evaluator

@@ -12,7 +12,10 @@ class Breeder:
 class DifferentialBreeder(Breeder):
     def __init__(self, variation: RealVariation, scale: float, rate: float) -> None: ...
 
+class Screen: ...
+
 class Sweep:
+    screen: Screen | None
     population: Population
     scalariser: Scalariser
     def __init__(

@@ -45,6 +45,14 @@ cdef class DifferentialBreeder(Breeder):
         (<RealVariation>self.variation).differential(rng, own, a, b, self.scale, self.rate, child)
 
 
+cdef class Screen:
+    cdef bint admits(self, Sweep sweep, const double* child, Py_ssize_t subproblem) except -1:
+        return True
+
+    cdef void notice(self, const double* f, Py_ssize_t k) noexcept:
+        pass
+
+
 @cython.final
 cdef class Sweep:
     """Owns a population with one solution per subproblem, and changes it in place.
@@ -89,6 +97,8 @@ cdef class Sweep:
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept:
         memcpy(row(self.population, k), solution, self.population.layout.width * sizeof(double))
         self.scalariser.held[k], self.changed = NAN, True
+        if self.screen is not None:
+            self.screen.notice(solution + self.population.layout.f, k)
 
     cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept:
         cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
@@ -139,5 +149,6 @@ cdef class Sweep:
             children.size += 1
             if child[population.layout.violation] == 0:
                 self.scalariser.observe(child + population.layout.f)
-            self.offer(child, pool, size)
+            if self.screen is None or self.screen.admits(self, child, i):
+                self.offer(child, pool, size)
         return children

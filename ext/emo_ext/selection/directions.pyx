@@ -67,6 +67,16 @@ cdef bint solve_for_ones(double* matrix, Py_ssize_t m, double* solution) noexcep
     return True
 
 
+def reciprocal_intercepts(points):
+    """Of the plane through m points in m dimensions; None if there is no such plane."""
+    cdef double[:, ::1] matrix = np.array(points, dtype=float, order="C")
+    check_matrix(matrix, max(matrix.shape[0], 1))
+    cdef double[::1] solution = np.empty(matrix.shape[0])
+    if matrix.shape[0] and solve_for_ones(&matrix[0, 0], matrix.shape[0], &solution[0]):
+        return np.asarray(solution)
+    return None
+
+
 def normalise(const double[:, :] f not None, const Py_ssize_t[::1] rows not None,
               const double[::1] ideal not None, bint strict):
     """f[rows] - ideal, divided by the intercepts of the plane through the extreme points.
@@ -112,10 +122,12 @@ def normalise(const double[:, :] f not None, const Py_ssize_t[::1] rows not None
 
 
 def niching(const Py_ssize_t[::1] lines not None, const double[::1] scores not None,
-            Py_ssize_t directions, Py_ssize_t kept, Py_ssize_t count, Rng rng not None):
+            Py_ssize_t directions, Py_ssize_t kept, Py_ssize_t count, Rng rng not None,
+            Py_ssize_t preferred=0, Py_ssize_t outer_until=1):
     """Extend the first `kept` solutions to `count`, always for a least used direction.
 
-    An unused direction takes its candidate of least score, any other a random one.
+    An unused direction takes its candidate of least score, one used less than `outer_until` times
+    that of greatest score, and any other a random one. The first `preferred` directions win ties.
     """
     cdef Py_ssize_t n = lines.shape[0], taken = kept, level = 0, waiting, line, pick, i, j
     cdef Py_ssize_t* chosen
@@ -141,15 +153,20 @@ def niching(const Py_ssize_t[::1] lines not None, const double[::1] scores not N
         for line in range(directions):
             turn[waiting] = line
             waiting += (used[line] == level) & (starts[line] < ends[line])
-        shuffle(rng, turn, waiting)
+        i = 0
+        while i < waiting and turn[i] < preferred:
+            i += 1
+        shuffle(rng, turn, i)
+        shuffle(rng, turn + i, waiting - i)
         for i in range(min(waiting, count - taken)):
             line = turn[i]
             pick = starts[line]
-            if level:
+            if level >= outer_until:
                 pick += below(rng, ends[line] - pick)
             else:
                 for j in range(pick + 1, ends[line]):
-                    if scores[kept + candidates[j]] < scores[kept + candidates[pick]]:
+                    if (scores[kept + candidates[j]] - scores[kept + candidates[pick]]) * (
+                            1 if level else -1) > 0:
                         pick = j
             chosen[taken], candidates[pick] = kept + candidates[pick], candidates[starts[line]]
             taken, starts[line], used[line] = taken + 1, starts[line] + 1, level + 1

@@ -1,4 +1,6 @@
 """Stable sorts without data-dependent branches, which cost more than the comparisons here."""
+import numpy as np
+
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
@@ -91,3 +93,15 @@ cdef class Sorter:
                         self.sort_rows(order + start, i - start, values + 1, stride, columns - 1)
                     start = i
         return 0
+
+
+def distinct_rows(const double[:, ::1] values not None):
+    """The first row of each kind, in their original order."""
+    cdef Py_ssize_t n = values.shape[0], m = values.shape[1], i
+    cdef Py_ssize_t[::1] order = np.arange(n, dtype=np.intp)
+    cdef unsigned char[::1] first = np.ones(n, np.uint8)
+    if n and m:
+        Sorter().sort_rows(&order[0], n, &values[0, 0], m, m)
+        for i in range(1, n):
+            first[order[i]] = compare_rows(&values[order[i], 0], &values[order[i - 1], 0], m) != 0
+    return np.flatnonzero(first)

@@ -1,0 +1,45 @@
+"""Small steps on whole sets of objective vectors that several solvers share."""
+
+import numpy as np
+
+from emo_ext.selection.ordering import distinct_rows
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats, Indices
+
+SMALLEST_RANGE = 1e-12
+
+
+def scaled(f: Floats, low: Floats, high: Floats) -> Floats:
+    return ((f - low) / np.maximum(high - low, SMALLEST_RANGE)).clip(-1e100, 1e100)
+
+
+def to_unit_cube(f: Floats) -> Floats:
+    return scaled(f, f.min(axis=0), f.max(axis=0))
+
+
+def on_simplex(vectors: Floats) -> Floats:
+    return vectors / np.maximum(vectors.sum(axis=1, keepdims=True), 1e-300)
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.sqrt((vectors * vectors).sum(axis=1, keepdims=True)), 1e-300)
+
+
+def off_diagonal(points: Floats) -> Floats:
+    """Each point's squared distance from the line through (1, ..., 1)."""
+    centred = points - points.mean(axis=1, keepdims=True)
+    return (centred * centred).sum(axis=1)
+
+
+def first_front(f: Floats) -> Indices:
+    return Ranker([f.shape[1]]).cut(f, None, 1)[1]
+
+
+def distinct_front(f: Floats) -> Floats:
+    front = f[first_front(f)]
+    return front[distinct_rows(front)]
+
+
+def blended(f: Floats, alpha: float) -> Floats:
+    """Each objective mixed with the mean of all, so that a tiny gain cannot excuse a huge loss."""
+    return (1 - alpha) * f + alpha * f.mean(axis=1, keepdims=True)

@@ -1,0 +1,1 @@
+"""Solvers that select by a quality indicator."""

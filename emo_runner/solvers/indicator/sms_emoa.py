@@ -1,0 +1,36 @@
+"""SMS-EMOA."""
+
+from pydantic import Field
+
+from emo_ext.population import Population
+from emo_ext.selection.contributions import SteadyState
+from emo_runner.core.parameters import Operators
+from emo_runner.core.settings import Integer
+from emo_runner.solvers.registry import solver
+from emo_runner.solvers.search import Search
+
+
+class Parameters(Operators):
+    samples: Integer = Field(
+        10_000,
+        ge=1,
+        le=1_000_000,
+        description="points that estimate contributions, with over 2 objectives",
+    )
+
+
+@solver(
+    "sms-emoa",
+    "steady state: drops the solution that adds the least hypervolume",
+    paper="Emmerich, Beume and Naujoks 2005",
+    notes="The reference point lies a tenth of the front's range beyond it. Estimates make it far "
+    "slower with three objectives than with two, and coarse with many.",
+    parameters=Parameters,
+    population="pairwise",
+)
+def sms_emoa(search: Search, parameters: Parameters) -> Population:
+    first = search.random_population()
+    state = SteadyState(search._evaluator, first, search._variation, search.rng, parameters.samples)
+    while search.running(state.population):
+        state.generation()
+    return state.population

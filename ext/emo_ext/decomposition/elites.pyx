@@ -1,0 +1,164 @@
+"""LSEA's archive: its update and its local search (Xing, Wu, Chen and Li 2023)."""
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs, pow
+from libc.string cimport memcpy
+
+from emo_ext.decomposition.scalarising cimport Scalariser
+from emo_ext.evaluator cimport Evaluator
+from emo_ext.memory cimport check_matrix
+from emo_ext.population cimport Population, check_layout, new_population, row
+from emo_ext.rng cimport Rng, uniform
+from emo_ext.variation.real cimport RealVariation
+
+
+@cython.final
+cdef class Elites:
+    """Convergence is the p-norm from the scalariser's ideal point. The distance of two solutions
+    is the sum of |a - b| / (1 + max(a, b)), and a solution's diversity the least such distance."""
+    cdef Scalariser scalariser
+    cdef Py_ssize_t capacity, objectives, size
+    cdef double norm
+    # The members column by column, as a and as 1 / (1 + a): the inner loop then needs no division.
+    cdef double[:, ::1] values, inverses
+    cdef double[::1] distances, shift
+
+    def __init__(self, Scalariser scalariser not None, Py_ssize_t capacity, double norm):
+        if capacity < 1 or not norm > 0:
+            raise ValueError("the capacity and the norm must be positive")
+        self.scalariser, self.capacity, self.norm = scalariser, capacity, norm
+        self.objectives = scalariser.objectives
+        self.values, self.inverses = np.zeros((2, self.objectives, capacity))
+        self.distances = np.zeros(capacity)
+
+    cdef int start(self) except -1:
+        # The distance presumes objectives that are not negative.
+        self.shift, self.size = np.minimum(self.scalariser.ideal, 0), 0
+        return 0
+
+    cdef double convergence(self, const double* f) noexcept:
+        cdef double total = 0, gap
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            gap = fabs(f[j] - self.scalariser.ideal[j])
+            total += gap if self.norm == 1 else pow(gap, self.norm)
+        return total if self.norm == 1 else pow(total, 1 / self.norm)
+
+    cdef void put(self, Py_ssize_t i, const double* f) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.values[j, i] = max(f[j] - self.shift[j], 0.0)
+            self.inverses[j, i] = 1 / (1 + self.values[j, i])
+        self.size = max(self.size, i + 1)
+
+    cdef double diversity(self, const double* f, Py_ssize_t without, Py_ssize_t* nearest) noexcept:
+        """Leaves the distance to every member in `distances`."""
+        cdef double* distances = &self.distances[0]
+        cdef const double* values
+        cdef const double* inverses
+        cdef double value, inverse, least = INFINITY
+        cdef Py_ssize_t n = self.size, i, j
+        for i in range(n):
+            distances[i] = 0
+        for j in range(self.objectives):
+            value = max(f[j] - self.shift[j], 0.0)
+            values, inverses, inverse = &self.values[j, 0], &self.inverses[j, 0], 1 / (1 + value)
+            for i in range(n):
+                distances[i] += fabs(value - values[i]) * min(inverse, inverses[i])
+        nearest[0] = 0
+        for i in range(n):
+            if distances[i] < least and i != without:
+                least, nearest[0] = distances[i], i
+        return least
+
+    def update(self, const double[:, ::1] f not None, Py_ssize_t held):
+        """The rows that form the new archive. No row dominates another; the first `held` are the
+        old archive, and the others are children."""
+        check_matrix(f, self.objectives)
+        if not 0 <= held <= min(self.capacity, f.shape[0]):
+            raise ValueError("the old archive does not fit")
+        cdef Py_ssize_t[::1] members = np.arange(self.capacity, dtype=np.intp)
+        cdef double[::1] apart = np.full(f.shape[0], INFINITY)
+        cdef Py_ssize_t nearest, ignored, best, q
+        cdef double ratio, least, distance
+        self.start()
+        for q in range(held):
+            self.put(q, &f[q, 0])
+        for q in range(held, f.shape[0] if held < self.capacity else 0):
+            apart[q] = self.diversity(&f[q, 0], -1, &nearest)
+
+        while self.size < self.capacity:
+            best, least = -1, INFINITY
+            for q in range(held, f.shape[0]):
+                if apart[q] > 0:
+                    ratio = self.convergence(&f[q, 0]) / (apart[q] if self.size else 1)
+                    if best < 0 or ratio < least:
+                        best, least = q, ratio
+            if best < 0:
+                break
+            members[self.size] = best
+            self.put(self.size, &f[best, 0])
+            for q in range(held, f.shape[0]):
+                apart[q] = min(apart[q], self.distance(&f[q, 0], self.size - 1))
+            apart[best] = -1
+
+        for q in range(held, f.shape[0]):
+            if apart[q] < 0:
+                continue
+            distance = self.diversity(&f[q, 0], -1, &nearest)
+            if (self.convergence(&f[q, 0]) <= self.convergence(&f[members[nearest], 0])
+                    and distance >= self.diversity(&f[members[nearest], 0], nearest, &ignored)):
+                members[nearest] = q
+                self.put(nearest, &f[q, 0])
+        return np.asarray(members)[:self.size]
+
+    cdef double distance(self, const double* f, Py_ssize_t i) noexcept:
+        cdef double total = 0, value
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            value = max(f[j] - self.shift[j], 0.0)
+            total += fabs(value - self.values[j, i]) * min(1 / (1 + value), self.inverses[j, i])
+        return total
+
+    def search_locally(self, Population archive, Evaluator evaluator not None,
+                       RealVariation variation not None, Rng rng not None, bint roulette):
+        """Perturb one member in each variable in turn, keeping what is no worse in either measure.
+
+        The roulette prefers members that are diverse or far from converged.
+        """
+        check_layout(archive, evaluator.layout)
+        cdef Py_ssize_t f = archive.layout.f, chosen = 0, ignored, i
+        if not (0 < archive.size <= self.capacity and variation.variables == f
+                and archive.layout.violation - f == self.objectives):
+            raise ValueError("the parts belong to different problems")
+        archive = archive[np.arange(archive.size)]
+        self.start()
+        for i in range(archive.size):
+            self.put(i, row(archive, i) + f)
+        cdef double total = 0, share, diversity, trial_diversity
+        for i in range(archive.size):
+            share = 1
+            if roulette and archive.size > 1:
+                share = (self.diversity(row(archive, i) + f, i, &ignored)
+                         + self.convergence(row(archive, i) + f))
+            total += share
+            if uniform(rng) * total < share:
+                chosen = i
+
+        cdef Population spare = new_population(archive.layout, 1)
+        cdef double* current = row(archive, chosen)
+        cdef double* trial = spare.data
+        diversity = self.diversity(current + f, chosen, &ignored)
+        for i in range(f):
+            memcpy(trial, current, f * sizeof(double))
+            trial[i] = variation.perturb(rng, trial[i], i)
+            if not evaluator.evaluate_row(trial):
+                continue
+            self.scalariser.observe(trial + f)
+            if self.convergence(trial + f) <= self.convergence(current + f):
+                trial_diversity = self.diversity(trial + f, chosen, &ignored)
+                if trial_diversity >= diversity:
+                    memcpy(current, trial, archive.layout.width * sizeof(double))
+                    diversity = trial_diversity
+        return archive
