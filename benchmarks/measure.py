@@ -25,12 +25,14 @@ class Usage:
 
 
 def timed(run: Callable[[int], Any], seeds: int = 5) -> Timing:
-    """The median CPU time of run(1), run(2), ..."""
+    """The median CPU time of run(1), run(2), ..., stopping early once 5 s are spent."""
     times, results = [], []
     for seed in range(1, seeds + 1):
         started = time.process_time()
         results.append(run(seed))
         times.append(time.process_time() - started)
+        if sum(times) > 5:
+            break
     return Timing(statistics.median(times), results)
 
 

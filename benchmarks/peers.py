@@ -1,10 +1,14 @@
 """DTLZ2 runs of other libraries, with emo's operator settings. Each returns its objectives."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pygmo
+from pymoo.algorithms.moo.age import AGEMOEA
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
@@ -13,7 +17,7 @@ from pymoo.problems import get_problem
 import emo_runner as emo
 from benchmarks.measure import timed
 from emo_ext.types import Floats
-from emo_runner.core.weights import lattice_size
+from emo_runner.core.weights import lattice, lattice_size
 from emo_runner.indicators.distance import igd
 
 
@@ -55,7 +59,9 @@ class Work:
         return pygmo.algorithm(algorithm).evolve(pygmo.population(problem, size, seed=seed)).get_f()
 
     def pymoo(self, seed: int) -> Floats:
-        algorithm = NSGA2(
+        kinds = {"nsga2": NSGA2, "spea2": SPEA2, "age-moea": AGEMOEA}
+        kinds["rvea"] = partial(RVEA, lattice(self.population, self.objectives).copy())
+        algorithm = kinds[self.solver](
             pop_size=self.population,
             crossover=SBX(prob=1.0, eta=20),
             mutation=PM(prob=1.0, prob_var=1 / self.variables, eta=20),

@@ -1,5 +1,7 @@
 """CPU time of one run on DTLZ2, and the quality that it reaches."""
 
+from dataclasses import replace
+
 from benchmarks.measure import heading, row, timed
 from benchmarks.peers import Work
 
@@ -12,9 +14,14 @@ CASES = [
 
 
 def main() -> None:
-    heading("Solvers", "work", "peer", "emo (s)", "peer (s)", "ratio", "emo IGD", "peer IGD")
-    for work, peer in CASES:
-        ours, theirs = timed(work.emo), timed(getattr(work, peer), 5 if peer == "pygmo" else 3)
+    compare("Solvers", CASES)
+
+
+def compare(title: str, cases: list[tuple[Work, str]]) -> None:
+    heading(title, "work", "peer", "emo (s)", "peer (s)", "ratio", "emo IGD", "peer IGD")
+    for work, peer in cases:
+        getattr(replace(work, evaluations=3 * work.population), peer)(1)  # imports, compilation
+        ours, theirs = timed(work.emo), timed(getattr(work, peer))
         times = (
             f"{ours.seconds:.3f}",
             f"{theirs.seconds:.3f}",

@@ -15,6 +15,10 @@ from emo_runner.solvers.search import Search
 
 CHECKPOINTS = 10
 
+# Once glibc has seen a block this large freed, it keeps smaller ones for reuse. Otherwise every
+# generation's matrices go back to the system and return as page faults.
+np.empty(30 * 2**20, np.uint8)
+
 
 def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed: int) -> Result:
     """`size` must come from `spec.checked_size`."""

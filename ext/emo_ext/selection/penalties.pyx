@@ -57,8 +57,14 @@ def select_and_penalise(const double[:, ::1] apart not None, const double[::1] c
     cdef unsigned char[::1] state = np.zeros(n, np.uint8)
     cdef Py_ssize_t[::1] chosen = np.empty(count, np.intp), penalised = np.empty(n + 1, np.intp)
     cdef double[::1] to_selected = np.full(n, INFINITY)
-    cdef double radius = np.partition(apart, min(1, n - 1), axis=1)[:, min(1, n - 1)].max()
+    cdef double radius = 0, nearest
     cdef Sorter sorter = Sorter()
+    for step in range(n):
+        nearest = INFINITY
+        for i in range(n):
+            if apart[step, i] < nearest and i != step:
+                nearest = apart[step, i]
+        radius = max(radius, nearest)
     for step in range(count):
         while taken <= step or taken < extremes.shape[0]:
             best = extremes[taken] if taken < extremes.shape[0] else -1
