@@ -4,7 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("solvers", "priorities", "many_objectives", "study")
+PARTS = ("solvers", "priorities", "many_objectives", "linkage", "study")
 
 
 def main() -> None:

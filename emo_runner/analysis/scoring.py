@@ -24,6 +24,7 @@ class _Runs:
     """One problem's feasible final populations, by solver and seed."""
 
     found: dict[str, dict[int, Floats]] = field(default_factory=dict)
+    efforts: dict[str, dict[int, float]] = field(default_factory=dict)
     missing: dict[str, list[int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -67,8 +68,10 @@ def _read_runs(folder: Folder, stored: StoredProblem) -> _Runs:
     for cell in folder.manifest.cells:
         for seed in cell.seeds if cell.problem == stored.label else ():
             try:
-                f = read_feasible(folder.run_path(run_name(cell.key, seed)))
+                f, outcome = read_feasible(folder.run_path(run_name(cell.key, seed)))
                 runs.found.setdefault(cell.solver, {})[seed] = f
+                if outcome.effort is not None:
+                    runs.efforts.setdefault(cell.solver, {})[seed] = outcome.effort
             except (FileNotFoundError, DamagedRun) as error:
                 runs.missing.setdefault(cell.solver, []).append(seed)
                 if isinstance(error, DamagedRun):
@@ -92,10 +95,23 @@ def _references(
     )
 
 
+def _efforts(label: str, name: str, references: References, runs: _Runs) -> Scores:
+    if not runs.efforts:
+        return Scores(label, name, {}, method="no finite front is known; give one with `front:`")
+    samples = {
+        solver: Sample(list(by_seed), np.array(list(by_seed.values()), float)[:, None])
+        for solver, by_seed in runs.efforts.items()
+    }
+    reference = references.preferred
+    return Scores(label, name, samples, False, runs.missing, reference.kind, reference.basis())
+
+
 def _score(folder: Folder, label: str, name: str, references: References, runs: _Runs) -> Scores:
     indicator = INDICATORS[name]
     if not runs.found:
         return Scores(label, name, {}, indicator.maximize, runs.missing, "no runs")
+    if indicator.prepare is None:
+        return _efforts(label, name, references, runs)
     scorer = indicator.prepare(references)
     score = CachedScorer(folder.path, label, name, scorer, references.priority)
     worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)

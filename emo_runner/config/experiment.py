@@ -44,7 +44,9 @@ class Subject:
     @cached_property
     def key(self) -> str:
         """Covers what decides results: a size counts the same whether given or left to default."""
-        resolved = {"objectives", "variables", "levels", "chains", "tolerance", "front"}
+        resolved = {"objectives", "variables", "levels", "chains", "tolerance"}
+        if not self.problem._watched:
+            resolved.add("front")
         priority = self.problem._priority
         return digest(
             {

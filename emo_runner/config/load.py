@@ -125,6 +125,7 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 entry, settings = split_entry(
                     ProblemEntry, keys, lambda name: PROBLEMS[name].settings
                 )
+                settings.setdefault("stop_at_front", file.stop_at_front)
                 spec = ProblemSpec.check(entry.name, settings, folder)
                 problem = spec.build(entry.label)
                 _require_new(problem.label, problems, "problem")

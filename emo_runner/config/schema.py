@@ -98,6 +98,7 @@ class ExperimentFile(Settings):
     evaluations: Evaluations | None = Field(None, description="the budget of each run")
     seeds: Seeds = Field([1], description="a count (1..N) or a list")
     population: Size = DEFAULT_POPULATION
+    stop_at_front: bool = Field(False, description="for every problem that does not say otherwise")
     problems: Annotated[list[Any], Field(min_length=1), one_or_more]
     solvers: Annotated[list[Any], Field(min_length=1), one_or_more]
     stats: StatsSettings | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,10 @@ class Model:
     chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
     pareto_front: Callable[[int], Floats] | None = None
+    # Is that sample all of a finite front?
+    whole_front: bool = False
+    # Are its objectives best summed as 1 / (1 + f), as its authors did?
+    reciprocal: bool = False
     # The optimal set under these priorities, where it is known.
     optimum: Callable[[Priority], Floats | None] | None = None
     schedule: Callable[[Floats], Plan] | None = None
@@ -66,11 +71,24 @@ class Problem:
     """Made by `emo.problem`. Arrays have a row per point and the user's own signs."""
 
     def __init__(
-        self, label: str, model: Model, description: Description, front: Floats | None = None
+        self,
+        label: str,
+        model: Model,
+        description: Description,
+        front: Floats | None = None,
+        stop_at_front: bool = False,
     ) -> None:
         self.label = label
         self._model, self._description, self._front = model, description, front
-        self._priority = description.priority()
+        self._priority, self._stop_at_front = description.priority(), stop_at_front
+        finite = model.whole_front and self._priority.kind == "none"
+        if stop_at_front and front is None and not finite:
+            message = f"{label} has no known finite front; give one with `front:` or set this false"
+            raise InputError(message, "stop_at_front")
+        # Matching a sample of a continuous front would only cost time.
+        self._watched = (
+            stop_at_front or finite or (front is not None and model.space.kind != "real")
+        )
 
     def __repr__(self) -> str:
         sizes = f"{len(self.variables)} variables, {len(self.objectives)} objectives"
@@ -109,6 +127,11 @@ class Problem:
         if self._priority.kind == "none" and self._model.pareto_front:
             return self._model.pareto_front(points)
         return self._model.optimum(self._priority) if self._model.optimum else None
+
+    @cached_property
+    def _goal(self) -> Floats | None:
+        """The front whose completion a run notes."""
+        return self.reference_front() if self._watched else None
 
     def _admitted(self, x: Floats) -> Floats:
         self._model.space.check(x)

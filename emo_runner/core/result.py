@@ -25,6 +25,8 @@ class Result:
     _best: Indices
     # The best objective vectors after so many evaluations.
     _snapshots: list[tuple[int, Floats]] = field(default_factory=list)
+    # Infinite if the front was never completed; None if no finite front is known.
+    evaluations_to_front: float | None = None
 
     @property
     def x(self) -> Floats:

@@ -104,9 +104,9 @@ class _Worker:
 
 
 def _serve(function: Callable[[Any], Any], connection: Connection, parent: int) -> None:
-    # In a session of its own, Ctrl-C reaches only the parent, and one signal ends all it started.
+    # In a group of its own, Ctrl-C reaches only the parent, and one signal ends all it started.
     signal.signal(signal.SIGINT, lambda *_: None)
-    os.setsid()
+    os.setpgid(0, 0)
     os.dup2(2, 1)  # standard output is for results, not for what a model prints
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):

@@ -37,6 +37,8 @@ def _without_header(
         if not line.strip(",;|") or line.startswith("#"):
             if sets[-1]:
                 sets.append([])
+        elif not delimiter and len(names) > 1 and line == str(sum(map(bool, lines[number:]))):
+            continue  # some files start with their number of points
         elif delimiter or (_NUMBERS.fullmatch(line) and re.search(r"\d", line)):
             delimiter = delimiter or _delimiter(line)
             cells = line.strip(delimiter).split(None if delimiter == " " else delimiter)

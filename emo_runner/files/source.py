@@ -2,6 +2,8 @@
 
 import codecs
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -42,6 +44,14 @@ class Source:
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(message, file=self.name, line=line)
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        """Errors raised in the block concern this line, unless they name a file of their own."""
+        try:
+            yield
+        except InputError as error:
+            raise (error if error.file else self.error(line, error.message)) from None
 
     def text(self) -> str:
         """The content, with LF for every kind of line end."""

@@ -26,7 +26,8 @@ class Scorer:
 class Indicator:
     name: str
     summary: str
-    prepare: Callable[[References], Scorer]
+    # None for the one indicator that is recorded during a run, not computed from its result.
+    prepare: Callable[[References], Scorer] | None
     maximize: bool = False
 
 

@@ -28,6 +28,7 @@ class ProblemSettings(Settings):
         {}, description="for ranking, round these objectives to multiples of this"
     )
     front: File | None = Field(None, description="a file with the reference front")
+    stop_at_front: bool = Field(False, description="end a run once it has matched the whole front")
 
 
 class InstanceSettings(ProblemSettings):
@@ -114,4 +115,6 @@ class ProblemSpec:
         front = None
         if settings.front:
             front = np.vstack(read_point_sets(settings.front, model.objectives))
-        return Problem(label or "-".join((self.name, *model.tags)), model, description, front)
+        tags = (tag.removeprefix(self.name).lstrip("._-") or tag for tag in model.tags)
+        label = label or "-".join((self.name, *tags))
+        return Problem(label, model, description, front, settings.stop_at_front)

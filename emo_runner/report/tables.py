@@ -7,6 +7,8 @@ from emo_runner.report.model import Cell, Table, cells, number, p_value
 from emo_runner.report.published import published_table
 from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
 
+_EFFORT = "evaluations-to-front"
+
 
 def tables_of(analysis: Analysis) -> Iterator[Table]:
     for comparison in analysis.comparisons:
@@ -52,7 +54,7 @@ def _score_cell(problem: ProblemComparison, solver: str, level: int) -> Cell:
     parts = [number(summary.mean[level])]
     if summary.scored > 1:
         parts.append(f"({number(summary.std[level], 2)})")
-    if summary.scored < summary.runs and level == 0:
+    if level == 0 and (summary.scored < summary.runs or problem.scores.indicator == _EFFORT):
         parts.append(f"[{summary.scored}/{summary.runs}]")
     if verdict and level == (0 if verdict.mark == "=" else verdict.level - 1):
         parts.append(verdict.mark)
@@ -83,7 +85,9 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     summaries = [summary for problem in problems for summary in problem.summaries.values()]
     if counts := sorted({summary.runs for summary in summaries}):
         yield f"Runs per cell: {counts[0]}" + (f" to {counts[-1]}." if len(counts) > 1 else ".")
-    if any(summary.scored < summary.runs for summary in summaries):
+    if comparison.indicator == _EFFORT:
+        yield "[k/n] is the success rate. Misses rank last and are not in the mean."
+    elif any(summary.scored < summary.runs for summary in summaries):
         yield "[k/n]: k of n runs have a score. The others rank last and are not in the mean."
     if comparison.indicator == "hv" and (
         empty := [p.scores.problem for p in problems if _mostly_zero(p)]

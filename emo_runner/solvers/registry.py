@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 from pydantic import create_model
 
 from emo_ext.population import Population
-from emo_runner.core.limits import MAX_LATTICE, MAX_POPULATION_VALUES
+from emo_runner.core.limits import MAX_LATTICE, MAX_POPULATION_VALUES, MAX_VARIABLES
 from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority, View
 from emo_runner.core.problem import Problem
@@ -31,7 +31,10 @@ class Solver:
     notes: str = ""
     # The kinds of variables it works on; empty for any.
     variables: tuple[str, ...] = ()
+    max_variables: int = MAX_VARIABLES
     constraints: bool = True
+    # Does it add objectives up? A problem may then show them on a scale that suits sums.
+    weighs: bool = False
     # The kind of priority that it searches by, if any.
     priority: str | None = None
     min_objectives: int = 1
@@ -57,6 +60,8 @@ class Solver:
         priority, model = problem._priority, problem._model
         if self.variables and model.space.kind not in self.variables:
             return f"it needs {' or '.join(self.variables)} variables, not {model.space.kind} ones"
+        if len(model.space) > self.max_variables:
+            return f"it takes at most {self.max_variables:,} variables, not {len(model.space):,}"
         if model.constrained and not self.constraints:
             return "it does not handle constraints"
         if self.priority and priority.kind not in (self.priority, "none"):

@@ -50,13 +50,16 @@ class Search:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
         return self._evaluator.evaluate_points(self.problem._admitted(as_floats(x, "x")))
 
+    def _nothing_works(self) -> RunError:
+        return RunError("every evaluation of the first population failed")
+
     def random_population(self) -> Population:
         """`size` uniform solutions. Failed ones are drawn again."""
         evaluator = self._evaluator
         population = evaluator.evaluate_points(self._variation.random(self.size, self.rng))
         if not len(population):
-            raise RunError("every evaluation of the first population failed")
-        while len(population) < self.size and evaluator.used < evaluator.budget:
+            raise self._nothing_works()
+        while len(population) < self.size and evaluator.used < evaluator.limit:
             missing = self._variation.random(self.size - len(population), self.rng)
             population += evaluator.evaluate_points(missing)
         return population[np.arange(self.size) % len(population)]

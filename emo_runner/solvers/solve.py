@@ -1,10 +1,12 @@
 """One solver on one problem with one seed."""
 
+import math
 import time
 
 import numpy as np
 
 from emo_ext.evaluator import Evaluator
+from emo_ext.goal import Goal
 from emo_ext.rng import Rng
 from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Problem
@@ -31,17 +33,21 @@ def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
         )
+        evaluator.reciprocal = problem._model.reciprocal and solver.weighs
+        if (goal := problem._goal) is not None:
+            evaluator.watch(Goal(goal, np.array(priority.signs)), problem._stop_at_front)
         objectives = solver.objectives(priority)
         if parameters.archive:
             evaluator.keep_archive(len(view.columns) // objectives)
         search = Search(problem, evaluator, rng, size, objectives, operators)
         final = evaluator.result(solver.loop(search, parameters))
+        x = function.repaired(final.x)
     finally:
         function.close()
-    if evaluator.used < evaluations:
+    if evaluator.used < evaluator.limit:
         raise RunError(f"{solver.name} stopped after {evaluator.used} of {evaluations} evaluations")
 
-    population = Solutions(final.x.copy(), final.objectives.copy(), final.violation.copy())
+    population = Solutions(x, final.objectives.copy(), final.violation.copy())
     feasible = np.flatnonzero(population.violation == 0)
     return Result(
         population,
@@ -50,4 +56,5 @@ def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed:
         time.perf_counter() - started,
         feasible[priority.best(population.f[feasible])],
         [(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
+        None if goal is None else evaluator.reached_at or math.inf,
     )

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -30,11 +31,19 @@ class Outcome:
     solutions: int = 0
     seconds: float = 0.0
     reason: str = ""
+    # 0 if the front was never completed; None if it was not watched.
+    evaluations_to_front: int | None = None
+
+    @property
+    def effort(self) -> float | None:
+        return math.inf if self.evaluations_to_front == 0 else self.evaluations_to_front
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
         counts = result.evaluations, result.failed_evaluations, len(result._best)
-        return cls(result.status, *counts, round(result.seconds, 6))
+        effort = result.evaluations_to_front
+        reached = None if effort is None else 0 if effort == math.inf else int(effort)
+        return cls(result.status, *counts, round(result.seconds, 6), evaluations_to_front=reached)
 
 
 def encode(result: Result, name: str) -> bytes:
@@ -64,10 +73,10 @@ def read_outcome(path: Path) -> Outcome:
         return Outcome(**meta["outcome"])
 
 
-def read_feasible(path: Path) -> Floats:
+def read_feasible(path: Path) -> tuple[Floats, Outcome]:
     """The objective vectors of the feasible members of the final population."""
-    with _opened(path) as (archive, _):
-        return _objectives(archive)[archive["violation"] == 0]
+    with _opened(path) as (archive, meta):
+        return _objectives(archive)[archive["violation"] == 0], Outcome(**meta["outcome"])
 
 
 def read_result(path: Path) -> Result:
@@ -81,7 +90,9 @@ def read_result(path: Path) -> Result:
             snapshots.append((used, history[:size]))
             history = history[size:]
         counts = outcome.evaluations, outcome.failed_evaluations
-        return Result(population, *counts, outcome.seconds, best.astype(np.intp), snapshots)
+        return Result(
+            population, *counts, outcome.seconds, best.astype(np.intp), snapshots, outcome.effort
+        )
 
 
 @contextmanager

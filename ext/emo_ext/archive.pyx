@@ -2,7 +2,7 @@
 cimport cython
 from libc.string cimport memcpy, memmove
 
-from emo_ext.memory cimport Buffer
+from emo_ext.memory cimport Buffer, new_matrix
 from emo_ext.selection.ordering cimport compare_rows
 
 
@@ -22,6 +22,13 @@ cdef class Archive:
         self.groups, self.depth, self.width = groups, depth, groups * depth
         self.payload_bytes = payload_bytes
         self.point_store, self.slot_store, self.payload_store = Buffer(), Buffer(), Buffer()
+
+    def members(self):
+        cdef double* points
+        result = new_matrix(self.size, self.width, &points)
+        if self.size:
+            memcpy(points, self.points, self.size * self.width * sizeof(double))
+        return result
 
     cdef int grow(self) except -1:
         cdef Py_ssize_t capacity = 16 + self.capacity * 3 // 2, i

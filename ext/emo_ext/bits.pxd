@@ -28,6 +28,36 @@ cdef inline void clear_bit(uint64_t* words, Py_ssize_t i) noexcept nogil:
     words[i >> 6] &= ~((<uint64_t>1) << (i & 63))
 
 
+cdef inline void flip_bit(uint64_t* words, Py_ssize_t i) noexcept nogil:
+    words[i >> 6] ^= (<uint64_t>1) << (i & 63)
+
+
+cdef inline Py_ssize_t count_range(const uint64_t* words, Py_ssize_t start,
+                                   Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t total = 0, part
+    while size > 0:
+        part = min(size, 64 - (start & 63))
+        total += count_bits(words[start >> 6] >> (start & 63) << (64 - part))
+        start, size = start + part, size - part
+    return total
+
+
+cdef inline void pack(const double* x, Py_ssize_t size, uint64_t* words) noexcept nogil:
+    cdef uint64_t word
+    cdef Py_ssize_t i, w
+    for w in range(words_for(size)):
+        word = 0
+        for i in range(min(size - 64 * w, 64)):
+            word |= <uint64_t>(x[64 * w + i] > 0.5) << i
+        words[w] = word
+
+
+cdef inline void unpack(const uint64_t* words, Py_ssize_t size, double* x) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(size):
+        x[i] = has_bit(words, i)
+
+
 cdef inline bint intersect(const uint64_t* a, const uint64_t* b, Py_ssize_t words) noexcept nogil:
     cdef uint64_t common = 0
     cdef Py_ssize_t w

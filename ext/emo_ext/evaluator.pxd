@@ -1,7 +1,9 @@
 cimport cython
+from libc.stdint cimport uint64_t
 
 from emo_ext.archive cimport Archive
 from emo_ext.function cimport Function
+from emo_ext.goal cimport Goal
 from emo_ext.population cimport Layout, Population
 from emo_ext.rng cimport Rng
 
@@ -9,6 +11,12 @@ from emo_ext.rng cimport Rng
 @cython.final
 cdef class Evaluator:
     cdef readonly Py_ssize_t budget, used, failed
+    # The budget, unless the run is to stop earlier; and when the goal was reached, or 0.
+    cdef readonly Py_ssize_t limit, reached_at
+    # Show the solver -1 / (1 + f) in place of each f, which must not be negative.
+    cdef public bint reciprocal
+    cdef Goal goal
+    cdef bint stop_at_goal
     cdef readonly list snapshots
     cdef Function function
     cdef Rng rng
@@ -21,9 +29,11 @@ cdef class Evaluator:
 
     # Completes the row whose x is set. False if the evaluation failed or the budget is spent.
     cdef bint evaluate_row(self, double* row) except -1
-    cdef bint record(self, double* row) except -1
+    # The same for packed bits. The row's x is only working space.
+    cdef bint evaluate_bits(self, const uint64_t* bits, double* row) except -1
+    cdef bint record(self, double* row, const uint64_t* bits) except -1
     cpdef Population evaluate(self, Population children)
 
 
 cdef inline bint spent(Evaluator evaluator) noexcept nogil:
-    return evaluator.used >= evaluator.budget
+    return evaluator.used >= evaluator.limit

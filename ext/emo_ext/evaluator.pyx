@@ -2,10 +2,13 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport isfinite, rint
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from emo_ext.archive cimport NEW, Archive, payload
+from emo_ext.bits cimport unpack
 from emo_ext.function cimport Function
+from emo_ext.goal cimport Goal
 from emo_ext.memory cimport check_indices, check_matrix
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng
@@ -25,7 +28,7 @@ cdef class Evaluator:
         check_indices(columns, function.objectives)
         if not 0 < columns.shape[0] == signs.shape[0] == steps.shape[0]:
             raise ValueError("columns, signs and steps must have one length")
-        self.function, self.budget, self.rng = function, budget, rng
+        self.function, self.budget, self.limit, self.rng = function, budget, budget, rng
         self.columns, self.signs, self.steps = columns, signs, steps
         self.layout.f = function.variables
         self.layout.violation = self.layout.f + columns.shape[0]
@@ -33,7 +36,7 @@ cdef class Evaluator:
         self.layout.width = self.layout.objectives + function.objectives
         self.checkpoints, self.snapshots = checkpoints, []
 
-    cdef bint record(self, double* solution) except -1:
+    cdef bint record(self, double* solution, const uint64_t* bits) except -1:
         cdef const double* objectives = solution + self.layout.objectives
         cdef double* f = solution + self.layout.f
         cdef bint finite = isfinite(solution[self.layout.violation]) != 0
@@ -51,9 +54,18 @@ cdef class Evaluator:
             value = self.signs[k] * objectives[self.columns[k]]
             if self.steps[k] > 0:
                 value = rint(value / self.steps[k]) * self.steps[k]
+            if self.reciprocal:
+                value = -1 / (1 + value)
             f[k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
-        if (self.archive is not None and solution[self.layout.violation] == 0
-                and self.archive.offer(f) == NEW):
+        if solution[self.layout.violation] > 0:
+            return True
+        if self.goal is not None and self.goal.completed_by(objectives):
+            self.goal, self.reached_at = None, self.used
+            if self.stop_at_goal:
+                self.limit = self.used
+        if self.archive is not None and self.archive.offer(f) == NEW:
+            if bits:
+                unpack(bits, self.layout.f, solution)
             memcpy(payload(self.archive, self.archive.place), solution, self.archive.payload_bytes)
         return True
 
@@ -64,12 +76,19 @@ cdef class Evaluator:
             self.function.repair(solution, self.rng)
         solution[self.layout.violation] = self.function.evaluate(
             solution, solution + self.layout.objectives)
-        return self.record(solution)
+        return self.record(solution, NULL)
+
+    cdef bint evaluate_bits(self, const uint64_t* bits, double* solution) except -1:
+        if spent(self):
+            return False
+        solution[self.layout.violation] = self.function.evaluate_bits(
+            bits, solution, solution + self.layout.objectives)
+        return self.record(solution, bits)
 
     cpdef Population evaluate(self, Population children):
         """Evaluate in place. Failed children, and those beyond the budget, are dropped."""
         check_layout(children, self.layout)
-        cdef Py_ssize_t count = max(min(children.size, self.budget - self.used), 0), kept = 0, i
+        cdef Py_ssize_t count = max(min(children.size, self.limit - self.used), 0), kept = 0, i
         if self.function.repairs:
             for i in range(count):
                 self.function.repair(row(children, i), self.rng)
@@ -78,7 +97,7 @@ cdef class Evaluator:
                                         children.data + self.layout.violation, count,
                                         self.layout.width)
         for i in range(count):
-            if self.record(row(children, i)):
+            if self.record(row(children, i), NULL):
                 if kept < i:
                     memcpy(row(children, kept), row(children, i),
                            self.layout.width * sizeof(double))
@@ -102,6 +121,15 @@ cdef class Evaluator:
             raise ValueError("the objectives must be whole gross numbers")
         self.archive = Archive(self.columns.shape[0] // digits, digits,
                                self.layout.width * sizeof(double))
+
+    def front(self):
+        """The archive's objectives, as the solver sees them."""
+        return self.archive.members()
+
+    def watch(self, Goal goal not None, bint stop):
+        if goal.objectives != self.function.objectives:
+            raise ValueError("the goal belongs to another problem")
+        self.goal, self.stop_at_goal = goal, stop
 
     def result(self, Population population not None):
         """The archive, if there is one with a member; else the population."""

@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from emo_ext.rng cimport Rng
 
 
@@ -11,5 +13,7 @@ cdef class Function:
     # The same for n solutions; each of the three pointers advances by `stride`.
     cdef int evaluate_rows(self, const double* x, double* f, double* violation, Py_ssize_t n,
                            Py_ssize_t stride) except -1
+    # The same for packed bits; x is room to unpack them, if they are needed that way.
+    cdef double evaluate_bits(self, const uint64_t* bits, double* x, double* f) except -1
     # Called before evaluation if `repairs` is set. The solver keeps the repaired x.
     cdef void repair(self, double* x, Rng rng) noexcept

@@ -1,6 +1,9 @@
 """The one door through which every solver reaches every problem."""
 import numpy as np
 
+from libc.stdint cimport uint64_t
+
+from emo_ext.bits cimport unpack
 from emo_ext.memory cimport check_matrix
 from emo_ext.rng cimport Rng
 
@@ -21,6 +24,10 @@ cdef class Function:
             violation[i * stride] = self.evaluate(x + i * stride, f + i * stride)
         return 0
 
+    cdef double evaluate_bits(self, const uint64_t* bits, double* x, double* f) except -1:
+        unpack(bits, self.variables, x)
+        return self.evaluate(x, f)
+
     cdef void repair(self, double* x, Rng rng) noexcept:
         pass
 
@@ -34,6 +41,10 @@ cdef class Function:
         if x.shape[0]:
             self.evaluate_rows(&rows[0, 0], &rows[0, d], &rows[0, d + m], x.shape[0], d + m + 1)
         return table[:, d:d + m].copy(), table[:, d + m].copy()
+
+    def repaired(self, x):
+        """The solutions that the rows of x stand for, where evaluation repairs a copy."""
+        return np.array(x)
 
     def close(self):
         """Release whatever a run has started, such as a child process."""

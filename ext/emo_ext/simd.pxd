@@ -35,6 +35,12 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept
+        float least_positive(const float* values, Py_ssize_t n) noexcept
+        # From `bits` to the nearest of the rows slots[:n] of the pool, leaving out slots[centre].
+        # It may stop at any distance that is at most `enough`.
+        Py_ssize_t least_hamming(const uint64_t* pool, const Py_ssize_t* slots, Py_ssize_t n,
+                                 Py_ssize_t centre, Py_ssize_t words, const uint64_t* bits,
+                                 Py_ssize_t enough) noexcept
 
 cdef const Loops* loops
 

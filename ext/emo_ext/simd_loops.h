@@ -154,10 +154,35 @@ TARGET static void NAME(exponentials)(double *values, ptrdiff_t n, double factor
     }
 }
 
+/* Positive floats are ordered like their bits, and compilers vectorise an integer minimum. */
+TARGET static float NAME(least_positive)(const float *values, ptrdiff_t n) {
+    typedef int32_t bits __attribute__((may_alias));
+    union { int32_t bits; float value; } result;
+    int32_t least = INT32_MAX;
+    for (ptrdiff_t i = 0; i < n; i++)
+        least = ((const bits *)values)[i] < least ? ((const bits *)values)[i] : least;
+    result.bits = least;
+    return result.value;
+}
+
+TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_t *slots,
+                                            ptrdiff_t n, ptrdiff_t centre, ptrdiff_t words,
+                                            const uint64_t *bits, ptrdiff_t enough) {
+    ptrdiff_t least = 64 * words + 1;
+    for (ptrdiff_t step = 1; step < n && least > enough; step++) {
+        /* Outwards from the centre, where the most similar members are. */
+        ptrdiff_t i = step % 2 ? centre + (step + 1) / 2 : centre - step / 2, distance = 0;
+        const uint64_t *other = pool + slots[i < 0 ? i + n : i >= n ? i - n : i] * words;
+        for (ptrdiff_t w = 0; w < words; w++) distance += __builtin_popcountll(bits[w] ^ other[w]);
+        least = distance < least ? distance : least;
+    }
+    return least;
+}
+
 static const emo_loops NAME(loops) = {
     LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
     NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
-    NAME(exponentials),
+    NAME(exponentials), NAME(least_positive), NAME(least_hamming),
 };
 
 #undef REALS

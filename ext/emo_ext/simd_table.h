@@ -19,5 +19,8 @@ typedef struct {
     void (*count_places)(const int64_t *, ptrdiff_t, int64_t *);
     void (*logarithms)(double *, ptrdiff_t);
     void (*exponentials)(double *, ptrdiff_t, double);
+    float (*least_positive)(const float *, ptrdiff_t);
+    ptrdiff_t (*least_hamming)(const uint64_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t,
+                               const uint64_t *, ptrdiff_t);
 } emo_loops;
 #endif

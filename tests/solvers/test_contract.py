@@ -17,6 +17,9 @@ PROBLEMS = {
     "chains": emo.problem(
         "dtlz2", objectives=5, chains=[["f5", "f1", "f2"], ["f3", "f4"]], tolerance={"f5": 0.1}
     ),
+    "bits": emo.problem("trap5-invtrap5", variables=70),
+    "repaired-bits": emo.problem("knapsack", variables=40, objectives=3),
+    "factory": emo.problem("mobcpp"),
     "constrained-bits": emo.problem("mpl1"),
     "job-shop": emo.problem("cjsp", jobs=8),
     "levels": emo.problem("maf1", objectives=4, levels=[["f3", "f1"], ["f2", "f4"]]),
@@ -95,7 +98,7 @@ class TestEverySolver:
 
     @pytest.mark.parametrize("factors", [[0, 0, 0], [1, 0, 1], [1e300, -1e300, 1e-300]], ids=str)
     def test_constant_and_extreme_objectives(self, solver, factors):
-        problem = altered(home_problem(solver), lambda x, f, v: (f * factors[: f.shape[1]], v))
+        problem = altered(home_problem(solver), lambda x, f, v: (f * np.resize(factors, f.shape[1]), v))
         result = emo.solve(problem, solver.name, evaluations=3000, population=15)
         assert len(result.f) > 0
         assert np.isfinite(result.population.x).all()

@@ -4,21 +4,29 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from emo_ext.decomposition.scalarising import NormalisedTchebycheff, Pbi, Scalariser, Tchebycheff
+from emo_ext.decomposition.scalarising import (
+    NormalisedTchebycheff,
+    Pbi,
+    Scalariser,
+    Tchebycheff,
+    WeightedSum,
+)
 from emo_ext.population import Population
 from emo_ext.types import Floats
-from emo_runner.core.settings import Number, any_case
-from emo_runner.core.weights import lattice
+from emo_runner.core.settings import Number, Probability, any_case
+from emo_runner.core.weights import lattice, neighbourhoods
 from emo_runner.solvers.decomposition.parts import (
     FAMILY,
     Decomposition,
     new_sweep,
     sweep_to_the_end,
 )
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import solver, variant
 from emo_runner.solvers.search import Search
 
-Scalarising = Literal["pbi", "tchebycheff", "normalised-tchebycheff", "modified-tchebycheff"]
+Scalarising = Literal[
+    "pbi", "tchebycheff", "normalised-tchebycheff", "modified-tchebycheff", "weighted-sum"
+]
 
 
 class Parameters(Decomposition):
@@ -26,11 +34,19 @@ class Parameters(Decomposition):
         "pbi", description="the function that a subproblem minimises"
     )
     theta: Number = Field(5.0, ge=0, le=1e6, description="PBI's penalty on the offset")
+    reach: Probability = Field(
+        0.0, description="share of the weights that a child is offered to, if over its neighbours"
+    )
+    strict: bool = Field(
+        False, description="a child replaces only what it beats, not what it equals"
+    )
 
     def scalariser(self, weights: Floats) -> Scalariser:
         match self.scalarising:
             case "pbi":
                 return Pbi(weights, self.theta)
+            case "weighted-sum":
+                return WeightedSum(weights)
             case "tchebycheff":
                 return Tchebycheff(weights)
             case "normalised-tchebycheff":
@@ -44,9 +60,26 @@ class Parameters(Decomposition):
     "decomposition into scalar subproblems that share solutions with their neighbours",
     paper="Zhang and Li 2007",
     parameters=Parameters,
+    weighs=True,
     **FAMILY,
 )
 def moead(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
-    sweep = new_sweep(search, parameters.neighbourhoods(weights), parameters.scalariser(weights))
+    mates = parameters.neighbourhood_size(search.size)
+    pools = neighbourhoods(weights, max(mates, round(parameters.reach * search.size)))
+    sweep = new_sweep(
+        search, pools, parameters.scalariser(weights), mates=mates, strict=parameters.strict
+    )
     return sweep_to_the_end(search, sweep)
+
+
+variant(
+    "moead-bits",
+    "MOEA/D as the MO-P3 paper ran it: weighted sums, one-point crossover, an archive",
+    of="moead",
+    scalarising="weighted-sum",
+    reach=0.5,
+    strict=True,
+    bit_crossover="one-point",
+    archive=True,
+)

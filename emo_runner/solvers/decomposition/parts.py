@@ -23,8 +23,11 @@ class Decomposition(Operators):
         None, ge=2, description="weights in a neighbourhood; by default a tenth of them"
     )
 
+    def neighbourhood_size(self, population: int) -> int:
+        return min(self.neighbours or max(math.ceil(population / 10), 2), population)
+
     def neighbourhoods(self, weights: Floats) -> Indices:
-        return neighbourhoods(weights, self.neighbours or max(math.ceil(len(weights) / 10), 2))
+        return neighbourhoods(weights, self.neighbourhood_size(len(weights)))
 
 
 def new_sweep(

@@ -7,7 +7,7 @@ from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import solver, variant
 from emo_runner.solvers.search import Search
 
 # What is ranked in place of the objectives.
@@ -38,3 +38,13 @@ def evolve(search: Search, ranker: Ranker, transform: Transform = None) -> Popul
 )
 def nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, Ranker([search.objectives]))
+
+
+variant(
+    "nsga2-bits",
+    "NSGA-II as the MO-P3 paper describes it: uniform crossover, an archive",
+    of="nsga2",
+    bit_crossover="uniform",
+    crossover_probability=0.9,
+    archive=True,
+)

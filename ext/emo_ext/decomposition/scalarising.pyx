@@ -78,6 +78,16 @@ cdef class Tchebycheff(Scalariser):
 
 
 @cython.final
+cdef class WeightedSum(Scalariser):
+    cdef double value(self, const double* f, Py_ssize_t k) noexcept:
+        cdef double total = 0
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            total += self.weights[k, j] * f[j]
+        return total
+
+
+@cython.final
 cdef class AugmentedTchebycheff(Scalariser):
     """max_j w_j (e_j + rho * sum e), where e_j = |f_j - z_j + delta|."""
     cdef double delta, rho

@@ -33,7 +33,7 @@ cdef class Sweep:
     cdef Py_ssize_t[:, ::1] neighbours
     cdef Py_ssize_t[::1] everyone
     cdef double neighbourhood_probability
-    cdef Py_ssize_t replacements
+    cdef Py_ssize_t replacements, mates
     cdef bint strict, changed
 
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept

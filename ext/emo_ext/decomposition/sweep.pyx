@@ -59,13 +59,14 @@ cdef class Sweep:
 
     A child's pool is its neighbourhood with `neighbourhood_probability`, else everyone. It
     replaces up to `replacements` (0: any number) of the pool members that it equals or beats;
-    if `strict`, only those it beats.
+    if `strict`, only those it beats. `mates` limits the parents to so many first members of a pool.
     """
 
     def __init__(self, Evaluator evaluator not None, Population population, neighbours,
                  Scalariser scalariser not None, Breeder breeder not None, Rng rng not None, *,
                  double neighbourhood_probability=1, Py_ssize_t replacements=0,
-                 bint strict=False):
+                 bint strict=False, Py_ssize_t mates=0):
+        self.mates = max(mates, 2) if mates else scalariser.count
         self.evaluator, self.scalariser, self.breeder = evaluator, scalariser, breeder
         self.rng, self.neighbourhood_probability = rng, neighbourhood_probability
         self.replacements, self.strict = replacements, strict
@@ -139,8 +140,8 @@ cdef class Sweep:
                 pool, size = &self.neighbours[i, 0], self.neighbours.shape[1]
             else:
                 pool, size = &self.everyone[0], population.size
-            draw_into_place(self.rng, pool, size, 0)
-            draw_into_place(self.rng, pool, size, 1)
+            draw_into_place(self.rng, pool, min(size, self.mates), 0)
+            draw_into_place(self.rng, pool, min(size, self.mates), 1)
             child = row(children, children.size)
             self.breeder.breed(self.rng, row(population, i), row(population, pool[0]),
                                row(population, pool[1]), child, spare)

@@ -1,0 +1,37 @@
+"""What MAXCUT and the knapsack share: maximised sums on bits, read from files or generated."""
+
+from collections.abc import Callable
+from functools import cache
+
+from pydantic import Field
+
+from emo_ext.problems.binary import BitFunction
+from emo_runner.core.problem import Model
+from emo_runner.core.settings import Integer
+from emo_runner.core.space import Bits, numbered
+from emo_runner.problems.registry import InstanceSettings
+
+MAX_BITS, MAX_SUMS = 4_000, 20
+_MAX_ENUMERATED = 25
+
+
+class SumSettings(InstanceSettings):
+    variables: Integer = Field(100, ge=2, le=MAX_BITS, description="bits of a generated instance")
+    objectives: Integer = Field(2, ge=1, le=MAX_SUMS, description="of a generated instance")
+
+    def model(self, function: Callable[[], BitFunction]) -> Model:
+        """Up to 25 bits the exact front is found by enumeration."""
+        kernel = function()
+        names, small = numbered("f", kernel.objectives), kernel.variables <= _MAX_ENUMERATED
+        small &= kernel.objectives <= 2 or kernel.variables <= 16
+        front = cache(kernel.enumerate_maxima)
+        tags = [f"d{self.variables}", *[f"m{self.objectives}"] * (self.objectives != 2)]
+        return Model(
+            function=function,
+            space=Bits(kernel.variables),
+            objectives=names,
+            maximize=names,
+            pareto_front=(lambda _: front().copy()) if small else None,
+            whole_front=small,
+            tags=(self.instance_name(),) if self.instance else (*tags, *self.seed_tag()),
+        )

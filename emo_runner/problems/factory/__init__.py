@@ -1,0 +1,1 @@
+"""The paint factory (MOBCPP) of Przewozniczek, Dziurzanski, Zhao and Indrusiak."""

@@ -1,0 +1,1 @@
+"""Solvers on packed bits that learn which bits belong together."""

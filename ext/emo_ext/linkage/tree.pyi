@@ -1,0 +1,6 @@
+from emo_ext.rng import Rng
+from emo_ext.types import Floats
+
+class TreeBuilder:
+    def __init__(self, length: int, for_pyramid: bool) -> None: ...
+    def learn(self, genotypes: Floats, rng: Rng) -> tuple[Floats, list[list[int]]]: ...
