@@ -4,7 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("solvers", "priorities", "many_objectives", "linkage", "study")
+PARTS = ("solvers", "priorities", "many_objectives", "linkage", "own_problems", "study")
 
 
 def main() -> None:

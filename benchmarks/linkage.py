@@ -32,6 +32,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "long.yaml")
         for name in SOLVERS:
-            config.write_text(f"evaluations: 25e6\nproblems: {{name: knapsack, variables: 500}}\nsolvers: {name}")
+            config.write_text(
+                f"evaluations: 25e6\nproblems: {{name: knapsack, variables: 500}}\nsolvers: {name}"
+            )
             used = command("run", config, "--out", folder)
             row(name, f"{used.cpu:.0f}", f"{used.megabytes:.0f}")

@@ -9,17 +9,34 @@ from emo_runner.core.version import VERSION as __version__
 from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
-    from emo_runner.api import Problem, Record, Result, load, problem, rank, run, solve
+    from emo_runner.api import (
+        Population,
+        Problem,
+        Record,
+        Result,
+        Search,
+        load,
+        problem,
+        rank,
+        register_problem,
+        register_solver,
+        run,
+        solve,
+    )
 
 __all__ = [
     "InputError",
+    "Population",
     "Problem",
     "Record",
     "Result",
+    "Search",
     "__version__",
     "load",
     "problem",
     "rank",
+    "register_problem",
+    "register_solver",
     "run",
     "solve",
 ]

@@ -1,7 +1,7 @@
 """The Python functions. `emo_runner` exports them."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from os import PathLike
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emo_ext.population import Population
 from emo_ext.types import Indices
 from emo_runner.config.load import load_experiment
+from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
 from emo_runner.core.priority import make_priority
 from emo_runner.core.problem import Problem, as_floats
@@ -19,12 +21,28 @@ from emo_runner.core.result import Record, Result
 from emo_runner.core.settings import Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
+from emo_runner.extending import register_problem, register_solver
 from emo_runner.problems import ProblemSpec
+from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SolverSpec
+from emo_runner.solvers.search import Search
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
 
-__all__ = ["Problem", "Record", "Result", "load", "problem", "rank", "run", "solve"]
+__all__ = [
+    "Population",
+    "Problem",
+    "Record",
+    "Result",
+    "Search",
+    "load",
+    "problem",
+    "rank",
+    "register_problem",
+    "register_solver",
+    "run",
+    "solve",
+]
 
 
 class _SolveArguments(Settings):
@@ -34,8 +52,14 @@ class _SolveArguments(Settings):
     population: Size
 
 
-def problem(name: str, *, label: str | None = None, **keys: Any) -> Problem:
-    """A problem, from the keys of an entry under `problems:`."""
+def problem(
+    name: str | Callable[..., Any] = OWN, *, label: str | None = None, **keys: Any
+) -> Problem:
+    """A problem, from the keys of an entry under `problems:`. `python` may be a callable, which
+    may also stand in place of the name."""
+    load_plugins()
+    if callable(name):
+        name, keys = OWN, keys | {"python": name}
     entry = ProblemEntry.check({"name": name, "label": label})
     return ProblemSpec.check(entry.name, keys).build(entry.label)
 
@@ -55,6 +79,7 @@ def solve(
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
     )
+    load_plugins()
     spec = SolverSpec.check(given.solver, parameters)
     spec.require_fit(problem)
     size = spec.checked_size(problem, given.population, given.evaluations)

@@ -2,9 +2,11 @@
 
 import csv
 import os
+import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -71,3 +73,16 @@ def fingerprint(folder):
         )
         for run in emo.load(folder)
     }
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+
+
+def processes_naming(path):
+    return [
+        each for each in psutil.process_iter(["cmdline"]) if str(path) in str(each.info["cmdline"])
+    ]

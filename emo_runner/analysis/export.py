@@ -46,7 +46,7 @@ class Selection:
             warn,
         )
 
-    def solutions(self, problem: StoredProblem, best: bool) -> Iterator[tuple[Record, int]]:
+    def solutions(self, problem: StoredProblem, best: bool) -> list[tuple[Record, int]]:
         """Each solution as its run and its row in that run's population."""
         records = self.folder.records(
             lambda cell, seed: (
@@ -54,12 +54,18 @@ class Selection:
             ),
             self.warn,
         )
-        found = ((record, row) for record in records for row in record._best)
-        if not best:
-            yield from found
-        elif union := list(found):
-            f = np.array([record.population.f[row] for record, row in union])
-            yield from (union[i] for i in problem.description.priority().best(f))
+        found = [(record, row) for record in records for row in _shown_rows(record)]
+        if not best or not found:
+            return found
+        if feasible := [(record, row) for record, row in found if record.status == "ok"]:
+            f = np.array([record.population.f[row] for record, row in feasible])
+            return [feasible[i] for i in problem.description.priority().best(f)]
+        return [min(found, key=lambda pair: pair[0].population.violation[pair[1]])]
+
+
+def _shown_rows(record: Record) -> list[int]:
+    """The best solutions, or the least violating one if none is feasible."""
+    return record._best.tolist() or [int(record.population.violation.argmin())]
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
@@ -67,13 +73,21 @@ def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]
     descriptions = [problem.description for problem in selection.problems]
     objectives = list(dict.fromkeys(name for each in descriptions for name in each.objectives))
     variables = list(dict.fromkeys(name for each in descriptions for name in each.variables))
-    yield ["problem", "solver", "seed", *objectives, *variables]
-    for problem in selection.problems:
-        description = problem.description
-        for record, row in selection.solutions(problem, best):
+    found = [selection.solutions(problem, best) for problem in selection.problems]
+    infeasible = any(record.status != "ok" for solutions in found for record, _ in solutions)
+    if infeasible:
+        selection.warn(
+            "runs without a feasible solution give their least violating one; see `violation`"
+        )
+    yield ["problem", "solver", "seed", *objectives, *variables, *["violation"] * infeasible]
+    for description, solutions in zip(descriptions, found, strict=True):
+        for record, row in solutions:
             f = dict(zip(description.objectives, record.population.f[row].tolist(), strict=True))
-            x = dict(zip(description.variables, record.population.x[row].tolist(), strict=True))
-            values = [*map(f.get, objectives), *map(x.get, variables)]
+            # An imported run has no variables.
+            x = dict(zip(description.variables, record.population.x[row].tolist(), strict=False))
+            x |= {name: labels[int(x[name])] for name, labels in description.choices.items() if x}
+            violation = [float(record.population.violation[row])] * infeasible
+            values = [*map(f.get, objectives), *map(x.get, variables), *violation]
             yield [record.problem, record.solver, record.seed, *map(_brief, values)]
 
 
@@ -85,7 +99,7 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
     problem = selection.folder.rebuild(stored)
     if problem is None or problem._model.schedule is None:
         raise InputError(f"{stored.label} has no schedules; leave the option out", "--schedule")
-    solutions = list(selection.solutions(stored, best))
+    solutions = selection.solutions(stored, best)
     if not 1 <= number <= len(solutions):
         raise InputError(f"the chosen runs have {len(solutions)} solutions", "--solution")
     record, row = solutions[number - 1]
@@ -97,5 +111,9 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
     return problem._model.schedule(problem._admitted(record.population.x[[row]])[0]), about
 
 
-def _brief(value: float | None) -> float | None:
-    return int(value) if value is not None and value.is_integer() and abs(value) < 1e15 else value
+def _brief(value: object) -> object:
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        else value
+    )

@@ -83,7 +83,7 @@ def _references(
     folder: Folder, stored: StoredProblem, runs: _Runs, settings: StatsSettings
 ) -> References:
     problem, description = folder.rebuild(stored), stored.description
-    file = folder.with_files(stored.settings).get("front")
+    file = folder.with_files({"front": stored.settings.get("front")})["front"]
     pareto_front = problem and problem._model.pareto_front
     return References(
         description.priority(),

@@ -25,10 +25,12 @@ def list_things(
     as_json: Annotated[bool, typer.Option("--json", help="Print a list of objects.")] = False,
 ) -> None:
     """Show the solvers, problems or indicators, with their parameters and defaults."""
+    from emo_runner.config.plugins import load_plugins
     from emo_runner.indicators import INDICATORS
     from emo_runner.problems import PROBLEMS
     from emo_runner.solvers import SOLVERS
 
+    load_plugins()
     sources: dict[Kind, Any] = {
         Kind.solvers: (SOLVERS, _solver),
         Kind.problems: (PROBLEMS, lambda entry: {"parameters": _parameters(entry.settings)}),
@@ -84,7 +86,7 @@ def _in_full(entry: dict[str, Any]) -> Table:
     rows = [
         cells(
             name,
-            "" if about["default"] in (None, {}) else _as_yaml(about["default"]),
+            "" if about["default"] in (None, {}, []) else _as_yaml(about["default"]),
             about["description"],
         )
         for name, about in entry.get("parameters", {}).items()

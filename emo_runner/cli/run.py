@@ -1,8 +1,9 @@
 """`emo run`."""
 
+import sys
 import time
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -44,7 +45,8 @@ def run(
     from emo_runner.config.load import load_experiment
     from emo_runner.execution.study import Study
 
-    experiment = load_experiment(config, seeds, evaluations)
+    with redirect_stdout(sys.stderr):  # users' modules may print as they load
+        experiment = load_experiment(config, seeds, evaluations)
     study = Study.plan(
         experiment, out, problems=problem or (), solvers=solver or (), force=force, warn=warn
     )
@@ -70,19 +72,24 @@ def run(
 def _execute(study: "Study", jobs: int | None) -> int:
     from emo_runner.cli.progress import tracked
 
-    started = time.monotonic()
+    started, lost = time.monotonic(), 0
+    reasons: set[str] = set()
     statuses: Counter[str] = Counter()
     with closing(study.execute(jobs)) as finished:
         for done, outcome in tracked(finished, len(study.pending)):
             statuses[outcome.status] += 1
-            if outcome.status == "failed" and statuses["failed"] <= _FAILURES_SHOWN:
+            lost += outcome.failed_evaluations
+            if outcome.reason and outcome.reason not in reasons and len(reasons) < _FAILURES_SHOWN:
+                reasons.add(outcome.reason)
                 say(f"error: {done} failed: {outcome.reason}", "red")
     if statuses:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
         say(f"finished in {time.monotonic() - started:.1f} s: {counts}")
     if statuses["failed"]:
-        reasons = study.folder.run_path("*", ".failed")
-        say(f"failed runs are tried again next time; their reasons are in {reasons}")
+        files = study.folder.run_path("*", ".failed")
+        say(f"failed runs are tried again next time; their reasons are in {files}")
+    if lost:
+        warn(f"{lost} evaluations failed and were left out; runs.csv has the count per run")
     return statuses["failed"]
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any
@@ -12,8 +12,9 @@ from pydantic import BaseModel
 
 from emo_runner.config.schema import StatsSettings
 from emo_runner.core.problem import Problem
+from emo_runner.files.bundle import Bundle
 from emo_runner.files.source import Source
-from emo_runner.problems import ProblemSpec
+from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.solvers import SolverSpec
 
 
@@ -22,6 +23,10 @@ def as_json(value: Any, file_names: bool = True) -> Any:
     if isinstance(value, Source):
         name = {"file": PurePath(value.name).name} if file_names else {}
         return {"sha256": value.digest} | name
+    if isinstance(value, Bundle):
+        return value.digest
+    if is_dataclass(value):
+        return {each.name: as_json(getattr(value, each.name), file_names) for each in fields(value)}
     if isinstance(value, dict | BaseModel):
         return {key: as_json(item, file_names) for key, item in dict(value).items()}
     if isinstance(value, list | tuple):
@@ -30,7 +35,7 @@ def as_json(value: Any, file_names: bool = True) -> Any:
 
 
 def digest(content: Any) -> str:
-    text = json.dumps(as_json(content, file_names=False), sort_keys=True)
+    text = json.dumps(as_json(content, file_names=False), sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
@@ -44,7 +49,9 @@ class Subject:
     @cached_property
     def key(self) -> str:
         """Covers what decides results: a size counts the same whether given or left to default."""
-        resolved = {"objectives", "variables", "levels", "chains", "tolerance"}
+        code = PROBLEMS[self.spec.name].code
+        resolved = {"levels", "chains", "tolerance", "workers", "journal"}
+        resolved |= set() if code else {"objectives", "variables"}
         if not self.problem._watched:
             resolved.add("front")
         priority = self.problem._priority
@@ -55,6 +62,11 @@ class Subject:
                 "variables": len(self.problem.lower),
                 "priority": [priority.kind, priority.groups, priority.signs, priority.steps],
             }
+            | (
+                {"code": code, "columns": [self.problem.variables, self.problem.objectives]}
+                if code
+                else {}
+            )
         )
 
 
@@ -69,10 +81,12 @@ class Cell:
     solver: SolverSpec
     evaluations: int
     population: int
+    plugins: tuple[Bundle, ...] = ()
 
     @cached_property
     def key(self) -> str:
-        solver = [self.solver.name, self.solver.solver.revision, self.solver.parameters]
+        version = self.solver.solver.code or self.solver.solver.revision
+        solver = [self.solver.name, version, self.solver.parameters]
         return digest([self.problem_key, solver, self.evaluations, self.population])
 
 

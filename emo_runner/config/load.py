@@ -4,19 +4,22 @@ import glob
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from emo_runner.config.experiment import Cell, Experiment, Subject
+from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
 from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
 from emo_runner.core.limits import MAX_RUNS
 from emo_runner.core.settings import Settings, as_list, lower_keys
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
+from emo_runner.files.bundle import Bundle
 from emo_runner.files.source import Source
 from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS, SolverSpec
 
 EXPANDING = ("name", "objectives", "variables", "instance")
@@ -45,6 +48,10 @@ def load_experiment(
             raise InputError("is empty; it needs `evaluations`, `problems` and `solvers`")
         file = ExperimentFile.check(document.data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
+        plugins = tuple(
+            Bundle.collect(Path(each.name).parent, [Path(each.name)]) for each in file.plugins
+        )
+        load_plugins(plugins)
         problems = _problems(file, path.parent)
         solvers = _solvers(file)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
@@ -60,7 +67,7 @@ def load_experiment(
             seeds=file.seeds,
             problems={label: listed.subject for label, listed in problems.items()},
             solvers={label: spec for label, (_, spec) in solvers.items()},
-            cells=cells,
+            cells=[replace(cell, plugins=plugins) for cell in cells],
             stats=_stats(file.stats or StatsSettings(), list(solvers), problems),
             notices=[text.format(_some(labels)) for text, labels in notices.items()],
         )
@@ -71,12 +78,12 @@ def split_entry(
 ) -> tuple[Entry, dict[str, Any]]:
     """The keys that every entry takes, checked, and the problem's or solver's own."""
     known = dict(kind.model_fields)
-    if "name" in keys:
+    if name := keys.get("name", OWN if kind is ProblemEntry else None):
         with inside("name"):
-            known |= own(str(keys["name"])).model_fields
+            known |= own(str(name)).model_fields
     for key in keys:
         hint = suggestion(key, known)
-        if key not in known and ("name" in keys or "'name'" in hint):
+        if key not in known and (name or "'name'" in hint):
             raise InputError(f"unknown key; {hint}", key)
     common = {key: value for key, value in keys.items() if key in kind.model_fields}
     return kind.check(common), {key: value for key, value in keys.items() if key not in common}
@@ -103,7 +110,7 @@ def _files(pattern: Any, folder: Path) -> list[Any]:
 
 
 def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
-    choices = {key: as_list(keys[key]) for key in EXPANDING if key in keys}
+    choices = {key: as_list(keys[key]) for key in EXPANDING if key in keys and "name" in keys}
     if "instance" in choices:
         choices["instance"] = [
             path for each in choices["instance"] for path in _files(each, folder)
@@ -128,6 +135,8 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 settings.setdefault("stop_at_front", file.stop_at_front)
                 spec = ProblemSpec.check(entry.name, settings, folder)
                 problem = spec.build(entry.label)
+                if problem.label == OWN and not entry.label:
+                    raise InputError("is required for your own problem; add it", "label")
                 _require_new(problem.label, problems, "problem")
                 if problem.label == "all":
                     raise InputError("'all' stands for all problems in tables; rename it", "label")

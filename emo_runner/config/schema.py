@@ -9,6 +9,7 @@ from emo_runner.core.problem import FRONT_POINTS
 from emo_runner.core.settings import File, Integer, Number, Settings, Text, any_case, one_or_more
 from emo_runner.errors import InputError
 from emo_runner.indicators import INDICATORS
+from emo_runner.problems.registry import OWN
 
 Evaluations = Annotated[Integer, Field(ge=1, le=MAX_EVALUATIONS)]
 Size = Annotated[Integer, Field(ge=2, le=MAX_POPULATION)]
@@ -81,7 +82,7 @@ class StatsSettings(Settings):
 
 
 class ProblemEntry(Settings):
-    name: Text
+    name: Text = OWN
     label: Text | None = None
     evaluations: Evaluations | None = None
     population: Size | None = None
@@ -99,6 +100,9 @@ class ExperimentFile(Settings):
     seeds: Seeds = Field([1], description="a count (1..N) or a list")
     population: Size = DEFAULT_POPULATION
     stop_at_front: bool = Field(False, description="for every problem that does not say otherwise")
+    plugins: Annotated[list[File], one_or_more] = Field(
+        [], description="Python files that add solvers or problems"
+    )
     problems: Annotated[list[Any], Field(min_length=1), one_or_more]
     solvers: Annotated[list[Any], Field(min_length=1), one_or_more]
     stats: StatsSettings | None = None

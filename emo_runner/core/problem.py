@@ -23,6 +23,8 @@ class Description(BaseModel, frozen=True, defer_build=True):
 
     objectives: list[str]
     variables: list[str]
+    # The labels behind the numbers in these columns.
+    choices: dict[str, list[str]] = {}
     maximize: list[str] = []
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
@@ -63,6 +65,8 @@ class Model:
     # The optimal set under these priorities, where it is known.
     optimum: Callable[[Priority], Floats | None] | None = None
     schedule: Callable[[Floats], Plan] | None = None
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    decode: Callable[[Floats], list[dict[str, Any]]] | None = None
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
 
@@ -119,6 +123,13 @@ class Problem:
         finally:
             function.close()
         return f[0] if points.ndim == 1 else f
+
+    def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
+        """Each row of x by the variables' names, with labels in place of a choice's numbers."""
+        points = self._admitted(np.atleast_2d(as_floats(x, "x")))
+        if self._model.decode:
+            return self._model.decode(points)
+        return [dict(zip(self.variables, row, strict=True)) for row in points.tolist()]
 
     def reference_front(self, points: int = FRONT_POINTS) -> Floats | None:
         """A sample of the optimal set under the problem's priorities, or None if none is known."""

@@ -14,7 +14,8 @@ class Registry(Generic[Entry]):
         self._entries: dict[str, Entry] = {}
 
     def add(self, name: str, entry: Entry) -> None:
-        if name.lower() in self._entries:
+        # A plug-in's entry has `code`, and gives way to its own next version.
+        if name.lower() in self._entries and not getattr(self._entries[name.lower()], "code", ""):
             raise InputError(f"there is already a {self.kind} called {name!r}; choose another name")
         self._entries[name.lower()] = entry
 

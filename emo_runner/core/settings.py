@@ -48,7 +48,7 @@ def _as_typed(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else shown(value)
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if not isinstance(value, str | int | float) or isinstance(value, bool):
         raise InputError(f"must be text, not {_as_typed(value)}; put it in quotes")
     text = unicodedata.normalize("NFC", str(value).strip())
@@ -75,7 +75,7 @@ one_or_more = BeforeValidator(as_list)
 Integer = Annotated[int, BeforeValidator(_integer)]
 Number = Annotated[float, BeforeValidator(_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
-Text = Annotated[str, BeforeValidator(_text)]
+Text = Annotated[str, BeforeValidator(as_text)]
 File = Annotated[Source, PlainValidator(_file), WithJsonSchema({"type": "string"})]
 
 

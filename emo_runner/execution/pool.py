@@ -3,7 +3,6 @@
 The standard pools cannot stop a running task, and lose all pending ones when a worker dies.
 """
 
-import multiprocessing
 import os
 import signal
 import sys
@@ -14,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
+
+from emo_runner.core import processes
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -67,10 +68,7 @@ def map_unordered(
 
 class _Worker:
     def __init__(self, function: Callable[[Any], Any]) -> None:
-        method = os.environ.get("EMO_START_METHOD") or (
-            "fork" if sys.platform == "linux" else "spawn"
-        )
-        context: Any = multiprocessing.get_context(method)
+        context = processes.context()
         self.connection, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(function, theirs, os.getpid()))
         self.process.start()

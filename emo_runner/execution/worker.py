@@ -4,6 +4,7 @@ import traceback
 from dataclasses import dataclass
 
 from emo_runner.config.experiment import Cell, Run
+from emo_runner.config.plugins import load_plugins
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, RunError
 from emo_runner.solvers.solve import solve
@@ -29,6 +30,7 @@ def failure(reason: str) -> Finished:
 def execute(run: Run) -> Finished:
     cell = run.cell
     try:
+        load_plugins(cell.plugins)
         result = solve(_problem(cell), cell.solver, cell.evaluations, cell.population, run.seed)
         return Finished(Outcome.of(result), encode(result, run_name(cell.key, run.seed)))
     except (RunError, InputError) as error:

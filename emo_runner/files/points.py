@@ -13,19 +13,37 @@ _NUMBERS = re.compile(r"""[-+.,;|\d\s"eE\u2212]*""")
 
 
 def read_point_sets(source: Source, objectives: Sequence[str]) -> list[Floats]:
-    """With a header, one set whose columns are found by name; else sets split by blank lines."""
+    """Columns are found by name, and split into sets by a column `seed` or `run`. Without those
+    names in a header, columns are in order and blank lines split the sets."""
     names = [name.lower() for name in objectives]
     lines = [line.strip() for line in source.text().split("\n")]
     if any(
         names[0] in re.split(r'\s*"?[,;|\t]\s*"?', line.lower().strip('"')) for line in lines[:50]
     ):
         table = read_table(source, names)
-        sets = [table.rows]
+        by_run: dict[str, list[Row]] = {}
+        for row in table.rows:
+            by_run.setdefault(row["seed"] or row["run"], []).append(row)
+        sets = list(by_run.values())
     else:
         table, sets = _without_header(source, lines, names)
     return [
         np.array([[table.number(row, name) for name in names] for row in rows]) for rows in sets
     ]
+
+
+def count_objectives(source: Source) -> int:
+    """From a header with f1, f2, ..., or else from the first row of numbers."""
+    for line in map(str.strip, source.text().split("\n")):
+        if named := re.findall(r"(?i)(?<![\w#])f\d+\b", line) * (not line.startswith("#")):
+            return len(named)
+        if _NUMBERS.fullmatch(line) and re.search(r"\d", line):
+            return len(_cells(line, _delimiter(line)))
+    raise source.error(1, "holds no points; expected a row of numbers per point")
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return line.strip(delimiter).split(None if delimiter == " " else delimiter)
 
 
 def _without_header(
@@ -41,7 +59,7 @@ def _without_header(
             continue  # some files start with their number of points
         elif delimiter or (_NUMBERS.fullmatch(line) and re.search(r"\d", line)):
             delimiter = delimiter or _delimiter(line)
-            cells = line.strip(delimiter).split(None if delimiter == " " else delimiter)
+            cells = _cells(line, delimiter)
             if len(cells) != len(names):
                 message = f"has {len(cells)} values; expected {len(names)}: {', '.join(names)}"
                 raise source.error(number, message)

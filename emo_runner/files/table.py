@@ -131,7 +131,8 @@ def _unguarded(cell: str) -> str:
 
 def _guarded(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    return "'" + cell if len(cell) > 1 and cell.startswith(_FORMULA_STARTS) else cell
+    harmless = len(cell) < 2 or re.fullmatch(r"-[0-9.]+", cell)
+    return "'" + cell if cell.startswith(_FORMULA_STARTS) and not harmless else cell
 
 
 def write_csv(file: TextIO, rows: Iterable[Sequence[object]]) -> None:

@@ -88,6 +88,8 @@ def read_yaml(source: Source) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         message = f"this is not valid YAML: {error.problem}; check indentation, brackets and quotes"
+        if "'\\t'" in str(error.problem):
+            message = "some lines are indented by tabs and others by spaces; use spaces throughout"
         raise source.error(mark.line + 1 if mark else 1, message) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1

@@ -68,8 +68,11 @@ class ProblemType:
     summary: str
     settings: type[ProblemSettings]
     build: Callable[[Any], Model]
+    # Empty if built in; else building it runs a user's code, which this identifies.
+    code: str = ""
 
 
+OWN = "own"
 PROBLEMS: Registry[ProblemType] = Registry("problem")
 
 
@@ -100,13 +103,18 @@ class ProblemSpec:
             model.function().close()  # kernels refuse sizes that they cannot work with
         except InputError:
             raise
-        except ValueError as error:
+        except Exception as error:
+            if kind.code:
+                raise InputError(f"making the problem raised {error!r}; mend its code") from None
+            if not isinstance(error, ValueError):
+                raise
             key = next((key for key in ("variables", "objectives") if key in self.settings), "name")
             raise InputError(f"{self.name} {error}", key) from None
         priorities = model if settings.levels is settings.chains is None else settings
         description = Description(
             objectives=model.objectives,
             variables=model.space.names,
+            choices=model.choices,
             maximize=model.maximize,
             levels=priorities.levels,
             chains=priorities.chains,

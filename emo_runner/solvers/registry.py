@@ -44,6 +44,8 @@ class Solver:
     wrapper: Literal["pre", "post"] | None = None
     # Raised when a change alters results, so that stored runs are redone.
     revision: int = 1
+    # Empty if built in; else a digest of the plug-in's code.
+    code: str = ""
 
     def view(self, priority: Priority) -> View:
         if self.priority:

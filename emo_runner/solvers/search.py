@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from emo_ext.evaluator import Evaluator
 from emo_ext.population import Population
 from emo_ext.rng import Rng
-from emo_ext.types import Indices
+from emo_ext.selection.mating import tournament
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats, Indices
 from emo_ext.variation.base import Variation
 from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Problem, as_floats
@@ -51,7 +53,27 @@ class Search:
         return self._evaluator.evaluate_points(self.problem._admitted(as_floats(x, "x")))
 
     def _nothing_works(self) -> RunError:
-        return RunError("every evaluation of the first population failed")
+        cause = self._evaluator.trouble or "the values were NaN or infinite"
+        return RunError(f"every evaluation of the first population failed:\n{cause}")
+
+    @cached_property
+    def generator(self) -> "np.random.Generator":
+        """NumPy's generator, seeded by the run."""
+        return np.random.default_rng(self.rng.integers(2**62, 4))
+
+    @cached_property
+    def _ranker(self) -> Ranker:
+        return Ranker([self.objectives])
+
+    def survivors(self, candidates: Population) -> tuple[Population, Floats]:
+        """The best `size` by constrained front and crowding, and their keys for `tournament`."""
+        chosen, keys = self._ranker.select(candidates.f, candidates.violation, self.size, self.rng)
+        return candidates[chosen], keys
+
+    def tournament(self, keys: ArrayLike) -> Indices:
+        """Parents for `offspring`: of two drawn, the one with the smaller key or row of keys."""
+        values = as_floats(keys, "keys")
+        return tournament(values.reshape(len(values), -1), self.parents, self.rng)
 
     def random_population(self) -> Population:
         """`size` uniform solutions. Failed ones are drawn again."""
@@ -64,7 +86,8 @@ class Search:
             population += evaluator.evaluate_points(missing)
         return population[np.arange(self.size) % len(population)]
 
-    def offspring(self, population: Population, parents: Indices) -> Population:
+    def offspring(self, population: Population, parents: ArrayLike) -> Population:
         """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
+        parents = np.ascontiguousarray(parents, np.intp)
         count = min(self.size, len(parents) // 2 * 2)
         return self._evaluator.evaluate(self._variation.breed(population, parents, count, self.rng))

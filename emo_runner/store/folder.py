@@ -16,10 +16,10 @@ from emo_runner.files.table import csv_text
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.store import run_file
 from emo_runner.store.atomic import remove_leftovers, write_atomically
-from emo_runner.store.manifest import FORMAT, Manifest, StoredCell, StoredProblem
+from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, StoredProblem
 from emo_runner.store.run_file import DamagedRun, Outcome
 
-MANIFEST = "experiment.json"
+MANIFEST, IMPORTS = "experiment.json", "imports.json"
 RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seconds")
 
 
@@ -34,7 +34,8 @@ def default_folder(name: str) -> Path:
 
 class Folder:
     def __init__(self, path: Path, manifest: Manifest) -> None:
-        self.path, self.manifest = path, manifest
+        self.path, self._own = path, manifest
+        self.manifest = manifest.including(read_imports(path))
 
     @classmethod
     def open(cls, path: Path) -> "Folder":
@@ -65,7 +66,7 @@ class Folder:
             for source in values.values():
                 if isinstance(source, Source):
                     write_atomically(self.path / "inputs" / source.digest, source.data)
-        write_atomically(self.path / MANIFEST, self.manifest.model_dump_json(indent=1))
+        write_atomically(self.path / MANIFEST, self._own.model_dump_json(indent=1))
         remove_leftovers(self.path / "runs")
 
     def run_path(self, name: str, suffix: str = ".npz") -> Path:
@@ -127,7 +128,7 @@ class Folder:
 
     def rebuild(self, stored: StoredProblem) -> Problem | None:
         """The problem, if it is a built-in one: opening a folder runs nobody else's code."""
-        if stored.name not in PROBLEMS:
+        if stored.name not in PROBLEMS or PROBLEMS[stored.name].code:
             return None
         return ProblemSpec(stored.name, self.with_files(stored.settings)).build(stored.label)
 
@@ -137,6 +138,16 @@ class Folder:
         if source.digest != stored["sha256"]:
             raise InputError("is damaged; `emo run` writes it again", file=str(path))
         return source
+
+
+def read_imports(path: Path) -> Imports:
+    if not (path / IMPORTS).is_file():
+        return Imports()
+    source = Source.read(path / IMPORTS)
+    try:
+        return Imports.model_validate_json(source.data)
+    except ValueError:
+        raise source.error(0, "is damaged; delete it and import the fronts again") from None
 
 
 def _require_known_format(source: Source) -> None:

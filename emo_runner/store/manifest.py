@@ -36,15 +36,50 @@ class StoredCell(BaseModel, defer_build=True):
     seeds: list[int]
 
 
+class ImportedCell(StoredCell):
+    """Its budget and population are unknown, and stored as 0."""
+
+    objectives: list[str]
+    # Digests of the files, so that importing one again adds nothing.
+    origins: list[str] = Field(default_factory=list)
+
+
+class Imports(BaseModel, defer_build=True):
+    """imports.json. It is apart from experiment.json, which every `emo run` rewrites."""
+
+    problems: list[StoredProblem] = []
+    cells: list[ImportedCell] = []
+
+
 class Manifest(BaseModel, defer_build=True):
     format: int = FORMAT
     name: str
     version: str = VERSION
     platform: str = f"{platform.system()} {platform.machine()}, Python {platform.python_version()}"
-    problems: list[StoredProblem]
-    solvers: list[StoredSolver]
-    cells: list[StoredCell]
+    problems: list[StoredProblem] = []
+    solvers: list[StoredSolver] = []
+    cells: list[StoredCell] = []
     stats: dict[str, Any] = {}
+
+    def including(self, imports: Imports) -> "Manifest":
+        """With the imported runs that fit its problems and clash with none of its own."""
+        problems = {each.label: each for each in self.problems}
+        problems |= {each.label: each for each in imports.problems if each.label not in problems}
+        taken = {(cell.problem, cell.solver) for cell in self.cells}
+        cells = [
+            cell
+            for cell in imports.cells
+            if (cell.problem, cell.solver) not in taken
+            and cell.problem in problems
+            and cell.objectives == problems[cell.problem].description.objectives
+        ]
+        solvers = {each.label: each for each in self.solvers}
+        for cell in cells:
+            solvers.setdefault(
+                cell.solver, StoredSolver(label=cell.solver, name="imported", parameters={})
+            )
+        update = {"problems": list(problems.values()), "solvers": list(solvers.values())}
+        return self.model_copy(update=update | {"cells": [*self.cells, *cells]})
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Manifest":

@@ -6,12 +6,22 @@ from emo_ext.memory cimport new_matrix
 
 
 cdef class Callback(Function):
-    """`compute` maps rows of variables to their objectives and their violations."""
-    cdef object compute
+    """`compute` maps rows of variables to their objectives and their violations.
+
+    It may have a `close` method, and a text `trouble` on its latest failure.
+    """
+    cdef public object compute
 
     def __init__(self, compute, Py_ssize_t variables, Py_ssize_t objectives):
         Function.__init__(self, variables, objectives)
         self.compute = compute
+
+    def trouble(self):
+        return getattr(self.compute, "trouble", "")
+
+    def close(self):
+        if hasattr(self.compute, "close"):
+            self.compute.close()
 
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef double violation

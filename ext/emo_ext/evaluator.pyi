@@ -9,6 +9,7 @@ class Evaluator:
     limit: int
     reached_at: int
     reciprocal: bool
+    trouble: str
     used: int
     failed: int
     snapshots: list[tuple[int, Floats]]

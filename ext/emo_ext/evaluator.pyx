@@ -122,6 +122,10 @@ cdef class Evaluator:
         self.archive = Archive(self.columns.shape[0] // digits, digits,
                                self.layout.width * sizeof(double))
 
+    @property
+    def trouble(self):
+        return self.function.trouble()
+
     def front(self):
         """The archive's objectives, as the solver sees them."""
         return self.archive.members()

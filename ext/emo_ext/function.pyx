@@ -46,5 +46,9 @@ cdef class Function:
         """The solutions that the rows of x stand for, where evaluation repairs a copy."""
         return np.array(x)
 
+    def trouble(self):
+        """Why an evaluation last failed, if that is known."""
+        return ""
+
     def close(self):
         """Release whatever a run has started, such as a child process."""

@@ -1,4 +1,6 @@
 """Solutions with their objective values, in one array."""
+import numpy as np
+
 cimport cython
 cimport numpy as cnp
 from cpython.ref cimport Py_INCREF
@@ -69,7 +71,12 @@ cdef class Population:
     def __len__(self):
         return self.size
 
-    def __getitem__(self, const Py_ssize_t[::1] indices not None):
+    def __getitem__(self, key):
+        """By row numbers, a mask or a slice."""
+        if not (cnp.PyArray_Check(key) and cnp.PyArray_TYPE(key) == cnp.NPY_INTP
+                and cnp.PyArray_NDIM(key) == 1 and cnp.PyArray_IS_C_CONTIGUOUS(key)):
+            key = np.arange(self.size)[key].ravel()
+        cdef const Py_ssize_t[::1] indices = key
         cdef Population chosen = new_population(self.layout, indices.shape[0])
         cdef Py_ssize_t i
         check_indices(indices, self.size)

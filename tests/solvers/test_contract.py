@@ -98,7 +98,9 @@ class TestEverySolver:
 
     @pytest.mark.parametrize("factors", [[0, 0, 0], [1, 0, 1], [1e300, -1e300, 1e-300]], ids=str)
     def test_constant_and_extreme_objectives(self, solver, factors):
-        problem = altered(home_problem(solver), lambda x, f, v: (f * np.resize(factors, f.shape[1]), v))
+        problem = altered(
+            home_problem(solver), lambda x, f, v: (f * np.resize(factors, f.shape[1]), v)
+        )
         result = emo.solve(problem, solver.name, evaluations=3000, population=15)
         assert len(result.f) > 0
         assert np.isfinite(result.population.x).all()

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
-from support import custom_problem, read_csv
 
 import emo_runner as emo
 from emo_ext.linkage.clusters import balanced_clusters
@@ -15,6 +14,7 @@ from emo_ext.rng import Rng
 from emo_runner.core.space import Bits
 from emo_runner.solvers.linkage.mo_gomea import turns
 from emo_runner.solvers.linkage.mo_p3 import smart_weights
+from support import custom_problem, read_csv
 
 TABLE_1 = np.array([[0, 1, 0, 1], [0, 1, 0, 1], [1, 1, 1, 1], [1, 1, 0, 1], [0, 0, 1, 1]], float)
 LEARNERS = ["mo-p3", "mo-p3-smart", "mo-gomea"]
@@ -34,7 +34,10 @@ def test_the_papers_dependency_matrix_distances_and_tree():
 @given(st.integers(0, 999), st.integers(2, 70), st.booleans())
 def test_trees_match_scipys_average_linkage(seed, length, for_pyramid):
     rng = np.random.default_rng(seed)
-    genotypes = (rng.normal(size=(3000, 4)) @ rng.normal(size=(4, length)) + rng.normal(size=(3000, length)) > 0).astype(float)
+    genotypes = (
+        rng.normal(size=(3000, 4)) @ rng.normal(size=(4, length)) + rng.normal(size=(3000, length))
+        > 0
+    ).astype(float)
     distances, sets = TreeBuilder(length, for_pyramid).learn(genotypes, Rng(seed))
     expected = [[i] for i in range(length)]
     for a, b, *_ in linkage(squareform(distances.astype(float), checks=False), "average"):
@@ -50,7 +53,9 @@ def test_a_pyramid_drops_sets_that_always_go_together():
 
 def test_the_first_climber_probes_each_bit_once_after_its_last_gain():
     seen = []
-    problem = custom_problem(lambda x: (seen.append(x[0].copy()) or x.sum(axis=1, keepdims=True), [0]), Bits(30), 1)
+    problem = custom_problem(
+        lambda x: (seen.append(x[0].copy()) or x.sum(axis=1, keepdims=True), [0]), Bits(30), 1
+    )
     emo.solve(problem, "mo-p3", evaluations=200)
     top = next(i for i, x in enumerate(seen) if not x.any())
     probes = np.array(seen[top + 1 : top + 31])
@@ -62,7 +67,9 @@ def test_the_first_climber_probes_each_bit_once_after_its_last_gain():
 
 def test_smart_weights_prefer_the_wide_gap():
     front, rng = np.array([[0, 1], [0.1, 0.9], [1, 0]]), Rng(1)
-    assert np.mean([smart_weights(front, rng)[0] < 0.9 for _ in range(2000)]) == pytest.approx(0.75, abs=0.03)
+    assert np.mean([smart_weights(front, rng)[0] < 0.9 for _ in range(2000)]) == pytest.approx(
+        0.75, abs=0.03
+    )
 
 
 def test_interleaving_and_clusters():
@@ -75,13 +82,23 @@ def test_interleaving_and_clusters():
 
 
 @pytest.mark.parametrize("solver", LEARNERS)
-@pytest.mark.parametrize("keys", [{"name": "trap5-invtrap5", "variables": 40}, {"name": "maxcut", "variables": 9, "objectives": 4}], ids=str)
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"name": "trap5-invtrap5", "variables": 40},
+        {"name": "maxcut", "variables": 9, "objectives": 4},
+    ],
+    ids=str,
+)
 def test_they_stop_exactly_when_the_front_is_complete(solver, keys):
     problem = emo.problem(**keys, stop_at_front=True)
     result = emo.solve(problem, solver, evaluations=10**6)
     assert sorted(result.f.tolist()) == sorted(problem.reference_front().tolist())
     assert result.evaluations == result.evaluations_to_front < 10**6
-    assert emo.solve(problem, solver, evaluations=result.evaluations - 1).evaluations_to_front == np.inf
+    assert (
+        emo.solve(problem, solver, evaluations=result.evaluations - 1).evaluations_to_front
+        == np.inf
+    )
 
 
 @pytest.mark.parametrize("solver", LEARNERS)
@@ -89,21 +106,35 @@ def test_they_stop_exactly_when_the_front_is_complete(solver, keys):
 def test_an_exhausted_space_still_ends(solver, length):
     problem = custom_problem(lambda x: (np.zeros((1, 2)), [0]), Bits(length), 2)
     assert emo.solve(problem, solver, evaluations=3000).evaluations == 3000
-    assert len(emo.solve(emo.problem("lotz", variables=length), solver, evaluations=20_000).f) == length + 1
+    assert (
+        len(emo.solve(emo.problem("lotz", variables=length), solver, evaluations=20_000).f)
+        == length + 1
+    )
 
 
-@pytest.mark.parametrize("options", [{"mutation": "weak"}, {"mutation": "strong"}, {"mutation": "weak", "stop_small": True}], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [{"mutation": "weak"}, {"mutation": "strong"}, {"mutation": "weak", "stop_small": True}],
+    ids=str,
+)
 def test_mutation_speeds_mo_gomea_up_on_lotz(options):
     problem = emo.problem("lotz", variables=30, stop_at_front=True)
-    plain, helped = (emo.solve(problem, "mo-gomea", evaluations=10**6, **each).evaluations for each in ({}, options))
+    plain, helped = (
+        emo.solve(problem, "mo-gomea", evaluations=10**6, **each).evaluations
+        for each in ({}, options)
+    )
     assert helped < plain / 2
 
 
 def test_runs_that_miss_the_front_rank_last_and_show_a_success_rate(cli, write, tmp_path):
     text = "evaluations: 5000\nseeds: 5\nstop_at_front: true\nproblems: {name: trap5-invtrap5, variables: 50}\n"
-    write("s.yaml", text + "solvers: [mo-p3, nsga2-bits]\nstats: {indicators: evaluations-to-front}")
+    write(
+        "s.yaml", text + "solvers: [mo-p3, nsga2-bits]\nstats: {indicators: evaluations-to-front}"
+    )
     cli("run", "s.yaml")
     shown = cli("stats", "results").stdout
     assert "[5/5]" in shown
     assert "[0/5] -" in shown
-    assert [row["value"] for row in read_csv(tmp_path / "results/s/stats/indicators.csv")][5:] == ["inf"] * 5
+    assert [row["value"] for row in read_csv(tmp_path / "results/s/stats/indicators.csv")][5:] == [
+        "inf"
+    ] * 5

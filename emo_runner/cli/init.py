@@ -1,0 +1,50 @@
+"""`emo init`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emo_runner.cli.console import say
+from emo_runner.errors import InputError, shown, suggestion
+
+
+def _shipped() -> dict[str, Path]:
+    """An installed package holds a copy of configs/; a checkout has the original."""
+    package = Path(__file__).parent.parent
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.rglob("*.yaml"))}
+
+
+def init(
+    file: Annotated[
+        Path | None, typer.Argument(help="[default: experiment.yaml, or the study's name]")
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="NAME", help="A shipped study or example, such as basc_maf."
+        ),
+    ] = None,
+) -> None:
+    """Write a working experiment file to start from."""
+    shipped, name = _shipped(), (source or "starter").lower().removesuffix(".yaml")
+    if name not in shipped:
+        raise InputError(
+            f"there is no study {shown(source)}; {suggestion(name, shipped)}", "--from"
+        )
+    original, target = shipped[name], file or Path(f"{name if source else 'experiment'}.yaml")
+    named = re.findall(r"[\w/]+\.(?:csv|py)\b", original.read_text("utf-8"))
+    copies = {target: original} | {
+        target.parent / each: original.parent / each
+        for each in named
+        if (original.parent / each).is_file()
+    }
+    for path, content in copies.items():
+        if path.exists() and (path == target or path.read_bytes() != content.read_bytes()):
+            raise InputError("exists already; move it or choose another place", file=str(path))
+    for path, content in copies.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.read_bytes())
+    say(f"wrote {', '.join(map(str, copies))}; next: emo run {target}")

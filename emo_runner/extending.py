@@ -1,0 +1,104 @@
+"""The decorators with which plug-ins add solvers and problems."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import create_model
+
+from emo_ext.population import Population
+from emo_runner.config.experiment import digest
+from emo_runner.core.parameters import Operators
+from emo_runner.core.problem import Model
+from emo_runner.core.settings import Integer, Number, Settings
+from emo_runner.errors import InputError, RunError
+from emo_runner.files.bundle import Bundle
+from emo_runner.problems.own.problem import build
+from emo_runner.problems.own.settings import OwnSettings
+from emo_runner.problems.registry import PROBLEMS, ProblemSettings, ProblemType
+from emo_runner.solvers import SOLVERS
+from emo_runner.solvers.registry import Solver
+from emo_runner.solvers.search import Search
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def register_solver(
+    name: str, *, variables: Sequence[str] = (), constraints: bool = True
+) -> Callable[[Function], Function]:
+    """Add `function(search, ...) -> Population` as a solver; its other arguments are parameters.
+
+    `variables` limits it to some of "real", "binary", "mixed" and "job-shop".
+    """
+
+    def register(function: Function) -> Function:
+        names, parameters = _settings_of(function, Operators, skip=1)
+
+        def loop(search: Search, given: Settings) -> Population:
+            final = function(search, **{key: getattr(given, key) for key in names})
+            if not isinstance(final, Population):
+                raise RunError(f"{name} must return a population, not {type(final).__name__}")
+            return final
+
+        kinds = (variables,) if isinstance(variables, str) else tuple(variables)
+        traits: dict[str, Any] = {
+            "variables": kinds,
+            "constraints": constraints,
+            "code": _code_of(function),
+        }
+        SOLVERS.add(name, Solver(name.lower(), _summary(function), loop, parameters, **traits))
+        return function
+
+    return register
+
+
+def register_problem(name: str) -> Callable[[Function], Function]:
+    """Add a problem: `function(...)` returns an own problem's keys; its arguments are settings."""
+
+    def register(function: Function) -> Function:
+        names, settings = _settings_of(function, ProblemSettings, skip=0)
+
+        def make(given: Settings) -> Model:
+            keys = function(**{key: getattr(given, key) for key in names})
+            if misplaced := {"tolerance", "front", "stop_at_front"} & set(keys):
+                raise InputError(
+                    f"{name} cannot set this; give it in the experiment file", min(misplaced)
+                )
+            return build(OwnSettings.check(keys, Path(function.__code__.co_filename).parent))
+
+        PROBLEMS.add(
+            name, ProblemType(name.lower(), _summary(function), settings, make, _code_of(function))
+        )
+        return function
+
+    return register
+
+
+def _settings_of(function: Callable[..., Any], base: Any, skip: int) -> tuple[list[str], Any]:
+    fields: dict[str, Any] = {}
+    for each in list(inspect.signature(function, eval_str=True).parameters.values())[skip:]:
+        if each.name != each.name.lower():
+            raise InputError(
+                f"keys are read in any case, so write the argument {each.name} in lower case"
+            )
+        kind = each.annotation
+        if kind is each.empty:
+            kind = Any if each.default in (None, each.empty) else type(each.default)
+        fields[each.name] = (
+            {int: Integer, float: Number}.get(kind, kind),
+            ... if each.default is each.empty else each.default,
+        )
+    return list(fields), create_model(function.__name__, __base__=base, **fields)
+
+
+def _summary(function: Callable[..., Any]) -> str:
+    return (inspect.getdoc(function) or "from a plug-in").splitlines()[0]
+
+
+def _code_of(function: Callable[..., Any]) -> str:
+    """A digest of its file and that file's helpers, so that an edit makes its runs stale."""
+    path = Path(function.__code__.co_filename)
+    if path.is_file():
+        return Bundle.collect(path.parent, [path]).digest
+    return digest([function.__code__.co_code.hex(), repr(function.__code__.co_consts)])

@@ -1,0 +1,133 @@
+"""An external program, kept running: one JSON object per line each way."""
+
+import json
+import os
+import selectors
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+from emo_ext.types import Floats
+from emo_runner.core.processes import kill_tree
+from emo_runner.errors import RunError, shown
+from emo_runner.problems.own.simulation import Outputs, Simulation
+from emo_runner.problems.own.variables import Variable, as_points
+
+_MAX_LINE, _STDERR_SHOWN, _SECONDS_TO_EXIT = 2**24, 4000, 1
+
+
+class _NoAnswer(Exception):
+    pass
+
+
+class Program(Simulation):
+    """It is started on first use, without a shell, and again after it hangs or exits."""
+
+    pointwise = True
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        folder: Path,
+        timeout: float,
+        variables: Sequence[Variable],
+        outputs: Outputs,
+    ) -> None:
+        self._command, self._folder, self._timeout = command, folder, timeout
+        self._variables, self._outputs = variables, outputs
+        self._running: tuple[subprocess.Popen[bytes], IO[bytes]] | None = None
+        self._unread = b""
+
+    def blocks(self, x: Floats) -> Iterator[Floats]:
+        for point in as_points(self._variables, x):
+            try:
+                answer = self._ask(
+                    json.dumps(point, default=lambda array: array.tolist()).encode() + b"\n"
+                )
+            except _NoAnswer as error:
+                self.trouble = (
+                    f"{self._command[0]} {error}; its standard error ends:\n{self._stop()}"
+                )
+                yield self._outputs.failed(1)
+                continue
+            if answer.get("error") and "error" not in (
+                *self._outputs.objectives,
+                *self._outputs.constraints,
+            ):
+                self.trouble = f"{self._command[0]} reported: {answer['error']}"
+                yield self._outputs.failed(1)
+            else:
+                yield self._outputs.read(answer, None)
+
+    def close(self) -> None:
+        if self._running:
+            process = self._running[0]
+            assert process.stdin
+            process.stdin.close()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_SECONDS_TO_EXIT)
+            self._stop()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        if not self._running:
+            errors, pipe = tempfile.TemporaryFile(), subprocess.PIPE  # noqa: SIM115
+            try:
+                process = subprocess.Popen(
+                    self._command, 0, stdin=pipe, stdout=pipe, stderr=errors, cwd=self._folder
+                )
+            except OSError as error:
+                errors.close()
+                raise RunError(f"cannot start {self._command[0]}: {error.strerror}") from None
+            self._running, self._unread = (process, errors), b""
+        return self._running[0]
+
+    def _stop(self) -> str:
+        assert self._running
+        (process, errors), self._running = self._running, None
+        with process, errors:
+            if process.poll() is None:
+                kill_tree(process.pid)
+            errors.seek(max(errors.seek(0, os.SEEK_END) - _STDERR_SHOWN, 0))
+            return errors.read().decode(errors="replace").strip() or "(nothing)"
+
+    def _ask(self, request: bytes) -> Any:
+        process, deadline = self._start(), time.monotonic() + self._timeout
+        assert process.stdin and process.stdout
+        # Neither side may block: the program might be hung, or writing before it reads.
+        os.set_blocking(process.stdin.fileno(), False)
+        with selectors.DefaultSelector() as pipes:
+            pipes.register(process.stdin, selectors.EVENT_WRITE)
+            pipes.register(process.stdout, selectors.EVENT_READ)
+            while (left := deadline - time.monotonic()) > 0:
+                for key, _ in pipes.select(left):
+                    if key.fileobj is process.stdin:
+                        try:
+                            request = request[os.write(key.fd, request) :]
+                        except BrokenPipeError:
+                            request = b""
+                        if not request:
+                            pipes.unregister(key.fileobj)
+                    elif (answer := self._take(os.read(key.fd, 2**16))) is not None:
+                        return answer
+        raise _NoAnswer(f"gave no answer in {self._timeout:g} s (does it flush its output?)")
+
+    def _take(self, received: bytes) -> Any:
+        """The answer, if it is complete. Lines that do not start with { are chatter."""
+        if not received:
+            raise _NoAnswer("ended without answering")
+        *lines, self._unread = (self._unread + received).split(b"\n")
+        if len(self._unread) > _MAX_LINE:
+            raise _NoAnswer("wrote a line of over 16 MB")
+        for line in lines:
+            if line.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{"):
+                try:
+                    return json.loads(line)
+                except (ValueError, RecursionError):
+                    raise _NoAnswer(
+                        f"wrote {shown(line.decode(errors='replace'))}, which is not JSON"
+                    ) from None
+        return None
