@@ -4,7 +4,7 @@ CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test lint bench build clean
+.PHONY: run test lint gate baseline bench build clean
 
 run: build
 	@folder=$$($(BIN)/emo run "$(CONFIG)") && $(BIN)/emo stats "$$folder"
@@ -17,6 +17,16 @@ lint: build .venv/has-dev
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
+
+gate: build
+	$(BIN)/emo run configs/regression.yaml --force
+	$(BIN)/emo check results/regression --against results/baseline --junit results/regression/junit.xml
+
+baseline: build
+	$(BIN)/emo run configs/regression.yaml --force
+	$(BIN)/emo stats results/regression --no-plots > /dev/null
+	mkdir -p results/baseline
+	cp results/regression/stats/indicators.csv results/regression/stats/references.json results/baseline
 
 bench: build .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)

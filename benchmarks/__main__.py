@@ -4,7 +4,16 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("solvers", "priorities", "many_objectives", "linkage", "own_problems", "study")
+PARTS = (
+    "solvers",
+    "priorities",
+    "many_objectives",
+    "linkage",
+    "own_problems",
+    "overhead",
+    "gate",
+    "study",
+)
 
 
 def main() -> None:

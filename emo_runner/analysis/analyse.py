@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from emo_runner.analysis.portrait import Portrait
 from emo_runner.analysis.score_file import read_scores
 from emo_runner.analysis.scoring import score_folder
 from emo_runner.config.load import find_label
@@ -24,6 +25,7 @@ class Analysis:
     folder: Folder | None = None
     published: list[Published] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    portraits: dict[str, Portrait] = field(default_factory=dict)
 
 
 def experiment_folders(path: Path) -> list[Path]:
@@ -38,23 +40,30 @@ def experiment_folders(path: Path) -> list[Path]:
     )
 
 
-def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int) -> Analysis:
+def settings_of(folder: Folder, overrides: dict[str, Any]) -> StatsSettings:
     """`overrides` are keys of `stats:` that replace the experiment's."""
+    problems = folder.manifest.problems
+    prioritised = any(each.description.priority().kind != "none" for each in problems)
+    defaults = {"indicators": "delta" if prioritised else "igd"}
+    return StatsSettings.check(defaults | folder.with_files(folder.manifest.stats) | overrides)
+
+
+def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool) -> Analysis:
     folder = Folder.open(path)
-    manifest = folder.manifest
-    settings = StatsSettings.check(folder.with_files(manifest.stats) | overrides)
-    solvers = [solver.label for solver in manifest.solvers]
+    settings = settings_of(folder, overrides)
+    solvers = [solver.label for solver in folder.manifest.solvers]
     rules = _rules(settings, solvers)
-    prioritised = any(each.description.priority().kind != "none" for each in manifest.problems)
-    indicators = settings.indicators or ["delta" if prioritised else "igd"]
-    scores, warnings = score_folder(
-        folder, settings.model_copy(update={"indicators": indicators}), jobs
-    )
-    if not any(each.samples for each in scores):
-        raise InputError("has no finished run yet; use `emo run` first", file=str(path))
+    scored = score_folder(folder, settings, jobs, plots)
+    if not any(each.samples for each in scored.scores):
+        reason = scored.scores[0].method
+        raise InputError(
+            f"has nothing to score ({reason}); see runs.csv, or use `emo run`", file=str(path)
+        )
     published = read_published(settings.published) if settings.published else []
-    comparisons = _compare_each(scores, indicators, solvers, rules)
-    return Analysis(manifest.name, comparisons, folder, published, warnings)
+    comparisons = _compare_each(scored.scores, settings.indicators, solvers, rules)
+    return Analysis(
+        folder.manifest.name, comparisons, folder, published, scored.warnings, scored.portraits
+    )
 
 
 def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str]) -> Analysis:

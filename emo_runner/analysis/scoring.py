@@ -7,6 +7,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.cache import CachedScorer
+from emo_runner.analysis.portrait import Portrait, portray
 from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.pool import Lost, map_unordered
@@ -17,6 +18,8 @@ from emo_runner.stats.scores import Sample, Scores
 from emo_runner.store.folder import Folder, run_name
 from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.run_file import DamagedRun, read_feasible
+
+MOST_PLOTTED = 100
 
 
 @dataclass
@@ -29,28 +32,33 @@ class _Runs:
     warnings: list[str] = field(default_factory=list)
 
 
-def score_folder(
-    folder: Folder, settings: StatsSettings, jobs: int
-) -> tuple[list[Scores], list[str]]:
-    """The scores, problem by problem, and warnings about damaged files."""
-    problems = folder.manifest.problems
-    task = partial(_score_problem, folder, settings)
+@dataclass
+class Scored:
+    scores: list[Scores] = field(default_factory=list)
+    portraits: dict[str, Portrait] = field(default_factory=dict)
+    # About damaged files.
+    warnings: list[str] = field(default_factory=list)
+
+
+def score_folder(folder: Folder, settings: StatsSettings, jobs: int, plots: bool = False) -> Scored:
+    problems, scored = folder.manifest.problems, Scored()
+    task = partial(_score_problem, folder, settings, plots)
     answers = dict(map_unordered(task, range(len(problems)), jobs))
-    scores, warnings = [], []
     for index, problem in enumerate(problems):
         answer = answers[index]
         if isinstance(answer, Lost):
             raise RunError(f"scoring {problem.label} failed: {answer.reason}")
         if isinstance(answer, InputError):
             raise answer
-        scores += answer[0]
-        warnings += answer[1]
-    return scores, warnings
+        scored.scores += answer.scores
+        scored.portraits |= answer.portraits
+        scored.warnings += answer.warnings
+    return scored
 
 
 def _score_problem(
-    folder: Folder, settings: StatsSettings, index: int
-) -> tuple[list[Scores], list[str]] | InputError:
+    folder: Folder, settings: StatsSettings, plots: bool, index: int
+) -> Scored | InputError:
     stored = folder.manifest.problems[index]
     runs = _read_runs(folder, stored)
     try:
@@ -58,9 +66,15 @@ def _score_problem(
         scores = [
             _score(folder, stored.label, name, references, runs) for name in settings.indicators
         ]
-        return scores, runs.warnings
     except InputError as error:
         return error
+    scored, leading = (
+        Scored(scores, {}, runs.warnings),
+        next((each for each in scores if each.samples), None),
+    )
+    if plots and leading and index < MOST_PLOTTED:
+        scored.portraits[stored.label] = portray(folder, stored, leading, references, runs.found)
+    return scored
 
 
 def _read_runs(folder: Folder, stored: StoredProblem) -> _Runs:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from emo_runner.cli import export, importing, init, listing, run, schema, stats
+from emo_runner.cli import check, export, importing, init, listing, run, schema, stats
 from emo_runner.cli.console import guarded
 from emo_runner.core.version import VERSION
 
@@ -36,6 +36,7 @@ def main(
 app.command("run")(guarded(run.run))
 app.command("stats")(guarded(stats.stats))
 app.command("export")(guarded(export.export))
+app.command("check")(guarded(check.check))
 app.command("import")(guarded(importing.import_runs))
 app.command("list")(guarded(listing.list_things))
 app.command("init")(guarded(init.init))

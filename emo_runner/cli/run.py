@@ -36,6 +36,12 @@ def run(
     solver: Annotated[
         list[str] | None, typer.Option(metavar="GLOB", help="Do only these solvers now.")
     ] = None,
+    shard: Annotated[
+        str, typer.Option(metavar="I/N", help="Do only the I-th of N parts now.")
+    ] = "1/1",
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the file and list what would run.")
     ] = False,
@@ -48,7 +54,13 @@ def run(
     with redirect_stdout(sys.stderr):  # users' modules may print as they load
         experiment = load_experiment(config, seeds, evaluations)
     study = Study.plan(
-        experiment, out, problems=problem or (), solvers=solver or (), force=force, warn=warn
+        experiment,
+        out,
+        problems=problem or (),
+        solvers=solver or (),
+        shard=shard,
+        force=force,
+        warn=warn,
     )
     for notice in experiment.notices:
         warn(notice)
@@ -57,7 +69,7 @@ def run(
         show(_plan_table(study))
         return
     try:
-        failed = _execute(study, jobs)
+        failed = _execute(study, jobs, scheduler)
     except KeyboardInterrupt:
         say(
             f"interrupted: {len(study.outcomes)} finished runs are kept; repeat the command"
@@ -69,13 +81,15 @@ def run(
         raise typer.Exit(FAILED)
 
 
-def _execute(study: "Study", jobs: int | None) -> int:
+def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
     from emo_runner.cli.progress import tracked
+    from emo_runner.execution.cluster import Cluster
 
+    cluster = Cluster(scheduler, warn) if scheduler and study.pending else None
     started, lost = time.monotonic(), 0
     reasons: set[str] = set()
     statuses: Counter[str] = Counter()
-    with closing(study.execute(jobs)) as finished:
+    with closing(study.execute(jobs, cluster)) as finished:
         for done, outcome in tracked(finished, len(study.pending)):
             statuses[outcome.status] += 1
             lost += outcome.failed_evaluations

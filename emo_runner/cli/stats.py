@@ -39,8 +39,11 @@ def stats(
     jobs: Annotated[
         int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
     ] = None,
+    no_plots: Annotated[
+        bool, typer.Option("--no-plots", help="Leave the plots out of the report.")
+    ] = False,
 ) -> None:
-    """Score the runs, test the differences, and write the tables."""
+    """Score the runs, test the differences, and write the tables and the report."""
     from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
     from emo_runner.execution.pool import usable_cores
 
@@ -56,14 +59,19 @@ def stats(
         _present(
             analyse_file(path, overrides, maximize or ()),
             out or path.with_name(f"{path.stem}-stats"),
+            not no_plots,
         )
         return
     for folder in experiment_folders(path):
         target = folder / "stats" if out is None else out if folder == path else out / folder.name
-        _present(analyse_folder(folder, overrides, jobs or usable_cores()), target)
+        _present(
+            analyse_folder(folder, overrides, jobs or usable_cores(), not no_plots),
+            target,
+            not no_plots,
+        )
 
 
-def _present(analysis: "Analysis", out: Path) -> None:
+def _present(analysis: "Analysis", out: Path, plots: bool) -> None:
     from emo_runner.report.files import write_stats
     from emo_runner.report.tables import tables_of
 
@@ -72,5 +80,5 @@ def _present(analysis: "Analysis", out: Path) -> None:
     tables = list(tables_of(analysis))
     for table in tables:
         show(table)
-    write_stats(analysis, tables, out)
-    say(f"wrote CSV, Markdown and LaTeX tables to {out}")
+    write_stats(analysis, tables, out, plots)
+    say(f"wrote {out / 'report.html'}, with CSV, Markdown and LaTeX tables beside it")

@@ -1,7 +1,9 @@
 """An experiment, resolved: which runs it consists of, and what identifies each."""
 
 import hashlib
+import itertools
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
@@ -110,6 +112,11 @@ class Experiment:
     # Things that the user should know, such as a population cut to a lattice.
     notices: list[str]
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self, part: int = 0, parts: int = 1) -> Iterator[Run]:
         """Seed by seed, so that a study stopped early still compares everything."""
-        return (Run(cell, seed) for seed in self.seeds for cell in self.cells)
+        # A stride with no factor in common with `parts` deals slow cells out evenly.
+        stride = next(n for n in itertools.count(len(self.cells)) if math.gcd(n, parts) == 1)
+        for i, seed in enumerate(self.seeds):
+            yield from (
+                Run(cell, seed) for cell in self.cells[(part - i * stride) % parts :: parts]
+            )

@@ -12,6 +12,7 @@ from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS
 
 Schema = dict[str, Any]
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
 def json_schema() -> Schema:
@@ -28,6 +29,10 @@ def json_schema() -> Schema:
         "solvers": _entries(SolverEntry, ((each.name, each.parameters) for each in SOLVERS), ()),
         "stats": _object(StatsSettings),
     }
+    # The names that an experiment's own plug-ins add cannot be known here.
+    entries = {key: root["properties"][key] for key in ("problems", "solvers")}
+    root["properties"] |= {key: {} for key in entries}
+    root |= {"if": {"required": ["plugins"]}, "else": {"properties": entries}}
     return {"$schema": "http://json-schema.org/draft-07/schema#"} | root
 
 
@@ -50,7 +55,9 @@ def _lenient(schema: Any) -> Any:
         return list(map(_lenient, schema))
     if not isinstance(schema, dict):
         return schema
-    schema = {key: _lenient(value) for key, value in schema.items() if key != "title"}
+    schema = {
+        _BOUNDS.get(key, key): _lenient(value) for key, value in schema.items() if key != "title"
+    }
     if schema.get("type") in ("integer", "number"):
         return schema | {"type": [schema["type"], "string"], "pattern": "^[-+0-9._eE]+$"}
     if schema.get("type") == "array":

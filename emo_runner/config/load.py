@@ -60,7 +60,7 @@ def load_experiment(
         cells = [
             _cell(file, listed, index, label, *solvers[label], overrides.evaluations, notices)
             for listed in problems.values()
-            for index, label in enumerate(solvers)
+            for index, label in _chosen(listed, list(solvers))
         ]
         return Experiment(
             name=file.name or path.stem,
@@ -157,6 +157,12 @@ def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec]]:
             _require_new(entry.label or spec.name, solvers, "solver")
             solvers[entry.label or spec.name] = entry, spec
     return solvers
+
+
+def _chosen(listed: _Listed, solvers: list[str]) -> list[tuple[int, str]]:
+    with inside("problems", listed.index, "solvers"):
+        chosen = {find_label(name, solvers, "solver") for name in listed.entry.solvers}
+    return [(index, label) for index, label in enumerate(solvers) if label in chosen or not chosen]
 
 
 def _require_new(label: str, taken: dict[str, Any], kind: str) -> None:

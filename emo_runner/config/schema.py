@@ -84,6 +84,7 @@ class StatsSettings(Settings):
 class ProblemEntry(Settings):
     name: Text = OWN
     label: Text | None = None
+    solvers: Annotated[list[Text], one_or_more] = Field([], description="labels; by default all")
     evaluations: Evaluations | None = None
     population: Size | None = None
 

@@ -67,6 +67,8 @@ class Model:
     schedule: Callable[[Floats], Plan] | None = None
     choices: dict[str, list[str]] = field(default_factory=dict)
     decode: Callable[[Floats], list[dict[str, Any]]] | None = None
+    # Should its evaluations be kept on disk during a run? Its function is then a Callback.
+    journal: bool = False
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
 

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
@@ -35,7 +35,7 @@ def usable_cores() -> int:
 
 def map_unordered(
     function: Callable[[Task], Answer], tasks: Iterable[Task], jobs: int
-) -> Iterator[tuple[Task, Answer | Lost]]:
+) -> Generator[tuple[Task, Answer | Lost], None, None]:
     """Closing the iterator kills the workers and whatever they started."""
     waiting = iter(tasks)
     workers: dict[Any, _Worker] = {}

@@ -1,18 +1,20 @@
 """Doing the runs that a results folder lacks."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+import re
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
-from typing import Any, cast
 
 from emo_runner.config.experiment import Experiment, Run
 from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.execution.cluster import Cluster
 from emo_runner.execution.pool import Lost, map_unordered, usable_cores
 from emo_runner.execution.worker import execute, failure
 from emo_runner.store.atomic import StoreError
-from emo_runner.store.folder import Folder, default_folder, run_name
+from emo_runner.store.folder import Folder, default_folder, journal_path, run_name
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 
@@ -30,6 +32,15 @@ def matching(labels: Sequence[str], patterns: Sequence[str], kind: str) -> set[s
     return chosen if patterns else set(labels)
 
 
+def _shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text.strip())
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(
+            f"must be I/N with I from 1 to N, such as 2/8, not {shown(text)}", "--shard"
+        )
+    return int(match[1]) - 1, int(match[2])
+
+
 @dataclass
 class Study:
     experiment: Experiment
@@ -37,6 +48,7 @@ class Study:
     pending: list[Run] = field(default_factory=list)
     # The finished runs, by name.
     outcomes: dict[str, Outcome] = field(default_factory=dict)
+    force: bool = False
 
     @classmethod
     def plan(
@@ -46,6 +58,7 @@ class Study:
         *,
         problems: Sequence[str] = (),
         solvers: Sequence[str] = (),
+        shard: str = "1/1",
         force: bool = False,
         warn: Callable[[str], None] = lambda message: None,
     ) -> "Study":
@@ -53,10 +66,12 @@ class Study:
         study = cls(experiment, Folder.prepare(out or default_folder(experiment.name), experiment))
         chosen_problems = matching(list(experiment.problems), problems, "problem")
         chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
+        part, parts = _shard(shard)
+        study.force = force
         # Two labels for the same settings share their runs.
         chosen = {
             run_name(run.cell.key, run.seed): run
-            for run in experiment.runs()
+            for run in experiment.runs(part, parts)
             if run.cell.problem_label in chosen_problems and run.cell.solver_label in chosen_solvers
         }
         for name, run in chosen.items():
@@ -71,12 +86,20 @@ class Study:
                 study.pending.append(run)
         return study
 
-    def execute(self, jobs: int | None = None) -> Generator[tuple[Run, Outcome], None, None]:
+    def execute(
+        self, jobs: int | None = None, cluster: Cluster | None = None
+    ) -> Generator[tuple[Run, Outcome], None, None]:
         """Yields each run once it is safely stored."""
         self.folder.start(self.experiment)
-        answers: Iterator[Any] = map_unordered(execute, self.pending, jobs or usable_cores())
+        for run in self.pending if self.force else ():
+            journal_path(self.folder.path, run_name(run.cell.key, run.seed)).unlink(missing_ok=True)
+        task = partial(execute, self.folder.path.resolve())
+        if cluster:
+            answers = cluster.map_unordered(task, self.pending)
+        else:
+            answers = map_unordered(task, self.pending, jobs or usable_cores())
         try:
-            with closing(cast(Any, answers)):
+            with closing(answers):
                 for run, answer in answers:
                     finished = failure(answer.reason) if isinstance(answer, Lost) else answer
                     name = run_name(run.cell.key, run.seed)

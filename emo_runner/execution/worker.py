@@ -1,18 +1,24 @@
 """Doing one run."""
 
+import threading
 import traceback
 from dataclasses import dataclass
+from pathlib import Path
 
+from emo_ext.callback import Callback
 from emo_runner.config.experiment import Cell, Run
 from emo_runner.config.plugins import load_plugins
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, RunError
 from emo_runner.solvers.solve import solve
-from emo_runner.store.folder import run_name
+from emo_runner.store.folder import journal_path, run_name
+from emo_runner.store.journal import Journal
 from emo_runner.store.run_file import Outcome, encode
 
 _MAX_BUILT = 64
 _built: dict[str, Problem] = {}
+# A Dask worker may have several threads.
+_loading = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -27,12 +33,20 @@ def failure(reason: str) -> Finished:
     return Finished(Outcome("failed", reason=reason))
 
 
-def execute(run: Run) -> Finished:
-    cell = run.cell
+def execute(folder: Path, run: Run) -> Finished:
+    """The results folder is only used for a journal, and only if this machine can see it."""
+    cell, name = run.cell, run_name(run.cell.key, run.seed)
     try:
-        load_plugins(cell.plugins)
-        result = solve(_problem(cell), cell.solver, cell.evaluations, cell.population, run.seed)
-        return Finished(Outcome.of(result), encode(result, run_name(cell.key, run.seed)))
+        with _loading:
+            load_plugins(cell.plugins)
+            problem = _problem(cell)
+        function = problem._model.function()
+        if problem._model.journal and isinstance(function, Callback) and folder.is_dir():
+            function.compute = Journal(
+                function.compute, journal_path(folder, name), function.objectives
+            )
+        result = solve(problem, cell.solver, cell.evaluations, cell.population, run.seed, function)
+        return Finished(Outcome.of(result), encode(result, name))
     except (RunError, InputError) as error:
         return failure(str(error))
     except Exception:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from emo_runner.analysis.analyse import Analysis
 from emo_runner.files.table import csv_text
+from emo_runner.report.figures import figures_of
+from emo_runner.report.html import html
 from emo_runner.report.latex import latex
 from emo_runner.report.markdown import markdown
 from emo_runner.report.model import Table
@@ -76,7 +78,16 @@ _CSV_FILES = {
 }
 
 
-def write_stats(analysis: Analysis, tables: list[Table], out: Path) -> None:
+def _write_report(analysis: Analysis, tables: list[Table], out: Path, plots: bool) -> None:
+    figures = figures_of(analysis) if plots else []
+    for stale in (out / "plots").glob("[0-9][0-9][0-9]-*.svg") if plots else ():
+        stale.unlink(missing_ok=True)
+    for figure in figures:
+        write_atomically(out / "plots" / figure.file, figure.svg)
+    write_atomically(out / "report.html", html(analysis, tables, figures))
+
+
+def write_stats(analysis: Analysis, tables: list[Table], out: Path, plots: bool) -> None:
     for name, (header, rows_of) in _CSV_FILES.items():
         rows = [row for comparison in analysis.comparisons for row in rows_of(comparison)]
         write_atomically(out / name, csv_text([header.split(","), *rows]))
@@ -89,3 +100,4 @@ def write_stats(analysis: Analysis, tables: list[Table], out: Path) -> None:
         for each in (problem.scores for problem in comparison.problems)
     ]
     write_atomically(out / "references.json", json.dumps(methods, indent=1))
+    _write_report(analysis, tables, out, plots)

@@ -13,10 +13,10 @@ _EFFORT = "evaluations-to-front"
 def tables_of(analysis: Analysis) -> Iterator[Table]:
     for comparison in analysis.comparisons:
         yield _score_table(analysis.name, comparison)
-        if comparison.ranking:
-            yield _rank_table(comparison, comparison.ranking, "problems, on means")
-        elif len(comparison.problems) == 1 and comparison.problems[0].ranking:
-            yield _rank_table(comparison, comparison.problems[0].ranking, "seeds")
+        if ranking := comparison.overall:
+            yield _rank_table(
+                comparison, ranking, "problems, on means" if comparison.ranking else "seeds"
+            )
         if published := published_table(analysis, comparison):
             yield published
 

@@ -24,7 +24,8 @@ def render(table: Table, width: int) -> Iterator[RenderableType]:
         for row in part.rows + part.footer:
             grid.add_row(*map(_cell, row))
         yield plain(part.title, "bold")
-        yield grid
+        if part.rows:
+            yield grid
         if part.notes and any(cell.best for row in table.rows for cell in row):
             yield plain("* marks the best.", "dim")
         yield from (plain(note, "dim") for note in part.notes)

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from emo_ext.evaluator import Evaluator
+from emo_ext.function import Function
 from emo_ext.goal import Goal
 from emo_ext.rng import Rng
 from emo_runner.core.parameters import Operators
@@ -22,13 +23,20 @@ CHECKPOINTS = 10
 np.empty(30 * 2**20, np.uint8)
 
 
-def solve(problem: Problem, spec: SolverSpec, evaluations: int, size: int, seed: int) -> Result:
-    """`size` must come from `spec.checked_size`."""
+def solve(
+    problem: Problem,
+    spec: SolverSpec,
+    evaluations: int,
+    size: int,
+    seed: int,
+    function: Function | None = None,
+) -> Result:
+    """`size` must come from `spec.checked_size`. `function` stands in for the problem's own."""
     started = time.perf_counter()
     solver, priority = spec.solver, problem._priority
     parameters = solver.parameters.check(spec.parameters)
     operators = parameters if isinstance(parameters, Operators) else Operators()
-    rng, view, function = Rng(seed), solver.view(priority), problem._model.function()
+    rng, view, function = Rng(seed), solver.view(priority), function or problem._model.function()
     try:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS

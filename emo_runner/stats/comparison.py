@@ -80,6 +80,11 @@ class Comparison:
     problems: list[ProblemComparison]
     ranking: Ranking | None
 
+    @property
+    def overall(self) -> Ranking | None:
+        """The ranking over problems, or over seeds if there is only one problem."""
+        return self.problems[0].ranking if len(self.problems) == 1 else self.ranking
+
     def totals(self, solver: str) -> tuple[int, ...]:
         """How often the solver is better than, worse than and level with the control."""
         marks = [each.verdicts[solver].mark for each in self.problems if solver in each.verdicts]

@@ -1,9 +1,11 @@
 """Writing a file so that it is either whole or as it was."""
 
+import fcntl
 import os
 import secrets
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from emo_runner.errors import RunError
@@ -13,6 +15,22 @@ _PARTIAL = ".partial-"
 
 class StoreError(RunError):
     """The results folder cannot be written."""
+
+
+def unwritable(path: Path, error: OSError) -> StoreError:
+    return StoreError(
+        f"cannot write {path}: {error.strerror}. Free some space, allow writing there or "
+        "choose another folder with --out; finished runs are kept"
+    )
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """One process at a time, where the file system has locks."""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            fcntl.lockf(stack.enter_context((folder / ".lock").open("a")), fcntl.LOCK_EX)
+        yield
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
@@ -26,10 +44,7 @@ def write_atomically(path: Path, content: bytes | str) -> None:
             partial.unlink()
         if not isinstance(error, OSError):
             raise
-        raise StoreError(
-            f"cannot write {path}: {error.strerror}. Free some space, allow writing there or "
-            "choose another folder with --out; finished runs are kept"
-        ) from None
+        raise unwritable(path, error) from None
 
 
 def remove_leftovers(folder: Path) -> None:

@@ -15,7 +15,7 @@ from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.store import run_file
-from emo_runner.store.atomic import remove_leftovers, write_atomically
+from emo_runner.store.atomic import locked, remove_leftovers, write_atomically
 from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, StoredProblem
 from emo_runner.store.run_file import DamagedRun, Outcome
 
@@ -25,6 +25,10 @@ RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seco
 
 def run_name(key: str, seed: int) -> str:
     return f"{key}-{seed}"
+
+
+def journal_path(folder: Path, name: str) -> Path:
+    return folder / "runs" / f"{name}.journal"
 
 
 def default_folder(name: str) -> Path:
@@ -75,6 +79,7 @@ class Folder:
     def save(self, name: str, content: bytes) -> None:
         write_atomically(self.run_path(name), content)
         self.run_path(name, ".failed").unlink(missing_ok=True)
+        journal_path(self.path, name).unlink(missing_ok=True)
 
     def save_failure(self, name: str, reason: str) -> None:
         write_atomically(self.run_path(name, ".failed"), reason)
@@ -90,15 +95,19 @@ class Folder:
 
     def write_index(self, known: dict[str, Outcome]) -> None:
         """runs.csv. Runs not in `known` are looked up, since another process may have done them."""
-        rows: list[tuple[object, ...]] = [("problem", "solver", "seed", *RUN_COLUMNS)]
+        with locked(self.path):
+            write_atomically(self.path / "runs.csv", csv_text(self._index(known)))
+
+    def _index(self, known: dict[str, Outcome]) -> Iterator[tuple[object, ...]]:
+        yield "problem", "solver", "seed", *RUN_COLUMNS
+        tried = {path.stem for path in (self.path / "runs").glob("*")}
         for cell in self.manifest.cells:
             for seed in cell.seeds:
                 name = run_name(cell.key, seed)
                 with suppress(DamagedRun):
-                    if outcome := known.get(name) or self.outcome(name):
+                    if outcome := known.get(name) or (name in tried and self.outcome(name)):
                         values = (getattr(outcome, column) for column in RUN_COLUMNS)
-                        rows.append((cell.problem, cell.solver, seed, *values))
-        write_atomically(self.path / "runs.csv", csv_text(rows))
+                        yield cell.problem, cell.solver, seed, *values
 
     def records(
         self,

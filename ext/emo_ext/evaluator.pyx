@@ -44,6 +44,9 @@ cdef class Evaluator:
         cdef Py_ssize_t k
         self.used += 1
         if self.used & 1023 == 0:
+            # Let Ctrl-C in, and other threads: a worker's watchdog, or Dask's heartbeat.
+            with nogil:
+                pass
             PyErr_CheckSignals()
         for k in range(self.function.objectives):
             finite &= isfinite(objectives[k]) != 0

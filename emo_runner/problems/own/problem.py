@@ -98,6 +98,7 @@ def build(settings: OwnSettings) -> Model:
             if each.choices
             for name in each.columns
         },
+        journal=settings.form == "command" if settings.journal is None else settings.journal,
         decode=partial(as_points, variables),
     )
 

@@ -117,6 +117,12 @@ class OwnSettings(ProblemSettings):
     arguments: dict[str, Any] = Field({}, description="for the pymoo problem")
     files: Any = Field(None, description="other files that the model reads")
     workers: Integer = Field(1, ge=1, le=1024, description="processes that evaluate one generation")
+    journal: bool | None = Field(
+        None,
+        description=(
+            "keep each evaluation on disk, to resume within a run; by default only for a command"
+        ),
+    )
 
     @field_validator("minimize", "maximize")
     @classmethod
@@ -165,9 +171,9 @@ class OwnSettings(ProblemSettings):
             ProblemSettings.model_fields.keys()
             | {
                 "formulas": {*declared, "define"},
-                "python": {*declared, "python", "vectorized", "files", "workers"},
-                "command": {*declared, "command", "timeout", "files", "workers"},
-                "pymoo": {"pymoo", "arguments", "files", "workers"},
+                "python": {*declared, "python", "vectorized", "files", "workers", "journal"},
+                "command": {*declared, "command", "timeout", "files", "workers", "journal"},
+                "pymoo": {"pymoo", "arguments", "files", "workers", "journal"},
             }[self.form]
         )
         if extra := self.changed().keys() - allowed:

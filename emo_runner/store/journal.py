@@ -1,0 +1,98 @@
+"""A run's evaluations, on disk as they happen. Runs are deterministic, so a replay restores any
+solver to where it was."""
+
+import fcntl
+import hashlib
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.errors import RunError
+from emo_runner.problems.own.simulation import Simulation
+from emo_runner.store.atomic import unwritable
+
+_DIGEST, _CHECKSUM = 8, 4
+_SECONDS_BETWEEN_SYNCS = 1
+
+
+def _digest(point: Floats) -> bytes:
+    return hashlib.blake2b(point.tobytes(), digest_size=_DIGEST).digest()
+
+
+def _sealed(entry: bytes) -> bytes:
+    return entry + zlib.crc32(entry).to_bytes(_CHECKSUM, "little")
+
+
+class Journal(Simulation):
+    """An entry is a digest of the variables, the objectives and violation, and a checksum."""
+
+    def __init__(self, simulation: Simulation, path: Path, objectives: int) -> None:
+        self._simulation, self._path = simulation, path
+        self._size = _DIGEST + 8 * (objectives + 1) + _CHECKSUM
+        self._replayed, self._synced, self._useful = 0, time.monotonic(), False
+        try:
+            path.parent.mkdir(exist_ok=True)
+            self._file = path.open("a+b", buffering=0)
+            # A second process on the same run waits here, and then only replays.
+            with suppress(OSError):
+                fcntl.lockf(self._file, fcntl.LOCK_EX)
+            self._entries = self._read_whole_entries()
+        except OSError as error:
+            raise unwritable(path, error) from None
+
+    def _read_whole_entries(self) -> list[bytes]:
+        """A kill may have torn the last one."""
+        self._file.seek(0)
+        content, entries = self._file.readall(), []
+        for start in range(0, len(content) - self._size + 1, self._size):
+            entry = content[start : start + self._size - _CHECKSUM]
+            if _sealed(entry) != content[start : start + self._size]:
+                break
+            entries.append(entry)
+        self._file.truncate(len(entries) * self._size)
+        return entries
+
+    def blocks(self, x: Floats) -> Iterator[Floats]:
+        known = self._entries[self._replayed : self._replayed + len(x)]
+        for point, entry in zip(x, known, strict=False):
+            self._replayed += 1
+            if entry[:_DIGEST] != _digest(point):
+                self._useful = True
+                raise RunError(
+                    f"evaluation {self._replayed} differs from the one in {self._path}, "
+                    "which another "
+                    "version or platform may have written; use --force to start afresh"
+                )
+            yield self._noted(np.frombuffer(entry[_DIGEST:], "<f8")[None])
+        x = x[len(known) :]
+        for block in self._simulation.blocks(x) if len(x) else ():
+            rows = zip(x, block.astype("<f8"), strict=False)
+            self._append(b"".join(_sealed(_digest(point) + row.tobytes()) for point, row in rows))
+            x, self.trouble = x[len(block) :], self._simulation.trouble
+            yield self._noted(block)
+
+    def _noted(self, block: Floats) -> Floats:
+        self._useful = self._useful or bool(np.isfinite(block).all(axis=1).any())
+        return block
+
+    def _append(self, entries: bytes) -> None:
+        try:
+            while entries:
+                entries = entries[self._file.write(entries) :]
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise unwritable(self._path, error) from None
+
+    def close(self) -> None:
+        self._simulation.close()
+        if not self._useful:  # or the next try would only replay the failures
+            self._path.unlink(missing_ok=True)
+        self._file.close()

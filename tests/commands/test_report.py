@@ -1,0 +1,106 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import emo_runner as emo
+from emo_runner.report.score_plots import critical_difference
+from emo_runner.stats.comparison import Ranking
+from emo_runner.stats.significance import friedman
+
+NASTY = "a_b&50%#<i>[red]"
+STUDY = f"""
+name: ../x
+evaluations: 1000
+seeds: 4
+population: 20
+problems:
+  - {{name: zdt1, label: ../../p}}
+  - {{name: dtlz2, label: ../../P}}
+  - {{name: dtlz2, objectives: 5, label: "</svg><script>", levels: [[f1, f2, f3, f4], [f5]]}}
+  - mpl1
+solvers: [{{name: nsga2, label: "{NASTY}"}}, {{name: moead, label: "=1+1"}}]
+"""
+
+
+@pytest.fixture
+def stats(cli, write, tmp_path):
+    write("s.yaml", STUDY)
+    folder = tmp_path / cli("run", "s.yaml").stdout.strip()
+    cli("stats", folder)
+    assert folder.parent == tmp_path / "results"
+    return folder / "stats"
+
+
+def test_labels_stay_text_and_stay_inside_the_folder(cli, stats, tmp_path):
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["results", "s.yaml"]
+    plots = list((stats / "plots").iterdir())
+    assert len({path.name.lower() for path in plots}) == len(plots) == 1 + 4 * 3 + 1
+    for path in plots:
+        assert NASTY in "".join(ElementTree.parse(path).getroot().itertext())
+    report = (stats / "report.html").read_text()
+    assert not re.search(r"<i>|<script|src=|href=\"[^#]|url\(|\bnan\b", report)
+    assert (
+        report.index("By delta")
+        < report.index("<table")
+        < report.index("<svg")
+        < report.index("Analysed by")
+    )
+    assert not any(
+        re.search(r"(?m)(^|,)=1", path.read_text()) for path in stats.parent.rglob("*.csv")
+    )
+    cli("stats", stats.parent, "--no-plots", "--out", "bare")
+    assert "<svg" not in (tmp_path / "bare/report.html").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_the_report_in_a_browser(stats, tmp_path):
+    quiet = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+    flags = [
+        "headless",
+        "dump-dom",
+        f"user-data-dir={tmp_path / 'profile'}",
+        *quiet.split(),
+        *["no-sandbox"] * (os.geteuid() == 0),
+    ]
+    command = ["chromium", *(f"--{flag}" for flag in flags), (stats / "report.html").as_uri()]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert page.count("<svg") == 14
+    assert "a_b&amp;50%#&lt;i&gt;[red]</th>" in page
+
+
+def test_the_bar_spans_exactly_the_solvers_that_holm_cannot_separate():
+    ranking = Ranking(list("abcd"), friedman(np.array([3.5, 1.25, 3.166667, 2.083333]), 6))
+    for alpha, last in ((0.05, 2.083333), (0.01, 3.166667), (0.5, None)):
+        bar = re.findall(
+            r'"M([\d.]+) 45.0L([\d.]+) 45.0"', critical_difference(ranking, alpha).svg()
+        )
+        assert [(float(b) - float(a) - 6) * 3 / 380 for a, b in bar] == pytest.approx(
+            [last - 1.25] if last else [], abs=0.01
+        )
+
+
+def test_opening_a_folder_runs_none_of_its_code(cli, write, tmp_path):
+    write("model.py", "open('ran', 'w')\ndef f(d):\n    return {'a': d['x']}")
+    write(
+        "s.yaml",
+        "evaluations: 100\nsolvers: nsga2\nproblems: {label: p, variables: {x: [0, 1]}, minimize: a, python: 'model.py:f'}",
+    )
+    cli("run", "s.yaml", "--out", "theirs")
+    (tmp_path / "ran").unlink()
+    manifest = json.loads((tmp_path / "theirs/experiment.json").read_text())
+    manifest["problems"][0]["settings"]["python"] = "model.py:f"
+    write("theirs/experiment.json", json.dumps(manifest))
+    for arguments in (["stats"], ["export"], ["check", "--against", "theirs"]):
+        cli(*arguments, "theirs")
+    assert not (tmp_path / "ran").exists()
+
+    (path,) = (tmp_path / "theirs/runs").iterdir()
+    np.savez(path, **dict(np.load(path)) | {"x": np.array([{}], dtype=object)})
+    with pytest.warns(UserWarning, match="allow_pickle=False"):
+        assert emo.load(tmp_path / "theirs") == []
