@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.core.problem import Description
 from emo_runner.indicators import INDICATORS
@@ -33,9 +34,10 @@ class Portrait:
 
 
 def thinned(points: Floats, most: int) -> Floats:
-    return (
-        points[np.linspace(0, len(points) - 1, most).astype(int)] if len(points) > most else points
-    )
+    """In their order. Even steps would fall into step with a grid, and show a few of its lines."""
+    if len(points) <= most:
+        return points
+    return points[np.unique([0, len(points) - 1, *Rng(0).permutation(len(points))[: most - 2]])]
 
 
 def portray(

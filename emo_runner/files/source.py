@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,6 +13,8 @@ from emo_runner.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 
+# How another code page, or UTF-8 with a stray byte, looks when it is read as Windows-1252.
+_NOT_WESTERN = re.compile("[^\0-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,6 +63,9 @@ class Source:
                 text = self.data.decode(encoding)
             except UnicodeError:
                 continue
+            if encoding == "cp1252" and (odd := _NOT_WESTERN.search(text)):
+                line = text.count("\n", 0, odd.start()) + 1
+                raise self.error(line, "is in an unknown or mixed encoding; save it as UTF-8")
             if "\0" not in text:
                 text = text.lstrip("\ufeff").removesuffix("\x1a")
                 return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,7 +48,7 @@ class Table:
         cell = self.text(row, column)
         text = _SPACED.sub("", cell).replace("\u2212", "-")
         if _GROUPED.fullmatch(text) and (
-            self._decimal_commas if "." in text else not self._decimal_commas
+            self._doubtful_points if "." in text else not self._decimal_commas
         ):
             message = f"{column} is {cell!r}, which can be read two ways; remove thousands marks"
             raise self.source.error(row.line, f"{message} or use one decimal sign throughout")
@@ -67,6 +68,15 @@ class Table:
         if not value.is_integer():
             raise self.source.error(row.line, f"{column} is {value}; write a whole number")
         return int(value)
+
+    @cached_property
+    def _doubtful_points(self) -> bool:
+        """Might 4.200 mean 4200? Semicolons are the mark of a locale where it does."""
+        cells = (cell for row in self.rows for cell in row.cells.values())
+        clear = any(
+            re.fullmatch(r"[-+]?\d*\.\d+\S*", c) and not _GROUPED.fullmatch(c) for c in cells
+        )
+        return self._decimal_commas or (self.delimiter == ";" and not clear)
 
     @cached_property
     def _decimal_commas(self) -> bool:
@@ -93,7 +103,10 @@ def read_table(source: Source, required: Sequence[str]) -> Table:
         if len(set(columns)) < len(columns):
             raise source.error(start + 1, "two columns have one name; rename or remove one")
         for raw in reader:
-            cells = [_unguarded(cell.strip()) for cell in raw]
+            cells = [
+                _unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip())
+                for cell in raw
+            ]
             line = start + reader.line_num
             if any(cells[len(header) :]):
                 message = "has more cells than the header; quote cells that hold the delimiter"

@@ -10,7 +10,11 @@ from emo_runner.stats.comparison import Comparison, Ranking
 def finding(comparison: Comparison) -> list[str]:
     ranking = comparison.overall
     lead = [f"By {comparison.indicator}, there are too few solvers or runs to rank."]
-    return [*(_lead(comparison, ranking) if ranking else lead), *_places(comparison)]
+    return [
+        *(_lead(comparison, ranking) if ranking else lead),
+        *_places(comparison),
+        *_against_control(comparison),
+    ]
 
 
 def _lead(comparison: Comparison, ranking: Ranking) -> Iterator[str]:
@@ -34,10 +38,7 @@ def _lead(comparison: Comparison, ranking: Ranking) -> Iterator[str]:
         yield f"The lead over {listed(beaten, 8)} is significant (Holm, alpha {alpha:g})."
     if close:
         yield f"The lead over {listed(close, 8)} could be chance."
-    yield (
-        "Friedman's test with Iman and Davenport's correction gives p = "
-        f"{p_value(test.p_iman_davenport)}."
-    )
+    yield f"Friedman's test of all ranks gives p = {p_value(test.p)}."
 
 
 def _places(comparison: Comparison) -> Iterator[str]:
@@ -51,4 +52,18 @@ def _places(comparison: Comparison) -> Iterator[str]:
         yield (
             f"{name} has the best mean on {len(won[name])} of {len(comparison.problems)}: "
             f"{listed(won[name], 4)}."
+        )
+
+
+def _against_control(comparison: Comparison) -> Iterator[str]:
+    totals = {name: comparison.totals(name) for name in comparison.solvers}
+    counts = [
+        f"{name} better on {up} and worse on {down}"
+        for name, (up, down, level) in totals.items()
+        if up + down + level
+    ]
+    if counts:
+        yield (
+            f"Against {comparison.rules.control}, problem by problem, the tests find "
+            f"{listed(counts, 6)}."
         )

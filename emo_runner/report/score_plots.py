@@ -41,7 +41,7 @@ def critical_difference(ranking: Ranking, alpha: float) -> Canvas:
     for place, i in enumerate(np.argsort(ranks, kind="stable")):
         y = 66 + 20 * (place if place < left else count - 1 - place)
         end, step, anchor = (x.start - 10, -5, "end") if place < left else (x.stop + 10, 5, "start")
-        canvas.line([x(ranks[i]), x(ranks[i]), end], [30, y, y], "#777")
+        canvas.line([*x([ranks[i]] * 2), end], [30, y, y], "#777")
         canvas.text(
             end + step,
             y,

@@ -1,5 +1,6 @@
 """The tables of an analysis."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 from emo_runner.analysis.analyse import Analysis
@@ -132,10 +133,16 @@ def _rank_table(comparison: Comparison, ranking: Ranking, blocks: str) -> Table:
         ]
         for i in order
     ]
+    # With every block in the same order F is infinite, and its p says nothing about chance.
+    f_p = (
+        "as all agree"
+        if math.isinf(test.iman_davenport)
+        else f"p = {p_value(test.p_iman_davenport)}"
+    )
     note = (
         f"Friedman test over {test.blocks} {blocks}: chi2 = {number(test.chi2, 4)}, "
         f"p = {p_value(test.p)}; Iman-Davenport F = {number(test.iman_davenport, 4)}, "
-        f"p = {p_value(test.p_iman_davenport)}. z and p compare with the best-ranked solver."
+        f"{f_p}. z and p compare with the best-ranked solver."
     )
     header = ["solver", "mean rank", "z", "p", "p (Holm)"]
     return Table(f"Ranks by {comparison.indicator}", header, rows, notes=[note])

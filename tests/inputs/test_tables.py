@@ -33,6 +33,11 @@ def test_tables_as_people_save_them(content):
         ("name,value\na,1,5\n", ":2: has more cells"),
         ('name,value\na,"1,234"\n', "two ways"),
         ("name;value\na;1.234\nb;2,5\n", "two ways"),
+        ("name;value\na;4.200\nb;950\n", "two ways"),
+        (
+            "name,value\n\u0421\u043e\u0432\u0430,1\n".encode("cp1251"),
+            ":2: is in an unknown or mixed encoding",
+        ),
         ("name,value\n", "no rows"),
         ("name,value,Value\na,1,2\n", "two columns"),
         (b"PK\x03\x04\x00\x00\x00\x00\x00\x01", "not a text file"),
