@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pygmo
+import pymoors
 from pymoo.algorithms.moo.age import AGEMOEA
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rvea import RVEA
@@ -69,6 +70,32 @@ class Work:
         )
         problem = get_problem("dtlz2", n_var=self.variables, n_obj=self.objectives)
         return minimize(problem, algorithm, ("n_eval", self.evaluations), seed=seed).F
+
+
+    def pymoors(self, seed: int) -> Floats:
+        """It takes its problem as a vectorised Python function, and has no polynomial mutation."""
+        problem = get_problem("dtlz2", n_var=self.variables, n_obj=self.objectives)
+
+        def objectives(x: Floats) -> Floats:
+            x = x.clip(0, 1)
+            return problem.obj_func(x[:, : self.objectives - 1], problem.g2(x[:, self.objectives - 1 :]))
+
+        algorithm = pymoors.Nsga2(
+            sampler=pymoors.RandomSamplingFloat(min=0, max=1),
+            crossover=pymoors.SimulatedBinaryCrossover(distribution_index=20),
+            mutation=pymoors.GaussianMutation(gene_mutation_rate=1 / self.variables, sigma=0.06),
+            fitness_fn=objectives,
+            num_vars=self.variables,
+            population_size=self.population,
+            num_offsprings=self.population,
+            num_iterations=self.evaluations // self.population - 1,
+            mutation_rate=1,
+            crossover_rate=1,
+            verbose=False,
+            seed=seed,
+        )
+        algorithm.run()
+        return np.array(algorithm.population.fitness)
 
 
 def yardstick() -> float:

@@ -8,6 +8,9 @@ from benchmarks.peers import Work
 CASES = [
     (Work("nsga2"), "pygmo"),
     (Work("nsga2"), "pymoo"),
+    (Work("nsga2"), "pymoors"),
+    (Work("nsga2", objectives=9), "pygmo"),
+    (Work("nsga2", population=1000), "pygmo"),
     (Work("moead-de", population=105), "pygmo"),
     (Work("nsga3", objectives=5, population=210), "pygmo"),
 ]

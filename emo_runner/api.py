@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ from emo_ext.types import Indices
 from emo_runner.config.load import load_experiment
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
-from emo_runner.core.priority import make_priority
+from emo_runner.core.priority import Priority, make_priority
+from emo_ext.selection.ranking import Ranker
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.result import Record, Result
 from emo_runner.core.settings import Settings, Text
@@ -117,15 +119,26 @@ def rank(
 ) -> Indices:
     """The front of each row of minimised objectives, from 0. Priorities list column numbers."""
     values = as_floats(f, "f")
-    if values.ndim != 2 or values.shape[1] == 0 or not np.isfinite(values).all():
-        raise InputError("f must be finite, with a row per point and a column per objective")
-    columns = [str(column) for column in range(values.shape[1])]
-    return make_priority(columns, levels=_named(levels), chains=_named(chains)).fronts(values)
+    if values.ndim == 2 and values.shape[1]:
+        priority, ranker = _ranking(values.shape[1], _named(levels), _named(chains))
+        with suppress(ValueError):  # the kernel checks for NaN and infinity as it reads
+            return ranker.fronts(values if priority.kind == "none" else priority.view(values))
+    raise InputError("f must be finite, with a row per point and a column per objective")
 
 
-def _named(groups: Sequence[Sequence[int]] | None) -> list[list[str]] | None:
+_Named = tuple[tuple[str, ...], ...] | None
+
+
+@lru_cache(maxsize=4)
+def _ranking(columns: int, levels: _Named, chains: _Named) -> tuple[Priority, Ranker]:
+    """Kept, since setting up costs more than sorting a small population."""
+    priority = make_priority(list(map(str, range(columns))), levels=levels, chains=chains)
+    return priority, priority.ranker()
+
+
+def _named(groups: Sequence[Sequence[int]] | None) -> _Named:
     try:
-        return None if groups is None else [[str(column) for column in group] for group in groups]
+        return None if groups is None else tuple(tuple(map(str, group)) for group in groups)
     except TypeError:
         raise InputError(
             "priorities must be lists of column numbers, as in [[0, 1], [2]]"

@@ -2,7 +2,7 @@
 #
 # They read points in *blocks*: 32 points at a time, column by column. Unused places hold NaN,
 # for which every comparison is false.
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int8_t, int64_t, uint64_t
 
 from emo_ext.memory cimport Buffer
 
@@ -21,8 +21,11 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         void compare(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
                      uint64_t* at_most, uint64_t* at_least) noexcept
         # Does any point in the blocks last, previous[last], ... dominate `point`?
-        bint chain_dominates(const double* blocks, const Py_ssize_t* previous, Py_ssize_t last,
-                             Py_ssize_t m, const double* point) noexcept
+        # `sketches` holds the same blocks in a byte per value, by a map that keeps the order, and
+        # `sketch` a block full of the point. They rule out most blocks; column 0 is not consulted.
+        bint chain_dominates(const double* blocks, const int8_t* sketches,
+                             const Py_ssize_t* previous, Py_ssize_t last, Py_ssize_t m,
+                             const double* point, const int8_t* sketch) noexcept
         # The first block point with the largest (absolute) dot product with `point`.
         Py_ssize_t largest_product(const double* blocks, Py_ssize_t n, Py_ssize_t m,
                                    const double* point, bint absolute) noexcept

@@ -45,9 +45,23 @@ TARGET static void NAME(compare)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
     }
 }
 
-TARGET static int NAME(chain_dominates)(const double *blocks, const ptrdiff_t *previous,
-                                        ptrdiff_t last, ptrdiff_t m, const double *point) {
+TARGET static int NAME(chain_dominates)(const double *blocks, const int8_t *sketches,
+                                        const ptrdiff_t *previous, ptrdiff_t last, ptrdiff_t m,
+                                        const double *point, const int8_t *sketch) {
+    enum { WIDTH = LANES > 2 ? EMO_BLOCK : EMO_BLOCK / 2 };
+    typedef int8_t bytes __attribute__((vector_size(WIDTH), aligned(1), may_alias));
+    typedef uint64_t words __attribute__((vector_size(WIDTH)));
     for (ptrdiff_t b = last; b >= 0; b = previous[b]) {
+        uint64_t possible = 0;
+        for (int part = 0; part < EMO_BLOCK; part += WIDTH) {
+            const int8_t *column = sketches + b * m * EMO_BLOCK + part;
+            bytes worse = {0};
+            for (ptrdiff_t k = 1; k < m; k++)
+                worse |= (bytes)(*(const bytes *)(column + k * EMO_BLOCK) >
+                                 *(const bytes *)(sketch + k * EMO_BLOCK));
+            for (int w = 0; w < WIDTH / 8; w++) possible |= ~((words)worse)[w];
+        }
+        if (!possible) continue;
         const double *block = blocks + b * m * EMO_BLOCK;
         uint32_t covering = NAME(at_most)(block, m, point);
         if (covering && (covering & ~NAME(at_least)(block, m, point))) return 1;

@@ -13,7 +13,8 @@ typedef struct {
     void (*cover_matrix)(const double *, const double *, ptrdiff_t, ptrdiff_t, int, uint64_t *,
                          ptrdiff_t *);
     void (*compare)(const double *, ptrdiff_t, ptrdiff_t, const double *, uint64_t *, uint64_t *);
-    int (*chain_dominates)(const double *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, const double *);
+    int (*chain_dominates)(const double *, const int8_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t,
+                           const double *, const int8_t *);
     ptrdiff_t (*largest_product)(const double *, ptrdiff_t, ptrdiff_t, const double *, int);
     double (*lower_distances)(const double *, ptrdiff_t, ptrdiff_t, const double *, double *);
     void (*count_places)(const int64_t *, ptrdiff_t, int64_t *);

@@ -17,3 +17,7 @@ cdef class Scalariser:
     # Called before a child is compared, with whether the population changed since the last call.
     cdef void prepare(self, Population population, bint changed) noexcept
     cdef void forget(self) noexcept
+
+
+cdef inline int order_of(double value, double held) noexcept nogil:
+    return (not value <= held) - (value < held)

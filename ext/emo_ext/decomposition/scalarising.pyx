@@ -34,8 +34,7 @@ cdef class Scalariser:
     cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
         if isnan(self.held[k]):
             self.held[k] = self.value(incumbent, k)
-        cdef double value = self.value(child, k)
-        return (not value <= self.held[k]) - (value < self.held[k])
+        return order_of(self.value(child, k), self.held[k])
 
     cdef void observe(self, const double* f) noexcept:
         cdef Py_ssize_t j
@@ -68,6 +67,12 @@ cdef class Scalariser:
 @cython.final
 cdef class Tchebycheff(Scalariser):
     """max_j w_j |f_j - z_j|"""
+
+    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
+        # Repeated in the two busiest classes, where `value` can then be inlined.
+        if isnan(self.held[k]):
+            self.held[k] = self.value(incumbent, k)
+        return order_of(self.value(child, k), self.held[k])
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double worst = 0
@@ -153,6 +158,11 @@ cdef class Pbi(Scalariser):
     def set_weights(self, weights):
         weights = np.asarray(weights, dtype=float)
         Scalariser.set_weights(self, weights / np.sqrt((weights * weights).sum(1, keepdims=True)))
+
+    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
+        if isnan(self.held[k]):
+            self.held[k] = self.value(incumbent, k)
+        return order_of(self.value(child, k), self.held[k])
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double squared

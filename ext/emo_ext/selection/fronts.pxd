@@ -7,7 +7,7 @@ from emo_ext.selection.ordering cimport Sorter
 @cython.final
 cdef class FrontSorter:
     cdef Sorter sorter
-    cdef Buffer blocks, bits, members, order, links, tails
+    cdef Buffer blocks, bits, members, order, links, tails, sketches, ranges
 
     # Numbers the Pareto fronts of n finite rows from 0 and returns how many there are.
     # With `margins` (else NULL; none negative), u dominates v only if u + margins does.

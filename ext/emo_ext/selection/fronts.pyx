@@ -4,8 +4,8 @@ All three methods visit dominators before the points they dominate. A point then
 first front in which nothing dominates it, and that front can be found by bisection.
 """
 cimport cython
-from libc.math cimport NAN
-from libc.stdint cimport uint64_t
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memset
 
 from emo_ext.bits cimport intersect, set_bit, words_for
@@ -37,12 +37,29 @@ cdef inline void put_shifted(double* place, const double* point, const double* m
         place[k * BLOCK] = point[k] + margins[k] if margins else point[k]
 
 
+cdef void fit_sketches(const double* points, Py_ssize_t n, Py_ssize_t m, double* ranges) noexcept:
+    """For each column, its least value and the factor that takes its range to 255."""
+    cdef double low, high
+    cdef Py_ssize_t i, k
+    for k in range(m):
+        low, high = INFINITY, -INFINITY
+        for i in range(n):
+            low, high = min(low, points[i * m + k]), max(high, points[i * m + k])
+        ranges[2 * k], ranges[2 * k + 1] = low, 255 / max(high - low, 1e-300)
+
+
+cdef inline int8_t sketched(double value, const double* fitted) noexcept:
+    cdef double step = (value - fitted[0]) * fitted[1]
+    return <int8_t>((<int>step if step < 255 else 255) - 128)
+
+
 @cython.final
 cdef class FrontSorter:
     def __cinit__(self):
         self.sorter = Sorter()
         self.blocks, self.bits, self.members = Buffer(), Buffer(), Buffer()
         self.order, self.links, self.tails = Buffer(), Buffer(), Buffer()
+        self.sketches, self.ranges = Buffer(), Buffer()
 
     cdef Py_ssize_t sort(self, const double* points, Py_ssize_t n, Py_ssize_t m,
                          const double* margins, Py_ssize_t* front) except -1:
@@ -113,18 +130,25 @@ cdef class FrontSorter:
         cdef Py_ssize_t* last = self.tails.indices(n)
         cdef Py_ssize_t* sizes = self.members.indices(n)
         cdef double* blocks = NULL
+        cdef double* ranges = self.ranges.doubles(2 * m + m * BLOCK // 8)
+        cdef int8_t* sketch = <int8_t*>(ranges + 2 * m)
+        cdef int8_t* sketches = NULL
         cdef const double* point
-        cdef Py_ssize_t fronts = 0, used = 0, place = 0, high, middle, i, k
+        cdef Py_ssize_t fronts = 0, used = 0, place = 0, high, middle, start, i, k
+        fit_sketches(points, n, m, ranges)
         self.sorter.sort_rows(order, n, points, m, m)
         for i in range(n):
             point = points + order[i] * m
             if i and compare_rows(point, points + order[i - 1] * m, m) == 0:
                 front[order[i]] = place
                 continue
+            for k in range(m):
+                memset(sketch + k * BLOCK, sketched(point[k], ranges + 2 * k), BLOCK)
             place, high = 0, fronts
             while place < high:
                 middle = (place + high) // 2
-                if loops.chain_dominates(blocks, previous, last[middle], m, point):
+                if loops.chain_dominates(blocks, sketches, previous, last[middle], m, point,
+                                         sketch):
                     place = middle + 1
                 else:
                     high = middle
@@ -134,8 +158,12 @@ cdef class FrontSorter:
             if sizes[place] % BLOCK == 0:
                 previous[used], last[place], used = last[place], used, used + 1
                 blocks = self.blocks.doubles(used * m * BLOCK)
+                sketches = <int8_t*>self.sketches.reserve(used * m * BLOCK)
                 for k in range(last[place] * m * BLOCK, used * m * BLOCK):
-                    blocks[k] = NAN
-            put_shifted(blocks + last[place] * m * BLOCK + sizes[place] % BLOCK, point, margins, m)
+                    blocks[k], sketches[k] = NAN, 127
+            start = last[place] * m * BLOCK + sizes[place] % BLOCK
+            put_shifted(blocks + start, point, margins, m)
+            for k in range(m):
+                sketches[start + k * BLOCK] = sketch[k * BLOCK]
             sizes[place] += 1
         return fronts
