@@ -3,6 +3,11 @@ from libc.stdint cimport uint64_t
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(uint64_t word)
+    int leading_zero_bits "__builtin_clzll"(uint64_t word)
+
+
+cdef inline int bit_length(uint64_t word) noexcept nogil:
+    return 64 - leading_zero_bits(word) if word else 0
 
 
 cdef inline int count_bits(uint64_t word) noexcept nogil:

@@ -25,7 +25,7 @@ PORTABLE_COMPARE(at_least_portable, >=)
 #define LABEL "off"
 #define TARGET
 #define LANES 2
-#define COUNTING_LIMIT 0
+#define COUNTING_LIMIT 128
 #include "simd_loops.h"
 
 #if defined(__x86_64__) && !defined(EMO_PORTABLE)
@@ -51,7 +51,7 @@ AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
 #define NAME(name) name##_avx2
 #define LABEL "avx2"
 #define LANES 4
-#define COUNTING_LIMIT 160
+#define COUNTING_LIMIT 256
 #include "simd_loops.h"
 
 #define TARGET __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl,popcnt")))
@@ -68,12 +68,12 @@ AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
     }
 AVX512_COMPARE(at_most_avx512, _CMP_LE_OQ)
 AVX512_COMPARE(at_least_avx512, _CMP_GE_OQ)
-#define count_less_avx512(count, a, b) ((integers_avx512)_mm512_mask_add_epi64((__m512i)(count), \
-    _mm512_cmplt_epi64_mask((__m512i)(a), (__m512i)(b)), (__m512i)(count), _mm512_set1_epi64(1)))
+#define count_less_avx512(count, a, b) _mm512_mask_add_epi32((__m512i)(count), \
+    _mm512_cmplt_epi32_mask((__m512i)(a), (__m512i)(b)), (__m512i)(count), _mm512_set1_epi32(1))
 #define NAME(name) name##_avx512
 #define LABEL "avx512"
 #define LANES 8
-#define COUNTING_LIMIT 400
+#define COUNTING_LIMIT 512
 #include "simd_loops.h"
 
 /* `ceiling` is 0 for portable code, 1 for AVX2 at most, 2 for AVX-512 at most. */

@@ -2,7 +2,7 @@
 #
 # They read points in *blocks*: 32 points at a time, column by column. Unused places hold NaN,
 # for which every comparison is false.
-from libc.stdint cimport int8_t, int64_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint64_t
 
 from emo_ext.memory cimport Buffer
 
@@ -12,7 +12,7 @@ cdef extern from "emo_ext/simd_table.h" nogil:
 
     ctypedef struct Loops "emo_loops":
         const char* name
-        # The longest list for which count_places beats a merge sort.
+        # The longest list for which count_places beats a merge sort; at most 512.
         Py_ssize_t counting_limit
         # Row i of `bits`: the block points nowhere above points[i] and, if strict, not equal to it.
         void cover_matrix(const double* blocks, const double* points, Py_ssize_t n, Py_ssize_t m,
@@ -33,8 +33,8 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # the least such distance. `nearest` must span whole blocks.
         double lower_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
                                const double* point, double* nearest) noexcept
-        # Each key's place in a stable sort. Both arrays must span whole blocks.
-        void count_places(const int64_t* keys, Py_ssize_t n, int64_t* places) noexcept
+        # The places of distinct keys in sorted order. Both arrays must span whole blocks.
+        void count_places(const int32_t* keys, Py_ssize_t n, int32_t* places) noexcept
         # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept

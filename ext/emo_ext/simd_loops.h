@@ -115,30 +115,18 @@ TARGET static double NAME(lower_distances)(const double *blocks, ptrdiff_t n, pt
     return result;
 }
 
-/* A key's place is the number of keys before it: quadratic, but free of branches. */
-TARGET static void NAME(count_places)(const int64_t *keys, ptrdiff_t n, int64_t *places) {
-    enum { GROUP = 2 * LANES };
-    INTEGERS lane_index;
-    for (int lane = 0; lane < LANES; lane++) lane_index[lane] = lane;
-    for (ptrdiff_t i = 0; i < n; i += GROUP) {
-        INTEGERS a = *(const INTEGERS *)(keys + i), b = *(const INTEGERS *)(keys + i + LANES);
-        INTEGERS before_a = {0}, before_b = {0};
-        ptrdiff_t j = 0, end = i + GROUP < n ? i + GROUP : n;
-        for (; j < i; j++) {
-            before_a = NAME(count_less)(before_a, (INTEGERS){0} + keys[j], a + 1);
-            before_b = NAME(count_less)(before_b, (INTEGERS){0} + keys[j], b + 1);
+/* A key's place is the number of smaller keys: quadratic, but free of branches. */
+TARGET static void NAME(count_places)(const int32_t *keys, ptrdiff_t n, int32_t *places) {
+    typedef int32_t halves __attribute__((vector_size(8 * LANES), aligned(4), may_alias));
+    for (ptrdiff_t i = 0; i < n; i += 4 * LANES) {
+        halves a = *(const halves *)(keys + i), b = *(const halves *)(keys + i + 2 * LANES);
+        halves below_a = {0}, below_b = {0};
+        for (ptrdiff_t j = 0; j < n; j++) {
+            below_a = (halves)NAME(count_less)(below_a, (halves){0} + keys[j], a);
+            below_b = (halves)NAME(count_less)(below_b, (halves){0} + keys[j], b);
         }
-        for (; j < end; j++) {
-            INTEGERS key = (INTEGERS){0} + keys[j];
-            before_a = NAME(count_less)(before_a, key, a - (lane_index > j - i));
-            before_b = NAME(count_less)(before_b, key, b - (lane_index > j - i - LANES));
-        }
-        for (; j < n; j++) {
-            before_a = NAME(count_less)(before_a, (INTEGERS){0} + keys[j], a);
-            before_b = NAME(count_less)(before_b, (INTEGERS){0} + keys[j], b);
-        }
-        *(INTEGERS *)(places + i) = before_a;
-        *(INTEGERS *)(places + i + LANES) = before_b;
+        *(halves *)(places + i) = below_a;
+        *(halves *)(places + i + 2 * LANES) = below_b;
     }
 }
 

@@ -17,7 +17,7 @@ typedef struct {
                            const double *, const int8_t *);
     ptrdiff_t (*largest_product)(const double *, ptrdiff_t, ptrdiff_t, const double *, int);
     double (*lower_distances)(const double *, ptrdiff_t, ptrdiff_t, const double *, double *);
-    void (*count_places)(const int64_t *, ptrdiff_t, int64_t *);
+    void (*count_places)(const int32_t *, ptrdiff_t, int32_t *);
     void (*logarithms)(double *, ptrdiff_t);
     void (*exponentials)(double *, ptrdiff_t, double);
     float (*least_positive)(const float *, ptrdiff_t);

@@ -108,6 +108,14 @@ def test_bad_points_are_refused(f):
         emo.rank(f)
 
 
+@given(st.integers(0, 999), st.integers(2, 1500))
+def test_values_that_differ_only_in_their_last_bits(seed, count):
+    rng = np.random.default_rng(seed)
+    clusters = rng.choice([-1e300, -1, 0, 1e-300, 1, 1 + 1e-9], count)
+    values = clusters * (1 + rng.integers(40, size=count) * 2.0**-52)
+    assert emo.rank(values[:, None]).tolist() == np.unique(values, return_inverse=True)[1].tolist()
+
+
 def test_tournament_frequencies():
     keys = np.array([[1, -9.0], [0, -1], [0, -2], [2, -np.inf]])
     shares = np.bincount(tournament(keys, 80_000, Rng(1))) / 80_000

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
 from emo_runner.core.settings import Integer, Number, Text, as_list, as_text, one_or_more
 from emo_runner.errors import InputError, inside, shown, suggestion
@@ -92,7 +92,7 @@ def _formula(value: Any) -> str:
     return str(value)
 
 
-Formula = Annotated[str, BeforeValidator(_formula)]
+Formula = Annotated[str, BeforeValidator(_formula), WithJsonSchema({})]
 
 
 class OwnSettings(ProblemSettings):

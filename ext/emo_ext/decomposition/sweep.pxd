@@ -34,7 +34,8 @@ cdef class Sweep:
     cdef Py_ssize_t[::1] everyone
     cdef double neighbourhood_probability
     cdef Py_ssize_t replacements, mates
-    cdef bint strict, changed
+    # `constrained`: has any solution been infeasible? Until then violations need not be read.
+    cdef bint strict, changed, constrained
 
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept
     cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept

@@ -14,11 +14,13 @@ from emo_ext.variation.base cimport Variation
 from emo_ext.variation.real cimport RealVariation
 
 
-cdef inline void draw_into_place(Rng rng, Py_ssize_t* pool, Py_ssize_t size,
-                                 Py_ssize_t place) noexcept:
+cdef inline Py_ssize_t draw_into_place(Rng rng, Py_ssize_t* pool, Py_ssize_t size,
+                                       Py_ssize_t place) noexcept:
     """One step of a shuffle, so that a pool is only shuffled as far as it is read."""
-    cdef Py_ssize_t other = place + below(rng, size - place)
-    pool[place], pool[other] = pool[other], pool[place]
+    cdef Py_ssize_t other = place + below(rng, size - place), drawn = pool[other]
+    pool[other] = pool[place]
+    pool[place] = drawn
+    return drawn
 
 
 cdef class Breeder:
@@ -94,6 +96,8 @@ cdef class Sweep:
         for i in range(population.size):
             if row(population, i)[population.layout.violation] == 0:
                 self.scalariser.observe(row(population, i) + population.layout.f)
+            else:
+                self.constrained = True
 
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept:
         memcpy(row(self.population, k), solution, self.population.layout.width * sizeof(double))
@@ -103,22 +107,24 @@ cdef class Sweep:
 
     cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept:
         cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
-        cdef Py_ssize_t replaced = 0, place
+        cdef Py_ssize_t replaced = 0, place, k
         cdef const double* incumbent
         cdef int order
         self.scalariser.prepare(self.population, self.changed)
         self.changed = False
         for place in range(size):
             if self.replacements and place >= 2:
-                draw_into_place(self.rng, pool, size, place)
-            incumbent = row(self.population, pool[place])
-            if child[violation] + incumbent[violation] > 0:
+                k = draw_into_place(self.rng, pool, size, place)
+            else:
+                k = pool[place]
+            incumbent = row(self.population, k)
+            if self.constrained and child[violation] + incumbent[violation] > 0:
                 order = (child[violation] > incumbent[violation]) - (
                     child[violation] < incumbent[violation])
             else:
-                order = self.scalariser.compare(child + f, incumbent + f, pool[place])
+                order = self.scalariser.compare(child + f, incumbent + f, k)
             if order + self.strict <= 0:
-                self.replace(pool[place], child)
+                self.replace(k, child)
                 replaced += 1
                 if replaced == self.replacements:
                     break
@@ -150,6 +156,8 @@ cdef class Sweep:
             children.size += 1
             if child[population.layout.violation] == 0:
                 self.scalariser.observe(child + population.layout.f)
+            else:
+                self.constrained = True
             if self.screen is None or self.screen.admits(self, child, i):
                 self.offer(child, pool, size)
         return children

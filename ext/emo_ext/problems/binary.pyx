@@ -4,8 +4,8 @@ import numpy as np
 from libc.stdint cimport uint64_t
 
 from emo_ext.archive cimport Archive
-from emo_ext.bits cimport (count_bits, count_range, flip_bit, has_bit, lowest_bit, pack,
-                           words_for)
+from emo_ext.bits cimport (bit_length, count_bits, count_range, flip_bit, has_bit, lowest_bit,
+                           pack, words_for)
 from emo_ext.function cimport Function
 from emo_ext.memory cimport check_matrix
 
@@ -103,19 +103,14 @@ cdef class Lotz(BitFunction):
     """Leading ones and trailing zeros."""
 
     cdef void score(self, const uint64_t* bits, double* f) noexcept:
-        cdef Py_ssize_t w = 0, end
+        cdef Py_ssize_t w = 0
         while w < self.words and ~bits[w] == 0:
             w += 1
         f[0] = 64 * w + (lowest_bit(~bits[w]) if w < self.words else 0)
         w = self.words - 1
         while w > 0 and bits[w] == 0:
             w -= 1
-        end = 64 * w + 64 - leading_zero_bits(bits[w]) if bits[w] else 0
-        f[1] = self.variables - end
-
-
-cdef extern from * nogil:
-    int leading_zero_bits "__builtin_clzll"(uint64_t word)
+        f[1] = self.variables - 64 * w - bit_length(bits[w])
 
 
 cdef class MaxCut(BitFunction):

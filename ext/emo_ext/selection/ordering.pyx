@@ -2,11 +2,16 @@
 import numpy as np
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
+from libc.string cimport memcpy, memset
 
+from emo_ext.bits cimport bit_length
 from emo_ext.memory cimport Buffer
-from emo_ext.simd cimport BLOCK, blocks_for, loops
+from emo_ext.simd cimport BLOCK, loops
+
+cdef enum:
+    POSITION_BITS = 9
+    LONGEST_RUN = 512
 
 
 cdef inline int64_t integer_key(double value) noexcept:
@@ -16,19 +21,44 @@ cdef inline int64_t integer_key(double value) noexcept:
     return min(bits ^ <int64_t>(<uint64_t>(bits >> 63) >> 1), INT64_MAX - 1)
 
 
-cdef void sort_run(int64_t* keys, Py_ssize_t* items, Py_ssize_t n, int64_t* places,
-                   int64_t* keys_out, Py_ssize_t* items_out) noexcept:
-    cdef Py_ssize_t i, j, place
-    if n > 8:
-        loops.count_places(keys, n, places)
-    for i in range(n):
-        if n > 8:
-            place = places[i]
-        else:
+cdef void sort_run(int64_t* keys, Py_ssize_t* items, Py_ssize_t n, int64_t* keys_out,
+                   Py_ssize_t* items_out) noexcept:
+    """Stably sorts at most LONGEST_RUN keys into the output; the input is overwritten.
+
+    Vectors count on 32 bits: a key's leading bits within the run's range, then its position.
+    Keys that agree in those bits are sorted again within their own, narrower range.
+    """
+    cdef int32_t[LONGEST_RUN + BLOCK] short_keys, places
+    cdef int64_t low = keys[0], high = keys[0]
+    cdef Py_ssize_t i, j, place, start = 0
+    cdef bint in_order = True
+    if n <= 8:
+        for i in range(n):
             place = 0
             for j in range(n):
                 place += keys[j] < keys[i] + (j < i)
-        keys_out[place], items_out[place] = keys[i], items[i]
+            keys_out[place], items_out[place] = keys[i], items[i]
+        return
+    for i in range(n):
+        low, high = min(low, keys[i]), max(high, keys[i])
+    cdef int shift = max(bit_length(<uint64_t>high - <uint64_t>low) - (31 - POSITION_BITS), 0)
+    for i in range(n):
+        short_keys[i] = <int32_t>((<uint64_t>keys[i] - <uint64_t>low) >> shift << POSITION_BITS | i)
+    memset(short_keys + n, 0, BLOCK * sizeof(int32_t))
+    loops.count_places(short_keys, n, places)
+    for i in range(n):
+        keys_out[places[i]], items_out[places[i]] = keys[i], items[i]
+    for i in range(1, n):
+        in_order &= keys_out[i - 1] <= keys_out[i]
+    for i in range(1, 1 if in_order else n + 1):
+        if i == n or ((<uint64_t>keys_out[i] - <uint64_t>low) >> shift
+                      != (<uint64_t>keys_out[start] - <uint64_t>low) >> shift):
+            if i - start > 1:
+                memcpy(keys + start, keys_out + start, (i - start) * sizeof(int64_t))
+                memcpy(items + start, items_out + start, (i - start) * sizeof(Py_ssize_t))
+                sort_run(keys + start, items + start, i - start, keys_out + start,
+                         items_out + start)
+            start = i
 
 
 cdef void merge(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t middle, Py_ssize_t n,
@@ -51,24 +81,21 @@ cdef class Sorter:
 
     cdef int sort(self, Py_ssize_t* order, Py_ssize_t n, const double* values,
                   Py_ssize_t stride) except -1:
-        cdef Py_ssize_t room = (blocks_for(n) + 1) * BLOCK, run = n, start, i
-        cdef int64_t* spare_keys = <int64_t*>self.keys.reserve(3 * room * sizeof(int64_t))
-        cdef int64_t* keys = spare_keys + room
-        cdef int64_t* places = keys + room
+        cdef Py_ssize_t run = n, start, i
+        cdef int64_t* spare_keys = <int64_t*>self.keys.reserve(2 * n * sizeof(int64_t))
+        cdef int64_t* keys = spare_keys + n
         cdef Py_ssize_t* items = self.items.indices(n)
         cdef Py_ssize_t* spare_items = order
         if n < 2:
             return 0
         for i in range(n):
             spare_keys[i] = integer_key(values[order[i] * stride])
-        for i in range(n, n + BLOCK):
-            spare_keys[i] = 0
-        while run > max(loops.counting_limit, 8):
+        while run > loops.counting_limit:
             run = (run + 1) // 2
         start = 0
         while start < n:
-            sort_run(spare_keys + start, order + start, min(run, n - start), places,
-                     keys + start, items + start)
+            sort_run(spare_keys + start, order + start, min(run, n - start), keys + start,
+                     items + start)
             start += run
         while run < n:
             start = 0
