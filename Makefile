@@ -4,7 +4,7 @@ CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test lint gate baseline bench build clean
+.PHONY: run test lint sanitize gate baseline bench build clean
 
 run: build
 	@folder=$$($(BIN)/emo run "$(CONFIG)") && $(BIN)/emo stats "$$folder"
@@ -17,6 +17,16 @@ lint: build .venv/has-dev
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
+
+# Builds a copy, so that the ordinary kernels stay as they are. Needs gcc.
+sanitize: build .venv/has-dev
+	mkdir -p build/sanitize
+	cp -Rp setup.py pyproject.toml README.md LICENSE ext emo_runner build/sanitize
+	cd build/sanitize && EMO_SANITIZE=1 ../../$(BIN)/python setup.py -q build_ext --inplace --force
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$(CURDIR)/build/sanitize/ext" \
+		$(BIN)/pytest -q -n auto -W error::pytest.PytestUnraisableExceptionWarning \
+		tests/kernels tests/problems tests/inputs tests/solvers
 
 gate: build
 	$(BIN)/emo run configs/regression.yaml --force

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 SANITIZE = os.environ.get("EMO_SANITIZE") == "1"
 JOBS = os.cpu_count() or 1
@@ -70,7 +71,21 @@ def extensions() -> list[Extension]:
     )
 
 
+class BuildWithStudies(build_py):
+    """Puts configs/ inside the package, for `emo init`."""
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            target, junk = (
+                Path(self.build_lib, "emo_runner", "configs"),
+                shutil.ignore_patterns("__*"),
+            )
+            shutil.copytree("configs", target, ignore=junk, dirs_exist_ok=True)
+
+
 setup(
+    cmdclass={"build_py": BuildWithStudies},
     # The Makefile compiles in place first; an editable install would compile it all again.
     ext_modules=[] if os.environ.get("EMO_PREBUILT") else extensions(),
     options={"build_ext": {"parallel": JOBS}},

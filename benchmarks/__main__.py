@@ -24,7 +24,9 @@ def main() -> None:
 
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(PARTS)}")
-    peers = ", ".join(f"{name} {version(name)}" for name in ("pygmo", "pymoo", "pymoors", "moocore"))
+    peers = ", ".join(
+        f"{name} {version(name)}" for name in ("pygmo", "pymoo", "pymoors", "moocore")
+    )
     print(f"{platform.machine()}, {os.cpu_count()} cores, SIMD {instruction_set()}; {peers}")
     for name in sys.argv[1:] or PARTS:
         importlib.import_module(f"benchmarks.{name}").main()

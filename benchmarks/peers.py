@@ -71,14 +71,15 @@ class Work:
         problem = get_problem("dtlz2", n_var=self.variables, n_obj=self.objectives)
         return minimize(problem, algorithm, ("n_eval", self.evaluations), seed=seed).F
 
-
     def pymoors(self, seed: int) -> Floats:
         """It takes its problem as a vectorised Python function, and has no polynomial mutation."""
         problem = get_problem("dtlz2", n_var=self.variables, n_obj=self.objectives)
 
         def objectives(x: Floats) -> Floats:
             x = x.clip(0, 1)
-            return problem.obj_func(x[:, : self.objectives - 1], problem.g2(x[:, self.objectives - 1 :]))
+            return problem.obj_func(
+                x[:, : self.objectives - 1], problem.g2(x[:, self.objectives - 1 :])
+            )
 
         algorithm = pymoors.Nsga2(
             sampler=pymoors.RandomSamplingFloat(min=0, max=1),

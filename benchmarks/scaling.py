@@ -23,11 +23,16 @@ def _measure(solver: str, population: int, variables: int, evaluations: int) -> 
         problem = f"{{name: dtlz2, variables: {variables}, population: {population}}}"
         config.write_text(f"evaluations: {evaluations}\nproblems: {problem}\nsolvers: {solver}")
         used = command("run", config, "--out", folder)
-        return float(read_table(Source.read(Path(folder, "runs.csv")), ["seconds"]).rows[0]["seconds"]), used.megabytes
+        return float(
+            read_table(Source.read(Path(folder, "runs.csv")), ["seconds"]).rows[0]["seconds"]
+        ), used.megabytes
 
 
 def main() -> None:
     heading("Ten times the size: time over the usual run's (largest process)", "solver", *SIZES)
     for solver in ("nsga2", "nsga3", "moead-de", "moeadd"):
         measured = [_measure(solver, *sizes) for sizes in SIZES.values()]
-        row(solver, *(f"{seconds / measured[0][0]:.1f} ({memory:.0f} MB)" for seconds, memory in measured))
+        row(
+            solver,
+            *(f"{seconds / measured[0][0]:.1f} ({memory:.0f} MB)" for seconds, memory in measured),
+        )

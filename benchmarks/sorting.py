@@ -22,7 +22,9 @@ def main() -> None:
         for objectives in (3, 9):
             # Many sets, so that the branch predictor cannot learn one.
             sets = np.random.default_rng(1).random((max(40_000 // size, 1), size, objectives))
-            ours, theirs = (timed(partial(_sort_all, sort, sets)) for sort in (emo.rank, moocore.pareto_rank))
+            ours, theirs = (
+                timed(partial(_sort_all, sort, sets)) for sort in (emo.rank, moocore.pareto_rank)
+            )
             assert np.array_equal(ours.results[0], theirs.results[0] - np.min(theirs.results[0]))
             times = (f"{each.seconds / len(sets) * 1e6:,.0f}" for each in (ours, theirs))
             row(f"{size:,}", objectives, *times, f"{theirs.seconds / ours.seconds:.1f}x")

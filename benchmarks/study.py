@@ -16,7 +16,10 @@ def main() -> None:
         run = command("run", CONFIG, "--out", folder, "--jobs", 2)
         stats = command("stats", folder, "--jobs", 2)
         # A third of the seeds is enough for this ratio.
-        one, two = (command("run", CONFIG, "--out", folder, "--seeds", 7, "--force", "--jobs", jobs) for jobs in (1, 2))
+        one, two = (
+            command("run", CONFIG, "--out", folder, "--seeds", 7, "--force", "--jobs", jobs)
+            for jobs in (1, 2)
+        )
     heading("basc_maf.yaml on two cores", "measure", "value", "ratio")
     mean = run.cpu / RUNS
     row("CPU time of the mean run", f"{mean:.3f} s", f"{mean / unit:.2f} of pygmo's NSGA-II run")
@@ -26,4 +29,8 @@ def main() -> None:
         f"{stats.wall:.1f} s, {stats.megabytes:.0f} MB",
         f"{stats.wall / run.wall:.3f} of running",
     )
-    row("7 seeds on two cores and on one", f"{two.wall:.0f} s, {one.wall:.0f} s", f"{one.wall / two.wall:.2f}x")
+    row(
+        "7 seeds on two cores and on one",
+        f"{two.wall:.0f} s, {one.wall:.0f} s",
+        f"{one.wall / two.wall:.2f}x",
+    )

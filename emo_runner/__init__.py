@@ -3,26 +3,19 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from emo_runner.core.version import VERSION as __version__
 from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
-    from emo_runner.api import (
-        Population,
-        Problem,
-        Record,
-        Result,
-        Search,
-        load,
-        problem,
-        rank,
-        register_problem,
-        register_solver,
-        run,
-        solve,
-    )
+    from emo_ext.population import Population
+    from emo_runner.api import load, problem, rank, run, solve
+    from emo_runner.core.problem import Problem
+    from emo_runner.core.result import Record, Result
+    from emo_runner.extending import register_problem, register_solver
+    from emo_runner.solvers.search import Search
 
 __all__ = [
     "InputError",
@@ -44,8 +37,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `emo --help` does not wait for NumPy.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from emo_runner import api
-
-    return getattr(api, name)
+    for module in ("api", "extending") if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
+            globals()[name] = found
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,43 +8,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from emo_ext.population import Population
+from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Indices
 from emo_runner.config.load import load_experiment
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
 from emo_runner.core.priority import Priority, make_priority
-from emo_ext.selection.ranking import Ranker
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.result import Record, Result
 from emo_runner.core.settings import Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
-from emo_runner.extending import register_problem, register_solver
 from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SolverSpec
-from emo_runner.solvers.search import Search
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
-
-__all__ = [
-    "Population",
-    "Problem",
-    "Record",
-    "Result",
-    "Search",
-    "load",
-    "problem",
-    "rank",
-    "register_problem",
-    "register_solver",
-    "run",
-    "solve",
-]
 
 
 class _SolveArguments(Settings):

@@ -79,7 +79,13 @@ def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]
         selection.warn(
             "runs without a feasible solution give their least violating one; see `violation`"
         )
-    yield ["problem", "solver", "seed", *objectives, *variables, *["violation"] * infeasible]
+    if not any(found):
+        selection.warn("none of the chosen runs has finished; see runs.csv")
+    header = ["problem", "solver", "seed"]
+    header += [f"{name} (objective)" if name in header else name for name in objectives]
+    taken = {*header, "violation"}
+    header += [f"{name} (variable)" if name in taken else name for name in variables]
+    yield header + ["violation"] * infeasible
     for description, solutions in zip(descriptions, found, strict=True):
         for record, row in solutions:
             f = dict(zip(description.objectives, record.population.f[row].tolist(), strict=True))
@@ -98,7 +104,7 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
     stored = selection.problems[0]
     problem = selection.folder.rebuild(stored)
     if problem is None or problem._model.schedule is None:
-        raise InputError(f"{stored.label} has no schedules; leave the option out", "--schedule")
+        raise InputError(f"{stored.label} has no schedules; only cjsp and mobcpp do")
     solutions = selection.solutions(stored, best)
     if not 1 <= number <= len(solutions):
         raise InputError(f"the chosen runs have {len(solutions)} solutions", "--solution")

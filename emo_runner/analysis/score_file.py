@@ -35,6 +35,13 @@ def read_scores(source: Source, maximize: Sequence[str] = ()) -> list[Scores]:
             )
         if row["value"].lower() not in _NO_VALUE:
             by_level[level] = table.number(row, "value", infinite=True)
+    for row in table.rows:
+        name = row["indicator"].lower()
+        higher = name in map(str.lower, maximize) or (
+            name in INDICATORS and INDICATORS[name].maximize
+        )
+        if row["value"].lower().lstrip("+").startswith("inf" if higher else "-inf"):
+            raise source.error(row.line, "a score cannot be infinitely good; mend or remove it")
     names = list(dict.fromkeys(indicator for _, indicator in groups))
     with inside("--maximize"):
         raised = {find_label(name, names, "indicator") for name in maximize}
@@ -51,6 +58,9 @@ def _scores(
 ) -> Scores:
     seeds = sorted({seed for by_seed in values.values() for seed in by_seed})
     depth = max(max(run, default=1) for by_seed in values.values() for run in by_seed.values())
+    method = "scores as given in the file"
+    if indicator not in INDICATORS and not maximize:
+        method += f"; if a higher {indicator} is better, use --maximize"
     samples, missing = {}, {}
     for solver in solvers:
         runs = values.get(solver, {})
@@ -60,4 +70,4 @@ def _scores(
             samples[solver] = Sample(whole, np.array(rows))
         if len(whole) < len(seeds):
             missing[solver] = sorted(set(seeds) - set(whole))
-    return Scores(problem, indicator, samples, maximize, missing, "scores as given in the file")
+    return Scores(problem, indicator, samples, maximize, missing, method)

@@ -1,5 +1,6 @@
 """Indicator values of the runs in a results folder."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -20,6 +21,7 @@ from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.run_file import DamagedRun, read_feasible
 
 MOST_PLOTTED = 100
+_UNWATCHED = "not recorded; it needs a finite front, and on real variables `stop_at_front`"
 
 
 @dataclass
@@ -42,7 +44,7 @@ class Scored:
 
 def score_folder(folder: Folder, settings: StatsSettings, jobs: int, plots: bool = False) -> Scored:
     problems, scored = folder.manifest.problems, Scored()
-    task = partial(_score_problem, folder, settings, plots)
+    task = partial(_score_problem, folder, settings, plots, jobs // max(len(problems), 1))
     answers = dict(map_unordered(task, range(len(problems)), jobs))
     for index, problem in enumerate(problems):
         answer = answers[index]
@@ -57,21 +59,20 @@ def score_folder(folder: Folder, settings: StatsSettings, jobs: int, plots: bool
 
 
 def _score_problem(
-    folder: Folder, settings: StatsSettings, plots: bool, index: int
+    folder: Folder, settings: StatsSettings, plots: bool, threads: int, index: int
 ) -> Scored | InputError:
     stored = folder.manifest.problems[index]
     runs = _read_runs(folder, stored)
     try:
         references = _references(folder, stored, runs, settings)
         scores = [
-            _score(folder, stored.label, name, references, runs) for name in settings.indicators
+            _score(folder, stored.label, name, references, runs, threads)
+            for name in settings.indicators
         ]
     except InputError as error:
         return error
-    scored, leading = (
-        Scored(scores, {}, runs.warnings),
-        next((each for each in scores if each.samples), None),
-    )
+    scored = Scored(scores, {}, runs.warnings)
+    leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:
         scored.portraits[stored.label] = portray(folder, stored, leading, references, runs.found)
     return scored
@@ -111,7 +112,7 @@ def _references(
 
 def _efforts(label: str, name: str, references: References, runs: _Runs) -> Scores:
     if not runs.efforts:
-        return Scores(label, name, {}, method="no finite front is known; give one with `front:`")
+        return Scores(label, name, {}, method=_UNWATCHED)
     samples = {
         solver: Sample(list(by_seed), np.array(list(by_seed.values()), float)[:, None])
         for solver, by_seed in runs.efforts.items()
@@ -120,14 +121,24 @@ def _efforts(label: str, name: str, references: References, runs: _Runs) -> Scor
     return Scores(label, name, samples, False, runs.missing, reference.kind, reference.basis())
 
 
-def _score(folder: Folder, label: str, name: str, references: References, runs: _Runs) -> Scores:
+def _score(
+    folder: Folder, label: str, name: str, references: References, runs: _Runs, threads: int
+) -> Scores:
     indicator = INDICATORS[name]
     if not runs.found:
-        return Scores(label, name, {}, indicator.maximize, runs.missing, "no runs")
+        return Scores(label, name, {}, indicator.maximize, runs.missing, "no run has succeeded")
     if indicator.prepare is None:
         return _efforts(label, name, references, runs)
     scorer = indicator.prepare(references)
     score = CachedScorer(folder.path, label, name, scorer, references.priority)
+    if threads > 1:
+        # With fewer problems than cores, threads fill the cache; the long loops allow it.
+        with ThreadPoolExecutor(threads) as pool:
+            list(
+                pool.map(
+                    score, [f for each in runs.found.values() for f in each.values() if len(f)]
+                )
+            )
     worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)
     samples = {
         solver: Sample(

@@ -24,6 +24,6 @@ def import_runs(
         warn(f"{name} was imported before; skipped")
     if seeds:
         say(
-            f"imported {len(seeds)} runs of {solver} on {problem}, as seeds {seeds[0]} to "
+            f"imported {len(seeds)} run(s) of {solver} on {problem}, as seeds {seeds[0]} to "
             f"{seeds[-1]}"
         )

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emo_runner.cli.console import say, show, warn
+from emo_runner.cli.console import FAILED, say, show, warn
+from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
     from emo_runner.analysis.analyse import Analysis
@@ -46,6 +47,7 @@ def stats(
     """Score the runs, test the differences, and write the tables and the report."""
     from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
     from emo_runner.execution.pool import usable_cores
+    from emo_runner.store.folder import require_folder
 
     given = {
         "indicators": indicator or None,
@@ -55,20 +57,27 @@ def stats(
         "hv_reference": hv_reference,
     }
     overrides = {key: value for key, value in given.items() if value is not None}
+    plots = not no_plots
+    if out:
+        require_folder(out)
     if path.is_file():
-        _present(
-            analyse_file(path, overrides, maximize or ()),
-            out or path.with_name(f"{path.stem}-stats"),
-            not no_plots,
-        )
+        analysis = analyse_file(path, overrides, maximize or ())
+        _present(analysis, out or path.with_name(f"{path.stem}-stats"), plots)
         return
-    for folder in experiment_folders(path):
+    folders, refused = experiment_folders(path), 0
+    for folder in folders:
         target = folder / "stats" if out is None else out if folder == path else out / folder.name
-        _present(
-            analyse_folder(folder, overrides, jobs or usable_cores(), not no_plots),
-            target,
-            not no_plots,
-        )
+        try:
+            _present(
+                analyse_folder(folder, overrides, jobs or usable_cores(), plots), target, plots
+            )
+        except InputError as error:
+            refused += 1
+            if refused == len(folders):
+                raise
+            say(f"error: skipping {folder}: {error}", "red")
+    if refused:
+        raise typer.Exit(FAILED)
 
 
 def _present(analysis: "Analysis", out: Path, plots: bool) -> None:

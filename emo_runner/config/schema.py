@@ -54,7 +54,7 @@ class _HvChoice(Settings):
 
 def _hv_reference(value: Any) -> str | list[float]:
     if isinstance(value, str) and "," in value:
-        value = value.split(",")
+        value = value.strip("[]() ").split(",")
     try:
         if isinstance(value, list):
             return _HvChoice.check({"point": value}).point

@@ -64,6 +64,11 @@ class Study:
     ) -> "Study":
         """Find out what is left to do. Nothing is written."""
         study = cls(experiment, Folder.prepare(out or default_folder(experiment.name), experiment))
+        for runs in study.folder.hidden_imports():
+            warn(
+                f"the imported runs of {runs} are left out: the experiment uses that solver "
+                "label, or lacks that problem"
+            )
         chosen_problems = matching(list(experiment.problems), problems, "problem")
         chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
         part, parts = _shard(shard)

@@ -17,9 +17,7 @@ def read_point_sets(source: Source, objectives: Sequence[str]) -> list[Floats]:
     names in a header, columns are in order and blank lines split the sets."""
     names = [name.lower() for name in objectives]
     lines = [line.strip() for line in source.text().split("\n")]
-    if any(
-        names[0] in re.split(r'\s*"?[,;|\t]\s*"?', line.lower().strip('"')) for line in lines[:50]
-    ):
+    if any(set(names) & set(_words(line.lower())) for line in lines[:50]):
         table = read_table(source, names)
         by_run: dict[str, list[Row]] = {}
         for row in table.rows:
@@ -32,14 +30,25 @@ def read_point_sets(source: Source, objectives: Sequence[str]) -> list[Floats]:
     ]
 
 
-def count_objectives(source: Source) -> int:
-    """From a header with f1, f2, ..., or else from the first row of numbers."""
+def objectives_in(source: Source) -> list[str]:
+    """The header's f1, f2, ..., or else its names, or else as many as there are columns."""
+    header: list[str] = []
     for line in map(str.strip, source.text().split("\n")):
-        if named := re.findall(r"(?i)(?<![\w#])f\d+\b", line) * (not line.startswith("#")):
-            return len(named)
+        if numbered := [word for word in _words(line.lower()) if re.fullmatch(r"f\d+", word)]:
+            return sorted(numbered, key=lambda name: int(name[1:]))
         if _NUMBERS.fullmatch(line) and re.search(r"\d", line):
-            return len(_cells(line, _delimiter(line)))
+            count = len(_cells(line, _delimiter(line)))
+            if len(header) == count > 1:
+                return [name for name in header if name.lower() not in ("seed", "run")]
+            return [f"f{i + 1}" for i in range(count)]
+        header = _words(line) or header
     raise source.error(1, "holds no points; expected a row of numbers per point")
+
+
+def _words(line: str) -> list[str]:
+    """The cells of a possible header."""
+    cells = (cell.strip().strip('"') for cell in re.split(r"[,;|\t]", line))
+    return [] if line.startswith("#") else [cell for cell in cells if cell]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

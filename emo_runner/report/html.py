@@ -80,7 +80,8 @@ def _rows(rows: Iterable[list[Cell]], tag: str = "td") -> str:
 
 def _table(table: Table) -> str:
     head, notes = _rows([cells(*table.header)], "th"), escape(" ".join(table.notes))
-    grid = f"<thead>{head}</thead><tbody>{_rows(table.rows)}</tbody><tfoot>{_rows(table.footer)}</tfoot>"
+    grid = f"<thead>{head}</thead><tbody>{_rows(table.rows)}</tbody>"
+    grid += f"<tfoot>{_rows(table.footer)}</tfoot>"
     content = f'<div class="scroll"><table>{grid}</table></div><p class="note">{notes}</p>'
     return _details(table.title, content, len(table.rows) <= _OPEN_ROWS)
 

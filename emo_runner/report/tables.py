@@ -81,7 +81,8 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     if levelled and any(problem.scores.gross for problem in problems):
         yield (
             "With chains the levels are digits of one gross number, tested as a whole. A later "
-            "digit corrects the first and may be negative: it is no score of the lower objectives."
+            "digit corrects the first and may be negative, also in a deviation: it is no "
+            "score of the lower objectives."
         )
     summaries = [summary for problem in problems for summary in problem.summaries.values()]
     if counts := sorted({summary.runs for summary in summaries}):
@@ -100,7 +101,13 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     weak = [p.scores.problem for p in problems if not all(v.decidable for v in p.verdicts.values())]
     if weak:
         where = "" if len(weak) == len(problems) else f" on {listed(weak)}"
-        yield f"Too few seeds{where} for the test to reach alpha: = says nothing there. Add seeds."
+        cure = ", or use rank-sum if the solvers have different ones" * (
+            rules.test == "signed-rank"
+        )
+        yield (
+            f"Too few seeds{where} for the test to reach alpha: = says nothing there. Add "
+            f"seeds{cure}."
+        )
     gaps = [
         f"{solver} on {problem.scores.problem} (seed {listed(map(str, seeds))})"
         for problem in problems

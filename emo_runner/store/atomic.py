@@ -20,7 +20,7 @@ class StoreError(RunError):
 def unwritable(path: Path, error: OSError) -> StoreError:
     return StoreError(
         f"cannot write {path}: {error.strerror}. Free some space, allow writing there or "
-        "choose another folder with --out; finished runs are kept"
+        "choose another folder; finished runs are kept"
     )
 
 

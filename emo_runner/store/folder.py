@@ -31,6 +31,11 @@ def journal_path(folder: Path, name: str) -> Path:
     return folder / "runs" / f"{name}.journal"
 
 
+def require_folder(path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise InputError("is a file; choose a folder", file=str(path))
+
+
 def default_folder(name: str) -> Path:
     """results/<name>, wherever the name tries to point."""
     return Path("results", re.sub(r"[^\w.+-]", "_", name).lstrip(".") or "experiment")
@@ -58,11 +63,16 @@ class Folder:
     @classmethod
     def prepare(cls, path: Path, experiment: Experiment) -> "Folder":
         """The folder as it will be for this experiment. Nothing is written yet."""
-        if path.exists() and not path.is_dir():
-            raise InputError("is a file; choose a folder for the results", file=str(path))
+        require_folder(path)
         if (path / MANIFEST).is_file():
             _require_known_format(Source.read(path / MANIFEST))
         return cls(path, Manifest.of(experiment))
+
+    def hidden_imports(self) -> list[str]:
+        """Imported runs that stay on disk but do not fit the experiment as it is now."""
+        shown = {cell.key for cell in self.manifest.cells}
+        hidden = (cell for cell in read_imports(self.path).cells if cell.key not in shown)
+        return [f"{cell.solver} on {cell.problem}" for cell in hidden]
 
     def start(self, experiment: Experiment) -> None:
         settings = [subject.spec.settings for subject in experiment.problems.values()]

@@ -1,6 +1,5 @@
 """Other tools' fronts, stored as runs."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +14,20 @@ from emo_runner.core.settings import as_text
 from emo_runner.core.space import numbered
 from emo_runner.errors import InputError, inside
 from emo_runner.files.matlab import read_matlab
-from emo_runner.files.points import count_objectives, read_point_sets
+from emo_runner.files.points import objectives_in, read_point_sets
 from emo_runner.files.source import Source
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.problems.scalable import Sized
 from emo_runner.store.atomic import write_atomically
-from emo_runner.store.folder import IMPORTS, MANIFEST, Folder, read_imports, run_name
+from emo_runner.store.folder import (
+    IMPORTS,
+    MANIFEST,
+    Folder,
+    read_imports,
+    require_folder,
+    run_name,
+)
 from emo_runner.store.manifest import ImportedCell, Manifest, StoredProblem
 from emo_runner.store.run_file import encode
 
@@ -33,6 +39,7 @@ def import_fronts(
     were skipped because they had been imported before."""
     with inside("--solver"):
         solver = as_text(solver)
+    require_folder(into)
     sources = [Source.read(path) for path in files]
     is_new = not (into / MANIFEST).exists()
     folder = Folder(into, Manifest(name=into.resolve().name)) if is_new else Folder.open(into)
@@ -40,7 +47,7 @@ def import_fronts(
     with inside("--problem"):
         problem = _problem(folder, as_text(problem_label), sources[0])
     if any(
-        (cell.problem, cell.solver) == (problem.label, solver) and cell.evaluations
+        (cell.problem, cell.solver.lower()) == (problem.label, solver.lower()) and cell.evaluations
         for cell in folder.manifest.cells
     ):
         raise InputError(
@@ -72,13 +79,9 @@ def import_fronts(
     seeds = list(range(len(cell.seeds) + 1, len(cell.seeds) + len(fronts) + 1))
     cell.seeds += seeds
     for seed, f in zip(seeds, fronts, strict=True):
-        solutions, best = (
-            Solutions(np.empty((len(f), 0)), f, np.zeros(len(f))),
-            problem.description.priority().best(f),
-        )
-        folder.save(
-            run_name(key, seed), encode(Result(solutions, 0, 0, 0.0, best), run_name(key, seed))
-        )
+        solutions = Solutions(np.empty((len(f), 0)), f, np.zeros(len(f)))
+        result = Result(solutions, 0, 0, 0.0, problem.description.priority().best(f))
+        folder.save(run_name(key, seed), encode(result, run_name(key, seed)))
     if problem not in folder.manifest.problems:
         imports.problems.append(problem)
     if is_new:
@@ -108,23 +111,22 @@ def _problem(folder: Folder, label: str, first: Source) -> StoredProblem:
     known = {problem.label: problem for problem in folder.manifest.problems}
     if label in known or any(cell.evaluations for cell in folder.manifest.cells):
         return known[find_label(label, list(known), "problem")]
-    count = read_matlab(first).shape[1] if _is_matlab(first) else count_objectives(first)
-    if count > MAX_OBJECTIVES:
-        raise first.error(
-            0,
-            (
-                f"has {count} columns, over the limit of {MAX_OBJECTIVES} objectives; is it "
-                "transposed?"
-            ),
+    names = (
+        numbered("f", read_matlab(first).shape[1]) if _is_matlab(first) else objectives_in(first)
+    )
+    if len(names) > MAX_OBJECTIVES:
+        raise first.error(0, f"has over {MAX_OBJECTIVES} columns of objectives; is it transposed?")
+    name, suffix, count = label.lower().partition("-m")
+    if (
+        name in PROBLEMS
+        and issubclass(PROBLEMS[name].settings, Sized)
+        and (count.isdecimal() or not suffix)
+    ):
+        # Reading the files then checks their columns against the problem's.
+        spec = ProblemSpec.check(
+            name, {"objectives": count or (2 if "zdt" in name else len(names))}
         )
-    name = re.sub(r"-m\d+$", "", label)
-    if name in PROBLEMS and issubclass(PROBLEMS[name].settings, Sized):
-        spec = ProblemSpec.check(name, {"objectives": count})
-        return StoredProblem(
-            label=label,
-            name=spec.name,
-            settings=as_json(spec.settings),
-            description=spec.build()._description,
-        )
-    description = Description(objectives=numbered("f", count), variables=[])
+        settings, description = as_json(spec.settings), spec.build()._description
+        return StoredProblem(label=label, name=name, settings=settings, description=description)
+    description = Description(objectives=names, variables=[])
     return StoredProblem(label=label, name=OWN, settings={}, description=description)

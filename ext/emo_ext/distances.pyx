@@ -22,9 +22,10 @@ def nearest_both_ways(const double[:, ::1] a not None, const double[:, :] b not 
     while start < b.shape[0]:
         size = min(CHUNK, b.shape[0] - start)
         blocks = to_blocks(store, b[start:start + size])
-        for i in range(a.shape[0]):
-            from_a[i] = min(from_a[i],
-                            loops.lower_distances(blocks, size, m, &a[i, 0], &from_b[start]))
+        with nogil:
+            for i in range(a.shape[0]):
+                from_a[i] = min(from_a[i],
+                                loops.lower_distances(blocks, size, m, &a[i, 0], &from_b[start]))
         start += size
     return np.sqrt(from_a), np.sqrt(from_b)[:b.shape[0]]
 

@@ -32,7 +32,7 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # Lowers nearest[j] to the squared distance from `point` to block point j, and returns
         # the least such distance. `nearest` must span whole blocks.
         double lower_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
-                               const double* point, double* nearest) noexcept
+                               const double* point, double* nearest) noexcept nogil
         # The places of distinct keys in sorted order. Both arrays must span whole blocks.
         void count_places(const int32_t* keys, Py_ssize_t n, int32_t* places) noexcept
         # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).

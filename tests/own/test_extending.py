@@ -101,6 +101,30 @@ def test_a_folder_of_imports_alone(cli, write):
     assert "bridge: pooled front" in shown
 
 
+def test_imports_never_guess_between_columns(cli, write, tmp_path):
+    def imported(text, problem, status=0):
+        return cli(
+            "import",
+            write("f.csv", text),
+            "--into",
+            "new",
+            "--problem",
+            problem,
+            "--solver",
+            "o",
+            status=status,
+        )
+
+    imported("cost,mass\n1,2\n", "p")
+    imported("mass,cost\n2,1\n", "p")
+    assert [each.f.tolist() for each in emo.load(tmp_path / "new")] == [[[1, 2]]] * 2
+    assert "no column 'cost'" in imported("mass,costs\n2,1\n", "p", 2).stderr
+    assert "has 3 values; expected 5" in imported("1,2,3\n", "dtlz2-m5", 2).stderr
+    write("new2/broken/experiment.json", "{")
+    (tmp_path / "new").rename(tmp_path / "new2/whole")
+    assert "mean (std)" in cli("stats", "new2", status=1).stdout
+
+
 def test_the_schema_accepts_every_shipped_file_and_catches_typos(cli):
     validator = jsonschema.Draft7Validator(json.loads(cli("schema").stdout))
     for path in (ROOT / "configs").rglob("*.yaml"):
@@ -116,11 +140,14 @@ def test_the_schema_accepts_every_shipped_file_and_catches_typos(cli):
         "problems: {name: dtlz2, objectives: 1e6}",
         "problems: {name: zdt1, variables: 1e5}\npopulation: 1e4",
         "name: " + "x" * 2**21,
+        "name: " + "[" * 10**5,
+        "a0: &a0 [x, x]\n"
+        + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n" for i in range(25)),
+        "problems: {label: p, variables: {x: [0, 1]}, minimize: {a: '9**9**9**9'}}",
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_sizes_past_the_limits_are_refused_under_a_memory_cap(write, text):
-
     path = write(
         "s.yaml",
         f"evaluations: 1e9\nsolvers: nsga2\n{text}\n" + "problems: zdt1" * ("problems" not in text),

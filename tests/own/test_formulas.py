@@ -116,6 +116,12 @@ def test_everything_else_is_refused(formula, words):
         outcome(formula)
 
 
+def test_a_named_test_as_a_constraint_must_hold():
+    keys = {"variables": {"x": {"integer": [0, 3]}}, "minimize": {"a": "x", "b": "-x"}}
+    problem = emo.problem(**keys, define={"ok": "x <= 1"}, constraints=["ok"])
+    assert emo.solve(problem, "nsga2", evaluations=200).x.tolist() == [[0], [1]]
+
+
 def test_the_deepest_formula_allowed_still_runs():
     assert outcome("a" + "+a" * 240) == 241 * 1.5
 

@@ -125,6 +125,7 @@ def test_a_model_that_fails_on_every_seventh_call(trouble):
         (lambda d: {"a": 1}, {}, "no value for 'b'"),
         (lambda d: {"a": 1, "b": [1, 2]}, {}, "'b' must be one number"),
         (lambda d: {"a": 1, "b": "2"}, {}, "'b' must be one number"),
+        (lambda d: {"a": 1, "b": 1, "c": True}, {"constraints": ["c"]}, "not true or false"),
         (lambda d: (1, 2), {}, "must return a dict with a, b"),
         (
             lambda d: {"a": d["x"], "b": d["x"][1:]},

@@ -1,35 +1,20 @@
-"""Formulas. Only the syntax handled here exists: the text is never given to `eval`.
-
-A formula becomes nested NumPy calls on a whole population. A number is an array with one value per
-point, and a list has one such row per item.
-"""
+"""Compiling formulas. Only the syntax handled here exists: the text is never given to `eval`."""
 
 import ast
 import itertools
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.problems.own.terms import Term, apply, number
 
 MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT = 20_000, 250, 1_000
-
-Scope = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Term:
-    compute: Callable[[Scope], Any]
-    # Its number of items if it is a list.
-    items: int | None = None
-    constant: bool = False
-    # For a choice between words, whose value is an index into these.
-    labels: tuple[str, ...] = ()
 
 
 def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
@@ -98,35 +83,6 @@ _REDUCTIONS: dict[str, Any] = {
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 
 
-def number(value: Any) -> Term:
-    return Term(lambda _: value, constant=True)
-
-
-def apply(function: Callable[..., Any], *terms: Term) -> Term:
-    """Item by item."""
-    if any(term.labels for term in terms):
-        raise InputError("a choice between words can only be compared, as in alloy == 'steel'")
-    lengths = {term.items for term in terms} - {None}
-    if len(lengths) > 1:
-        raise InputError(f"it combines lists of different lengths: {sorted(map(str, lengths))}")
-    parts = [term.compute for term in terms]
-    return _folded(
-        Term(
-            lambda scope: function(*[part(scope) for part in parts]),
-            next(iter(lengths), None),
-            all(term.constant for term in terms),
-        )
-    )
-
-
-def _folded(term: Term) -> Term:
-    if not term.constant:
-        return term
-    with np.errstate(all="ignore"):
-        value = term.compute({})
-    return Term(lambda _: value, term.items, True)
-
-
 def _reduced(name: str, term: Term) -> Term:
     combine, divisor = _REDUCTIONS[name].reduce, (term.items or 1) if name == "mean" else 1
     if term.items is None:
@@ -141,11 +97,22 @@ class Formulas:
         self.names = names
 
     def value(self, text: str) -> Term:
-        return apply(lambda value: value, self._term(_parse(text)))
+        node = _parse(text)
+        return replace(apply(lambda value: value, self._term(node)), test=self._is_test(node))
 
     def violation(self, text: str) -> Term:
-        """0 where the constraint holds. A formula that compares nothing must be at most 0."""
+        """0 where the constraint holds. A formula that is no test must be at most 0."""
         return self._violation(_parse(text))
+
+    def _is_test(self, node: ast.expr) -> bool:
+        match node:
+            case ast.Name(id=name):
+                return self._named(name).test
+            case ast.Subscript(value=value):
+                return self._is_test(value)
+            case ast.Compare() | ast.BoolOp() | ast.UnaryOp(op=ast.Not()):
+                return True
+        return False
 
     def _violation(self, node: ast.expr) -> Term:
         if isinstance(node, ast.BoolOp):
@@ -153,8 +120,8 @@ class Formulas:
             return apply(lambda *values: reduce(join, values), *map(self._violation, node.values))
         if isinstance(node, ast.Compare):
             parts = [apply(_EXCESS[kind], a, b) for kind, a, b in self._pairs(node)]
-        elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
-            parts = [self._term(node.operand)]
+        elif self._is_test(node):
+            parts = [apply(lambda holds: 1 - holds, self._term(node))]
         else:
             parts = [self._term(node)]
         return apply(

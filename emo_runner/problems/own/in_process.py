@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.errors import InputError, inside
-from emo_runner.problems.own.formula import Formulas, Term
+from emo_runner.problems.own.formula import Formulas
 from emo_runner.problems.own.simulation import Outputs, Simulation
+from emo_runner.problems.own.terms import Term
 from emo_runner.problems.own.variables import Variable, as_arrays, as_points, spans
 
 
@@ -70,7 +72,7 @@ class FormulaSimulation(Simulation):
                 self._steps.append((key, term))
                 self._objectives += [key] * (section != "define")
                 formulas.names.setdefault(
-                    name, term if term.constant else Term(itemgetter(key), term.items)
+                    name, term if term.constant else replace(term, compute=itemgetter(key))
                 )
         self._violations = []
         for index, text in enumerate(constraints):

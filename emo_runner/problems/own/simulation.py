@@ -29,6 +29,15 @@ class Outputs:
             raise RunError(
                 f"the model returned {shown(answer)}; it must return a dict with {', '.join(names)}"
             )
+        for name in self.constraints:
+            if (
+                isinstance(value := answer.get(name), bool)
+                or getattr(value, "dtype", None) == np.bool_
+            ):
+                raise RunError(
+                    f"the constraint {name!r} must be a number that is at most 0 when it "
+                    "holds, not true or false"
+                )
         table = np.array([_column(answer, name, count) for name in names]).T
         m = len(self.objectives)
         return np.column_stack([table[:, :m], np.maximum(table[:, m:], 0).sum(axis=1)])

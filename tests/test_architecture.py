@@ -1,0 +1,66 @@
+import ast
+import re
+
+import pytest
+
+from support import ROOT
+
+# A package imports only those after it.
+LAYERS = [
+    "__main__",
+    "cli",
+    "api",
+    "extending",
+    "report",
+    "analysis",
+    "execution",
+    "store",
+    "config",
+    "stats",
+    "indicators",
+    "solvers",
+    "problems",
+    "core",
+    "files",
+    "errors",
+]
+MODULES = [
+    path
+    for path in sorted((ROOT / "emo_runner").rglob("*.py"))
+    if path != ROOT / "emo_runner/__init__.py"
+]
+
+
+def imported_layers(tree):
+    for node in ast.walk(tree):
+        names = (
+            [alias.name for alias in node.names]
+            if isinstance(node, ast.Import | ast.ImportFrom)
+            else []
+        )
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            names = [f"{node.module}.{name}" for name in names]
+        yield from (name.split(".")[1] for name in names if name.startswith("emo_runner."))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_go_one_way_and_only_commands_print(layer):
+    paths = [
+        path for path in MODULES if path.relative_to(ROOT).parts[1].removesuffix(".py") == layer
+    ]
+    assert paths
+    for path in paths:
+        text = path.read_text()
+        assert set(imported_layers(ast.parse(text))) <= set(LAYERS[LAYERS.index(layer) :]), path
+        assert layer == "cli" or not re.search(r"\bprint\(", text), path
+
+
+def test_every_module_has_a_layer():
+    assert {path.relative_to(ROOT).parts[1].removesuffix(".py") for path in MODULES} == set(LAYERS)
+
+
+def test_kernels_have_stubs_and_never_import_the_runner():
+    for path in (ROOT / "ext").rglob("*.pyx"):
+        assert path.with_suffix(".pyi").exists()
+        assert "emo_runner" not in path.read_text()
