@@ -87,7 +87,10 @@ def _present(analysis: "Analysis", out: Path, plots: bool) -> None:
     for warning in analysis.warnings:
         warn(warning)
     tables = list(tables_of(analysis))
-    for table in tables:
-        show(table)
-    write_stats(analysis, tables, out, plots)
+    try:
+        # First, so that a reader who stops early, as `head` does, still gets the files.
+        write_stats(analysis, tables, out, plots)
+    finally:
+        for table in tables:
+            show(table)
     say(f"wrote {out / 'report.html'}, with CSV, Markdown and LaTeX tables beside it")
