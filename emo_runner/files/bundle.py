@@ -18,6 +18,8 @@ from emo_runner.errors import InputError
 from emo_runner.files.source import Source
 
 _folders: dict[tuple[Path, str], Path] = {}
+# The version of each file that was run last: what it registered is in force.
+_latest: dict[Path, str] = {}
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,9 @@ class Bundle:
         return _folders[key]
 
     def load(self) -> ModuleType:
-        """Run the first file as a module, once per process."""
+        """Run the first file as a module, unless this very version was the last to run."""
         module_name, first = f"emo_user_{self.digest[:16]}", next(iter(self.files))
-        if module_name in sys.modules:
+        if module_name in sys.modules and _latest.get(self.root / first) == self.digest:
             return sys.modules[module_name]
         module, path = ModuleType(module_name), self.folder() / first
         module.__file__ = str(path)
@@ -73,7 +75,7 @@ class Bundle:
         for name, loaded in list(sys.modules.items()):
             if name != "__main__" and getattr(loaded, "__dict__", {}).get("__file__") in own:
                 del sys.modules[name]
-        sys.modules[module_name] = module
+        sys.modules[module_name], _latest[self.root / first] = module, self.digest
         try:
             exec(
                 compile(self.files[first].data, str(path), "exec", dont_inherit=True), vars(module)

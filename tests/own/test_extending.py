@@ -45,6 +45,18 @@ def test_a_plug_in_gets_budget_seeds_and_resume(cli, write, tmp_path):
     assert "stopped after 100 of 333" in cli("run", "s.yaml", status=1).stderr
 
 
+def test_undoing_an_edit_within_one_process_brings_the_old_code_back(write, tmp_path):
+    script = "import emo_runner as emo, pathlib\nfor slope in (2, 5, 2):\n"
+    script += f"    pathlib.Path('mine.py').write_text({PLUGIN!r}.replace('1.0', str(slope)))\n"
+    script += "    f = emo.load(emo.run('s.yaml'))[0].f\n    print(round(-f[-1, 1] / f[-1, 0]))"
+    write("s.yaml", "plugins: mine.py\nevaluations: 100\nproblems: line\nsolvers: nsga2")
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split() == [
+        b"2",
+        b"5",
+        b"2",
+    ]
+
+
 def test_entry_points(cli, write, tmp_path):
     write("site/mine.py", PLUGIN)
     write("site/mine-1.dist-info/METADATA", "Name: mine\nVersion: 1\n")
