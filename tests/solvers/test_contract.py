@@ -64,13 +64,14 @@ def test_results_are_real_solutions_that_nothing_dominates(name, problem):
 
 @pytest.mark.parametrize(("name", "problem"), cases(UNWRAPPED))
 def test_the_seed_alone_decides(name, problem):
-    def final(seed, instructions):
+    def final(seed, instructions, budget=2500):
         simd.limit_to(instructions)
-        return emo.solve(problem, name, evaluations=2500, population=45, seed=seed).population.x
+        return emo.solve(problem, name, evaluations=budget, population=45, seed=seed).population.x
 
     assert np.array_equal(final(1, "off"), final(1, "avx2"))
     assert np.array_equal(final(1, "off"), final(1, ""))
-    assert not np.array_equal(final(1, ""), final(2, ""))
+    # Compared early, because two seeds may rightly converge on the same optimum.
+    assert not np.array_equal(final(1, "", budget=150), final(2, "", budget=150))
 
 
 @pytest.mark.parametrize("solver", UNWRAPPED, ids=lambda solver: solver.name)
