@@ -7,6 +7,7 @@ import emo_runner as emo
 from benchmarks.measure import heading, row, timed
 from emo_ext.rng import Rng
 from emo_runner.core.parameters import Operators
+from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import grouped
 
 
@@ -15,7 +16,7 @@ def _solve(problem: emo.Problem, solver: str, seed: int) -> None:
 
 
 def _decoding(jobs: int) -> tuple[int, float]:
-    model = emo.problem("cjsp", jobs=jobs)._model
+    model = ProblemSpec.check("cjsp", {"jobs": jobs}).build().model
     x = model.space.variation(Operators()).random(40_000 // jobs, Rng(1))
     function = model.function()
     return x.shape[1] // 2, timed(lambda _: function(x)).seconds / len(x)

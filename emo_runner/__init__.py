@@ -11,11 +11,10 @@ from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
     from emo_ext.population import Population
-    from emo_runner.api import load, problem, rank, run, solve
-    from emo_runner.core.problem import Problem
-    from emo_runner.core.result import Record, Result
-    from emo_runner.extending import register_problem, register_solver
-    from emo_runner.solvers.search import Search
+    from emo_runner.api.extending import register_problem, register_solver
+    from emo_runner.api.facades import Problem, Search
+    from emo_runner.api.functions import load, problem, rank, run, solve
+    from emo_runner.api.results import Record, Result
 
 __all__ = [
     "InputError",
@@ -37,8 +36,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `emo --help` does not wait for NumPy.
-    for module in ("api", "extending") if name in __all__ else ():
-        if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
+    for module in ("facades", "results", "extending", "functions") if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.api.{module}"), name, None):
             globals()[name] = found
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -14,7 +14,7 @@ import emo_runner as emo
 from emo_ext.callback import Callback
 from emo_ext.evaluator import Evaluator
 from emo_ext.rng import Rng
-from emo_runner.core.problem import Description, Model
+from emo_runner.core.problem import Description, Model, Problem
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -46,9 +46,8 @@ def custom_problem(compute, space, objectives, constrained=False, **priorities):
     model = Model(
         lambda: Callback(compute, len(space), objectives), space, names, constrained=constrained
     )
-    return emo.Problem(
-        "custom", model, Description(objectives=names, variables=space.names, **priorities)
-    )
+    description = Description(objectives=names, variables=space.names, **priorities)
+    return emo.Problem(Problem("own", "custom", model, description))
 
 
 def published_files(name):

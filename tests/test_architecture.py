@@ -10,7 +10,6 @@ LAYERS = [
     "__main__",
     "cli",
     "api",
-    "extending",
     "report",
     "analysis",
     "execution",

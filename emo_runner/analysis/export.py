@@ -65,7 +65,7 @@ class Selection:
 
 def _shown_rows(record: Record) -> list[int]:
     """The best solutions, or the least violating one if none is feasible."""
-    return record._best.tolist() or [int(record.population.violation.argmin())]
+    return record.best.tolist() or [int(record.population.violation.argmin())]
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
@@ -103,7 +103,7 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
         raise InputError("a schedule is for one problem; choose it with --problem", "--schedule")
     stored = selection.problems[0]
     problem = selection.folder.rebuild(stored)
-    if problem is None or problem._model.schedule is None:
+    if problem is None or problem.model.schedule is None:
         raise InputError(f"{stored.label} has no schedules; only cjsp and mobcpp do")
     solutions = selection.solutions(stored, best)
     if not 1 <= number <= len(solutions):
@@ -114,7 +114,7 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
         f"solution {number} of {len(solutions)} ({record.solver}, seed {record.seed}): "
         + ", ".join(f"{name} = {value:g}" for name, value in values)
     )
-    return problem._model.schedule(problem._admitted(record.population.x[[row]])[0]), about
+    return problem.model.schedule(problem.admitted(record.population.x[[row]])[0]), about
 
 
 def _brief(value: object) -> object:

@@ -68,7 +68,7 @@ def portray(
             with suppress(FileNotFoundError, DamagedRun):
                 result = read_result(folder.run_path(run_name(keys[solver], seed)))
                 for step, (used, f) in enumerate(
-                    [*result._snapshots, (result.evaluations, result.f)]
+                    [*result.snapshots, (result.evaluations, result.f)]
                 ):
                     if used and len(f):
                         values.setdefault(step, []).append(np.array([used, *score(f)]))

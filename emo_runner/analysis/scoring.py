@@ -99,7 +99,7 @@ def _references(
 ) -> References:
     problem, description = folder.rebuild(stored), stored.description
     file = folder.with_files({"front": stored.settings.get("front")})["front"]
-    pareto_front = problem and problem._model.pareto_front
+    pareto_front = problem and problem.model.pareto_front
     return References(
         description.priority(),
         [f for by_seed in runs.found.values() for f in by_seed.values()],

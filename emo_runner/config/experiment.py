@@ -54,9 +54,9 @@ class Subject:
         code = PROBLEMS[self.spec.name].code
         resolved = {"levels", "chains", "tolerance", "workers", "journal"}
         resolved |= set() if code else {"objectives", "variables"}
-        if not self.problem._watched:
+        if not self.problem.watched:
             resolved.add("front")
-        priority = self.problem._priority
+        priority = self.problem.priority
         return digest(
             {
                 "name": self.spec.name,

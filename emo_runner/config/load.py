@@ -200,7 +200,7 @@ def _cell(
     solver, texts = spec.solver, []
     if solver.population != "none" and size != requested:
         texts.append(f"{{}}: population {requested} becomes {size} to fit the weight lattice")
-    if problem._priority.kind != "none" and not (solver.priority or solver.wrapper):
+    if problem.priority.kind != "none" and not (solver.priority or solver.wrapper):
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
     for text in texts:
         notices.setdefault(text, []).append(label)

@@ -60,8 +60,6 @@ class Model:
     pareto_front: Callable[[int], Floats] | None = None
     # Is that sample all of a finite front?
     whole_front: bool = False
-    # Are its objectives best summed as 1 / (1 + f), as its authors did?
-    reciprocal: bool = False
     # The optimal set under these priorities, where it is known.
     optimum: Callable[[Priority], Floats | None] | None = None
     schedule: Callable[[Floats], Plan] | None = None
@@ -74,80 +72,72 @@ class Model:
 
 
 class Problem:
-    """Made by `emo.problem`. Arrays have a row per point and the user's own signs."""
+    """A model with its priorities. Arrays have a row per point and the user's own signs."""
 
     def __init__(
         self,
+        name: str,
         label: str,
         model: Model,
         description: Description,
         front: Floats | None = None,
         stop_at_front: bool = False,
     ) -> None:
-        self.label = label
-        self._model, self._description, self._front = model, description, front
-        self._priority, self._stop_at_front = description.priority(), stop_at_front
-        finite = model.whole_front and self._priority.kind == "none"
+        self.name, self.label = name, label
+        self.model, self.description, self.front = model, description, front
+        self.priority, self.stop_at_front = description.priority(), stop_at_front
+        finite = model.whole_front and self.priority.kind == "none"
         if stop_at_front and front is None and not finite:
             message = f"{label} has no known finite front; give one with `front:` or set this false"
             raise InputError(message, "stop_at_front")
         # Matching a sample of a continuous front would only cost time.
-        self._watched = (
-            stop_at_front or finite or (front is not None and model.space.kind != "real")
-        )
-
-    def __repr__(self) -> str:
-        sizes = f"{len(self.variables)} variables, {len(self.objectives)} objectives"
-        return f"<Problem {self.label}: {sizes}>"
+        self.watched = stop_at_front or finite or (front is not None and model.space.kind != "real")
 
     @property
     def objectives(self) -> list[str]:
-        return list(self._description.objectives)
+        return list(self.description.objectives)
 
     @property
     def variables(self) -> list[str]:
-        return list(self._description.variables)
+        return list(self.description.variables)
 
     @property
     def lower(self) -> Floats:
-        return self._model.space.lower
+        return self.model.space.lower
 
     @property
     def upper(self) -> Floats:
-        return self._model.space.upper
+        return self.model.space.upper
 
     def evaluate(self, x: ArrayLike) -> Floats:
-        """The objectives of each row of x, after clipping it to the bounds."""
         points = as_floats(x, "x")
-        function = self._model.function()
+        function = self.model.function()
         try:
-            f, _ = function(self._admitted(np.atleast_2d(points)))
+            f, _ = function(self.admitted(np.atleast_2d(points)))
         finally:
             function.close()
         return f[0] if points.ndim == 1 else f
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
-        """Each row of x by the variables' names, with labels in place of a choice's numbers."""
-        points = self._admitted(np.atleast_2d(as_floats(x, "x")))
-        if self._model.decode:
-            return self._model.decode(points)
+        points = self.admitted(np.atleast_2d(as_floats(x, "x")))
+        if self.model.decode:
+            return self.model.decode(points)
         return [dict(zip(self.variables, row, strict=True)) for row in points.tolist()]
 
     def reference_front(self, points: int = FRONT_POINTS) -> Floats | None:
-        """A sample of the optimal set under the problem's priorities, or None if none is known."""
-        if self._front is not None:
-            return self._front.copy()
-        if self._priority.kind == "none" and self._model.pareto_front:
-            return self._model.pareto_front(points)
-        return self._model.optimum(self._priority) if self._model.optimum else None
+        if self.front is not None:
+            return self.front.copy()
+        if self.priority.kind == "none" and self.model.pareto_front:
+            return self.model.pareto_front(points)
+        return self.model.optimum(self.priority) if self.model.optimum else None
 
     @cached_property
-    def _goal(self) -> Floats | None:
+    def goal(self) -> Floats | None:
         """The front whose completion a run notes."""
-        return self.reference_front() if self._watched else None
+        return self.reference_front() if self.watched else None
 
-    def _admitted(self, x: Floats) -> Floats:
-        self._model.space.check(x)
+    def admitted(self, x: Floats) -> Floats:
+        self.model.space.check(x)
         return np.clip(x, self.lower, self.upper)
 
 

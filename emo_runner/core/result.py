@@ -14,35 +14,31 @@ class Solutions:
     violation: Floats
 
 
+def status_of(best: Indices) -> str:
+    return "ok" if len(best) else "infeasible"
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`x` and `f` are the feasible solutions that nothing dominates, by the priorities."""
+    """`best` holds the feasible rows that nothing dominates, by the priorities."""
 
     population: Solutions
     evaluations: int
     failed_evaluations: int
     seconds: float
-    _best: Indices
+    best: Indices
     # The best objective vectors after so many evaluations.
-    _snapshots: list[tuple[int, Floats]] = field(default_factory=list)
+    snapshots: list[tuple[int, Floats]] = field(default_factory=list)
     # Infinite if the front was never completed; None if no finite front is known.
     evaluations_to_front: float | None = None
 
     @property
-    def x(self) -> Floats:
-        return self.population.x[self._best]
-
-    @property
     def f(self) -> Floats:
-        return self.population.f[self._best]
+        return self.population.f[self.best]
 
     @property
     def status(self) -> str:
-        return "ok" if len(self._best) else "infeasible"
-
-    def __repr__(self) -> str:
-        sizes = f"{len(self._best)} solutions after {self.evaluations} evaluations"
-        return f"<{type(self).__name__}: {sizes}>"
+        return status_of(self.best)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

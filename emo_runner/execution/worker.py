@@ -40,8 +40,8 @@ def execute(folder: Path, run: Run) -> Finished:
         with _loading:
             load_plugins(cell.plugins)
             problem = _problem(cell)
-        function = problem._model.function()
-        if problem._model.journal and isinstance(function, Callback) and folder.is_dir():
+        function = problem.model.function()
+        if problem.model.journal and isinstance(function, Callback) and folder.is_dir():
             function.compute = Journal(
                 function.compute, journal_path(folder, name), function.objectives
             )

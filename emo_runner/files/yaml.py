@@ -40,7 +40,7 @@ class Document:
                 error.file, error.line = self.source.name, self._lines.get(keys, 1)
             raise
 
-    def _convert(self, node: yaml.Node, keys: KeyPath) -> Any:
+    def convert(self, node: yaml.Node, keys: KeyPath) -> Any:
         line = node.start_mark.line + 1
         self._lines.setdefault(_folded(keys), line)
         self._values += 1
@@ -51,7 +51,7 @@ class Document:
         if not node.tag.startswith("tag:yaml.org,2002:") or "python" in node.tag:
             raise self.source.error(line, "tags such as !name are not supported; remove it")
         if isinstance(node, yaml.SequenceNode):
-            return [self._convert(item, (*keys, i)) for i, item in enumerate(node.value)]
+            return [self.convert(item, (*keys, i)) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, keys)
         return node.value if getattr(node, "style", None) else _plain(node.value)
@@ -69,7 +69,7 @@ class Document:
                 message = f"is given twice, first on line {first}; keep one"
                 raise InputError(message, *path, file=self.source.name, line=line)
             self._lines[_folded(path)] = line
-            content = self._convert(value, path)
+            content = self.convert(value, path)
             if key.value != "<<":
                 own[key.value] = content
                 continue
@@ -96,7 +96,7 @@ def read_yaml(source: Source) -> Document:
         raise source.error(line, "holds a control character; remove it") from None
     except RecursionError:
         raise source.error(1, f"is nested over {MAX_DEPTH} deep; flatten it") from None
-    document.data = document._convert(root, ()) if root else None
+    document.data = document.convert(root, ()) if root else None
     return document
 
 

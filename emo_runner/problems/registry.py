@@ -125,4 +125,4 @@ class ProblemSpec:
             front = np.vstack(read_point_sets(settings.front, model.objectives))
         tags = (tag.removeprefix(self.name).lstrip("._-") or tag for tag in model.tags)
         label = label or "-".join((self.name, *tags))
-        return Problem(label, model, description, front, settings.stop_at_front)
+        return Problem(self.name, label, model, description, front, settings.stop_at_front)

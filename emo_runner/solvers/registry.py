@@ -17,6 +17,9 @@ from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
 from emo_runner.solvers.search import Search
 
+# The MO-P3 paper's solvers weigh this problem's objectives as reciprocals.
+PAINT_FACTORY = ("mobcpp",)
+
 Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
 
 
@@ -33,8 +36,8 @@ class Solver:
     variables: tuple[str, ...] = ()
     max_variables: int = MAX_VARIABLES
     constraints: bool = True
-    # Does it add objectives up? A problem may then show them on a scale that suits sums.
-    weighs: bool = False
+    # The problems on which it adds up 1 / (1 + f) in place of f, to follow a paper.
+    reciprocal_on: tuple[str, ...] = ()
     # The kind of priority that it searches by, if any.
     priority: str | None = None
     min_objectives: int = 1
@@ -59,7 +62,7 @@ class Solver:
 
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot run on the problem, if it cannot."""
-        priority, model = problem._priority, problem._model
+        priority, model = problem.priority, problem.model
         if self.variables and model.space.kind not in self.variables:
             return f"it needs {' or '.join(self.variables)} variables, not {model.space.kind} ones"
         if len(model.space) > self.max_variables:
@@ -88,7 +91,7 @@ class Solver:
             raise InputError(f"{self.name} takes at most {MAX_LATTICE:,}; lower it", "population")
         if self.population != "lattice":
             return requested
-        objectives = self.objectives(problem._priority)
+        objectives = self.objectives(problem.priority)
         if not objectives <= requested <= MAX_LATTICE:
             needs = f"from {objectives} (one weight per objective) to {MAX_LATTICE:,}"
             raise InputError(
@@ -110,7 +113,7 @@ class _Solvers(Registry[Solver]):
 
     def fitting(self, problem: Problem) -> Iterator[str]:
         """The solvers that are meant for the problem."""
-        prioritised = problem._priority.kind != "none"
+        prioritised = problem.priority.kind != "none"
         for entry in sorted(self, key=lambda entry: entry.wrapper is not None):
             if bool(entry.priority or entry.wrapper) == prioritised and not entry.obstacle(problem):
                 yield entry.name

@@ -32,28 +32,28 @@ class Search:
         self.problem, self.rng, self.size, self.objectives = problem, rng, size, objectives
         # How many parents give `size` children.
         self.parents = size + size % 2
-        self._evaluator, self._operators = evaluator, operators
-        self._priority = problem._priority
+        self.evaluator, self._operators = evaluator, operators
+        self.priority = problem.priority
 
     @cached_property
-    def _variation(self) -> Variation:
-        return self.problem._model.space.variation(self._operators)
+    def variation(self) -> Variation:
+        return self.problem.model.space.variation(self._operators)
 
     @property
     def progress(self) -> float:
         """The share of the budget that is used."""
-        return self._evaluator.used / self._evaluator.budget
+        return self.evaluator.used / self.evaluator.budget
 
     def running(self, population: Population) -> bool:
         """Is there budget left? The population is noted for convergence plots."""
-        return self._evaluator.running(population)
+        return self.evaluator.running(population)
 
     def evaluate(self, x: ArrayLike) -> Population:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
-        return self._evaluator.evaluate_points(self.problem._admitted(as_floats(x, "x")))
+        return self.evaluator.evaluate_points(self.problem.admitted(as_floats(x, "x")))
 
-    def _nothing_works(self) -> RunError:
-        cause = self._evaluator.trouble or "the values were NaN or infinite"
+    def nothing_works(self) -> RunError:
+        cause = self.evaluator.trouble or "the values were NaN or infinite"
         return RunError(f"every evaluation of the first population failed:\n{cause}")
 
     @cached_property
@@ -77,12 +77,12 @@ class Search:
 
     def random_population(self) -> Population:
         """`size` uniform solutions. Failed ones are drawn again."""
-        evaluator = self._evaluator
-        population = evaluator.evaluate_points(self._variation.random(self.size, self.rng))
+        evaluator = self.evaluator
+        population = evaluator.evaluate_points(self.variation.random(self.size, self.rng))
         if not len(population):
-            raise self._nothing_works()
+            raise self.nothing_works()
         while len(population) < self.size and evaluator.used < evaluator.limit:
-            missing = self._variation.random(self.size - len(population), self.rng)
+            missing = self.variation.random(self.size - len(population), self.rng)
             population += evaluator.evaluate_points(missing)
         return population[np.arange(self.size) % len(population)]
 
@@ -90,4 +90,4 @@ class Search:
         """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
         parents = np.ascontiguousarray(parents, np.intp)
         count = min(self.size, len(parents) // 2 * 2)
-        return self._evaluator.evaluate(self._variation.breed(population, parents, count, self.rng))
+        return self.evaluator.evaluate(self.variation.breed(population, parents, count, self.rng))

@@ -33,17 +33,17 @@ def solve(
 ) -> Result:
     """`size` must come from `spec.checked_size`. `function` stands in for the problem's own."""
     started = time.perf_counter()
-    solver, priority = spec.solver, problem._priority
+    solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
     operators = parameters if isinstance(parameters, Operators) else Operators()
-    rng, view, function = Rng(seed), solver.view(priority), function or problem._model.function()
+    rng, view, function = Rng(seed), solver.view(priority), function or problem.model.function()
     try:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
         )
-        evaluator.reciprocal = problem._model.reciprocal and solver.weighs
-        if (goal := problem._goal) is not None:
-            evaluator.watch(Goal(goal, np.array(priority.signs)), problem._stop_at_front)
+        evaluator.reciprocal = problem.name in solver.reciprocal_on
+        if (goal := problem.goal) is not None:
+            evaluator.watch(Goal(goal, np.array(priority.signs)), problem.stop_at_front)
         objectives = solver.objectives(priority)
         if parameters.archive:
             evaluator.keep_archive(len(view.columns) // objectives)

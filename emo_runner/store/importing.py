@@ -18,7 +18,7 @@ from emo_runner.files.points import objectives_in, read_point_sets
 from emo_runner.files.source import Source
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
-from emo_runner.problems.scalable import Sized
+from emo_runner.problems.suites.scalable import Sized
 from emo_runner.store.atomic import write_atomically
 from emo_runner.store.folder import (
     IMPORTS,
@@ -126,7 +126,7 @@ def _problem(folder: Folder, label: str, first: Source) -> StoredProblem:
         spec = ProblemSpec.check(
             name, {"objectives": count or (2 if "zdt" in name else len(names))}
         )
-        settings, description = as_json(spec.settings), spec.build()._description
+        settings, description = as_json(spec.settings), spec.build().description
         return StoredProblem(label=label, name=name, settings=settings, description=description)
     description = Description(objectives=names, variables=[])
     return StoredProblem(label=label, name=OWN, settings={}, description=description)

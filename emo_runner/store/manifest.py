@@ -88,7 +88,7 @@ class Manifest(BaseModel, defer_build=True):
                 label=label,
                 name=subject.spec.name,
                 settings=as_json(subject.spec.settings),
-                description=subject.problem._description,
+                description=subject.problem.description,
             )
             for label, subject in experiment.problems.items()
         ]

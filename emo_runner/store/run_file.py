@@ -40,7 +40,7 @@ class Outcome:
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
-        counts = result.evaluations, result.failed_evaluations, len(result._best)
+        counts = result.evaluations, result.failed_evaluations, len(result.best)
         effort = result.evaluations_to_front
         reached = None if effort is None else 0 if effort == math.inf else int(effort)
         return cls(result.status, *counts, round(result.seconds, 6), evaluations_to_front=reached)
@@ -48,7 +48,7 @@ class Outcome:
 
 def encode(result: Result, name: str) -> bytes:
     """`name` is the file's stem, kept inside so that a renamed file is noticed."""
-    population, snapshots = result.population, result._snapshots
+    population, snapshots = result.population, result.snapshots
     sizes = [[used, len(f)] for used, f in snapshots]
     meta = {"run": name, "outcome": asdict(Outcome.of(result)), "snapshots": sizes}
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
@@ -59,7 +59,7 @@ def encode(result: Result, name: str) -> bytes:
         x=_narrowed(population.x),
         f=population.f,
         violation=population.violation,
-        best=result._best.astype(np.int64),
+        best=result.best.astype(np.int64),
         snapshots=history.clip(-3e38, 3e38).astype(np.float32),
     )
     return content.getvalue()

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emo_runner as emo
+from emo_runner.api.facades import inside_of
 from emo_runner.indicators.distance import igd
 
 VARIABLES = {
@@ -22,7 +23,7 @@ def outcome(formula, constraints=()):
     problem = emo.problem(
         variables=VARIABLES, minimize={"y": formula}, constraints=list(constraints)
     )
-    f, violation = problem._model.function()(np.array([POINT], float))
+    f, violation = inside_of(problem).model.function()(np.array([POINT], float))
     return violation[0] if constraints else f[0, 0]
 
 

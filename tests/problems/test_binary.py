@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emo_runner as emo
+from emo_runner.api.facades import inside_of
 from support import ROOT, published_files, read_csv
 
 KNAPSACK = "2 3\n+5\n1 +2 +8\n2 +3 +3\n3 +3 +6\n6.5\n1 4 4\n2 1 1\n3 3 9\n"
@@ -68,7 +69,7 @@ def test_known_fronts_match_enumeration(name):
 )
 @given(st.integers(0, 999), st.sampled_from([0.01, 0.1, 0.9]))
 def test_incremental_and_full_evaluation_agree(keys, seed, rate):
-    make = emo.problem(**keys)._model.function
+    make = inside_of(emo.problem(**keys)).model.function
     walk = (np.random.default_rng(seed).random((12, make().variables)) < rate).cumsum(axis=0) % 2.0
     f = make()(walk)[0]
     assert f.tolist() == [make()(x[None])[0][0].tolist() for x in walk]
@@ -82,7 +83,10 @@ def test_golden_evaluations_of_the_authors_program(name):
         (path,) = (folder / name).rglob(
             row["instance"] + ("_0.txt" if name == "maxcut" else ".txt")
         )
-        function, x = emo.problem(name, instance=path)._model.function(), bits(row["genotype"])
+        function, x = (
+            inside_of(emo.problem(name, instance=path)).model.function(),
+            bits(row["genotype"]),
+        )
         assert function(x)[0][0] == pytest.approx(
             [float(value) for value in list(row.values())[-2:]], abs=1e-8
         )
@@ -110,7 +114,7 @@ def test_small_instances_by_hand(write):
     ],
 )
 def test_repair_on_the_papers_example(write, genotype, repaired):
-    function = emo.problem("mobcpp", instance=write("p.txt", RECIPES))._model.function()
+    function = inside_of(emo.problem("mobcpp", instance=write("p.txt", RECIPES))).model.function()
     assert np.array_equal(function.repaired(bits(genotype)), bits(repaired))
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import emo_runner as emo
 from emo_ext.rng import Rng
+from emo_runner.api.facades import inside_of
 from emo_runner.core.parameters import Operators
 from emo_runner.files.source import Source
 from emo_runner.problems.job_shop.generators import fab_shop, random_shop
@@ -47,9 +48,9 @@ def checked_objectives(shop, rows):
 
 
 def check_random_schedules(problem, shop):
-    for x in problem._model.space.variation(Operators()).random(5, Rng(1)):
+    for x in inside_of(problem).model.space.variation(Operators()).random(5, Rng(1)):
         assert (
-            checked_objectives(shop, problem._model.schedule(x).rows)
+            checked_objectives(shop, inside_of(problem).model.schedule(x).rows)
             == problem.evaluate(x).tolist()
         )
 
@@ -95,7 +96,7 @@ def test_golden_values(name, ascending, descending):
 )
 def test_batches_gaps_and_setups_by_hand(write, text):
     problem = emo.problem("cjsp", instance=write("small.txt", text))
-    rows = problem._model.schedule(np.array([0, 0, 1, 1, 2, 0, 0, 0, 0, 0.0])).rows
+    rows = inside_of(problem).model.schedule(np.array([0, 0, 1, 1, 2, 0, 0, 0, 0, 0.0])).rows
     assert [row[4:] for row in rows] == [(0, 10), (10, 14), (0, 10), (16, 20), (1, 5)]
     with pytest.raises(emo.InputError, match="once per operation"):
         problem.evaluate(np.zeros(10))
@@ -125,7 +126,7 @@ def test_damaged_files_are_refused_with_their_line(write, old, new, line):
 
 
 def test_crossovers_keep_part_of_one_parent_and_the_order_of_the_other():
-    space = emo.problem("cjsp", jobs=6)._model.space
+    space = inside_of(emo.problem("cjsp", jobs=6)).model.space
     variation = space.variation(Operators(mutation_probability=0))
     x, n = variation.random(2, Rng(2)), len(space) // 2
     children = variation.breed(population_of(x), np.repeat([0, 1], 100), 200, Rng(1)).x

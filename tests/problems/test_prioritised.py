@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import emo_runner as emo
+from emo_runner.api.facades import inside_of
 from emo_runner.core.space import unit_box
 from emo_runner.indicators import INDICATORS
 from emo_runner.indicators.reference import References
@@ -45,7 +46,7 @@ def test_fronts_and_their_solutions(name, size):
 
 def test_enumerating_mpl1_through_its_kernel():
     problem = emo.problem("mpl1")
-    f, violation = problem._model.function()(
+    f, violation = inside_of(problem).model.function()(
         (np.arange(2**20)[:, None] >> np.arange(20) & 1).astype(float)
     )
     assert (violation == 0).sum() == 491_310
@@ -67,7 +68,7 @@ def test_gross_indicators_of_a_perfect_first_level():
     front = problem.reference_front()
     found, references = (
         front[emo.rank(-front[:, [0, 3]]) == 0],
-        References(problem._priority, [], front),
+        References(inside_of(problem).priority, [], front),
     )
     gd, igd, delta = (
         INDICATORS[name].prepare(references).score(found) for name in ("gd", "igd", "delta")

@@ -7,6 +7,8 @@ import pytest
 
 import emo_runner as emo
 from emo_ext import simd
+from emo_runner.api.facades import inside_of
+from emo_runner.core.problem import Problem
 from emo_runner.core.space import unit_box
 from emo_runner.solvers import SOLVERS
 from support import custom_problem
@@ -32,22 +34,23 @@ def cases(solvers):
         pytest.param(solver.name, problem, id=f"{solver.name}-{kind}")
         for solver in solvers
         for kind, problem in PROBLEMS.items()
-        if not solver.obstacle(problem)
-        and not (solver.wrapper and problem._priority.kind == "none")
+        if not solver.obstacle(inside_of(problem))
+        and not (solver.wrapper and inside_of(problem).priority.kind == "none")
     ]
 
 
 def altered(problem, change, **traits):
     """The problem, with `change(x, f, violation)` applied to each batch of evaluations."""
-    function = problem._model.function()
+    function = inside_of(problem).model.function()
     changed = custom_problem(
-        lambda x: change(x, *function(x)), problem._model.space, len(problem.objectives)
+        lambda x: change(x, *function(x)), inside_of(problem).model.space, len(problem.objectives)
     )
-    return emo.Problem("altered", replace(changed._model, **traits), problem._description)
+    model = replace(inside_of(changed).model, **traits)
+    return emo.Problem(Problem("own", "altered", model, inside_of(problem).description))
 
 
 def home_problem(solver):
-    return next(problem for problem in PROBLEMS.values() if not solver.obstacle(problem))
+    return next(problem for problem in PROBLEMS.values() if not solver.obstacle(inside_of(problem)))
 
 
 @pytest.mark.parametrize(("name", "problem"), cases(SOLVERS))
@@ -57,7 +60,7 @@ def test_results_are_real_solutions_that_nothing_dominates(name, problem):
     assert ((problem.lower <= population.x) & (population.x <= problem.upper)).all()
     assert np.array_equal(problem.evaluate(population.x), population.f)
     feasible = population.f[population.violation == 0]
-    best = feasible[problem._priority.fronts(feasible) == 0]
+    best = feasible[inside_of(problem).priority.fronts(feasible) == 0]
     assert set(map(tuple, result.f)) == set(map(tuple, best))
     assert len(result.f) > 0
 
@@ -133,7 +136,7 @@ class TestEverySolver:
 
     def test_it_beats_random_sampling(self, solver):
         problem = home_problem(solver)
-        front, space = problem.reference_front(500), problem._model.space
+        front, space = problem.reference_front(500), inside_of(problem).model.space
 
         def gap(f):
             return np.linalg.norm(f[:, None] - front, axis=2).min(axis=1).mean()
@@ -141,7 +144,7 @@ class TestEverySolver:
         x = np.random.default_rng(1).uniform(space.lower, space.upper, (15_000, len(space)))
         sampled = problem.evaluate(x if space.kind == "real" else x.round())
         found = emo.solve(problem, solver.name, evaluations=15_000, population=45).f
-        assert gap(found) < gap(sampled[problem._priority.best(sampled)]) / 2
+        assert gap(found) < gap(sampled[inside_of(problem).priority.best(sampled)]) / 2
 
 
 def test_pre_sees_only_the_first_level_and_post_sees_all():

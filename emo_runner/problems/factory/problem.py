@@ -92,7 +92,6 @@ def _build(settings: FactorySettings) -> Model:
         function=partial(_kernel, plant),
         space=Bits(plant.bits),
         objectives=["f1", "f2"],
-        reciprocal=True,
         schedule=partial(_schedule, plant),
         tags=tags,
     )

@@ -123,6 +123,6 @@ class Parallel(Simulation):
             raise RunError("a process that evaluates the model died") from None
 
     def close(self) -> None:
-        for pid in list(self._pool._processes or ()):
+        for pid in list(self._pool._processes or ()):  # noqa: SLF001
             kill_tree(pid)
         self._pool.shutdown(cancel_futures=True)

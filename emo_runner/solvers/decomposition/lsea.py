@@ -111,11 +111,11 @@ def lsea(search: Search, parameters: Parameters) -> Population:
 
         if parameters.local_search != "none":
             variation, roulette = (
-                cast(RealVariation, search._variation),
+                cast(RealVariation, search.variation),
                 parameters.local_search == "roulette",
             )
             archive = elites.search_locally(
-                archive, search._evaluator, variation, search.rng, roulette
+                archive, search.evaluator, variation, search.rng, roulette
             )
     return archive
 

@@ -21,7 +21,7 @@ from emo_runner.solvers.decomposition.parts import (
     new_sweep,
     sweep_to_the_end,
 )
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import PAINT_FACTORY, solver, variant
 from emo_runner.solvers.search import Search
 
 Scalarising = Literal[
@@ -60,7 +60,7 @@ class Parameters(Decomposition):
     "decomposition into scalar subproblems that share solutions with their neighbours",
     paper="Zhang and Li 2007",
     parameters=Parameters,
-    weighs=True,
+    reciprocal_on=PAINT_FACTORY,
     **FAMILY,
 )
 def moead(search: Search, parameters: Parameters) -> Population:

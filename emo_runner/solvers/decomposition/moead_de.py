@@ -28,7 +28,7 @@ class Differential(Decomposition):
     rate: Probability = Field(1.0, description="CR of differential evolution")
 
     def breeder(self, search: Search) -> DifferentialBreeder | None:
-        return DifferentialBreeder(cast(RealVariation, search._variation), self.scale, self.rate)
+        return DifferentialBreeder(cast(RealVariation, search.variation), self.scale, self.rate)
 
     def sweep(
         self, search: Search, neighbours: Indices, scalariser: Scalariser, **rules: Any

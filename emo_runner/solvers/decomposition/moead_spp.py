@@ -75,7 +75,7 @@ def moead_spp(search: Search, parameters: Parameters) -> Population:
     sweep = new_sweep(search, neighbours, pbi)
     stage, generation = parameters.stage, 0
     if stage is None:
-        stage = min(300, 3 * search._evaluator.budget // (10 * search.size))
+        stage = min(300, 3 * search.evaluator.budget // (10 * search.size))
     while search.running(sweep.population):
         generation += 1
         if parameters.identify and generation == stage + 1:

@@ -29,12 +29,12 @@ class Parameters(Decomposition):
 def moeadd(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
     regions = Regions(
-        search._evaluator,
+        search.evaluator,
         search.random_population(),
         Directions(weights),
         parameters.neighbourhoods(weights),
         Pbi(weights, parameters.theta),
-        search._variation,
+        search.variation,
         search.rng,
         parameters.delta,
     )

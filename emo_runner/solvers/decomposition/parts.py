@@ -38,11 +38,9 @@ def new_sweep(
     **rules: Any,
 ) -> Sweep:
     """A sweep over a random population; `rules` are the keyword arguments of `Sweep`."""
-    breeder = breeder or Breeder(search._variation)
+    breeder = breeder or Breeder(search.variation)
     population = search.random_population()
-    return Sweep(
-        search._evaluator, population, neighbours, scalariser, breeder, search.rng, **rules
-    )
+    return Sweep(search.evaluator, population, neighbours, scalariser, breeder, search.rng, **rules)
 
 
 def sweep_to_the_end(search: Search, sweep: Sweep) -> Population:

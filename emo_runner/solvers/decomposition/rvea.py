@@ -36,7 +36,7 @@ def rvea(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
     directions = Directions(weights)
     angles = smallest_angles(directions)
-    period = math.ceil(parameters.frequency * search._evaluator.budget / search.size)
+    period = math.ceil(parameters.frequency * search.evaluator.budget / search.size)
     population, generation = search.random_population(), 1
     while search.running(population):
         generation += 1

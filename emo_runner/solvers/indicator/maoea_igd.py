@@ -33,7 +33,7 @@ def _axis_costs(f: Floats) -> Floats:
 
 def _seek_axes(search: Search, parameters: Parameters) -> Population:
     operators = parameters.model_copy(update={"crossover_probability": 0.9})
-    variation, evaluator = search.problem._model.space.variation(operators), search._evaluator
+    variation, evaluator = search.problem.model.space.variation(operators), search.evaluator
     population, share = search.random_population(), math.ceil(search.size / search.objectives)
     while evaluator.used < parameters.nadir_generations * search.size and search.running(
         population
@@ -66,7 +66,7 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
     targets = ideal + lattice(size, search.objectives) * (np.where(nadir < 1e-6, 1, nadir) - ideal)
     thinning = truncation_order(squared_distances(targets, targets), size)
 
-    population = search.evaluate(search._variation.random(size, search.rng))
+    population = search.evaluate(search.variation.random(size, search.rng))
     if not len(population):
         population = near_axes
     classes, distances = classify(population.f, targets)
@@ -84,8 +84,8 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
             return population
 
         parents = tournament(np.column_stack([classes, distances.min(axis=1)]), size, search.rng)
-        children = search._evaluator.evaluate(
-            search._variation.breed(population, parents, size // 2, search.rng)
+        children = search.evaluator.evaluate(
+            search.variation.breed(population, parents, size // 2, search.rng)
         )
         new_classes, new_distances = classify(children.f, targets)
         population += children

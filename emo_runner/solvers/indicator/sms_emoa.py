@@ -30,7 +30,7 @@ class Parameters(Operators):
 )
 def sms_emoa(search: Search, parameters: Parameters) -> Population:
     first = search.random_population()
-    state = SteadyState(search._evaluator, first, search._variation, search.rng, parameters.samples)
+    state = SteadyState(search.evaluator, first, search.variation, search.rng, parameters.samples)
     while search.running(state.population):
         state.generation()
     return state.population

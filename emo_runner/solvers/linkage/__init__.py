@@ -6,6 +6,7 @@ from pydantic import Field
 
 from emo_ext.linkage.walker import Walker
 from emo_runner.core.parameters import Parameters
+from emo_runner.solvers.registry import PAINT_FACTORY
 from emo_runner.solvers.search import Search
 
 FAMILY: dict[str, Any] = {
@@ -13,7 +14,7 @@ FAMILY: dict[str, Any] = {
     # The model of each level or cluster is quadratic in the length.
     "max_variables": 4_000,
     "population": "none",
-    "weighs": True,
+    "reciprocal_on": PAINT_FACTORY,
 }
 # So many failures from the start stand for a first population that failed.
 _FIRST_TRIES = 100
@@ -27,6 +28,6 @@ class Archiving(Parameters):
 
 def running(search: Search, walker: Walker) -> bool:
     going_on = search.running(walker.fallback)
-    if not len(walker.fallback) and (search._evaluator.used >= _FIRST_TRIES or not going_on):
-        raise search._nothing_works()
+    if not len(walker.fallback) and (search.evaluator.used >= _FIRST_TRIES or not going_on):
+        raise search.nothing_works()
     return going_on

@@ -39,7 +39,7 @@ def turns() -> Iterator[int]:
     **FAMILY,
 )
 def mo_gomea(search: Search, parameters: Parameters) -> Population:
-    evaluator = search._evaluator
+    evaluator = search.evaluator
     mixer = Mixer(evaluator, search.rng, ("none", "weak", "strong").index(parameters.mutation))
     herds: list[Herd] = []
     stopped: set[int] = set()

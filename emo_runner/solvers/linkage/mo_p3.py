@@ -45,11 +45,11 @@ def smart_weights(front: Floats, rng: Rng) -> Floats:
     **FAMILY,
 )
 def mo_p3(search: Search, parameters: Parameters) -> Population:
-    pyramid = Pyramid(search._evaluator, search.rng)
+    pyramid = Pyramid(search.evaluator, search.rng)
     smart = parameters.strategy == "smart" and search.objectives == 2
     while running(search, pyramid):
         weights = search.rng.random(search.objectives)
-        if (smart or parameters.normalise) and len(front := search._evaluator.front()) > 1:
+        if (smart or parameters.normalise) and len(front := search.evaluator.front()) > 1:
             if smart:
                 weights = smart_weights(front, search.rng)
             if parameters.normalise:

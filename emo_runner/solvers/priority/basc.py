@@ -52,8 +52,8 @@ def margins_for(f: Floats, progress: float, gap: str) -> Floats:
     priority="levels",
 )
 def basc(search: Search, parameters: Parameters) -> Population:
-    strict, relaxed = search._priority.ranker(), search._priority.ranker()
-    ends = np.cumsum([0, *map(len, search._priority.groups)])
+    strict, relaxed = search.priority.ranker(), search.priority.ranker()
+    ends = np.cumsum([0, *map(len, search.priority.groups)])
     margins, level, generation = np.zeros(search.objectives), 0, 0
     population, keys = survive(search, relaxed, search.random_population())
     archive = earlier = population

@@ -25,7 +25,7 @@ def level_weights(lengths: list[int], time: float) -> Floats:
     priority="chains",
 )
 def chang_weighting(search: Search, parameters: Operators) -> Population:
-    lengths, evaluator = list(map(len, search._priority.chains)), search._evaluator
+    lengths, evaluator = list(map(len, search.priority.chains)), search.evaluator
 
     def sums(f: Floats) -> Floats:
         time = (evaluator.used - search.size) / max(evaluator.budget - search.size, 1)

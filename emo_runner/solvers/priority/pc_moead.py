@@ -31,7 +31,7 @@ class Parameters(Decomposition):
 )
 def pc_moead(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
-    scalariser = GrossTchebycheff(weights, search._priority.digits)
+    scalariser = GrossTchebycheff(weights, search.priority.digits)
     return sweep_to_the_end(
         search, new_sweep(search, parameters.neighbourhoods(weights), scalariser)
     )

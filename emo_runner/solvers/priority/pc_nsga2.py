@@ -19,4 +19,4 @@ PAPER = (
     priority="chains",
 )
 def pc_nsga2(search: Search, parameters: Operators) -> Population:
-    return evolve(search, search._priority.ranker())
+    return evolve(search, search.priority.ranker())

@@ -14,4 +14,4 @@ from emo_runner.solvers.search import Search
     priority="levels",
 )
 def pl_nsga2(search: Search, parameters: Operators) -> Population:
-    return evolve(search, search._priority.ranker())
+    return evolve(search, search.priority.ranker())

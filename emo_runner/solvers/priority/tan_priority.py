@@ -12,7 +12,7 @@ from emo_runner.solvers.search import Search
 
 
 def _survive(search: Search, candidates: Population) -> tuple[Population, Floats, float]:
-    f, length = candidates.f, search._priority.digits
+    f, length = candidates.f, search.priority.digits
     ranks = count_ranks(f, candidates.violation, length)
     radius = sharing_radius(f[ranks == 1], length, search.size)
     niches = niche_counts(f, length, radius)
@@ -33,7 +33,7 @@ def tan_priority(search: Search, parameters: Operators) -> Population:
     population, keys, radius = _survive(search, search.random_population())
     while search.running(population):
         pool = tournament(keys, search.size, search.rng)
-        mates = nearby_mates(population.f, pool, search._priority.digits, radius, search.rng)
+        mates = nearby_mates(population.f, pool, search.priority.digits, radius, search.rng)
         children = search.offspring(population, np.concatenate((pool, mates)))
         leaders = population[np.flatnonzero(keys[:, 0] == 1)]
         population, keys, radius = _survive(search, leaders + children)

@@ -12,9 +12,9 @@ from emo_runner.core.problem import Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Reals, numbered
 from emo_runner.core.weights import lattice
-from emo_runner.problems.fronts import non_dominated, sphere
 from emo_runner.problems.registry import register
-from emo_runner.problems.scalable import Sized
+from emo_runner.problems.suites.fronts import non_dominated, sphere
+from emo_runner.problems.suites.scalable import Sized
 
 _SUMMARIES = (
     "mixed, biased",

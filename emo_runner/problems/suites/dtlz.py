@@ -3,8 +3,8 @@
 from emo_ext.problems import dtlz
 from emo_ext.types import Floats
 from emo_runner.core.weights import lattice, simplex
-from emo_runner.problems.fronts import curve, grid, on_sphere, patches, sphere
-from emo_runner.problems.scalable import Scalable
+from emo_runner.problems.suites.fronts import curve, grid, on_sphere, patches, sphere
+from emo_runner.problems.suites.scalable import Scalable
 
 
 def _curve(n: int, m: int) -> Floats:

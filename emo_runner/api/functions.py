@@ -1,4 +1,4 @@
-"""The Python functions. `emo_runner` exports them."""
+"""The public functions."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Indices
+from emo_runner.api.facades import Problem, inside_of
+from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.config.load import load_experiment
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
 from emo_runner.core.priority import Priority, make_priority
-from emo_runner.core.problem import Problem, as_floats
-from emo_runner.core.result import Record, Result
+from emo_runner.core.problem import as_floats
 from emo_runner.core.settings import Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
@@ -44,7 +45,7 @@ def problem(
     if callable(name):
         name, keys = OWN, keys | {"python": name}
     entry = ProblemEntry.check({"name": name, "label": label})
-    return ProblemSpec.check(entry.name, keys).build(entry.label)
+    return Problem(ProblemSpec.check(entry.name, keys).build(entry.label))
 
 
 def solve(
@@ -63,10 +64,10 @@ def solve(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
     )
     load_plugins()
-    spec = SolverSpec.check(given.solver, parameters)
-    spec.require_fit(problem)
-    size = spec.checked_size(problem, given.population, given.evaluations)
-    return solve_checked(problem, spec, given.evaluations, size, given.seed)
+    spec, inner = SolverSpec.check(given.solver, parameters), inside_of(problem)
+    spec.require_fit(inner)
+    size = spec.checked_size(inner, given.population, given.evaluations)
+    return public_result(solve_checked(inner, spec, given.evaluations, size, given.seed))
 
 
 def run(
@@ -89,7 +90,7 @@ def run(
 
 def load(folder: str | PathLike[str]) -> list[Record]:
     """The finished runs of a results folder, by problem, solver and seed."""
-    return list(Folder.open(Path(folder)).records(warn=warnings.warn))
+    return list(map(public_record, Folder.open(Path(folder)).records(warn=warnings.warn)))
 
 
 def rank(

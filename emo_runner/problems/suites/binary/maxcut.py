@@ -14,8 +14,8 @@ from emo_ext.rng import Rng
 from emo_runner.core.problem import Model
 from emo_runner.files.lines import Lines
 from emo_runner.files.source import Source
-from emo_runner.problems.binary.sized import MAX_BITS, MAX_SUMS, SumSettings
 from emo_runner.problems.registry import register
+from emo_runner.problems.suites.binary.sized import MAX_BITS, MAX_SUMS, SumSettings
 
 _MAX_WEIGHT = 500_000  # so that a vertex's sum fits 32 bits
 

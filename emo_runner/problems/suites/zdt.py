@@ -9,9 +9,9 @@ from emo_ext.types import Floats
 from emo_runner.core.problem import Model
 from emo_runner.core.space import Reals
 from emo_runner.errors import InputError
-from emo_runner.problems.fronts import non_dominated
 from emo_runner.problems.registry import register
-from emo_runner.problems.scalable import Sized
+from emo_runner.problems.suites.fronts import non_dominated
+from emo_runner.problems.suites.scalable import Sized
 
 _SUMMARIES = {
     1: "convex",

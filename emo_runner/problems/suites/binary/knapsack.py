@@ -9,8 +9,8 @@ from emo_ext.rng import Rng
 from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.core.problem import Model
 from emo_runner.files.lines import Lines
-from emo_runner.problems.binary.sized import MAX_SUMS, SumSettings
 from emo_runner.problems.registry import register
+from emo_runner.problems.suites.binary.sized import MAX_SUMS, SumSettings
 
 _LARGEST = 10**9
 

@@ -10,11 +10,11 @@ from emo_ext.problems.wfg import Wfg
 from emo_ext.types import Floats
 from emo_runner.core.space import Reals
 from emo_runner.core.weights import lattice
-from emo_runner.problems.dtlz import disconnected_front
-from emo_runner.problems.fronts import curve, grid, products, sphere
-from emo_runner.problems.maf_levels import optimum_by_levels
-from emo_runner.problems.scalable import Scalable
-from emo_runner.problems.wfg import wfg_box, wfg_front
+from emo_runner.problems.suites.dtlz import disconnected_front
+from emo_runner.problems.suites.fronts import curve, grid, products, sphere
+from emo_runner.problems.suites.maf_levels import optimum_by_levels
+from emo_runner.problems.suites.scalable import Scalable
+from emo_runner.problems.suites.wfg import wfg_box, wfg_front
 
 
 def _powers_of_two(m: int) -> Floats:

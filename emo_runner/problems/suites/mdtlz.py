@@ -7,8 +7,8 @@ import numpy as np
 from emo_ext.problems.mdtlz import Mdtlz
 from emo_ext.types import Floats
 from emo_runner.core.weights import lattice
-from emo_runner.problems.fronts import grid, products, sphere
-from emo_runner.problems.scalable import Scalable
+from emo_runner.problems.suites.fronts import grid, products, sphere
+from emo_runner.problems.suites.scalable import Scalable
 
 
 def _front(number: int, n: int, m: int) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pydantic import create_model
 
 from emo_ext.population import Population
+from emo_runner.api import facades
 from emo_runner.config.experiment import digest
 from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Model
@@ -36,7 +37,7 @@ def register_solver(
         names, parameters = _settings_of(function, Operators, skip=1)
 
         def loop(search: Search, given: Settings) -> Population:
-            final = function(search, **{key: getattr(given, key) for key in names})
+            final = function(facades.Search(search), **{key: getattr(given, key) for key in names})
             if not isinstance(final, Population):
                 raise RunError(f"{name} must return a population, not {type(final).__name__}")
             return final

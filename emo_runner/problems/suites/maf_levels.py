@@ -10,8 +10,8 @@ from emo_ext.problems.polygon import Maf8, Maf9
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
 from emo_runner.core.weights import simplex
-from emo_runner.problems.fronts import grid, non_dominated, on_sphere, patches, products
-from emo_runner.problems.wfg import wfg_shape
+from emo_runner.problems.suites.fronts import grid, non_dominated, on_sphere, patches, products
+from emo_runner.problems.suites.wfg import wfg_shape
 
 _KNOWN_LEVELS = ([[0, 1], [2, 3]], [[0, 1, 2], [3, 4, 5], [6, 7, 8]])
 

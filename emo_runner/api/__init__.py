@@ -1,0 +1,1 @@
+"""All that is public. `emo_runner` exports it, and only here do objects hide their insides."""

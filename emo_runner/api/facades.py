@@ -1,0 +1,124 @@
+"""What users see of a problem and of a run in progress."""
+
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from emo_ext.population import Population
+from emo_ext.types import Floats, Indices
+from emo_runner.core import problem as core
+from emo_runner.solvers import search as solvers
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Problem:
+    """Made by `emo.problem`. Arrays have a row per point and the user's own signs."""
+
+    def __init__(self, inside: core.Problem) -> None:
+        self._inside = inside
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.variables)} variables, {len(self.objectives)} objectives"
+        return f"<Problem {self.label}: {sizes}>"
+
+    @property
+    def label(self) -> str:
+        return self._inside.label
+
+    @label.setter
+    def label(self, label: str) -> None:
+        self._inside.label = label
+
+    @property
+    def objectives(self) -> list[str]:
+        return self._inside.objectives
+
+    @property
+    def variables(self) -> list[str]:
+        return self._inside.variables
+
+    @property
+    def lower(self) -> Floats:
+        return self._inside.lower
+
+    @property
+    def upper(self) -> Floats:
+        return self._inside.upper
+
+    def evaluate(self, x: ArrayLike) -> Floats:
+        """The objectives of each row of x, after clipping it to the bounds."""
+        return self._inside.evaluate(x)
+
+    def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
+        """Each row of x by the variables' names, with labels in place of a choice's numbers."""
+        return self._inside.decode(x)
+
+    def reference_front(self, points: int = core.FRONT_POINTS) -> Floats | None:
+        """A sample of the optimal set under the problem's priorities, or None if none is known."""
+        return self._inside.reference_front(points)
+
+
+def inside_of(problem: Problem) -> core.Problem:
+    return problem._inside  # noqa: SLF001
+
+
+class Search:
+    """A problem, a budget and a generator. No method can pass the budget."""
+
+    def __init__(self, inside: solvers.Search) -> None:
+        self._inside = inside
+        self.problem, self.objectives = Problem(inside.problem), inside.objectives
+        self.rng = inside.rng
+
+    @property
+    def size(self) -> int:
+        return self._inside.size
+
+    @size.setter
+    def size(self, size: int) -> None:
+        self._inside.size = size
+
+    @property
+    def parents(self) -> int:
+        """How many parents `tournament` chooses."""
+        return self._inside.parents
+
+    @parents.setter
+    def parents(self, parents: int) -> None:
+        self._inside.parents = parents
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is used."""
+        return self._inside.progress
+
+    @property
+    def generator(self) -> "Generator":
+        """NumPy's generator, seeded by the run."""
+        return self._inside.generator
+
+    def running(self, population: Population) -> bool:
+        """Is there budget left? The population is noted for convergence plots."""
+        return self._inside.running(population)
+
+    def random_population(self) -> Population:
+        """`size` uniform solutions. Failed ones are drawn again."""
+        return self._inside.random_population()
+
+    def evaluate(self, x: ArrayLike) -> Population:
+        """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
+        return self._inside.evaluate(x)
+
+    def survivors(self, candidates: Population) -> tuple[Population, Floats]:
+        """The best `size` by constrained front and crowding, and their keys for `tournament`."""
+        return self._inside.survivors(candidates)
+
+    def tournament(self, keys: ArrayLike) -> Indices:
+        """Parents for `offspring`: of two drawn, the one with the smaller key or row of keys."""
+        return self._inside.tournament(keys)
+
+    def offspring(self, population: Population, parents: ArrayLike) -> Population:
+        """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
+        return self._inside.offspring(population, parents)

@@ -1,0 +1,1 @@
+"""The benchmark families, a file or folder for each."""
