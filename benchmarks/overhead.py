@@ -1,7 +1,9 @@
 """What a run costs apart from its search, and whether that grows with the study."""
 
+import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measure import command, heading, row
 
@@ -11,7 +13,53 @@ STUDY = (
 )
 
 
+MODEL = """
+import json, sys
+def evaluate(d): return {"f1": d["x"], "f2": 1 - d["x"]}
+if __name__ == "__main__":
+    for line in sys.stdin: print(json.dumps(evaluate(json.loads(line))), flush=True)
+"""
+OWN = "variables: {x: [0, 1]}, minimize: "
+FORMS = {
+    "formulas": OWN + "{f1: x, f2: 1 - x}",
+    "Python": OWN + "[f1, f2], python: 'model.py:evaluate'",
+    "Python, `workers: 2`": OWN + "[f1, f2], python: 'model.py:evaluate', workers: 2",
+    "program": OWN + f"[f1, f2], command: ['{sys.executable}', model.py]",
+    "pymoo, with its imports": "pymoo: zdt1",
+}
+
+
 def main() -> None:
+    _many_runs()
+    _own_models()
+
+
+def _own_models() -> None:
+    """Formulas need no process of their own, so what the others take beyond them is its price."""
+    heading(
+        "Tiny runs of own models on one core: wall clock",
+        "form",
+        "a study of one run (s)",
+        "each further run (ms)",
+        "beyond formulas (ms)",
+    )
+    further: dict[str, float] = {}
+    for form, keys in FORMS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            config = Path(folder, "tiny.yaml")
+            config.write_text(
+                f"evaluations: 8\npopulation: 4\nsolvers: nsga2\nproblems: {{label: p, {keys}}}"
+            )
+            Path(folder, "model.py").write_text(MODEL)
+            run = ("run", config, "--out", folder, "--jobs", 1, "--force", "--seeds")
+            one, many = (median(command(*run, seeds).wall for _ in range(3)) for seeds in (1, 41))
+        further[form] = (many - one) / 40 * 1e3
+        row(
+            form, f"{one:.2f}", f"{further[form]:.0f}", f"{further[form] - further['formulas']:.0f}"
+        )
+
+
+def _many_runs() -> None:
     heading(
         "Tiny runs on two cores: ms per run, wall clock (CPU)",
         "runs",

@@ -12,7 +12,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     from emo_runner.cli.app import app
+    from emo_runner.models.processes.purity import declare_pure
 
+    declare_pure()
     app(prog_name="emo")
 
 

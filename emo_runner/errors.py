@@ -24,6 +24,17 @@ class RunError(RuntimeError):
     """A run could not be completed, for a reason that the message states in full."""
 
 
+class StoreError(RunError):
+    """The results folder cannot be written."""
+
+
+def unwritable(path: object, error: OSError) -> StoreError:
+    return StoreError(
+        f"cannot write {path}: {error.strerror}. Free some space, allow writing there or "
+        "choose another folder; finished runs are kept"
+    )
+
+
 @contextmanager
 def inside(*keys: str | int) -> Iterator[None]:
     """Errors raised in the block concern this key, unless they name a file of their own."""

@@ -1,7 +1,10 @@
 """Helpers that several test modules use."""
 
 import csv
+import json
 import os
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -85,3 +88,52 @@ def processes_naming(path):
     return [
         each for each in psutil.process_iter(["cmdline"]) if str(path) in str(each.info["cmdline"])
     ]
+
+
+def own(label="p", **keys):
+    """An entry for a model of one variable, whose f2 is to be scale * (2 - x)."""
+    return {"label": label, "variables": {"x": [0, 1]}, "minimize": ["f1", "f2"]} | keys
+
+
+def study(*problems, **keys):
+    defaults = {"evaluations": 12, "population": 4, "solvers": ["nsga2"]}
+    return json.dumps(defaults | {"problems": problems} | keys)
+
+
+def model(imports="", scale="SCALE", inside="pass"):
+    return f"{imports}\ndef evaluate(d):\n    {inside}\n    return {{'f1': d['x'], 'f2': {scale} * (2 - d['x'])}}\n"
+
+
+def program(imports="", scale="SCALE", inside="pass"):
+    loop = "for line in sys.stdin:\n    print(json.dumps(evaluate(json.loads(line))), flush=True)\n"
+    return "import json, sys\n" + model(imports, scale, inside) + loop
+
+
+def scale_of(result):
+    (scale,) = set((result.population.f[:, 1] / (2 - result.population.f[:, 0])).round(6))
+    return scale
+
+
+def scales(folder):
+    """Which versions of each model its stored runs are of."""
+    found = {}
+    for run in emo.load(folder):
+        found.setdefault(run.problem, set()).add(scale_of(run))
+    return found
+
+
+def start(tmp_path, *arguments, **options):
+    """`emo run s.yaml` in the background."""
+    command = [sys.executable, "-m", "emo_runner", "run", tmp_path / "s.yaml"]
+    return subprocess.Popen(
+        [*command, "--out", tmp_path / "out", *map(str, arguments)],
+        cwd=tmp_path,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+    )
+
+
+def stored(tmp_path):
+    return sorted((tmp_path / "out" / "runs").glob("*.npz"))

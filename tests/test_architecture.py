@@ -19,6 +19,7 @@ LAYERS = [
     "indicators",
     "solvers",
     "problems",
+    "models",
     "core",
     "files",
     "errors",

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.config.experiment import digest
+from emo_runner.config.keys import digest
 from emo_runner.core.priority import Priority
 from emo_runner.core.version import VERSION
+from emo_runner.errors import StoreError
 from emo_runner.indicators.registry import Scorer
-from emo_runner.store.atomic import StoreError, write_atomically
+from emo_runner.store.atomic import write_atomically
 
 
 class CachedScorer:

@@ -11,10 +11,11 @@ from emo_runner.analysis.cache import CachedScorer
 from emo_runner.analysis.portrait import Portrait, portray
 from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, RunError
-from emo_runner.execution.pool import Lost, map_unordered
+from emo_runner.execution.pool import map_unordered
 from emo_runner.files.points import read_point_sets
 from emo_runner.indicators import INDICATORS
 from emo_runner.indicators.reference import References
+from emo_runner.models.processes.child import Lost
 from emo_runner.stats.scores import Sample, Scores
 from emo_runner.store.folder import Folder, run_name
 from emo_runner.store.manifest import StoredProblem
@@ -98,14 +99,19 @@ def _references(
     folder: Folder, stored: StoredProblem, runs: _Runs, settings: StatsSettings
 ) -> References:
     problem, description = folder.rebuild(stored), stored.description
-    file = folder.with_files({"front": stored.settings.get("front")})["front"]
-    pareto_front = problem and problem.model.pareto_front
+    files = folder.with_files({"given": stored.settings.get("front"), "own": stored.own_front})
+    given, own = (
+        np.vstack(read_point_sets(file, description.objectives)) if file else None
+        for file in files.values()
+    )
+    priority, sample = description.priority(), problem and problem.model.pareto_front
+    own_optimum = own if priority.kind == "none" else None
     return References(
-        description.priority(),
+        priority,
         [f for by_seed in runs.found.values() for f in by_seed.values()],
-        given=np.vstack(read_point_sets(file, description.objectives)) if file else None,
-        analytic=lambda: problem.reference_front(settings.front_points) if problem else None,
-        pareto_front=lambda: pareto_front(settings.front_points) if pareto_front else None,
+        given=given,
+        analytic=lambda: problem.reference_front(settings.front_points) if problem else own_optimum,
+        pareto_front=lambda: sample(settings.front_points) if sample else own,
         hv_reference=settings.hv_reference,
     )
 

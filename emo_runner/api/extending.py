@@ -9,12 +9,12 @@ from pydantic import create_model
 
 from emo_ext.population import Population
 from emo_runner.api import facades
-from emo_runner.config.experiment import digest
 from emo_runner.core.parameters import Operators
-from emo_runner.core.problem import Model
-from emo_runner.core.settings import Integer, Number, Settings
+from emo_runner.core.settings import Integer, Number, Settings, lower_keys
 from emo_runner.errors import InputError, RunError
-from emo_runner.files.bundle import Bundle
+from emo_runner.models.code import Held
+from emo_runner.models.noise import fixed_chance
+from emo_runner.models.plugins import provider_of, source_of
 from emo_runner.problems.own.problem import build
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.registry import PROBLEMS, ProblemSettings, ProblemType
@@ -36,8 +36,13 @@ def register_solver(
     def register(function: Function) -> Function:
         names, parameters = _settings_of(function, Operators, skip=1)
 
+        provider = provider_of(function)
+
         def loop(search: Search, given: Settings) -> Population:
-            final = function(facades.Search(search), **{key: getattr(given, key) for key in names})
+            with provider.scope:
+                final = function(
+                    facades.Search(search), **{key: getattr(given, key) for key in names}
+                )
             if not isinstance(final, Population):
                 raise RunError(f"{name} must return a population, not {type(final).__name__}")
             return final
@@ -46,7 +51,7 @@ def register_solver(
         traits: dict[str, Any] = {
             "variables": kinds,
             "constraints": constraints,
-            "code": _code_of(function),
+            "provider": provider,
         }
         SOLVERS.add(name, Solver(name.lower(), _summary(function), loop, parameters, **traits))
         return function
@@ -60,16 +65,23 @@ def register_problem(name: str) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
         names, settings = _settings_of(function, ProblemSettings, skip=0)
 
-        def make(given: Settings) -> Model:
-            keys = function(**{key: getattr(given, key) for key in names})
+        provider = provider_of(function)
+        folder = (source_of(function) or Path("notebook")).absolute().parent
+
+        def declare(given: Settings, pinned: dict[str, Any]) -> OwnSettings:
+            with provider.scope, fixed_chance():
+                keys = lower_keys(function(**{key: getattr(given, key) for key in names}))
             if misplaced := {"tolerance", "front", "stop_at_front"} & set(keys):
                 raise InputError(
                     f"{name} cannot set this; give it in the experiment file", min(misplaced)
                 )
-            return build(OwnSettings.check(keys, Path(function.__code__.co_filename).parent))
+            for key in ("python", "pymoo"):
+                if not isinstance(keys.get(key), str | None):
+                    keys[key] = Held(keys[key], provider.scope)
+            return OwnSettings.check(keys | pinned, folder)
 
         PROBLEMS.add(
-            name, ProblemType(name.lower(), _summary(function), settings, make, _code_of(function))
+            name, ProblemType(name.lower(), _summary(function), settings, build, declare, provider)
         )
         return function
 
@@ -90,16 +102,10 @@ def _settings_of(function: Callable[..., Any], base: Any, skip: int) -> tuple[li
             {int: Integer, float: Number}.get(kind, kind),
             ... if each.default is each.empty else each.default,
         )
-    return list(fields), create_model(function.__name__, __base__=base, **fields)
+    model = create_model(function.__name__, __base__=base, **fields)
+    model.model_rebuild(raise_errors=False)  # now, while the plug-in's modules are in scope
+    return list(fields), model
 
 
 def _summary(function: Callable[..., Any]) -> str:
     return (inspect.getdoc(function) or "from a plug-in").splitlines()[0]
-
-
-def _code_of(function: Callable[..., Any]) -> str:
-    """A digest of its file and that file's helpers, so that an edit makes its runs stale."""
-    path = Path(function.__code__.co_filename)
-    if path.is_file():
-        return Bundle.collect(path.parent, [path]).digest
-    return digest([function.__code__.co_code.hex(), repr(function.__code__.co_consts)])

@@ -15,13 +15,14 @@ from emo_ext.types import Indices
 from emo_runner.api.facades import Problem, inside_of
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.config.load import load_experiment
-from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.problem import as_floats
 from emo_runner.core.settings import Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
+from emo_runner.models.plugins import load_installed
+from emo_runner.models.processes.apart import temporary_hosts
 from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SolverSpec
@@ -41,7 +42,7 @@ def problem(
 ) -> Problem:
     """A problem, from the keys of an entry under `problems:`. `python` may be a callable, which
     may also stand in place of the name."""
-    load_plugins()
+    load_installed()
     if callable(name):
         name, keys = OWN, keys | {"python": name}
     entry = ProblemEntry.check({"name": name, "label": label})
@@ -63,7 +64,7 @@ def solve(
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
     )
-    load_plugins()
+    load_installed()
     spec, inner = SolverSpec.check(given.solver, parameters), inside_of(problem)
     spec.require_fit(inner)
     size = spec.checked_size(inner, given.population, given.evaluations)
@@ -80,9 +81,10 @@ def run(
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError("must be a whole number, at least 1", "jobs")
     folder = None if out is None else Path(out)
-    study = Study.plan(load_experiment(Path(config)), folder, warn=warnings.warn)
-    with closing(study.execute(jobs)) as finished:
-        failures = [f"{done}: {outcome.reason}" for done, outcome in finished if outcome.reason]
+    with temporary_hosts():
+        study = Study.plan(load_experiment(Path(config)), folder, warn=warnings.warn)
+        with closing(study.execute(jobs)) as finished:
+            failures = [f"{run}: {outcome.reason}" for run, outcome in finished if outcome.reason]
     if failures:
         raise RunError(f"{len(failures)} runs failed; the first was {failures[0]}")
     return study.folder.path

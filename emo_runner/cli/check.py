@@ -23,7 +23,7 @@ def check(
 ) -> None:
     """Fail if a solver got significantly worse, or its runs are missing or failed."""
     from emo_runner.analysis import regression
-    from emo_runner.execution.pool import usable_cores
+    from emo_runner.execution.cores import usable_cores
     from emo_runner.report import regression as report
     from emo_runner.store.atomic import write_atomically
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import signal
 import sys
 from collections.abc import Callable
 from typing import ParamSpec
@@ -13,7 +14,8 @@ from emo_runner.errors import InputError, RunError
 from emo_runner.report.model import Table
 from emo_runner.report.terminal import plain, render
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT = 1, 2
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 Arguments = ParamSpec("Arguments")
 
@@ -34,14 +36,24 @@ def show(table: Table) -> None:
         console.print(part)
 
 
+def _stop(number: int, _: object) -> None:
+    """All end a command like Ctrl-C. Batch systems repeat theirs, which must not cut that short."""
+    for each in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(each, signal.SIG_IGN)
+    raise KeyboardInterrupt(number)
+
+
 def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
     @functools.wraps(command)
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        for number in _STOPS:
+            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, _stop)
         try:
             command(*args, **kwargs)
             sys.stdout.flush()
-        except KeyboardInterrupt:
-            raise typer.Exit(INTERRUPTED) from None
+        except KeyboardInterrupt as stop:
+            raise typer.Exit(128 + (stop.args or [signal.SIGINT])[0]) from None
         except BrokenPipeError:  # as after `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (InputError, RunError, OSError) as error:

@@ -25,12 +25,12 @@ def list_things(
     as_json: Annotated[bool, typer.Option("--json", help="Print a list of objects.")] = False,
 ) -> None:
     """Show the solvers, problems or indicators, with their parameters and defaults."""
-    from emo_runner.config.plugins import load_plugins
     from emo_runner.indicators import INDICATORS
+    from emo_runner.models.plugins import load_installed
     from emo_runner.problems import PROBLEMS
     from emo_runner.solvers import SOLVERS
 
-    load_plugins()
+    load_installed()
     sources: dict[Kind, Any] = {
         Kind.solvers: (SOLVERS, _solver),
         Kind.problems: (PROBLEMS, lambda entry: {"parameters": _parameters(entry.settings)}),

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import Counter
-from contextlib import closing, redirect_stdout
+from contextlib import closing, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,7 +24,10 @@ def run(
         Path | None, typer.Option(help="The results folder. [default: results/<name>]")
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
+        int | None,
+        typer.Option(
+            min=1, max=4096, help="Worker processes. [default: the cores that it may use]"
+        ),
     ] = None,
     seeds: Annotated[int | None, typer.Option(help="Use seeds 1..N instead of the file's.")] = None,
     evaluations: Annotated[
@@ -40,7 +43,11 @@ def run(
         str, typer.Option(metavar="I/N", help="Do only the I-th of N parts now.")
     ] = "1/1",
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="Run on Dask: the scheduler's address, or its scheduler file.",
+        ),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the file and list what would run.")
@@ -89,7 +96,10 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
     started, lost = time.monotonic(), 0
     reasons: set[str] = set()
     statuses: Counter[str] = Counter()
-    with closing(study.execute(jobs, cluster)) as finished:
+    with (
+        closing(cluster) if cluster else nullcontext(),
+        closing(study.execute(jobs, cluster)) as finished,
+    ):
         for done, outcome in tracked(finished, len(study.pending)):
             statuses[outcome.status] += 1
             lost += outcome.failed_evaluations
@@ -98,7 +108,8 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
                 say(f"error: {done} failed: {outcome.reason}", "red")
     if statuses:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
-        say(f"finished in {time.monotonic() - started:.1f} s: {counts}")
+        shared = f" ({study.done_elsewhere} by another command)" * bool(study.done_elsewhere)
+        say(f"finished in {time.monotonic() - started:.1f} s: {counts}{shared}")
     if statuses["failed"]:
         files = study.folder.run_path("*", ".failed")
         say(f"failed runs are tried again next time; their reasons are in {files}")

@@ -46,7 +46,7 @@ def stats(
 ) -> None:
     """Score the runs, test the differences, and write the tables and the report."""
     from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
-    from emo_runner.execution.pool import usable_cores
+    from emo_runner.execution.cores import usable_cores
     from emo_runner.store.folder import require_folder
 
     given = {

@@ -1,44 +1,24 @@
-"""An experiment, resolved: which runs it consists of, and what identifies each."""
+"""An experiment, resolved: which runs it consists of."""
 
-import hashlib
 import itertools
-import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import PurePath
-from typing import Any
 
-from pydantic import BaseModel
-
+from emo_runner.config.keys import digest, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
 from emo_runner.core.problem import Problem
-from emo_runner.files.bundle import Bundle
 from emo_runner.files.source import Source
-from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.files.table import csv_text
+from emo_runner.models.code import Held
+from emo_runner.models.plugins import Origin
+from emo_runner.models.snapshot.former import Former
+from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.problems import ProblemSpec
+from emo_runner.problems.own.problem import OwnModel
+from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.solvers import SolverSpec
-
-
-def as_json(value: Any, file_names: bool = True) -> Any:
-    """Settings as plain data; a file stands for its content's digest."""
-    if isinstance(value, Source):
-        name = {"file": PurePath(value.name).name} if file_names else {}
-        return {"sha256": value.digest} | name
-    if isinstance(value, Bundle):
-        return value.digest
-    if is_dataclass(value):
-        return {each.name: as_json(getattr(value, each.name), file_names) for each in fields(value)}
-    if isinstance(value, dict | BaseModel):
-        return {key: as_json(item, file_names) for key, item in dict(value).items()}
-    if isinstance(value, list | tuple):
-        return [as_json(item, file_names) for item in value]
-    return value
-
-
-def digest(content: Any) -> str:
-    text = json.dumps(as_json(content, file_names=False), sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 @dataclass(frozen=True)
@@ -47,29 +27,29 @@ class Subject:
 
     spec: ProblemSpec
     problem: Problem
+    origin: Origin | None
 
     @cached_property
     def key(self) -> str:
-        """Covers what decides results: a size counts the same whether given or left to default."""
-        code = PROBLEMS[self.spec.name].code
-        resolved = {"levels", "chains", "tolerance", "workers", "journal"}
-        resolved |= set() if code else {"objectives", "variables"}
-        if not self.problem.watched:
-            resolved.add("front")
-        priority = self.problem.priority
-        return digest(
-            {
-                "name": self.spec.name,
-                "settings": {k: v for k, v in self.spec.settings.items() if k not in resolved},
-                "variables": len(self.problem.lower),
-                "priority": [priority.kind, priority.groups, priority.signs, priority.steps],
-            }
-            | (
-                {"code": code, "columns": [self.problem.variables, self.problem.objectives]}
-                if code
-                else {}
-            )
+        return problem_key(self.spec, self.problem, self.origin, "key")
+
+    @cached_property
+    def former_key(self) -> str:
+        return problem_key(self.spec, self.problem, self.origin, "former")
+
+    @property
+    def declared(self) -> OwnSettings | None:
+        return self.problem.model.declared if isinstance(self.problem.model, OwnModel) else None
+
+    @cached_property
+    def own_front(self) -> Source | None:
+        """The front that a user's code knows, kept as a file since reading results runs no code."""
+        sample = (
+            self.declared and "front" not in self.spec.settings and self.problem.model.pareto_front
         )
+        if not sample or (front := sample(0)) is None:
+            return None
+        return Source("front.csv", csv_text([self.problem.objectives, *front.tolist()]).encode())
 
 
 @dataclass(frozen=True)
@@ -79,17 +59,61 @@ class Cell:
     problem_label: str
     solver_label: str
     problem: ProblemSpec
-    problem_key: str
     solver: SolverSpec
     evaluations: int
     population: int
-    plugins: tuple[Bundle, ...] = ()
+    key: str
+    problem_key: str
+    # The key that version 0.1 gave it.
+    former_key: str
+    problem_origin: Origin | None
+    solver_origin: Origin | None
+    snapshots: tuple[Snapshot, ...]
+    # Does a run need a process of its own, and must that be a fork of the caller's?
+    users_code: bool
+    live: bool
 
-    @cached_property
-    def key(self) -> str:
-        version = self.solver.solver.code or self.solver.solver.revision
-        solver = [self.solver.name, version, self.solver.parameters]
-        return digest([self.problem_key, solver, self.evaluations, self.population])
+    @classmethod
+    def of(
+        cls,
+        subject: Subject,
+        label: str,
+        solver: SolverSpec,
+        origin: Origin | None,
+        evaluations: int,
+        population: int,
+    ) -> "Cell":
+        run = [solver_identity(solver, origin), evaluations, population]
+        origins = [each for each in (subject.origin, origin) if each]
+        target = subject.declared and subject.declared.target
+        snapshots = [each.snapshot for each in origins]
+        snapshots += subject.declared.snapshots if subject.declared else []
+        return cls(
+            subject.problem.label,
+            label,
+            subject.spec,
+            solver,
+            evaluations,
+            population,
+            key=digest([subject.key, *run]),
+            problem_key=subject.key,
+            former_key=digest([subject.former_key, *run], "former"),
+            problem_origin=subject.origin,
+            solver_origin=origin,
+            snapshots=tuple(snapshots),
+            users_code=bool(snapshots or target),
+            live=any(each.live for each in origins)
+            or (isinstance(target, Held) and not subject.origin),
+        )
+
+    def last_unseen_edit(self) -> float:
+        """When a file that `former_key` leaves out was last written; 0 if there is none."""
+        origins = [each for each in (self.problem_origin, self.solver_origin) if each]
+        named = self.snapshots[len(origins) :]
+        if self.problem_origin:  # that key covered no file that a plug-in's problem names
+            named = tuple(replace(each, former=Former()) for each in named)
+        times = [each.last_edit_unseen_formerly() for each in named]
+        return max([0, *times, *(each.unseen_edit for each in origins)])
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from emo_runner.config.load import EXPANDING
-from emo_runner.config.plugins import load_plugins
 from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
 from emo_runner.core.settings import Settings
+from emo_runner.models.plugins import load_installed
 from emo_runner.problems import PROBLEMS
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS
@@ -16,7 +16,7 @@ _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "ex
 
 
 def json_schema() -> Schema:
-    load_plugins()
+    load_installed()
     root: Schema = _object(ExperimentFile) | {
         "required": ["problems", "solvers"],
         "title": "emo experiment",
@@ -60,6 +60,8 @@ def _lenient(schema: Any) -> Any:
     }
     if schema.get("type") in ("integer", "number"):
         return schema | {"type": [schema["type"], "string"], "pattern": "^[-+0-9._eE]+$"}
+    if schema.get("type") == "string" and "enum" not in schema:  # a label may look like a number
+        return schema | {"type": ["string", "number"]}
     if schema.get("type") == "array":
         return _one_or_more(schema["items"]) | {"description": schema.get("description", "")}
     return schema
@@ -71,13 +73,27 @@ def _entries(
     groups: dict[type[Settings], list[str]] = {}
     for name, settings in kinds:
         groups.setdefault(settings, []).append(name)
-    options = []
+    every_name = _names([name for names in groups.values() for name in names if name != OWN])
+    options, rules = [every_name], []
     for settings, names in groups.items():
-        entry: Schema = _object(common, settings) | {
-            "required": ["label" if names == [OWN] else "name"]
-        }
-        entry["properties"]["name"] = {"enum": names}
+        entry, named = _object(common, settings), _names(names)
+        if names == [OWN]:
+            entry["properties"]["name"] = named
+            options.append(entry | {"required": ["label"]})
+            continue
         for key in entry["properties"].keys() & expanding:
             entry["properties"][key] = _one_or_more(entry["properties"][key])
-        options += [entry, {"enum": names}]
+        # An entry's keys must suit each of its names.
+        among = {"anyOf": [named, {"type": "array", "contains": named}]}
+        rules.append({"if": {"properties": {"name": among}}, "then": entry})
+    name = _one_or_more(every_name) if expanding else every_name
+    options.append(
+        {"type": "object", "required": ["name"], "properties": {"name": name}, "allOf": rules}
+    )
     return _one_or_more({"anyOf": options})
+
+
+def _names(names: list[str]) -> Schema:
+    """The list is for completion, and the pattern lets any case pass."""
+    spelled = ("".join(f"[{c}{c.upper()}]" if c.isalpha() else f"[{c}]" for c in n) for n in names)
+    return {"anyOf": [{"enum": names}, {"type": "string", "pattern": f"^({'|'.join(spelled)})$"}]}

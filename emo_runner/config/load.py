@@ -3,8 +3,9 @@
 import glob
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,14 +17,19 @@ from emo_runner.core.limits import MAX_RUNS
 from emo_runner.core.settings import Settings, as_list, lower_keys
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
-from emo_runner.files.bundle import Bundle
 from emo_runner.files.source import Source
+from emo_runner.models.plugins import Origin, Provider
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS, SolverSpec
 
 EXPANDING = ("name", "objectives", "variables", "instance")
 MAX_PROBLEMS = 10_000
+# Names and words, among which 1.10 is not 1.1.
+_AS_TYPED = re.compile(
+    r"name|stats\.control|solvers\.label|problems\.variables\..+\.choice"
+    r"|problems\.(label|solvers|command|files|minimize|maximize|levels|chains)"
+)
 
 Entry = TypeVar("Entry", bound=Settings)
 
@@ -42,16 +48,13 @@ def load_experiment(
     flags = {"seeds": seeds, "evaluations": evaluations}
     flags = {key: value for key, value in flags.items() if value is not None}
     overrides = ExperimentFile.check({"problems": "", "solvers": "", **flags})
-    document = yaml.read_yaml(Source.read(path, yaml.MAX_BYTES))
+    document = yaml.read_yaml(Source.read(path, yaml.MAX_BYTES), _AS_TYPED)
     with document.locating_errors():
         if document.data is None:
             raise InputError("is empty; it needs `evaluations`, `problems` and `solvers`")
         file = ExperimentFile.check(document.data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
-        plugins = tuple(
-            Bundle.collect(Path(each.name).parent, [Path(each.name)]) for each in file.plugins
-        )
-        load_plugins(plugins)
+        load_plugins([Path(each.name) for each in file.plugins], path.parent)
         problems = _problems(file, path.parent)
         solvers = _solvers(file)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
@@ -66,10 +69,15 @@ def load_experiment(
             name=file.name or path.stem,
             seeds=file.seeds,
             problems={label: listed.subject for label, listed in problems.items()},
-            solvers={label: spec for label, (_, spec) in solvers.items()},
-            cells=[replace(cell, plugins=plugins) for cell in cells],
+            solvers={label: spec for label, (_, spec, _) in solvers.items()},
+            cells=cells,
             stats=_stats(file.stats or StatsSettings(), list(solvers), problems),
-            notices=[text.format(_some(labels)) for text, labels in notices.items()],
+            notices=[text.format(_some(labels)) for text, labels in notices.items()]
+            + [
+                f"{label}: {note}"
+                for label, each in problems.items()
+                for note in each.subject.problem.model.notes
+            ],
         )
 
 
@@ -95,6 +103,10 @@ def find_label(name: str, labels: list[str], kind: str) -> str:
     if name not in labels and len(matches) != 1:
         raise InputError(f"there is no {kind} {shown(name)}; {suggestion(name, labels)}")
     return name if name in labels else matches[0]
+
+
+def origin_of(provider: Provider | None) -> Origin | None:
+    return provider.origin() if provider else None
 
 
 def _keys(raw: Any) -> dict[str, Any]:
@@ -133,7 +145,7 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                     ProblemEntry, keys, lambda name: PROBLEMS[name].settings
                 )
                 settings.setdefault("stop_at_front", file.stop_at_front)
-                spec = ProblemSpec.check(entry.name, settings, folder)
+                spec = ProblemSpec.check(entry.name, settings, folder).surveyed()
                 problem = spec.build(entry.label)
                 if problem.label == OWN and not entry.label:
                     raise InputError("is required for your own problem; add it", "label")
@@ -142,12 +154,13 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                     raise InputError("'all' stands for all problems in tables; rename it", "label")
                 if len(problems) == MAX_PROBLEMS:
                     raise InputError(f"there are over {MAX_PROBLEMS:,} problems; split the study")
-                problems[problem.label] = _Listed(index, entry, Subject(spec, problem))
+                subject = Subject(spec, problem, origin_of(PROBLEMS[spec.name].provider))
+                problems[problem.label] = _Listed(index, entry, subject)
     return problems
 
 
-def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec]]:
-    solvers: dict[str, tuple[SolverEntry, SolverSpec]] = {}
+def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec, Origin | None]]:
+    solvers: dict[str, tuple[SolverEntry, SolverSpec, Origin | None]] = {}
     for index, raw in enumerate(file.solvers):
         with inside("solvers", index):
             entry, parameters = split_entry(
@@ -155,7 +168,7 @@ def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec]]:
             )
             spec = SolverSpec.check(entry.name, parameters)
             _require_new(entry.label or spec.name, solvers, "solver")
-            solvers[entry.label or spec.name] = entry, spec
+            solvers[entry.label or spec.name] = entry, spec, origin_of(spec.solver.provider)
     return solvers
 
 
@@ -177,6 +190,7 @@ def _cell(
     label: str,
     entry: SolverEntry,
     spec: SolverSpec,
+    origin: Origin | None,
     forced_budget: int | None,
     notices: dict[str, list[str]],
 ) -> Cell:
@@ -204,7 +218,7 @@ def _cell(
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
     for text in texts:
         notices.setdefault(text, []).append(label)
-    return Cell(problem.label, label, subject.spec, subject.key, spec, budget, size)
+    return Cell.of(subject, label, spec, origin, budget, size)
 
 
 def _some(labels: list[str]) -> str:

@@ -1,27 +1,30 @@
-"""Loading the code that registers other people's solvers and problems."""
+"""Loading an experiment's plug-in files."""
 
-from collections.abc import Iterable
-from functools import cache
-from importlib.metadata import entry_points
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
 
-from emo_runner.errors import InputError
-from emo_runner.files.bundle import Bundle
-
-GROUP = "emo.plugins"
-
-
-@cache
-def _load_installed() -> None:
-    for entry in entry_points(group=GROUP):
-        try:
-            entry.load()
-        except Exception as error:
-            raise InputError(
-                f"the installed plug-in {entry.value} raised {error!r}; mend or uninstall it"
-            ) from None
+from emo_runner.errors import inside
+from emo_runner.models.code import Code
+from emo_runner.models.plugins import load_file, load_installed
+from emo_runner.models.site import Site
+from emo_runner.models.survey import require_answer, survey
+from emo_runner.problems import PROBLEMS
+from emo_runner.solvers import SOLVERS
 
 
-def load_plugins(files: Iterable[Bundle] = ()) -> None:
-    _load_installed()
-    for bundle in files:
-        bundle.load()
+def load_plugins(paths: Sequence[Path], folder: Path) -> None:
+    """They replace those of any earlier experiment."""
+    plugins = []
+    for index, path in enumerate(paths):
+        with inside("plugins", index):
+            plugin, answer = survey(Code.in_file(path, folder))
+            require_answer(answer)
+            plugins.append(plugin)
+    load_installed()
+    PROBLEMS.forget_plugin_files()
+    SOLVERS.forget_plugin_files()
+    for plugin in plugins:
+        site = Site([plugin.snapshot], stored=False)
+        weakref.finalize(plugin, site.close)
+        load_file(plugin, site)

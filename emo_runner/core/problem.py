@@ -48,7 +48,7 @@ class Plan:
 class Model:
     """What a suite provides, before the user's priorities are applied."""
 
-    # Called once per run, since a function may hold working memory or a process.
+    # Called for each use, since a function may hold working memory or a process.
     function: Callable[[], Function]
     space: Space
     objectives: list[str]
@@ -57,7 +57,7 @@ class Model:
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
-    pareto_front: Callable[[int], Floats] | None = None
+    pareto_front: Callable[[int], Floats | None] | None = None
     # Is that sample all of a finite front?
     whole_front: bool = False
     # The optimal set under these priorities, where it is known.
@@ -65,10 +65,13 @@ class Model:
     schedule: Callable[[Floats], Plan] | None = None
     choices: dict[str, list[str]] = field(default_factory=dict)
     decode: Callable[[Floats], list[dict[str, Any]]] | None = None
-    # Should its evaluations be kept on disk during a run? Its function is then a Callback.
-    journal: bool = False
+    # What the user should know about how it was understood.
+    notes: tuple[str, ...] = ()
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
+
+    def for_run(self, seed: int) -> Function:
+        return self.function()
 
 
 class Problem:

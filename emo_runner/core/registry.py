@@ -1,5 +1,6 @@
 """Things that users name: solvers, problems and indicators."""
 
+from collections import ChainMap
 from collections.abc import Iterator
 from typing import Generic, TypeVar
 
@@ -11,13 +12,20 @@ Entry = TypeVar("Entry")
 class Registry(Generic[Entry]):
     def __init__(self, kind: str) -> None:
         self.kind = kind
-        self._entries: dict[str, Entry] = {}
+        self._from_files: dict[str, Entry] = {}
+        self._lasting: dict[str, Entry] = {}
+        self._entries = ChainMap(self._from_files, self._lasting)
 
     def add(self, name: str, entry: Entry) -> None:
-        # A plug-in's entry has `code`, and gives way to its own next version.
-        if name.lower() in self._entries and not getattr(self._entries[name.lower()], "code", ""):
+        # A user's entry has a `provider`, and gives way to its own next version.
+        key, provider = name.lower(), getattr(entry, "provider", None)
+        if key in self._entries and not getattr(self._entries[key], "provider", None):
             raise InputError(f"there is already a {self.kind} called {name!r}; choose another name")
-        self._entries[name.lower()] = entry
+        self._from_files.pop(key, None)
+        (self._from_files if provider and provider.plugin else self._lasting)[key] = entry
+
+    def forget_plugin_files(self) -> None:
+        self._from_files.clear()
 
     def __getitem__(self, name: str) -> Entry:
         key = name.strip().lower()

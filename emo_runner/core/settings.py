@@ -107,6 +107,15 @@ class Settings(BaseModel):
         return {name: value for name, value in self if value != fields[name].default}
 
 
+def as_given(checked: dict[str, Any], given: Any) -> dict[str, Any]:
+    """A plug-in's settings may be of its own types, which another process cannot unpickle."""
+    given = lower_keys(given)
+    return {
+        key: value if isinstance(value, Source) else given.get(key, value)
+        for key, value in checked.items()
+    }
+
+
 def lower_keys(data: Any) -> dict[str, Any]:
     if not isinstance(data, Mapping):
         raise InputError(f"must be a set of `key: value` pairs, not {_as_typed(data)}")

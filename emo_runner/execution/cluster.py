@@ -1,106 +1,165 @@
 """Runs on a Dask cluster. A task carries all its files, and its result comes back to the client."""
 
+import asyncio
 import itertools
+import json
 import logging
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import CancelledError
+import os
+import queue
+import sys
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from emo_runner.config.experiment import Run
 from emo_runner.core.version import VERSION
 from emo_runner.errors import InputError, RunError
-from emo_runner.execution.pool import Lost
-from emo_runner.execution.worker import Finished
+from emo_runner.execution.cluster_task import Task, misfit
+from emo_runner.execution.worker import Finished, Worker
+from emo_runner.models.processes.child import Lost
 
-_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 10, 600
-# Enough to keep a large cluster busy without flooding the scheduler.
-_IN_FLIGHT = 4096
+_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER, _SECONDS_BETWEEN_LOOKS = 10, 600, 2
+# Enough to keep every worker busy, and few enough to leave runs for another command.
+_IN_FLIGHT_PER_THREAD = 4
+_NO_WORKER = "the scheduler has no worker; waiting for `dask worker`"
 
 
 class Cluster:
-    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, scheduler: str, warn: Callable[[str], None]) -> None:
         try:
             from distributed import Client
+            from distributed.versions import VersionMismatchWarning
         except ImportError:
             raise InputError(
                 "needs Dask: pip install 'emo-runner[cluster]'", "--scheduler"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.disable()  # Dask logs the tracebacks of errors that it also raises
+        warnings.simplefilter("ignore", VersionMismatchWarning)
+        address, self._warn = _address(scheduler), warn
         try:
             self._client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except Exception as error:
             cure = "start `dask scheduler` and use the address that it prints"
             raise InputError(f"cannot reach {address} ({error}); {cure}", "--scheduler") from None
         try:
-            self._check_workers(warn)
+            with _scheduler_errors():
+                self._wait_for_a_worker()
+                self._check_versions()
         except BaseException:
-            self._client.close()
+            self.close()
             raise
 
-    def _check_workers(self, warn: Callable[[str], None]) -> None:
-        if not self._client.nthreads():
-            warn("the scheduler has no worker yet; waiting for `dask worker`")
-            try:
-                self._client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
-            except TimeoutError:
-                raise InputError(
-                    "no worker came; start one with `dask worker`", "--scheduler"
-                ) from None
-        # A lambda travels whole, so this also works on a worker that lacks the package.
-        versions = self._client.run(lambda: __import__("emo_runner").__version__, on_error="return")
-        for worker, version in versions.items():
-            if version != VERSION:
-                found = (
-                    f"emo {version}"
-                    if isinstance(version, str)
-                    else f"no working emo ({version!r})"
-                )
-                raise InputError(
-                    f"the worker {worker} has {found}; install emo {VERSION} there", "--scheduler"
-                )
-
-    def map_unordered(
-        self, function: Callable[[Run], Finished], runs: Iterable[Run]
-    ) -> Generator[tuple[Run, Finished | Lost], None, None]:
-        """The scheduler redoes the runs of a lost worker, and gives up on one that kills
-        several."""
-        from distributed import as_completed
-
-        waiting, running, finished = iter(runs), {}, as_completed(loop=self._client.loop)
-
-        def submit(count: int) -> None:
-            for run in itertools.islice(waiting, count):
-                future = self._client.submit(_Task(function, run), pure=False)
-                running[future] = run
-                finished.add(future)
-
-        try:
-            submit(_IN_FLIGHT)
-            for future in finished:
-                yield running.pop(future), _answer(future)
-                submit(1)
-        finally:
+    def close(self) -> None:
+        with suppress(Exception):
             self._client.close(timeout=1)
 
+    def _threads(self) -> int:
+        return sum(self._client.nthreads().values())
 
-class _Task:
-    """Opaque to Dask, which would otherwise rebuild the dataclasses in it."""
+    def _wait_for_a_worker(self) -> None:
+        deadline = time.monotonic() + _SECONDS_FOR_A_WORKER
+        if not self._threads():
+            self._warn(_NO_WORKER)
+        while not self._threads():
+            if time.monotonic() > deadline:
+                raise InputError("no worker came; start one with `dask worker`", "--scheduler")
+            time.sleep(0.2)
 
-    def __init__(self, function: Callable[[Run], Finished], run: Run) -> None:
-        self.function, self.run, self.version = function, run, VERSION
+    def _check_versions(self) -> None:
+        # Dask's own report comes first: a function's bytecode would crash another Python.
+        report = self._client.get_versions()
+        machines = {f"the worker {address}": each for address, each in report["workers"].items()}
+        for name, about in (machines | {"the scheduler": report["scheduler"]}).items():
+            if problem := misfit(name, about["host"]["python"], VERSION, sys.version, VERSION):
+                raise InputError(problem, "--scheduler")
+        # A lambda travels whole, so this also works on a worker that lacks the package.
+        versions = self._client.run(
+            lambda: __import__("emo_runner").__version__,
+            workers=list(report["workers"]),
+            on_error="return",
+        )
+        for address, found in versions.items():
+            if isinstance(found, OSError):  # it has left meanwhile
+                continue
+            if problem := misfit(f"the worker {address}", sys.version, found, sys.version, VERSION):
+                raise InputError(problem, "--scheduler")
 
-    def __call__(self) -> Finished:
-        if self.version != VERSION:  # a worker may join after the first check
-            raise RunError(f"its worker has emo {VERSION}, not {self.version}")
-        return self.function(self.run)
+    def map_unordered(
+        self, worker: Worker, runs: Iterable[Run]
+    ) -> Generator[tuple[Run, Finished | Lost], None, None]:
+        """The scheduler redoes the runs of a lost worker, and gives up on one that outlasts
+        several."""
+        waiting = iter(runs)
+        running: dict[Any, Run] = {}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threads, looked = 1, -float("inf")
+        while True:
+            with _scheduler_errors():
+                if time.monotonic() - looked > _SECONDS_BETWEEN_LOOKS:
+                    before, threads, looked = threads, self._threads(), time.monotonic()
+                    if before and not threads:
+                        self._warn(_NO_WORKER)
+            room = _IN_FLIGHT_PER_THREAD * max(threads, 1) - len(running)
+            for run in itertools.islice(waiting, max(room, 0)):
+                with _scheduler_errors():
+                    future = self._client.submit(Task(worker, run), pure=False)
+                running[future] = run
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+            except queue.Empty:
+                continue
+            yield running.pop(future), _answer(future)
 
 
-def _answer(future: Any) -> Finished | Lost:
+def _address(scheduler: str) -> str:
+    """The text itself, or the address in the file that `dask scheduler --scheduler-file` wrote."""
+    is_file = "://" not in scheduler and (":" not in scheduler or os.path.exists(scheduler))
+    if not is_file or not (
+        os.path.exists(scheduler) or "/" in scheduler or scheduler.endswith(".json")
+    ):
+        return scheduler
+    deadline = time.monotonic() + _SECONDS_TO_CONNECT
+    while True:  # a job script may have started the scheduler a moment ago
+        try:
+            return str(json.loads(Path(scheduler).read_bytes())["address"])
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            if time.monotonic() > deadline:
+                reason = error.strerror if isinstance(error, OSError) else "it holds no address"
+                cure = "give the file that `dask scheduler --scheduler-file` writes"
+                raise InputError(
+                    f"cannot use {scheduler}: {reason}; {cure}", "--scheduler"
+                ) from None
+            time.sleep(0.1)
+
+
+@contextmanager
+def _scheduler_errors() -> Iterator[None]:
     try:
-        return future.result()
-    except (CancelledError, OSError):
+        yield
+    except (InputError, RunError):
+        raise
+    except (Exception, asyncio.CancelledError):
         raise RunError(
             "lost the scheduler; finished runs are kept, so repeat the command"
         ) from None
-    except Exception as error:
-        return Lost(f"the cluster could not finish it: {error}")
+
+
+def _answer(future: Any) -> Finished | Lost:
+    with _scheduler_errors():
+        if future.status == "error":
+            error = future.exception()
+            if type(error).__name__ == "KilledWorker":
+                return Lost("every Dask worker that took it was lost")
+            if isinstance(error, RunError):
+                raise error
+            raise RunError(
+                f"the cluster cannot do runs ({error!r}); install emo {VERSION} on the scheduler "
+                "and every worker"
+            )
+        return future.result()

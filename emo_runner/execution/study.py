@@ -1,21 +1,27 @@
 """Doing the runs that a results folder lacks."""
 
 import re
-from collections.abc import Callable, Generator, Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 
 from emo_runner.config.experiment import Experiment, Run
-from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.errors import InputError, StoreError, shown, suggestion
 from emo_runner.execution.cluster import Cluster
-from emo_runner.execution.pool import Lost, map_unordered, usable_cores
-from emo_runner.execution.worker import execute, failure
-from emo_runner.store.atomic import StoreError
+from emo_runner.execution.cores import usable_cores
+from emo_runner.execution.local import on_this_machine
+from emo_runner.execution.worker import Finished, Worker, failure
+from emo_runner.models.processes.child import Lost
+from emo_runner.store.adoption import Adoption
+from emo_runner.store.claims import Claims
 from emo_runner.store.folder import Folder, default_folder, journal_path, run_name
 from emo_runner.store.run_file import DamagedRun, Outcome
+
+_SECONDS_BETWEEN_ROUNDS = 0.1
 
 
 def matching(labels: Sequence[str], patterns: Sequence[str], kind: str) -> set[str]:
@@ -45,10 +51,16 @@ def _shard(text: str) -> tuple[int, int]:
 class Study:
     experiment: Experiment
     folder: Folder
+    adoption: Adoption
+    warn: Callable[[str], None]
+    force: bool
     pending: list[Run] = field(default_factory=list)
     # The finished runs, by name.
     outcomes: dict[str, Outcome] = field(default_factory=dict)
-    force: bool = False
+    # How many of the pending runs another command did meanwhile.
+    done_elsewhere: int = 0
+    # What was stored of a pending run when the study was planned, if anything.
+    _stamps: dict[str, tuple[object, ...]] = field(default_factory=dict)
 
     @classmethod
     def plan(
@@ -63,7 +75,13 @@ class Study:
         warn: Callable[[str], None] = lambda message: None,
     ) -> "Study":
         """Find out what is left to do. Nothing is written."""
-        study = cls(experiment, Folder.prepare(out or default_folder(experiment.name), experiment))
+        folder = Folder.prepare(out or default_folder(experiment.name), experiment)
+        study = cls(experiment, folder, Adoption.plan(folder.path, experiment.cells), warn, force)
+        for label in dict.fromkeys(cell.problem_label for cell in study.adoption.presumed):
+            warn(
+                f"emo 0.1 did not track all the code of the runs on {label}. They are kept, as "
+                "that code is older than they are; --force redoes them"
+            )
         for runs in study.folder.hidden_imports():
             warn(
                 f"the imported runs of {runs} are left out: the experiment uses that solver "
@@ -72,50 +90,114 @@ class Study:
         chosen_problems = matching(list(experiment.problems), problems, "problem")
         chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
         part, parts = _shard(shard)
-        study.force = force
         # Two labels for the same settings share their runs.
         chosen = {
-            run_name(run.cell.key, run.seed): run
+            _name(run): run
             for run in experiment.runs(part, parts)
             if run.cell.problem_label in chosen_problems and run.cell.solver_label in chosen_solvers
         }
         for name, run in chosen.items():
-            try:
-                outcome = None if force else study.folder.outcome(name)
-            except DamagedRun as error:
-                warn(f"{error}; redoing {run}")
-                outcome = None
-            if outcome and outcome.status != "failed":
-                study.outcomes[name] = outcome
-            else:
-                study.pending.append(run)
+            study.consider(name, run)
         return study
+
+    def consider(self, name: str, run: Run) -> None:
+        stamp = self.folder.stamp(name)
+        stored = name if stamp else self.adoption.stored_as(name)
+        if stored and not self.force and (outcome := self._usable(stored, run)):
+            self.outcomes[name] = outcome
+        else:
+            self.pending.append(run)
+            self._stamps |= {name: stamp} if stamp else {}
+
+    def _usable(self, name: str, run: Run) -> Outcome | None:
+        try:
+            outcome = self.folder.outcome(name)
+        except DamagedRun as error:
+            self.warn(f"{error}; redoing {run}")
+            return None
+        if not outcome or outcome.status == "failed":
+            return None
+        if self.adoption.distrusts(run.cell, self.folder, name):
+            self.warn(f"emo 0.1 mixed up modules that share a name; redoing {run}")
+            return None
+        return outcome
 
     def execute(
         self, jobs: int | None = None, cluster: Cluster | None = None
     ) -> Generator[tuple[Run, Outcome], None, None]:
-        """Yields each run once it is safely stored."""
+        """Yields each pending run once it is safely stored, by this command or by another."""
         self.folder.start(self.experiment)
-        for run in self.pending if self.force else ():
-            journal_path(self.folder.path, run_name(run.cell.key, run.seed)).unlink(missing_ok=True)
-        task = partial(execute, self.folder.path.resolve())
-        if cluster:
-            answers = cluster.map_unordered(task, self.pending)
-        else:
-            answers = map_unordered(task, self.pending, jobs or usable_cores())
         try:
-            with closing(answers):
-                for run, answer in answers:
-                    finished = failure(answer.reason) if isinstance(answer, Lost) else answer
-                    name = run_name(run.cell.key, run.seed)
-                    if finished.content:
-                        self.folder.save(name, finished.content)
-                        self.outcomes[name] = finished.outcome
-                    else:
-                        self.folder.save_failure(name, finished.outcome.reason)
-                    yield run, finished.outcome
+            for name in self.adoption.carry_out():
+                self._stamps[name] = self.folder.stamp(name)
+            with closing(Claims(self.folder.path)) as claims:
+                waiting, announced = self.pending, False
+                while waiting := (yield from self._round(waiting, claims, jobs, cluster)):
+                    if not announced:
+                        self.warn(f"waiting for {len(waiting)} runs that another command is doing")
+                        announced = True
+                    time.sleep(_SECONDS_BETWEEN_ROUNDS)
         except BaseException:
             with suppress(StoreError):
                 self.folder.write_index(self.outcomes)
             raise
         self.folder.write_index(self.outcomes)
+
+    def _round(
+        self, runs: list[Run], claims: Claims, jobs: int | None, cluster: Cluster | None
+    ) -> Generator[tuple[Run, Outcome], None, list[Run]]:
+        """Do the runs that no other command has claimed, and return the rest."""
+        taken: list[Run] = []
+        found: deque[tuple[Run, Outcome]] = deque()
+
+        def claimed(chosen: Iterable[Run]) -> Iterator[Run]:
+            for run in chosen:
+                name = _name(run)
+                if not claims.take(name):
+                    taken.append(run)
+                elif outcome := self._done_elsewhere(name):
+                    claims.release(name)
+                    found.append((run, outcome))
+                else:
+                    if self.force:
+                        journal_path(self.folder.path, name).unlink(missing_ok=True)
+                    yield run
+
+        worker = Worker(self.folder.path.resolve(), Path.cwd())
+        if cluster:
+            answers = cluster.map_unordered(worker, claimed(runs))
+        else:
+            answers = on_this_machine(worker, runs, claimed, jobs or usable_cores(), self.warn)
+        with closing(answers):
+            for run, answer in answers:
+                outcome = self._store(_name(run), answer)
+                claims.release(_name(run))
+                yield run, outcome
+                while found:
+                    yield found.popleft()
+        yield from found
+        return taken
+
+    def _done_elsewhere(self, name: str) -> Outcome | None:
+        stamp = self.folder.stamp(name)
+        if not stamp or stamp == self._stamps.get(name):
+            return None
+        with suppress(DamagedRun):
+            if outcome := self.folder.outcome(name):
+                self.done_elsewhere += 1
+                self.outcomes |= {} if outcome.status == "failed" else {name: outcome}
+                return outcome
+        return None
+
+    def _store(self, name: str, answer: Finished | Lost) -> Outcome:
+        finished = failure(answer.reason) if isinstance(answer, Lost) else answer
+        if finished.content:
+            self.folder.save(name, finished.content)
+            self.outcomes[name] = finished.outcome
+        else:
+            self.folder.save_failure(name, finished.outcome.reason)
+        return finished.outcome
+
+
+def _name(run: Run) -> str:
+    return run_name(run.cell.key, run.seed)

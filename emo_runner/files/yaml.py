@@ -20,9 +20,19 @@ _REAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
+class Unquoted(str):
+    """A scalar as it was typed, which YAML would read as a number, a truth value or nothing."""
+
+    @property
+    def value(self) -> Any:
+        return _plain(str(self))
+
+
 @dataclass
 class Document:
     source: Source
+    # Matches the paths, such as problems.label, whose scalars are kept as typed.
+    verbatim: re.Pattern[str]
     data: Any = None
     _lines: dict[KeyPath, int] = field(default_factory=dict)
     _values: int = 0
@@ -54,7 +64,13 @@ class Document:
             return [self.convert(item, (*keys, i)) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, keys)
-        return node.value if getattr(node, "style", None) else _plain(node.value)
+        value = node.value if getattr(node, "style", None) else _plain(node.value)
+        if isinstance(value, str) or (
+            value is None and not isinstance(keys[-1] if keys else "", int)
+        ):
+            return value
+        path = ".".join(key.strip().lower() for key in keys if isinstance(key, str) and key != "<<")
+        return Unquoted(node.value) if self.verbatim.fullmatch(path) else value
 
     def _mapping(self, node: yaml.MappingNode, keys: KeyPath) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -80,8 +96,8 @@ class Document:
         return merged | own
 
 
-def read_yaml(source: Source) -> Document:
-    document = Document(source)
+def read_yaml(source: Source, verbatim: re.Pattern[str]) -> Document:
+    document = Document(source, verbatim)
     text = source.text()
     try:
         root = _compose(text)

@@ -1,7 +1,8 @@
 """From a problem's name and settings to a Problem."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -11,10 +12,11 @@ from pydantic import Field, model_validator
 from emo_runner.core.limits import MAX_SEED
 from emo_runner.core.problem import Description, Model, Problem
 from emo_runner.core.registry import Registry
-from emo_runner.core.settings import File, Integer, Number, Settings, Text, one_or_more
+from emo_runner.core.settings import File, Integer, Number, Settings, Text, as_given, one_or_more
 from emo_runner.core.space import numbered
-from emo_runner.errors import InputError, inside
+from emo_runner.errors import InputError, RunError, inside
 from emo_runner.files.points import read_point_sets
+from emo_runner.models.plugins import Provider
 
 Group = Annotated[list[Text], one_or_more]
 
@@ -68,8 +70,10 @@ class ProblemType:
     summary: str
     settings: type[ProblemSettings]
     build: Callable[[Any], Model]
-    # Empty if built in; else building it runs a user's code, which this identifies.
-    code: str = ""
+    # For users' problems: from checked settings and a spec's `pinned` to an own problem's keys.
+    declare: Callable[[Any, dict[str, Any]], Any] | None = None
+    # Who registered it, unless it is built in.
+    provider: Provider | None = None
 
 
 OWN = "own"
@@ -88,28 +92,48 @@ class ProblemSpec:
 
     name: str
     settings: dict[str, Any]
+    # The keys of an own problem that name code or files, with their snapshots.
+    pinned: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "ProblemSpec":
         with inside("name"):
             kind = PROBLEMS[name]
-        return cls(kind.name, kind.settings.check(keys, folder).changed())
+        changed = kind.settings.check(keys, folder).changed()
+        return cls(kind.name, as_given(changed, keys) if kind.provider else changed)
 
-    def build(self, label: str | None = None) -> Problem:
+    def surveyed(self) -> "ProblemSpec":
+        """For a study: all of its code is in its snapshots, and building it loads no model."""
         kind = PROBLEMS[self.name]
-        settings = kind.settings.check(self.settings)
+        if kind.declare is None:
+            return self
+        with self._explaining_errors():
+            pinned = kind.declare(kind.settings.check(self.settings), {}).surveyed()
+        return replace(
+            self, pinned=pinned, settings=self.settings | ({} if kind.provider else pinned)
+        )
+
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
         try:
-            model = kind.build(settings)
-            model.function().close()  # kernels refuse sizes that they cannot work with
-        except InputError:
+            yield
+        except (InputError, RunError):
             raise
-        except Exception as error:
-            if kind.code:
+        except (Exception, SystemExit) as error:
+            if PROBLEMS[self.name].declare:
                 raise InputError(f"making the problem raised {error!r}; mend its code") from None
             if not isinstance(error, ValueError):
                 raise
             key = next((key for key in ("variables", "objectives") if key in self.settings), "name")
             raise InputError(f"{self.name} {error}", key) from None
+
+    def build(self, label: str | None = None) -> Problem:
+        kind = PROBLEMS[self.name]
+        settings = kind.settings.check(self.settings)
+        with self._explaining_errors():
+            model = kind.build(kind.declare(settings, self.pinned) if kind.declare else settings)
+            if not kind.declare:
+                model.function().close()  # kernels refuse sizes that they cannot work with
         priorities = model if settings.levels is settings.chains is None else settings
         description = Description(
             objectives=model.objectives,

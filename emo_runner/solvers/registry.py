@@ -13,8 +13,10 @@ from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority, View
 from emo_runner.core.problem import Problem
 from emo_runner.core.registry import Registry
+from emo_runner.core.settings import as_given
 from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
+from emo_runner.models.plugins import Provider
 from emo_runner.solvers.search import Search
 
 # The MO-P3 paper's solvers weigh this problem's objectives as reciprocals.
@@ -47,8 +49,8 @@ class Solver:
     wrapper: Literal["pre", "post"] | None = None
     # Raised when a change alters results, so that stored runs are redone.
     revision: int = 1
-    # Empty if built in; else a digest of the plug-in's code.
-    code: str = ""
+    # None if it is built in.
+    provider: Provider | None = None
 
     def view(self, priority: Priority) -> View:
         if self.priority:
@@ -155,7 +157,8 @@ class SolverSpec:
     def check(cls, name: str, keys: dict[str, Any]) -> "SolverSpec":
         with inside("name"):
             found = SOLVERS[name]
-        return cls(found.name, found.parameters.check(keys).changed())
+        changed = found.parameters.check(keys).changed()
+        return cls(found.name, as_given(changed, keys) if found.provider else changed)
 
     @property
     def solver(self) -> Solver:

@@ -36,7 +36,8 @@ def solve(
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
     operators = parameters if isinstance(parameters, Operators) else Operators()
-    rng, view, function = Rng(seed), solver.view(priority), function or problem.model.function()
+    rng, view = Rng(seed), solver.view(priority)
+    function = function or problem.model.for_run(seed)
     try:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS

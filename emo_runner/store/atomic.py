@@ -8,20 +8,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from emo_runner.errors import RunError
+from emo_runner.errors import unwritable
 
 _PARTIAL = ".partial-"
-
-
-class StoreError(RunError):
-    """The results folder cannot be written."""
-
-
-def unwritable(path: Path, error: OSError) -> StoreError:
-    return StoreError(
-        f"cannot write {path}: {error.strerror}. Free some space, allow writing there or "
-        "choose another folder; finished runs are kept"
-    )
 
 
 @contextmanager
@@ -33,18 +22,32 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def write_atomically(path: Path, content: bytes | str) -> None:
+def write_atomically(path: Path, content: bytes | str, durable: bool = False) -> None:
+    """If `durable`, it also survives a power cut, at the price of waiting for the disk."""
     partial = path.with_name(_PARTIAL + secrets.token_hex(8))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        if durable:
+            _sync(partial)
         os.replace(partial, path)
+        if durable:
+            with suppress(OSError):  # not every file system can sync a folder
+                _sync(path.parent)
     except BaseException as error:
         with suppress(OSError):
             partial.unlink()
         if not isinstance(error, OSError):
             raise
         raise unwritable(path, error) from None
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def remove_leftovers(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Reading and writing a results folder."""
 
 import json
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -75,7 +76,8 @@ class Folder:
         return [f"{cell.solver} on {cell.problem}" for cell in hidden]
 
     def start(self, experiment: Experiment) -> None:
-        settings = [subject.spec.settings for subject in experiment.problems.values()]
+        subjects = experiment.problems.values()
+        settings = [each.spec.settings | {"own_front": each.own_front} for each in subjects]
         for values in (*settings, dict(experiment.stats)):
             for source in values.values():
                 if isinstance(source, Source):
@@ -87,9 +89,22 @@ class Folder:
         return self.path / "runs" / (name + suffix)
 
     def save(self, name: str, content: bytes) -> None:
-        write_atomically(self.run_path(name), content)
+        # Only a journal's evaluations are too dear to lose to a power cut.
+        journal = journal_path(self.path, name)
+        journalled = journal.exists()
+        write_atomically(self.run_path(name), content, durable=journalled)
         self.run_path(name, ".failed").unlink(missing_ok=True)
-        journal_path(self.path, name).unlink(missing_ok=True)
+        if journalled:
+            journal.unlink(missing_ok=True)
+
+    def stamp(self, name: str) -> tuple[object, ...]:
+        """Changes whenever some command stores the run, or its failure."""
+        stamps = []
+        for suffix in (".npz", ".failed"):
+            with suppress(OSError):
+                status = os.stat(f"{self.path}/runs/{name}{suffix}")
+                stamps.append((suffix, status.st_ino, status.st_mtime_ns))
+        return tuple(stamps)
 
     def save_failure(self, name: str, reason: str) -> None:
         write_atomically(self.run_path(name, ".failed"), reason)
@@ -147,7 +162,7 @@ class Folder:
 
     def rebuild(self, stored: StoredProblem) -> Problem | None:
         """The problem, if it is a built-in one: opening a folder runs nobody else's code."""
-        if stored.name not in PROBLEMS or PROBLEMS[stored.name].code:
+        if stored.name not in PROBLEMS or PROBLEMS[stored.name].declare:
             return None
         return ProblemSpec(stored.name, self.with_files(stored.settings)).build(stored.label)
 

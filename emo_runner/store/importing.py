@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.config.experiment import as_json, digest
+from emo_runner.config.keys import as_json, digest
 from emo_runner.config.load import find_label
 from emo_runner.core.limits import MAX_OBJECTIVES
 from emo_runner.core.problem import Description

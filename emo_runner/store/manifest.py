@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from emo_runner.config.experiment import Experiment, as_json
+from emo_runner.config.experiment import Experiment
+from emo_runner.config.keys import as_json
 from emo_runner.core.problem import Description
 from emo_runner.core.version import VERSION
 
@@ -17,6 +18,8 @@ class StoredProblem(BaseModel, defer_build=True):
     name: str
     settings: dict[str, Any]
     description: Description
+    # The file under inputs/ with the Pareto front that its own code gave.
+    own_front: dict[str, str] | None = None
 
 
 class StoredSolver(BaseModel, defer_build=True):
@@ -89,6 +92,7 @@ class Manifest(BaseModel, defer_build=True):
                 name=subject.spec.name,
                 settings=as_json(subject.spec.settings),
                 description=subject.problem.description,
+                own_front=as_json(subject.own_front),
             )
             for label, subject in experiment.problems.items()
         ]

@@ -15,6 +15,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.core.result import Result, Solutions
+from emo_runner.core.version import VERSION
 
 
 class DamagedRun(Exception):
@@ -50,7 +51,12 @@ def encode(result: Result, name: str) -> bytes:
     """`name` is the file's stem, kept inside so that a renamed file is noticed."""
     population, snapshots = result.population, result.snapshots
     sizes = [[used, len(f)] for used, f in snapshots]
-    meta = {"run": name, "outcome": asdict(Outcome.of(result)), "snapshots": sizes}
+    meta = {
+        "run": name,
+        "outcome": asdict(Outcome.of(result)),
+        "snapshots": sizes,
+        "version": VERSION,
+    }
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
     np.savez(
@@ -71,6 +77,11 @@ def read_outcome(path: Path) -> Outcome:
         if archive.zip.testzip():
             raise ValueError("a checksum is wrong")
         return Outcome(**meta["outcome"])
+
+
+def is_from_first_version(path: Path) -> bool:
+    with _opened(path) as (_, meta):
+        return "version" not in meta
 
 
 def read_feasible(path: Path) -> tuple[Floats, Outcome]:

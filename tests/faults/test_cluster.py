@@ -1,91 +1,231 @@
-"""A real scheduler and two workers, all on loopback."""
+"""A real scheduler and workers, all on loopback."""
 
 import json
+import os
 import shutil
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
+import psutil
 import pytest
 
-from support import ROOT, fingerprint, wait_until
+from support import (
+    ROOT,
+    fingerprint,
+    model,
+    own,
+    program,
+    read_csv,
+    scales,
+    start,
+    study,
+    wait_until,
+)
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-STUDY = """
-plugins: [my_solver.py]
-evaluations: 400
-population: 20
-seeds: 4
-problems:
-  - {name: mobcpp, orders: factory_orders.csv, recipes: factory_recipes.csv, solvers: [nsga2]}
-  - {label: p, variables: {x: [0, 1]}, minimize: [a, b], python: 'model.py:evaluate'}
-solvers: [nsga2, my-de]
+DATA = (
+    "import pathlib, random\nSCALE = int(pathlib.Path(__file__).with_name('scale.txt').read_text())"
+)
+PYMOO = f"""
+{DATA}
+from pymoo.problems.functional import FunctionalProblem
+mine = FunctionalProblem(1, [sum, lambda x: SCALE * (2 - x[0])], xl=0, xu=1)
 """
-# On the client it deletes its own files, so workers can only have what travelled with the task.
-MODEL = """
-import os, pathlib, shutil
-from helper import SLOPE
-if os.environ.get("VANISH"):
-    shutil.rmtree(pathlib.Path(__file__).parent, ignore_errors=True)
-def evaluate(d):
-    if os.path.exists("doomed"):
-        os.remove("doomed")
-        os._exit(1)
-    return {"a": d["x"], "b": 1 - SLOPE * d["x"]}
-"""
+WAITING = model(
+    "import os, time",
+    "1",
+    "open('pid', 'w').write(str(os.getpid()))\n    while os.path.exists('hold'): time.sleep(0.01)",
+)
+
+
+class Dask:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.file = folder, stack, folder / "scheduler.json"
+        self.scheduler = self.launch(
+            "scheduler", "scheduler", "--port", "0", "--scheduler-file", self.file
+        )
+        wait_until(lambda: self.file.exists() and self.file.read_text().endswith("}"))
+        self.address = json.loads(self.file.read_text())["address"]
+
+    def launch(self, name, *arguments):
+        (self.folder / name).mkdir()
+        process = subprocess.Popen(
+            [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
+            cwd=self.folder / name,
+            stderr=self.stack.enter_context((self.folder / name / "log").open("w")),
+            env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL": "3s"},
+            process_group=0,
+        )
+        self.stack.callback(process.wait)
+        self.stack.callback(lambda: process.poll() is None and os.killpg(process.pid, 9))
+        return process
+
+    def add_worker(self, name, *arguments):
+        process = self.launch(name, "worker", self.address, "--nthreads", "1", *arguments)
+        wait_until(lambda: "Registered to" in self.log(name))
+        return process
+
+    def log(self, name):
+        return (self.folder / name / "log").read_text()
+
+
+@contextmanager
+def running_dask(folder):
+    with ExitStack() as stack:
+        yield Dask(folder, stack)
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    with ExitStack() as stack:
-
-        def launch(name, *arguments):
-            (tmp_path / name).mkdir(exist_ok=True)
-            log = stack.enter_context((tmp_path / name / "log").open("w"))
-            process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
-                cwd=tmp_path / name,
-                stderr=log,
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-
-        def add_worker(name, *arguments):
-            launch(name, "worker", address, "--nthreads", "1", "--no-nanny", *arguments)
-            wait_until(lambda: "Registered to" in (tmp_path / name / "log").read_text())
-
-        file = tmp_path / "scheduler.json"
-        launch("scheduler", "scheduler", "--port", "0", "--scheduler-file", file)
-        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        yield address, add_worker
+def dask(tmp_path_factory):
+    with running_dask(tmp_path_factory.mktemp("dask")) as started:
+        yield started
 
 
-def test_results_match_local_ones_without_a_shared_disk_and_despite_a_lost_worker(
-    cli, write, tmp_path, cluster
+@pytest.fixture(scope="module")
+def lasting(tmp_path_factory):
+    """One worker with a nanny, as by default, which serves command after command."""
+    with running_dask(tmp_path_factory.mktemp("dask")) as started:
+        started.add_worker("worker", "--nthreads", "2")
+        yield started
+
+
+def running(tmp_path):
+    wait_until(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
+    return int((tmp_path / "pid").read_text())
+
+
+def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
+    cli, write, tmp_path, dask
 ):
-    address, add_worker = cluster
     shutil.copytree(ROOT / "configs/examples", tmp_path / "study")
-    write("study/s.yaml", STUDY)
-    write("study/model.py", MODEL)
-    write("study/helper.py", "SLOPE = 2")
-    cli("run", "study/s.yaml", "--out", "local")
-    doomed = write("first/doomed", "")
-    add_worker("first")
-    add_worker("second")
-    cli("run", "study/s.yaml", "--out", "remote", "--scheduler", address, VANISH="1")
-    assert not doomed.exists()
-    assert not (tmp_path / "study").exists()
-    assert len(fingerprint(tmp_path / "remote")) == 12
+    write("study/scale.txt", "3")
+    write("study/model.py", model(DATA, "(SCALE + random.random())"))
+    write("study/sim.py", program("SCALE = int(open(sys.argv[1]).read())"))
+    write("study/theirs.py", PYMOO)
+    keys = {"files": "scale.txt", "workers": 2}
+    problems = [
+        own("python", python="model.py:evaluate", **keys),
+        own("command", command=["python3", "sim.py", str(tmp_path / "study/scale.txt")], **keys),
+        {"label": "pymoo", "pymoo": "theirs.py:mine", **keys},
+        own("formulas", minimize={"f1": "x", "f2": "2 - x"}),
+        {
+            "name": "mobcpp",
+            "orders": "factory_orders.csv",
+            "recipes": "factory_recipes.csv",
+            "solvers": "nsga2",
+        },
+    ]
+    config = write(
+        "study/s.yaml",
+        study(*problems, solvers=["nsga2", "my-de"], plugins="my_solver.py", seeds=2),
+    )
+    cli("run", config, "--out", "local")
+    command = [
+        sys.executable,
+        "-m",
+        "emo_runner",
+        "run",
+        config,
+        "--out",
+        "remote",
+        "--scheduler",
+        dask.file,
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        process.stderr.readline()
+        assert "waiting for `dask worker`" in process.stderr.readline()
+        shutil.rmtree(tmp_path / "study")
+        dask.add_worker("late")
+        assert "18 ok" in process.communicate()[1]
     assert fingerprint(tmp_path / "remote") == fingerprint(tmp_path / "local")
 
-    add_worker(
-        "old", "--preload", write("old.py", "import emo_runner\nemo_runner.__version__ = '0.0.1'")
+
+def test_a_worker_keeps_nothing_from_one_command_to_the_next(cli, write, tmp_path, lasting):
+    write(
+        "s.yaml", study(*(own(name, python=f"{name}/model.py:evaluate") for name in "ab"), seeds=2)
     )
+    for scale in (1, 2):
+        for name, factor in {"a": 1, "b": 10}.items():
+            write(f"{name}/model.py", model("from lib.c import SCALE"))
+            write(f"{name}/lib/c.py", f"SCALE = {scale * factor}")
+        cli("run", "s.yaml", "--scheduler", lasting.address)
+        assert scales(tmp_path / "results/s") == {"a": {scale}, "b": {scale * 10}}
+
+
+def test_a_crash_fails_no_other_run_and_a_held_lock_is_no_death(cli, write, tmp_path, lasting):
+    write("crash.py", model("import os", inside="os.abort()"))
+    write(
+        "slow.py",
+        model(
+            "import ctypes\nnaps = [8]", "1", "ctypes.PyDLL(None).sleep(naps.pop() if naps else 0)"
+        ),
+    )
+    problems = [own(name, python=f"{name}.py:evaluate") for name in ("slow", "crash")]
+    write("s.yaml", study(*problems, "zdt1", "zdt2"))
+    assert "Traceback" not in cli("run", "s.yaml", "--scheduler", lasting.address, status=1).stderr
+    statuses = [row["status"] for row in read_csv(tmp_path / "results/s/runs.csv")]
+    assert statuses == ["ok", "failed", "ok", "ok"]
+    assert lasting.log("worker").count("Registered to") == 1
+
+
+def test_ctrl_c_ends_the_runs_on_the_workers(write, tmp_path, lasting):
+    write("model.py", WAITING)
+    write("hold", "")
+    write("s.yaml", study(own(python="model.py:evaluate")))
+    with start(tmp_path, "--scheduler", lasting.address) as command:
+        pid = running(tmp_path)
+        command.terminate()
+        assert "Traceback" not in command.communicate()[1]
+    wait_until(lambda: not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie", 20)
+
+
+def test_a_lost_workers_run_is_redone_and_a_lost_scheduler_is_named(write, tmp_path, dask):
+    write("model.py", WAITING)
+    hold = write("hold", "")
+    write("s.yaml", study(own(python="model.py:evaluate")))
+    first = dask.add_worker("first", "--no-nanny")
+    with start(tmp_path, "--scheduler", dask.address) as command:
+        running(tmp_path)
+        first.kill()
+        command.stderr.readline()
+        assert "waiting for `dask worker`" in command.stderr.readline()
+        hold.unlink()
+        dask.add_worker("second", "--no-nanny")
+        assert "1 ok" in command.communicate()[1]
+
+    write("hold", "")
+    (tmp_path / "pid").unlink()
+    with start(tmp_path, "--scheduler", dask.address, "--force") as command:
+        running(tmp_path)
+        dask.scheduler.kill()
+        message = command.communicate(timeout=60)[1]
+    assert command.returncode == 1
+    assert message.splitlines()[1:] == [
+        "error: lost the scheduler; finished runs are kept, so repeat the command"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("preload", "words"),
+    [
+        ("import emo_runner\nemo_runner.__version__ = '0.0.1'", "has emo 0.0.1; install"),
+        ("import sys\nsys.modules['emo_runner'] = None", "has no working emo"),
+        (
+            "import distributed.versions as v\nv.get_system_info = lambda real=v.get_system_info: real() | {'python': '3.9.1.final.0'}",
+            "has Python 3.9 and this command",
+        ),
+    ],
+    ids=["emo", "none", "python"],
+)
+def test_a_worker_with_other_versions_is_refused(cli, write, dask, preload, words):
+    dask.add_worker("other", "--no-nanny", "--preload", write("other.py", preload))
     assert (
-        "has emo 0.0.1; install"
-        in cli("run", ROOT / "configs/quickstart.yaml", "--scheduler", address, status=2).stderr
+        words
+        in cli(
+            "run", ROOT / "configs/quickstart.yaml", "--scheduler", dask.address, status=2
+        ).stderr
     )
 
 

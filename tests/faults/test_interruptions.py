@@ -4,14 +4,13 @@ import os
 import random
 import resource
 import signal
-import subprocess
 import sys
 import time
 
 import pytest
 
 import emo_runner as emo
-from support import fingerprint, processes_naming, read_csv, wait_until
+from support import fingerprint, processes_naming, read_csv, start, stored, wait_until
 
 STUDY = "evaluations: 20000\nseeds: 30\nproblems: [zdt1, dtlz2]\nsolvers: [nsga2, moead]\n"
 MODEL = """
@@ -29,31 +28,6 @@ def evaluate(d):
 OWN = "evaluations: 100\npopulation: 10\nsolvers: [{solver}]\nproblems:\n  - {{label: p, variables: {{x: [0, 1]}}, minimize: [a, b], {model}}}\n"
 
 
-def start(tmp_path, *arguments, **options):
-    command = [
-        sys.executable,
-        "-m",
-        "emo_runner",
-        "run",
-        tmp_path / "s.yaml",
-        "--out",
-        tmp_path / "out",
-        *arguments,
-    ]
-    return subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        **options,
-    )
-
-
-def stored(tmp_path):
-    return sorted((tmp_path / "out" / "runs").glob("*.npz"))
-
-
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
@@ -61,7 +35,7 @@ def unbroken(tmp_path_factory):
     return fingerprint(emo.run(folder / "s.yaml", folder))
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_stopping_inside_a_long_run_leaves_no_process(write, tmp_path, how):
     simulator = write("sim.py", "import time\nopen('started', 'w')\ntime.sleep(999)")
     own = f"{{label: p, variables: {{x: [0, 1]}}, minimize: [a], command: [{sys.executable}, {simulator}]}}"
@@ -77,8 +51,9 @@ def test_stopping_inside_a_long_run_leaves_no_process(write, tmp_path, how):
         message = process.communicate(timeout=20)[1]
     wait_until(lambda: not processes_naming(tmp_path), 20)
     assert len(emo.load(tmp_path / "out")) == 1
-    if how == signal.SIGINT:
-        assert process.returncode == 130
+    if how != signal.SIGKILL:
+        assert process.returncode == 128 + how
+        assert [row["problem"] for row in read_csv(tmp_path / "out/runs.csv")] == ["zdt1"]
         assert "repeat the command" in message
         assert "Traceback" not in message
 

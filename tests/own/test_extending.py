@@ -141,6 +141,14 @@ def test_the_schema_accepts_every_shipped_file_and_catches_typos(cli):
     validator = jsonschema.Draft7Validator(json.loads(cli("schema").stdout))
     for path in (ROOT / "configs").rglob("*.yaml"):
         validator.validate(yaml.safe_load(path.read_text()))
+    names = [{"name": ["zdt1", "dtlz2", "mpl0"]}, {"name": ["dtlz2", "WFG4"], "objectives": [3, 5]}]
+    validator.validate(
+        {"problems": names, "solvers": ["nsga2", "NSGA3", {"name": "basc", "label": 1.5}]}
+    )
+    assert not validator.is_valid({"problems": [{"name": ["zdt1", "zdt9"]}], "solvers": "nsga2"})
+    assert not validator.is_valid(
+        {"problems": [{"name": ["zdt1", "mpl0"], "position": 2}], "solvers": "nsga2"}
+    )
     assert not validator.is_valid({"problems": ["zdt1"], "solvers": [{"name": "basc", "kapa": 1}]})
 
 

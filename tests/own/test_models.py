@@ -2,9 +2,6 @@ import sys
 
 import numpy as np
 import pytest
-from pymoo.core.problem import ElementwiseProblem
-from pymoo.core.variable import Binary, Choice, Integer
-from pymoo.problems import get_problem
 
 import emo_runner as emo
 from support import ROOT, fingerprint, processes_naming, read_csv, wait_until
@@ -176,33 +173,6 @@ def test_a_program_that_never_works_shows_its_standard_error(write):
             evaluations=8,
             population=4,
         )
-
-
-def test_pymoo_problems_keep_their_values_constraints_and_kinds():
-    theirs, result = (
-        get_problem("tnk"),
-        emo.solve(emo.problem(pymoo="tnk"), "nsga2", evaluations=2000),
-    )
-    f, g = theirs.evaluate(result.x)
-    assert np.array_equal(f, result.f)
-    assert (g <= 0).all()
-
-    class Mixed(ElementwiseProblem):
-        def __init__(self):
-            super().__init__(
-                vars={"n": Integer(bounds=(0, 3)), "b": Binary(), "c": Choice(options=["u", "v"])},
-                n_obj=2,
-            )
-
-        def _evaluate(self, x, out):
-            out["F"] = [x["n"] + x["b"], 3 - x["n"] + (x["c"] == "u")]
-
-    assert emo.solve(emo.problem(pymoo=Mixed), "nsga2", evaluations=300).f.tolist() == [
-        [0, 3],
-        [1, 2],
-        [2, 1],
-        [3, 0],
-    ]
 
 
 def test_infeasible_runs_are_kept_exported_and_ranked_last(cli, write, tmp_path):

@@ -1,79 +1,103 @@
 """From an own problem's keys to a model."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from emo_ext.callback import Callback
+from emo_ext.function import Function
 from emo_runner.core.limits import MAX_OBJECTIVES
 from emo_runner.core.problem import Model
-from emo_runner.errors import InputError, inside
-from emo_runner.files.bundle import Bundle
-from emo_runner.problems.own.from_pymoo import PymooSimulation
-from emo_runner.problems.own.in_process import FormulaSimulation, FunctionSimulation
-from emo_runner.problems.own.program import Program
-from emo_runner.problems.own.settings import Code, OwnSettings
-from emo_runner.problems.own.simulation import Outputs, Parallel, Simulation
-from emo_runner.problems.own.variables import Variable, as_points, space_of
+from emo_runner.core.space import numbered
+from emo_runner.core.variables import Variable, as_points, space_of
+from emo_runner.errors import InputError, inside, suggestion
+from emo_runner.models.code import Code
+from emo_runner.models.forms.formulas import FormulaSimulation
+from emo_runner.models.forms.function import FunctionSimulation
+from emo_runner.models.forms.program import Program
+from emo_runner.models.forms.pymoo import PymooSimulation
+from emo_runner.models.forms.pymoo_facts import Facts
+from emo_runner.models.recipe import Recipe
+from emo_runner.models.simulation import Outputs, Simulation
+from emo_runner.models.site import Site
+from emo_runner.problems.own.settings import OwnSettings
+from emo_runner.problems.own.variables import declare
 from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType
 
 
-def _with_data(bundle: Bundle, settings: OwnSettings) -> Bundle:
-    """The code together with `files`, so that a copy of it has them beside it."""
-    if settings.files is None:
-        return bundle
-    paths = {settings.files.root / name: source for name, source in settings.files.files.items()}
-    data = {
-        str(path.relative_to(bundle.root)): source
-        for path, source in paths.items()
-        if path.is_relative_to(bundle.root)
-    }
-    return replace(bundle, files=bundle.files | data)
+@dataclass(frozen=True, kw_only=True)
+class OwnModel(Model):
+    declared: OwnSettings
+    recipe: Recipe
+    # What its results depend on, beyond its keys and files.
+    reading: str = ""
+
+    def for_run(self, seed: int) -> Function:
+        return self.recipe.function(seed)
 
 
-def _resolved(target: Any, settings: OwnSettings) -> Any:
-    if not isinstance(target, Code):
-        return target
-    return replace(target, bundle=target.bundle and _with_data(target.bundle, settings)).resolve()
-
-
-def _pymoo(settings: OwnSettings) -> PymooSimulation:
-    with inside("pymoo"):
-        return PymooSimulation(_resolved(settings.pymoo, settings), settings.arguments)
-
-
-def _simulation(settings: OwnSettings, variables: list[Variable], outputs: Outputs) -> Simulation:
-    match settings.form:
-        case "python":
-            with inside("python"):
-                if not callable(function := _resolved(settings.python, settings)):
-                    raise InputError("must name a function")
-            return FunctionSimulation(function, variables, outputs, settings.vectorized)
-        case "command":
-            folder = _with_data(settings.command.bundle, settings).folder()
-            return Program(settings.command.arguments, folder, settings.timeout, variables, outputs)
-        case "pymoo":
-            return _pymoo(settings)
+def _simulation(
+    settings: OwnSettings, variables: list[Variable], outputs: Outputs, site: Site
+) -> Simulation:
+    if settings.python:
+        with inside("python"):
+            return FunctionSimulation(
+                settings.python, site, variables, outputs, settings.vectorized, settings.seed_as
+            )
+    if settings.command:
+        launch = settings.command.launch(site, settings.files)
+        return Program(launch, settings.timeout, variables, outputs, settings.seed_as)
+    if settings.pymoo:
+        with inside("pymoo"):
+            return PymooSimulation(settings.pymoo, settings.arguments, site, variables, outputs)
     sections = {key: getattr(settings, key) or {} for key in ("define", "minimize", "maximize")}
     return FormulaSimulation(variables, sections, settings.constraints)
 
 
-def _declared(settings: OwnSettings) -> tuple[list[Variable], Outputs]:
-    if settings.form == "pymoo":
-        simulation = _pymoo(settings)
-        return simulation.variables, simulation.outputs
-    if not settings.variables:
-        raise InputError("needs the `name` of a built-in problem, or `variables` of its own")
+def _variables(declarations: dict[str, Any]) -> list[Variable]:
     variables = []
-    for name, value in settings.variables.items():
+    for name, value in declarations.items():
         with inside("variables", name):
-            variables.append(Variable.declare(name, value))
-    return variables, Outputs([*settings.minimize, *settings.maximize], settings.constraints)
+            variables.append(declare(name, value))
+    return variables
 
 
-def build(settings: OwnSettings) -> Model:
-    variables, outputs = _declared(settings)
+def _pymoo_variables(facts: Facts, given: dict[str, Any]) -> list[Variable]:
+    """`given` replaces named variables one by one, and a row of them as a whole."""
+    for name in given if facts.named else ():
+        if name not in facts.variables:
+            message = f"the problem has no such variable; {suggestion(name, facts.variables)}"
+            raise InputError(message, "variables", name)
+    declarations = facts.variables | given if facts.named else given or facts.variables
+    vague = [name for name, each in declarations.items() if each is None]
+    if vague or not declarations:
+        what = vague[0] if vague else "its variables"
+        raise InputError(
+            f"the problem gives no finite bounds or no type for {what}; set its xl and xu, or "
+            "declare the encoding under `variables`",
+            "pymoo",
+        )
+    variables = _variables(declarations)
+    width = sum(each.count or 1 for each in variables)
+    if not facts.named and facts.size > 1 and width != facts.size:
+        raise InputError(
+            f"declares {width} values, but the problem's n_var is {facts.size}; make them equal",
+            "variables",
+        )
+    return variables
+
+
+def build(settings: OwnSettings) -> OwnModel:
+    facts = front = None
+    if settings.pymoo:
+        with inside("pymoo"):
+            facts, front = settings.pymoo.described(settings.arguments, settings.snapshots)
+        variables = _pymoo_variables(facts, settings.variables)
+        outputs = Outputs(numbered("f", facts.objectives), ["violation"] * facts.constrained)
+    elif settings.variables:
+        variables = _variables(settings.variables)
+        outputs = Outputs([*settings.minimize, *settings.maximize], settings.constraints)
+    else:
+        raise InputError("needs the `name` of a built-in problem, or `variables` of its own")
     space, objectives = space_of(variables), list(outputs.objectives)
     if not 0 < len(objectives) <= MAX_OBJECTIVES:
         raise InputError(
@@ -81,29 +105,41 @@ def build(settings: OwnSettings) -> Model:
         )
     if len({name.lower() for name in objectives}) < len(objectives):
         raise InputError("two objectives have one name; rename one", "minimize")
-    make: Callable[[], Simulation] = partial(_simulation, settings, variables, outputs)
-    if settings.workers > 1:
-        make = partial(Parallel, make, settings.workers)
-    return Model(
-        function=lambda: Callback(make(), len(space), len(objectives)),
+    recipe = Recipe(
+        partial(_simulation, settings, variables, outputs),
+        settings.target,
+        settings.snapshots,
+        (len(space), len(objectives)),
+        # A call with one seed for all its points cannot be shared out.
+        1 if settings.vectorized and settings.seed_as else settings.workers,
+        pointwise=facts.pointwise if facts else not settings.vectorized,
+    )
+    loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
+    if settings.form in ("formulas", "python") and not loaded_elsewhere:
+        recipe.check()
+    return OwnModel(
+        function=recipe.function,
         space=space,
         objectives=objectives,
         maximize=list(settings.maximize),
         constrained=bool(outputs.constraints),
         levels=settings.levels,
         chains=settings.chains,
+        pareto_front=(lambda _: front()) if front else None,
         choices={
-            name: list(map(str, each.choices))
-            for each in variables
-            if each.choices
-            for name in each.columns
+            name: list(each.labels) for each in variables if each.choices for name in each.columns
         },
-        journal=settings.form == "command" if settings.journal is None else settings.journal,
         decode=partial(as_points, variables),
+        notes=facts.notes if facts and not settings.variables else (),
+        declared=settings,
+        recipe=recipe,
+        reading="by its operators" if facts and facts.reread else "",
     )
 
 
 PROBLEMS.add(
     OWN,
-    ProblemType(OWN, "your own: an entry with a label and no name", OwnSettings, build, code=OWN),
+    ProblemType(
+        OWN, "your own: an entry with a label and no name", OwnSettings, build, lambda keys, _: keys
+    ),
 )

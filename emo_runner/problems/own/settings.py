@@ -1,11 +1,8 @@
 """The keys of an own problem."""
 
-import importlib
+import glob
 import os
-import shlex
-import shutil
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -19,78 +16,29 @@ from pydantic import (
 )
 
 from emo_runner.core.settings import Integer, Number, Text, as_list, as_text, one_or_more
-from emo_runner.errors import InputError, inside, shown, suggestion
-from emo_runner.files.bundle import Bundle
+from emo_runner.errors import InputError, inside
+from emo_runner.models.code import Code, Held
+from emo_runner.models.command import Command
+from emo_runner.models.forms.function import require_function
+from emo_runner.models.forms.pymoo import Pymoo
+from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.survey import survey
 from emo_runner.problems.registry import ProblemSettings
 
-# Other arguments may be outputs, whose changes must not make finished runs look stale.
-_SCRIPTS = (".py", ".sh", ".jl", ".m", ".r", ".js", ".jar", ".pl", ".rb", ".lua")
 
-
-@dataclass(frozen=True)
-class Code:
-    """A name in a user's file, or in an installed module."""
-
-    name: str
-    bundle: Bundle | None = None
-    module: str = ""
-
-    @classmethod
-    def find(cls, text: str, folder: Path) -> "Code":
-        where, _, name = text.rpartition(":")
-        if not where or not name.isidentifier():
-            raise InputError(
-                f"must name a file and something in it, as in model.py:evaluate, not {shown(text)}"
-            )
-        path = folder / (where if where.endswith(".py") else f"{where}.py")
-        if where.endswith(".py") or path.is_file():
-            return cls(name, Bundle.collect(path.parent, [path]))
-        try:
-            origin = Path(importlib.import_module(where).__file__ or "")
-        except Exception as error:
-            raise InputError(
-                f"there is no {path}, and importing {where} raised {error!r}"
-            ) from None
-        return cls(
-            name, Bundle.collect(origin.parent, [origin]) if origin.is_file() else None, where
-        )
-
-    def resolve(self) -> Any:
-        module = (
-            self.bundle.load()
-            if self.bundle and not self.module
-            else importlib.import_module(self.module)
-        )
-        if not hasattr(module, self.name):
-            known = [name for name, value in vars(module).items() if callable(value)]
-            raise InputError(
-                f"{module.__file__} defines no {self.name!r}; {suggestion(self.name, known)}"
-            )
-        return getattr(module, self.name)
-
-
-@dataclass(frozen=True)
-class Command:
-    arguments: tuple[str, ...]
-    bundle: Bundle
-
-    @classmethod
-    def find(cls, value: Any, folder: Path) -> "Command":
-        try:
-            words = shlex.split(value) if isinstance(value, str) else as_list(value)
-        except ValueError as error:
-            raise InputError(f"{error}; write the command as a list") from None
-        words = [str(word).lower() if isinstance(word, bool) else str(word) for word in words]
-        if not words or "\0" in "".join(words):
-            raise InputError("must be a program and its arguments, as in [./simulate, --fast]")
-        if not shutil.which(folder.absolute() / words[0] if "/" in words[0] else words[0]):
-            hint = "check the path and `chmod +x` it; write ./NAME for one beside this file"
-            raise InputError(f"cannot find a program {shown(words[0])}; {hint}")
-        paths = [folder / word for word in words if os.path.isfile(folder / word)]
-        code = [
-            path for path in paths if path.suffix.lower() in _SCRIPTS or os.access(path, os.X_OK)
-        ]
-        return cls(tuple(words), Bundle.collect(folder, code))
+def _data_files(name: str, folder: Path) -> Iterator[Path]:
+    """A file, a glob or a folder."""
+    is_pattern = glob.has_magic(name) and not os.path.exists(folder / name)
+    names = sorted(glob.glob(name, root_dir=folder, recursive=True)) if is_pattern else [name]
+    if not names:
+        raise InputError(f"no file matches {folder / name}; check the pattern")
+    for each in names:
+        if "__pycache__" in Path(each).parts:
+            continue
+        if not os.path.isdir(folder / each):
+            yield Path(each)
+        elif any(not entry.startswith(".") for entry in os.listdir(folder / each)):
+            yield from _data_files(os.path.join(glob.escape(each), "*"), folder)
 
 
 def _formula(value: Any) -> str:
@@ -122,7 +70,10 @@ class OwnSettings(ProblemSettings):
     )
     pymoo: Any = Field(None, description="one of pymoo's problems, or module:Class")
     arguments: dict[str, Any] = Field({}, description="for the pymoo problem")
-    files: Any = Field(None, description="other files that the model reads")
+    files: Any = Field(None, description="other files, globs or folders that the model reads")
+    seed_as: Text | None = Field(
+        None, description="a name under which each design also holds a seed for its noise"
+    )
     workers: Integer = Field(1, ge=1, le=1024, description="processes that evaluate one generation")
     journal: bool | None = Field(
         None,
@@ -142,12 +93,21 @@ class OwnSettings(ProblemSettings):
                 formulas[as_text(name)] = _formula(text)
         return formulas
 
-    @field_validator("python", "pymoo")
+    @field_validator("python")
     @classmethod
-    def _code(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, str) and (":" in value or info.field_name == "python"):
+    def _python(cls, value: Any, info: ValidationInfo) -> Code | Held | None:
+        if isinstance(value, str):
             return Code.find(value, info.context or Path())
-        return value
+        return value if isinstance(value, Code | Held | None) else Held(value)
+
+    @field_validator("pymoo")
+    @classmethod
+    def _pymoo(cls, value: Any, info: ValidationInfo) -> Pymoo | None:
+        if isinstance(value, str):
+            return Pymoo(Code.find(value, info.context or Path()) if ":" in value else value)
+        if isinstance(value, Pymoo | None):
+            return value
+        return Pymoo(value if isinstance(value, Held) else Held(value))
 
     @field_validator("command")
     @classmethod
@@ -156,13 +116,36 @@ class OwnSettings(ProblemSettings):
 
     @field_validator("files")
     @classmethod
-    def _files(cls, value: Any, info: ValidationInfo) -> Bundle:
-        folder = info.context or Path()
-        return (
-            value
-            if isinstance(value, Bundle)
-            else Bundle.collect(folder, [folder / str(each) for each in as_list(value)])
-        )
+    def _files(cls, value: Any, info: ValidationInfo) -> Snapshot | None:
+        if isinstance(value, Snapshot | None):
+            return value
+        folder = (info.context or Path()).resolve()
+        names = [name for each in as_list(value) for name in _data_files(str(each), folder)]
+        return Snapshot.of_data(folder, names)
+
+    @property
+    def target(self) -> Code | Held | Command | str | None:
+        """What the model is made from; None for formulas."""
+        return self.pymoo.target if self.pymoo else self.python or self.command
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        code = self.target.snapshot if isinstance(self.target, Code | Command) else None
+        return [each for each in (code, self.files) if each]
+
+    @property
+    def journalled(self) -> bool:
+        return self.form == "command" if self.journal is None else self.journal
+
+    def surveyed(self) -> dict[str, Any]:
+        """The keys that name files, with all that loading the code elsewhere reveals."""
+        keys = {"command": self.command, "files": self.files}
+        with inside(self.form):
+            if isinstance(self.python, Code):
+                keys["python"] = survey(self.python, require_function)[0]
+            elif self.pymoo and not isinstance(self.target, Held):
+                keys["pymoo"] = self.pymoo.surveyed(self.arguments, with_front=not self.front)
+        return {key: value for key, value in keys.items() if value}
 
     @property
     def form(self) -> str:
@@ -177,14 +160,32 @@ class OwnSettings(ProblemSettings):
         allowed = (
             ProblemSettings.model_fields.keys()
             | {
-                "formulas": {*declared, "define"},
-                "python": {*declared, "python", "vectorized", "files", "workers", "journal"},
-                "command": {*declared, "command", "timeout", "files", "workers", "journal"},
-                "pymoo": {"pymoo", "arguments", "files", "workers", "journal"},
+                "formulas": {*declared, "define", "files"},
+                "python": {
+                    *declared,
+                    "python",
+                    "vectorized",
+                    "seed_as",
+                    "files",
+                    "workers",
+                    "journal",
+                },
+                "command": {
+                    *declared,
+                    "command",
+                    "timeout",
+                    "seed_as",
+                    "files",
+                    "workers",
+                    "journal",
+                },
+                "pymoo": {"pymoo", "variables", "arguments", "files", "workers", "journal"},
             }[self.form]
         )
         if extra := self.changed().keys() - allowed:
             raise InputError(f"does not go with {self.form}; remove it", min(extra))
+        if self.seed_as in self.variables:
+            raise InputError("is the name of a variable; choose another", "seed_as")
         for key in ("minimize", "maximize"):
             if (value := getattr(self, key)) and isinstance(value, dict) != (
                 self.form == "formulas"

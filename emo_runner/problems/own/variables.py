@@ -1,29 +1,21 @@
-"""Named variables of any kind, and their columns in a row of numbers."""
+"""Declaring variables."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
-from emo_ext.types import Floats
-from emo_ext.variation.base import Variation
-from emo_ext.variation.mixed import (
-    ChoiceVariation,
-    IntegerVariation,
-    MixedVariation,
-    PermutationVariation,
-)
-from emo_ext.variation.real import RealVariation
 from emo_runner.core.limits import MAX_VARIABLES
-from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer, Number, Settings
-from emo_runner.core.space import Bits, Reals, Space
+from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError
+from emo_runner.files.yaml import Unquoted
 
 _FORMS = "[low, high], binary, {integer: [low, high]}, {choice: [a, b]} or {permutation: size}"
+# Digits that nobody would write for a quantity: 007, or 1_2.
+_CODE = re.compile(r"0[0-9]+$|[0-9]+(_[0-9]+)*_([0-9]{1,2}|[0-9]{4,})(_[0-9]+)*$")
 _Bound = Annotated[Number, Field(ge=-1e150, le=1e150)]
 _Whole = Annotated[Integer, Field(ge=-(10**15), le=10**15)]
 
@@ -37,134 +29,59 @@ class Declaration(Settings):
     count: Integer | None = Field(None, ge=1, le=MAX_VARIABLES)
 
 
-@dataclass(frozen=True)
-class Variable:
-    name: str
-    kind: str
-    low: float
-    high: float
-    # None for a single value.
-    count: int | None = None
-    choices: tuple[Any, ...] = ()
-
-    @classmethod
-    def declare(cls, name: str, value: Any) -> "Variable":
-        if isinstance(value, list | tuple):
-            value = {"real": value}
-        elif isinstance(value, str) and value.lower() == "binary":
-            value = {"binary": True}
-        if not isinstance(value, dict):
-            raise InputError(f"must be {_FORMS}")
-        given = Declaration.check(value)
-        kinds = [kind for kind, setting in given if setting and kind != "count"]
-        if len(kinds) != 1 or (given.permutation and given.count):
-            raise InputError(f"must be one of {_FORMS}; all but the last may have a count")
-        choices = tuple(given.choice or ())
-        plain = all(
-            isinstance(each, str | int) or (isinstance(each, float) and math.isfinite(each))
-            for each in choices
-        )
-        if not plain or len(set(map(str, choices))) < len(choices):
-            raise InputError(
-                "must list distinct words or numbers; put unusual ones in quotes", "choice"
-            )
-        low, high = given.real or given.integer or (0, (given.permutation or len(choices) or 2) - 1)
-        if low > high:
-            raise InputError(
-                f"its lower bound {low:g} is above its upper bound {high:g}; swap them"
-            )
-        return cls(name, kinds[0], low, high, given.permutation or given.count, choices)
-
-    @property
-    def columns(self) -> list[str]:
-        return [f"{self.name}[{i}]" for i in range(self.count)] if self.count else [self.name]
-
-    def values(self, block: Floats) -> Any:
-        """Its columns of x as a model sees them: an array with a row per point."""
-        values: Any = block.copy() if self.kind == "real" else block.astype(int)
-        if self.choices:
-            uniform = len(set(map(type, self.choices))) == 1
-            values = np.array(self.choices, dtype=None if uniform else object)[values]
-        return values if self.count else values[:, 0]
-
-
-def spans(variables: Sequence[Variable]) -> list[tuple[Variable, slice]]:
-    ends = np.cumsum([variable.count or 1 for variable in variables]).tolist()
-    return [
-        (each, slice(end - (each.count or 1), end))
-        for each, end in zip(variables, ends, strict=True)
-    ]
-
-
-def as_arrays(variables: Sequence[Variable], x: Floats) -> dict[str, Any]:
-    return {variable.name: variable.values(x[:, span]) for variable, span in spans(variables)}
-
-
-def as_points(variables: Sequence[Variable], x: Floats) -> list[dict[str, Any]]:
-    """A dict per row: plain numbers and labels, and an array for a variable with a count."""
-    columns = {
-        name: list(values) if values.ndim > 1 else values.tolist()
-        for name, values in as_arrays(variables, x).items()
-    }
-    return [{name: values[i] for name, values in columns.items()} for i in range(len(x))]
-
-
-class Mixed(Space):
-    kind = "mixed"
-
-    def __init__(self, variables: Sequence[Variable], *bounds_and_names: Any) -> None:
-        super().__init__(*bounds_and_names)
-        self._spans = spans(variables)
-
-    def variation(self, operators: Operators) -> MixedVariation:
-        rate = operators.mutation_rate(len(self))
-
-        def part(variable: Variable, span: slice) -> Variation:
-            size = span.stop - span.start
-            if variable.kind == "permutation":
-                return PermutationVariation(size, rate)
-            if variable.kind in ("binary", "choice"):
-                return ChoiceVariation(size, int(variable.high) + 1, rate)
-            kind = RealVariation if variable.kind == "real" else IntegerVariation
-            return kind(
-                self.lower[span],
-                self.upper[span],
-                1,
-                operators.crossover_index,
-                rate,
-                operators.mutation_index,
-            )
-
-        return MixedVariation(
-            [part(*each) for each in self._spans], operators.crossover_probability
-        )
-
-    def check(self, x: Floats) -> None:
-        super().check(x)
-        for variable, span in self._spans:
-            block = x[:, span]
-            if variable.kind != "real" and (block != np.rint(block)).any():
-                raise InputError(f"{variable.name} must hold whole numbers")
-            if (
-                variable.kind == "permutation"
-                and (np.sort(block) != np.arange(block.shape[1])).any()
-            ):
-                raise InputError(f"{variable.name} must hold each of 0..{variable.high:g} once")
-
-
-def space_of(variables: Sequence[Variable]) -> Space:
-    sizes = [variable.count or 1 for variable in variables]
-    if not 0 < sum(sizes) <= MAX_VARIABLES:
+def declare(name: str, value: Any) -> Variable:
+    if isinstance(value, list | tuple):
+        value = {"real": value}
+    elif isinstance(value, str) and value.lower() == "binary":
+        value = {"binary": True}
+    if not isinstance(value, dict):
+        raise InputError(f"must be {_FORMS}")
+    given = Declaration.check(value)
+    kinds = [kind for kind, setting in given if setting and kind != "count"]
+    if len(kinds) != 1 or (given.permutation and given.count):
+        raise InputError(f"must be one of {_FORMS}; all but the last may have a count")
+    choices = tuple(options(given.choice or ()))
+    plain = all(
+        isinstance(each, str | int) or (isinstance(each, float) and math.isfinite(each))
+        for each in choices
+    )
+    if not plain or len(set(map(str, choices))) < len(choices):
         raise InputError(
-            f"there must be 1 to {MAX_VARIABLES:,} values in all, not {sum(sizes):,}", "variables"
+            "must list distinct words or numbers; put unusual ones in quotes", "choice"
         )
-    lower, upper = np.repeat([(each.low, each.high) for each in variables], sizes, axis=0).T
-    names, kinds = (
-        [name for each in variables for name in each.columns],
-        {each.kind for each in variables},
+    low, high = given.real or given.integer or (0, (given.permutation or len(choices) or 2) - 1)
+    if low > high:
+        raise InputError(f"its lower bound {low:g} is above its upper bound {high:g}; swap them")
+    labels = tuple(map(str, given.choice or ()))
+    return Variable(name, kinds[0], low, high, given.permutation or given.count, choices, labels)
+
+
+def options(typed: Iterable[Any]) -> list[Any]:
+    """What a model gets for a choice's options. Numbers stay numbers, unless they stand among
+    words and would be spelled differently, as in [007, 1.10] or [v1, 1.10]."""
+    typed = list(typed)
+    values = [each.value if isinstance(each, Unquoted) else each for each in typed]
+    bare = [each for each in typed if isinstance(each, Unquoted)]
+    numbers = [each for each in bare if type(each.value) in (int, float)]
+    as_words = any(each.value is None or _CODE.match(each) for each in bare) or (
+        any(each != str(each.value) for each in numbers)
+        and (
+            any(isinstance(each, str) for each in values)
+            or len(set(map(str, values))) < len(values)
+        )
     )
-    if kinds == {"binary"}:
-        return Bits(len(names), names)
     return (
-        Reals(lower, upper, names) if kinds == {"real"} else Mixed(variables, lower, upper, names)
+        [str(each) if isinstance(each, Unquoted) else each for each in typed]
+        if as_words
+        else values
     )
+
+
+def as_read(declaration: Any) -> Any:
+    """The declaration as a run's key holds it: with the options that a model gets."""
+    if not isinstance(declaration, dict):
+        return declaration
+    return {
+        key: options(value) if isinstance(value, list) else value
+        for key, value in declaration.items()
+    }

@@ -8,16 +8,17 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import IO, Any
 
 from emo_ext.types import Floats
-from emo_runner.core.processes import kill_tree
+from emo_runner.core.variables import Variable, as_points
 from emo_runner.errors import RunError, shown
-from emo_runner.problems.own.simulation import Outputs, Simulation
-from emo_runner.problems.own.variables import Variable, as_points
+from emo_runner.models.command import Launch
+from emo_runner.models.noise import SEED_VARIABLE, Seeds, fresh_seeds
+from emo_runner.models.processes.child import kill_tree, wait_if_stopped_by
+from emo_runner.models.simulation import Outputs, Simulation
 
-_MAX_LINE, _STDERR_SHOWN, _SECONDS_TO_EXIT = 2**24, 4000, 1
+_MAX_LINE, _STDERR_SHOWN, _SECONDS_TO_EXIT, _SLICE = 2**24, 4000, 1, 0.2
 
 
 class _NoAnswer(Exception):
@@ -31,19 +32,24 @@ class Program(Simulation):
 
     def __init__(
         self,
-        command: Sequence[str],
-        folder: Path,
+        launch: Launch,
         timeout: float,
         variables: Sequence[Variable],
         outputs: Outputs,
+        seed_as: str | None,
     ) -> None:
-        self._command, self._folder, self._timeout = command, folder, timeout
+        self._launch, self._command, self._timeout = launch, launch.arguments, timeout
+        self._seed_as, self._environment = seed_as, dict(launch.environment)
         self._variables, self._outputs = variables, outputs
         self._running: tuple[subprocess.Popen[bytes], IO[bytes]] | None = None
         self._unread = b""
 
-    def blocks(self, x: Floats) -> Iterator[Floats]:
-        for point in as_points(self._variables, x):
+    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
+        seeds = seeds or fresh_seeds()
+        self._environment[SEED_VARIABLE] = str(seeds.run)
+        for i, point in enumerate(as_points(self._variables, x)):
+            if self._seed_as:
+                point[self._seed_as] = seeds.of(i)
             try:
                 answer = self._ask(
                     json.dumps(point, default=lambda array: array.tolist()).encode() + b"\n"
@@ -67,7 +73,8 @@ class Program(Simulation):
         if self._running:
             process = self._running[0]
             assert process.stdin
-            process.stdin.close()
+            with suppress(OSError):
+                process.stdin.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_SECONDS_TO_EXIT)
             self._stop()
@@ -77,7 +84,13 @@ class Program(Simulation):
             errors, pipe = tempfile.TemporaryFile(), subprocess.PIPE  # noqa: SIM115
             try:
                 process = subprocess.Popen(
-                    self._command, 0, stdin=pipe, stdout=pipe, stderr=errors, cwd=self._folder
+                    self._command,
+                    0,
+                    stdin=pipe,
+                    stdout=pipe,
+                    stderr=errors,
+                    cwd=self._launch.folder,
+                    env=os.environ | self._environment,
                 )
             except OSError as error:
                 errors.close()
@@ -91,19 +104,24 @@ class Program(Simulation):
         with process, errors:
             if process.poll() is None:
                 kill_tree(process.pid)
+            wait_if_stopped_by(process.wait())
             errors.seek(max(errors.seek(0, os.SEEK_END) - _STDERR_SHOWN, 0))
             return errors.read().decode(errors="replace").strip() or "(nothing)"
 
     def _ask(self, request: bytes) -> Any:
-        process, deadline = self._start(), time.monotonic() + self._timeout
+        process, left = self._start(), self._timeout
         assert process.stdin and process.stdout
         # Neither side may block: the program might be hung, or writing before it reads.
         os.set_blocking(process.stdin.fileno(), False)
         with selectors.DefaultSelector() as pipes:
             pipes.register(process.stdin, selectors.EVENT_WRITE)
             pipes.register(process.stdout, selectors.EVENT_READ)
-            while (left := deadline - time.monotonic()) > 0:
-                for key, _ in pipes.select(left):
+            while left > 0:
+                # In slices, so that the time during which Ctrl-Z held everything does not count.
+                started, longest = time.monotonic(), min(left, _SLICE)
+                events = pipes.select(longest)
+                left -= min(time.monotonic() - started, _SLICE)
+                for key, _ in events:
                     if key.fileobj is process.stdin:
                         try:
                             request = request[os.write(key.fd, request) :]

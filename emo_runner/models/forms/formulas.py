@@ -1,50 +1,18 @@
-"""Simulations that run in this process: formulas and Python functions."""
+"""A model written as formulas."""
 
-import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, inside
-from emo_runner.problems.own.formula import Formulas
-from emo_runner.problems.own.simulation import Outputs, Simulation
-from emo_runner.problems.own.terms import Term
-from emo_runner.problems.own.variables import Variable, as_arrays, as_points, spans
-
-
-def users_traceback(error: BaseException) -> str:
-    """Without the frame that called the user's code."""
-    frames = error.__traceback__.tb_next if error.__traceback__ else None
-    return "".join(traceback.format_exception(type(error), error, frames)).strip()
-
-
-class FunctionSimulation(Simulation):
-    def __init__(
-        self,
-        function: Callable[[dict[str, Any]], Any],
-        variables: Sequence[Variable],
-        outputs: Outputs,
-        vectorized: bool,
-    ) -> None:
-        self._function, self._variables, self._outputs = function, variables, outputs
-        self.pointwise = not vectorized
-
-    def blocks(self, x: Floats) -> Iterator[Floats]:
-        count = None if self.pointwise else len(x)
-        for values in (
-            as_points(self._variables, x) if self.pointwise else [as_arrays(self._variables, x)]
-        ):
-            try:
-                answer = self._function(values)
-            except (Exception, SystemExit) as error:
-                self.trouble = users_traceback(error)
-                yield self._outputs.failed(count or 1)
-            else:
-                yield self._outputs.read(answer, count)
+from emo_runner.models.forms.formula_compiler import Formulas
+from emo_runner.models.forms.terms import Term
+from emo_runner.models.noise import Seeds
+from emo_runner.models.simulation import Simulation
 
 
 class FormulaSimulation(Simulation):
@@ -79,7 +47,7 @@ class FormulaSimulation(Simulation):
             with inside("constraints", index):
                 self._violations.append(formulas.violation(text))
 
-    def blocks(self, x: Floats) -> Iterator[Floats]:
+    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
         scope, table = {"x": x.T}, np.zeros((len(self._objectives) + 1, len(x)))
         with np.errstate(all="ignore"):
             for key, term in self._steps:

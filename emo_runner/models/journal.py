@@ -13,9 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.errors import RunError
-from emo_runner.problems.own.simulation import Simulation
-from emo_runner.store.atomic import unwritable
+from emo_runner.errors import RunError, unwritable
+from emo_runner.models.noise import Seeds
+from emo_runner.models.simulation import Simulation
+from emo_runner.models.site import Site
 
 _DIGEST, _CHECKSUM = 8, 4
 _SECONDS_BETWEEN_SYNCS = 1
@@ -32,8 +33,8 @@ def _sealed(entry: bytes) -> bytes:
 class Journal(Simulation):
     """An entry is a digest of the variables, the objectives and violation, and a checksum."""
 
-    def __init__(self, simulation: Simulation, path: Path, objectives: int) -> None:
-        self._simulation, self._path = simulation, path
+    def __init__(self, simulation: Simulation, path: Path, objectives: int, site: Site) -> None:
+        self._simulation, self._path, self._site = simulation, path, site
         self._size = _DIGEST + 8 * (objectives + 1) + _CHECKSUM
         self._replayed, self._synced, self._useful = 0, time.monotonic(), False
         try:
@@ -58,7 +59,7 @@ class Journal(Simulation):
         self._file.truncate(len(entries) * self._size)
         return entries
 
-    def blocks(self, x: Floats) -> Iterator[Floats]:
+    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
         known = self._entries[self._replayed : self._replayed + len(x)]
         for point, entry in zip(x, known, strict=False):
             self._replayed += 1
@@ -70,8 +71,15 @@ class Journal(Simulation):
                     "version or platform may have written; use --force to start afresh"
                 )
             yield self._noted(np.frombuffer(entry[_DIGEST:], "<f8")[None])
+        if len(known) == len(x):
+            return
+        # A call that was torn is repeated whole, to draw the same noise.
+        skipped = len(known) if self._simulation.pointwise else 0
+        blocks = self._simulation.blocks(x[skipped:], seeds and seeds.after(skipped))
         x = x[len(known) :]
-        for block in self._simulation.blocks(x) if len(x) else ():
+        for whole in blocks:
+            self._site.check()
+            block = whole[len(known) - skipped :]
             rows = zip(x, block.astype("<f8"), strict=False)
             self._append(b"".join(_sealed(_digest(point) + row.tobytes()) for point, row in rows))
             x, self.trouble = x[len(block) :], self._simulation.trouble
@@ -92,7 +100,6 @@ class Journal(Simulation):
             raise unwritable(self._path, error) from None
 
     def close(self) -> None:
-        self._simulation.close()
         if not self._useful:  # or the next try would only replay the failures
             self._path.unlink(missing_ok=True)
         self._file.close()

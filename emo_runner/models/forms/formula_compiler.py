@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from emo_runner.errors import InputError, shown, suggestion
-from emo_runner.problems.own.terms import Term, apply, number
+from emo_runner.models.forms.terms import Term, apply, number
 
 MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT = 20_000, 250, 1_000
 

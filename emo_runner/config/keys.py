@@ -1,0 +1,88 @@
+"""What identifies a run: digests of all that decides its result."""
+
+import hashlib
+import json
+from dataclasses import fields, is_dataclass
+from pathlib import PurePath
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from emo_runner.core.problem import Problem
+from emo_runner.files.source import Source
+from emo_runner.models.code import Code, Held
+from emo_runner.models.command import Command
+from emo_runner.models.forms.pymoo import Pymoo
+from emo_runner.models.plugins import Origin
+from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.problems.own.problem import OwnModel
+from emo_runner.problems.own.variables import as_read
+from emo_runner.problems.registry import OWN
+from emo_runner.solvers import SolverSpec
+
+# For people, with files' names; for a key; or for the key that version 0.1 gave the same run.
+Purpose = Literal["reading", "key", "former"]
+
+
+def as_json(value: Any, purpose: Purpose = "reading") -> Any:
+    """Settings as plain data; a file stands for its content's digest."""
+    if isinstance(value, Source):
+        name = {"file": PurePath(value.name).name} if purpose == "reading" else {}
+        return {"sha256": value.digest} | name
+    if isinstance(value, Snapshot):
+        return value.former.digest if purpose == "former" else value.digest
+    if isinstance(value, Origin):
+        return value.snapshot.former.digest if purpose == "former" else value.digest
+    if isinstance(value, Code | Held | Command | Pymoo):
+        return as_json(value.identity(), purpose)
+    if is_dataclass(value):
+        return {each.name: as_json(getattr(value, each.name), purpose) for each in fields(value)}
+    if isinstance(value, dict | BaseModel):
+        return {key: as_json(item, purpose) for key, item in dict(value).items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item, purpose) for item in value]
+    return value
+
+
+def digest(content: Any, purpose: Purpose = "key") -> str:
+    text = json.dumps(as_json(content, purpose), sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def problem_key(
+    spec: ProblemSpec, problem: Problem, origin: Origin | None, purpose: Purpose
+) -> str:
+    """A size counts the same whether it is given or left to its default."""
+    model, priority = problem.model, problem.priority
+    resolved = {"levels", "chains", "tolerance", "workers", "journal"}
+    resolved |= set() if problem.watched else {"front"}
+    content: dict[str, Any] = {
+        "name": spec.name,
+        "variables": len(problem.lower),
+        "priority": [priority.kind, priority.groups, priority.signs, priority.steps],
+    }
+    settings = spec.settings
+    if not isinstance(model, OwnModel):
+        resolved |= {"objectives", "variables"}
+    else:
+        content |= {"code": origin or OWN, "columns": [problem.variables, problem.objectives]}
+        content |= {"reading": model.reading} if model.reading else {}
+        if origin:
+            settings = PROBLEMS[spec.name].settings.check(settings).changed()
+            content |= {"files": spec.pinned} if spec.pinned and purpose != "former" else {}
+        else:
+            settings = model.declared.changed()
+            if "variables" in settings:
+                settings["variables"] = {k: as_read(v) for k, v in settings["variables"].items()}
+    content["settings"] = {key: value for key, value in settings.items() if key not in resolved}
+    return digest(content, purpose)
+
+
+def solver_identity(spec: SolverSpec, origin: Origin | None) -> list[Any]:
+    solver = spec.solver
+    return [
+        spec.name,
+        origin or solver.revision,
+        solver.parameters.check(spec.parameters).changed(),
+    ]

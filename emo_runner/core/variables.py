@@ -1,0 +1,128 @@
+"""Named variables of any kind, and their columns in a row of numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_ext.variation.base import Variation
+from emo_ext.variation.mixed import (
+    ChoiceVariation,
+    IntegerVariation,
+    MixedVariation,
+    PermutationVariation,
+)
+from emo_ext.variation.real import RealVariation
+from emo_runner.core.limits import MAX_VARIABLES
+from emo_runner.core.parameters import Operators
+from emo_runner.core.space import Bits, Reals, Space
+from emo_runner.errors import InputError
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    kind: str
+    low: float
+    high: float
+    # None for a single value.
+    count: int | None = None
+    choices: tuple[Any, ...] = ()
+    # The choices as they were typed.
+    labels: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return [f"{self.name}[{i}]" for i in range(self.count)] if self.count else [self.name]
+
+    def values(self, block: Floats) -> Any:
+        """Its columns of x as a model sees them: an array with a row per point."""
+        values: Any = block.copy() if self.kind == "real" else block.astype(int)
+        if self.choices:
+            uniform = len(set(map(type, self.choices))) == 1
+            values = np.array(self.choices, dtype=None if uniform else object)[values]
+        return values if self.count else values[:, 0]
+
+
+def spans(variables: Sequence[Variable]) -> list[tuple[Variable, slice]]:
+    ends = np.cumsum([variable.count or 1 for variable in variables]).tolist()
+    return [
+        (each, slice(end - (each.count or 1), end))
+        for each, end in zip(variables, ends, strict=True)
+    ]
+
+
+def as_arrays(variables: Sequence[Variable], x: Floats) -> dict[str, Any]:
+    return {variable.name: variable.values(x[:, span]) for variable, span in spans(variables)}
+
+
+def as_points(variables: Sequence[Variable], x: Floats) -> list[dict[str, Any]]:
+    """A dict per row: plain numbers and labels, and an array for a variable with a count."""
+    columns = {
+        name: list(values) if values.ndim > 1 else values.tolist()
+        for name, values in as_arrays(variables, x).items()
+    }
+    return [{name: values[i] for name, values in columns.items()} for i in range(len(x))]
+
+
+class Mixed(Space):
+    kind = "mixed"
+
+    def __init__(self, variables: Sequence[Variable], *bounds_and_names: Any) -> None:
+        super().__init__(*bounds_and_names)
+        self._spans = spans(variables)
+
+    def variation(self, operators: Operators) -> MixedVariation:
+        rate = operators.mutation_rate(len(self))
+
+        def part(variable: Variable, span: slice) -> Variation:
+            size = span.stop - span.start
+            if variable.kind == "permutation":
+                return PermutationVariation(size, rate)
+            if variable.kind in ("binary", "choice"):
+                return ChoiceVariation(size, int(variable.high) + 1, rate)
+            kind = RealVariation if variable.kind == "real" else IntegerVariation
+            return kind(
+                self.lower[span],
+                self.upper[span],
+                1,
+                operators.crossover_index,
+                rate,
+                operators.mutation_index,
+            )
+
+        return MixedVariation(
+            [part(*each) for each in self._spans], operators.crossover_probability
+        )
+
+    def check(self, x: Floats) -> None:
+        super().check(x)
+        for variable, span in self._spans:
+            block = x[:, span]
+            if variable.kind != "real" and (block != np.rint(block)).any():
+                raise InputError(f"{variable.name} must hold whole numbers")
+            if (
+                variable.kind == "permutation"
+                and (np.sort(block) != np.arange(block.shape[1])).any()
+            ):
+                raise InputError(f"{variable.name} must hold each of 0..{variable.high:g} once")
+
+
+def space_of(variables: Sequence[Variable]) -> Space:
+    sizes = [variable.count or 1 for variable in variables]
+    if not 0 < sum(sizes) <= MAX_VARIABLES:
+        raise InputError(
+            f"there must be 1 to {MAX_VARIABLES:,} values in all, not {sum(sizes):,}", "variables"
+        )
+    lower, upper = np.repeat([(each.low, each.high) for each in variables], sizes, axis=0).T
+    names, kinds = (
+        [name for each in variables for name in each.columns],
+        {each.kind for each in variables},
+    )
+    if kinds == {"binary"}:
+        return Bits(len(names), names)
+    return (
+        Reals(lower, upper, names) if kinds == {"real"} else Mixed(variables, lower, upper, names)
+    )

@@ -1,0 +1,1 @@
+"""Running users' code. A run sees exactly the code that its key names, and nothing left behind."""

@@ -1,0 +1,104 @@
+"""A digest of a function as it is in memory, which its file, if it has one, need not match."""
+
+import hashlib
+import sys
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import PurePath
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from emo_runner.models.snapshot.libraries import is_library, is_users
+
+_PLAIN = (str, bytes, int, float, complex, range, PurePath, np.generic, type(None))
+_MAX_DEPTH = 40
+
+
+def fingerprint(value: Any) -> str:
+    """Covers its code, and the data, functions and classes of the user's that it refers to."""
+    digest = hashlib.sha256()
+    for part in _Reader().parts(value, frozenset(), 0):
+        digest.update(b"%d:%s" % (len(part), part))
+    return digest.hexdigest()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        # The values are kept, so that no id is used twice.
+        self._seen: dict[tuple[int, frozenset[str]], Any] = {}
+
+    def parts(self, value: Any, used: frozenset[str], depth: int) -> Iterator[bytes]:
+        """`used` holds the names in the function that refers to the value."""
+        yield type(value).__name__.encode()
+        if isinstance(value, _PLAIN):
+            yield (hex(value) if type(value) is int else ascii(value)).encode()
+        elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            yield from (repr((value.shape, value.dtype)).encode(), value.tobytes())
+        elif depth < _MAX_DEPTH and (id(value), used) not in self._seen:
+            self._seen[id(value), used] = value
+            if isinstance(value, FunctionType):
+                used = frozenset(_names(value.__code__))
+            for each in _contents(value, used):
+                yield from self.parts(each, used, depth + 1)
+
+
+def _contents(value: Any, used: frozenset[str]) -> list[Any]:
+    match value:
+        case Mapping():
+            return list(value.items())
+        case list() | tuple():
+            return list(value)
+        case set() | frozenset():
+            return sorted(map(fingerprint, value))
+        case CodeType():
+            return [value.co_code, value.co_names, value.co_consts]
+        case FunctionType() if is_library(value.__code__.co_filename):
+            return [value.__qualname__, getattr(value, "__wrapped__", None)]
+        case FunctionType():
+            cells = [each.cell_contents for each in value.__closure__ or () if _filled(each)]
+            defaults = [value.__defaults__, value.__kwdefaults__]
+            return [value.__code__, *defaults, cells, _among(value.__globals__, used)]
+        case MethodType():
+            return [value.__func__, value.__self__]
+        case partial():
+            return [value.func, value.args, value.keywords]
+        case property():
+            return [value.fget]
+        case ModuleType():
+            return [value.__name__, _among(vars(value), used) if is_users(value) else None]
+        case type() if _is_users_class(value):
+            members = {k: v for k, v in vars(value).items() if callable(v) or k[:2] != "__"}
+            return [value.__bases__, members]
+        case type():
+            return [value.__qualname__]
+    if _is_users_class(type(value)):
+        return [type(value), getattr(value, "__dict__", None)]
+    return [getattr(value, "__wrapped__", None)] if callable(value) else []
+
+
+def _is_users_class(kind: type) -> bool:
+    return kind.__module__ == "__main__" or is_users(sys.modules.get(kind.__module__))
+
+
+def _among(namespace: dict[str, Any], used: frozenset[str]) -> dict[str, Any]:
+    # Without __file__ and the like, which depend on where the project lies.
+    return {
+        name: namespace[name] for name in sorted(used) if name in namespace and name[:2] != "__"
+    }
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _filled(cell: Any) -> bool:
+    try:
+        _ = cell.cell_contents
+    except ValueError:
+        return False
+    return True

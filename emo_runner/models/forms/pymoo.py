@@ -1,0 +1,233 @@
+"""A model that is a pymoo problem."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.core.variables import Variable, as_points, spans
+from emo_runner.errors import RunError, shown
+from emo_runner.models.code import Code, Held, Within
+from emo_runner.models.forms.pymoo_facts import (
+    Facts,
+    facts_of,
+    front_of,
+    is_looped,
+    kind_of,
+    make_problem,
+)
+from emo_runner.models.noise import Seeds, reseed
+from emo_runner.models.processes.apart import apart
+from emo_runner.models.simulation import Outputs, Simulation, users_traceback
+from emo_runner.models.site import Site
+from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.survey import require_answer, survey
+
+_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+# Quick designs go to pymoo many at a time, and slow ones singly, so that a journal keeps each.
+_SECONDS_PER_CALL = 0.002
+
+
+@dataclass(frozen=True)
+class Pymoo:
+    """One of pymoo's names, or the user's code; and once it is surveyed, what that said."""
+
+    target: str | Code | Held
+    facts: Facts | None = None
+    front: Floats | None = None
+
+    def identity(self) -> Any:
+        return self.target
+
+    def open(self, site: Site, arguments: dict[str, Any]) -> tuple[Any, Within]:
+        target = self.target
+        value, scope = (target, nullcontext()) if isinstance(target, str) else target.open(site)
+        with scope:
+            return make_problem(value, arguments), scope
+
+    def surveyed(self, arguments: dict[str, Any], with_front: bool) -> "Pymoo":
+        target, ask = self.target, partial(_ask, arguments, with_front)
+        if isinstance(target, Code):
+            target, answer = survey(target, ask)
+        else:
+            answer = apart(partial(ask, target, nullcontext()))
+        facts, front = require_answer(answer)
+        return replace(self, target=target, facts=facts, front=front)
+
+    def described(
+        self, arguments: dict[str, Any], snapshots: list[Snapshot]
+    ) -> tuple[Facts, Callable[[], Floats | None]]:
+        """Its facts, and a way to its front. Unless it is surveyed, it is made in this process."""
+        if self.facts:
+            return self.facts, lambda: self.front
+
+        def asked(question: Callable[[Any], Any]) -> Any:
+            with Site(snapshots, stored=False) as site:
+                problem, scope = self.open(site, arguments)
+                with scope:
+                    return question(problem)
+
+        return asked(facts_of), partial(asked, front_of)
+
+
+def _ask(
+    arguments: dict[str, Any], with_front: bool, value: Any, scope: Within
+) -> tuple[Facts, Floats | None]:
+    with scope:
+        problem = make_problem(value, arguments)
+        return facts_of(problem), front_of(problem) if with_front else None
+
+
+class PymooSimulation(Simulation):
+    def __init__(
+        self,
+        target: Pymoo,
+        arguments: dict[str, Any],
+        site: Site,
+        variables: Sequence[Variable],
+        outputs: Outputs,
+    ) -> None:
+        self._problem, self._scope = target.open(site, arguments)
+        self._variables, self._outputs, self._at_once = variables, outputs, 1
+        self.pointwise = is_looped(self._problem)
+        self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
+
+    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
+        designs, done = self._designs(x), 0
+        while done < len(x):
+            started, count = time.monotonic(), self._at_once if self.pointwise else len(x)
+            block = self._evaluate(designs[done : done + count], seeds and seeds.after(done))
+            quick = time.monotonic() - started < _SECONDS_PER_CALL
+            self._at_once = min(2 * count, 1024) if quick else max(count // 4, 1)
+            done += len(block)
+            yield block
+
+    def _designs(self, x: Floats) -> Any:
+        """As pymoo's own operators would hand them over."""
+        problem, variables = self._problem, self._variables
+        if self._named:
+            return np.array([self._as_pymoo_has_it(each) for each in as_points(self._indexed, x)])
+        if problem.n_var == 1 and (x.shape[1] > 1 or kind_of(problem.vtype) == "O"):
+            objects = np.empty((len(x), 1), dtype=object)
+            for i, point in enumerate(as_points(variables, x)):
+                objects[i, 0] = point if len(point) > 1 else point[variables[0].name]
+            return objects
+        if self._dtype is not object:
+            return x.astype(self._dtype, order="C")
+        blocks = [each.values(x[:, span]).reshape(len(x), -1) for each, span in spans(variables)]
+        numeric = all(block.dtype.kind in "biuf" for block in blocks)
+        return np.hstack(blocks if numeric else [block.astype(object) for block in blocks])
+
+    @cached_property
+    def _dtype(self) -> type:
+        kinds = {each.kind for each in self._variables}
+        if "choice" in kinds:
+            return object
+        if kinds == {"binary"} and kind_of(self._problem.vtype) not in "iu":
+            return bool
+        return float if "real" in kinds else int
+
+    @cached_property
+    def _options(self) -> dict[str, list[Any]]:
+        """Of the choices that the problem itself declares."""
+        own = facts_of(self._problem).variables
+        return {
+            each.name: list(self._problem.vars[self._named[each.name]].options)
+            for each in self._variables
+            if own[each.name] == {"choice": list(each.choices)} and not each.count
+        }
+
+    @cached_property
+    def _indexed(self) -> list[Variable]:
+        """The variables, giving the problem's own options and truth values."""
+        return [
+            replace(each, choices=())
+            if each.name in self._options
+            else replace(each, choices=(False, True))
+            if each.kind == "binary"
+            else each
+            for each in self._variables
+        ]
+
+    def _as_pymoo_has_it(self, point: dict[str, Any]) -> dict[Any, Any]:
+        point |= {name: options[point[name]] for name, options in self._options.items()}
+        return {self._named[name]: value for name, value in point.items()}
+
+    def _evaluate(self, designs: Any, seeds: Seeds | None) -> Floats:
+        problem, runner = self._problem, _Runner(self._problem, seeds)
+        size = problem.n_var
+        if seeds:
+            reseed(seeds.of(0))
+        with self._scope:
+            problem.elementwise_runner = runner
+            problem.n_var = designs.shape[-1] if size < 1 else size
+            try:
+                values = problem.evaluate(designs, return_as_dictionary=True)
+            except (Exception, SystemExit) as error:
+                self.trouble = users_traceback(error)
+                return self._outputs.failed(len(designs))
+            finally:
+                problem.elementwise_runner, problem.n_var = runner.own, size
+        table = self._table(values, len(designs))
+        for row, trouble in runner.failures.items():  # pymoo may have replaced their NaN
+            table[row], self.trouble = np.nan, trouble
+        return table
+
+    def _table(self, values: dict[str, Any], count: int) -> Floats:
+        if np.shape(values["F"]) != (count, len(self._outputs.objectives)):
+            shape = np.shape(values["F"])
+            raise RunError(
+                f"the problem's F has the shape {shape}; expected a column per objective"
+            )
+        for key in ("F", "G", "H"):
+            if key in values and values[key].size and np.isposinf(values[key]).all():
+                self.trouble = f'out["{key}"] was infinite, or was never set'
+        none = np.zeros((count, 0))
+        excess = np.hstack(
+            [values.get("G", none), abs(values.get("H", none)) - _EQUALITY_TOLERANCE]
+        )
+        if "CV" in values:  # pymoo lets a problem add up its constraints itself
+            excess = np.reshape(values["CV"], (count, -1))
+        return np.column_stack([values["F"], np.maximum(excess, 0).sum(axis=1)])
+
+
+class _Runner:
+    """Stands in for an elementwise problem's runner, so that each design has its own seed and
+    fails alone. A pool may pickle it, along with the problem."""
+
+    def __init__(self, problem: Any, seeds: Seeds | None) -> None:
+        self.own, self._seeds = problem.elementwise_runner, seeds
+        self._bare = is_looped(problem)
+        self.failures: dict[int, str] = {}
+        self._sizes = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+
+    def __call__(self, function: Any, designs: Any) -> list[dict[str, Any]]:
+        answers = list(self.own(partial(self._one, function), list(enumerate(designs))))
+        self.failures = {i: each for i, each in enumerate(answers) if isinstance(each, str)}
+        if not self.failures:
+            return answers
+        # pymoo stacks the answers, so a failed one needs the shape of the others.
+        model = next((each for each in answers if not isinstance(each, str)), None)
+        blank = model or {key: np.zeros(size) for key, size in self._sizes.items() if size}
+        return [blank if isinstance(each, str) else each for each in answers]
+
+    def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | str:
+        if self._seeds:
+            reseed(self._seeds.of(numbered[0]))
+        try:
+            out = function(numbered[1])
+        except (Exception, SystemExit) as error:
+            return users_traceback(error)
+        # A design must not fail for the company that it has in a call, which varies.
+        kept = {key: out[key] for key in (*self._sizes, "CV") if key in out} if self._bare else out
+        for key, size in self._sizes.items():
+            try:
+                kept |= {key: np.asarray(out[key], float).reshape(size)} if size else {}
+            except (KeyError, TypeError, ValueError):
+                return f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}'
+        return kept

@@ -1,0 +1,1 @@
+"""The processes in which runs and users' code live."""

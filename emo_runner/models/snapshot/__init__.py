@@ -1,0 +1,1 @@
+"""Which files make up a user's code, found without running it."""

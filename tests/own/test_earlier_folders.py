@@ -1,0 +1,45 @@
+"""Folders that version 0.1 wrote for users' own models."""
+
+import os
+import shutil
+
+import pytest
+
+import emo_runner as emo
+from support import DATA, fingerprint, read_csv, scale_of
+
+
+@pytest.fixture
+def project(tmp_path):
+    shutil.copytree(DATA / "format-1-own", tmp_path, dirs_exist_ok=True)
+    for path in tmp_path.rglob("*"):  # a checkout does not keep the files' times
+        os.utime(path, (2e9, 2e9) if "out" in path.relative_to(tmp_path).parts else (1e9, 1e9))
+    return tmp_path
+
+
+def test_only_the_unfinished_run_and_the_mixed_up_ones_are_left_to_do(cli, project):
+    before = fingerprint(project / "out")
+    assert "3 runs to do, 7 already" in cli("run", "study.yaml", "--out", "out", "--dry-run").stderr
+    assert fingerprint(project / "out") == before
+    message = cli("run", "study.yaml", "--out", "out").stderr
+    assert "did not track all the code of the runs on namespace" in message
+    assert "mixed up modules that share a name; redoing nsga2 on b" in message
+    assert len((project / "calls").read_text()) == 24 - 14
+
+    after = fingerprint(project / "out")
+    assert [run for run in before if after[run] != before[run]] == [("b", "nsga2", 1)]
+    assert {row["status"] for row in read_csv(project / "out/runs.csv")} == {"ok"}
+    assert len(list((project / "out/runs").iterdir())) == 10
+    assert "0 runs to do" in cli("run", "study.yaml", "--out", "out").stderr
+    cli("run", "study.yaml", "--out", "fresh")
+    assert fingerprint(project / "fresh") == after
+
+
+def test_a_module_that_was_not_tracked_and_is_newer_redoes_its_runs(cli, project):
+    (project / "lib/physics.py").write_text("SCALE = 8")
+    os.utime(project / "lib/physics.py", (3e9, 3e9))
+    assert (
+        "1 runs to do" in cli("run", "study.yaml", "--out", "out", "--problem", "namespace").stderr
+    )
+    runs = [run for run in emo.load(project / "out") if run.problem == "namespace"]
+    assert list(map(scale_of, runs)) == [8]
