@@ -19,6 +19,7 @@ def evaluate(d): return {"f1": d["x"], "f2": 1 - d["x"]}
 if __name__ == "__main__":
     for line in sys.stdin: print(json.dumps(evaluate(json.loads(line))), flush=True)
 """
+TINY = "evaluations: 8\npopulation: 4\n"
 OWN = "variables: {x: [0, 1]}, minimize: "
 FORMS = {
     "formulas": OWN + "{f1: x, f2: 1 - x}",
@@ -47,16 +48,13 @@ def _own_models() -> None:
     for form, keys in FORMS.items():
         with tempfile.TemporaryDirectory() as folder:
             config = Path(folder, "tiny.yaml")
-            config.write_text(
-                f"evaluations: 8\npopulation: 4\nsolvers: nsga2\nproblems: {{label: p, {keys}}}"
-            )
+            config.write_text(f"{TINY}solvers: nsga2\nproblems: {{label: p, {keys}}}")
             Path(folder, "model.py").write_text(MODEL)
             run = ("run", config, "--out", folder, "--jobs", 1, "--force", "--seeds")
             one, many = (median(command(*run, seeds).wall for _ in range(3)) for seeds in (1, 41))
         further[form] = (many - one) / 40 * 1e3
-        row(
-            form, f"{one:.2f}", f"{further[form]:.0f}", f"{further[form] - further['formulas']:.0f}"
-        )
+        beyond = further[form] - further["formulas"]
+        row(form, f"{one:.2f}", f"{further[form]:.0f}", f"{beyond:.0f}")
 
 
 def _many_runs() -> None:

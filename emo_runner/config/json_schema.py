@@ -86,10 +86,8 @@ def _entries(
         # An entry's keys must suit each of its names.
         among = {"anyOf": [named, {"type": "array", "contains": named}]}
         rules.append({"if": {"properties": {"name": among}}, "then": entry})
-    name = _one_or_more(every_name) if expanding else every_name
-    options.append(
-        {"type": "object", "required": ["name"], "properties": {"name": name}, "allOf": rules}
-    )
+    named = {"name": _one_or_more(every_name) if expanding else every_name}
+    options.append({"type": "object", "required": ["name"], "properties": named, "allOf": rules})
     return _one_or_more({"anyOf": options})
 
 

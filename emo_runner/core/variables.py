@@ -47,11 +47,10 @@ class Variable:
 
 
 def spans(variables: Sequence[Variable]) -> list[tuple[Variable, slice]]:
-    ends = np.cumsum([variable.count or 1 for variable in variables]).tolist()
-    return [
-        (each, slice(end - (each.count or 1), end))
-        for each, end in zip(variables, ends, strict=True)
-    ]
+    found, start = [], 0
+    for each in variables:
+        found.append((each, slice(start, start := start + (each.count or 1))))
+    return found
 
 
 def as_arrays(variables: Sequence[Variable], x: Floats) -> dict[str, Any]:
@@ -60,6 +59,9 @@ def as_arrays(variables: Sequence[Variable], x: Floats) -> dict[str, Any]:
 
 def as_points(variables: Sequence[Variable], x: Floats) -> list[dict[str, Any]]:
     """A dict per row: plain numbers and labels, and an array for a variable with a count."""
+    if all(each.kind == "real" and not each.count for each in variables):
+        names = [each.name for each in variables]
+        return [dict(zip(names, row, strict=False)) for row in x.tolist()]
     columns = {
         name: list(values) if values.ndim > 1 else values.tolist()
         for name, values in as_arrays(variables, x).items()

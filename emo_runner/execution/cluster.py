@@ -1,6 +1,5 @@
 """Runs on a Dask cluster. A task carries all its files, and its result comes back to the client."""
 
-import asyncio
 import itertools
 import json
 import logging
@@ -140,6 +139,8 @@ def _address(scheduler: str) -> str:
 
 @contextmanager
 def _scheduler_errors() -> Iterator[None]:
+    import asyncio
+
     try:
         yield
     except (InputError, RunError):

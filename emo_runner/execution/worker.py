@@ -9,9 +9,10 @@ from pathlib import Path
 
 from emo_ext.function import Function
 from emo_runner.config.experiment import Cell, Run
+from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, RunError
-from emo_runner.models.noise import SEED_VARIABLE, reseed
+from emo_runner.models.noise import SEED_VARIABLE, Seeds, reseed
 from emo_runner.models.plugins import load_file, load_installed
 from emo_runner.models.processes.apart import apart, in_host
 from emo_runner.models.processes.child import Lost
@@ -80,7 +81,7 @@ class Worker:
     def _alone(self, run: Run, site: Site) -> Finished:
         site.enter(self.working_directory)
         os.environ[SEED_VARIABLE] = str(run.seed)
-        reseed(run.seed % 2**32)
+        reseed(Seeds(run.seed), MAX_EVALUATIONS)  # for a plug-in solver; no evaluation has it
         return self._solve(run, site)
 
     def _solve(self, run: Run, site: Site) -> Finished:

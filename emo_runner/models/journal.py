@@ -35,6 +35,7 @@ class Journal(Simulation):
 
     def __init__(self, simulation: Simulation, path: Path, objectives: int, site: Site) -> None:
         self._simulation, self._path, self._site = simulation, path, site
+        simulation.singly = True
         self._size = _DIGEST + 8 * (objectives + 1) + _CHECKSUM
         self._replayed, self._synced, self._useful = 0, time.monotonic(), False
         try:

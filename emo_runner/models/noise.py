@@ -1,16 +1,21 @@
 """Chance in users' models. Each evaluation has a seed of its own, so its noise does not depend on
 which process does it, or on which ones before it were replayed from a journal."""
 
-import hashlib
+import ctypes
 import os
 import random
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from numpy import random as numpy_random
+import numpy as np
+
+from emo_ext.twister import Twister, seed_of
 
 SEED_VARIABLE = "EMO_SEED"
+_WORDS = 624
 
 
 class Seeds(NamedTuple):
@@ -23,9 +28,7 @@ class Seeds(NamedTuple):
         return Seeds(self.run, self.first + count)
 
     def of(self, offset: int) -> int:
-        """Below 2**31, which every language's generator takes."""
-        text = b"%d %d" % (self.run, self.first + offset)
-        return int.from_bytes(hashlib.blake2b(text, digest_size=4).digest()) >> 1
+        return seed_of(self.run, self.first + offset)
 
 
 def fresh_seeds() -> Seeds:
@@ -33,32 +36,79 @@ def fresh_seeds() -> Seeds:
     return Seeds(int.from_bytes(os.urandom(3)))
 
 
-def reseed(seed: int) -> None:
-    random.seed(seed)
-    numpy_random.seed(seed)
+class _Generators:
+    """`random`'s and NumPy's global ones. Seeding them takes 7 µs, as long as a quick model, so
+    their states are written directly, once it is checked that they lie where expected."""
+
+    def __init__(self, numpy: Any) -> None:
+        self._python: Any = random.seed.__self__  # type: ignore[attr-defined]
+        self._twisters = _python_twister(self._python), _numpy_twister(numpy)
+
+    def restart(self, seeds: Seeds, offset: int) -> None:
+        python, numpy = self._twisters
+        if python:
+            self._python.gauss_next = None
+            python.restart(seeds.run, seeds.first + offset)
+        else:
+            random.seed(seeds.of(offset))
+        if not numpy or numpy.used():  # also drops the spare of a pair of normal numbers
+            np.random.seed(seeds.of(offset))
+        if numpy:
+            numpy.restart(seeds.run, seeds.first + offset)
+
+    def used(self) -> bool:
+        return any(each is None or each.used() for each in self._twisters)
 
 
-def drew_since(seed: int) -> bool:
-    """Has either generator been used since `reseed(seed)`?"""
-    following = random.random(), numpy_random.random()
-    reseed(seed)
-    return following != (random.random(), numpy_random.random())
+def _python_twister(generator: Any) -> Twister | None:
+    if sys.implementation.name != "cpython":
+        return None
+    *words, position = generator.getstate()[1]
+    address = id(generator) + object.__basicsize__
+    expected = np.array([position, *words], np.uint32).tobytes()
+    fits = type(generator).__basicsize__ >= object.__basicsize__ + len(expected)
+    found = fits and ctypes.string_at(address, len(expected)) == expected
+    return Twister(generator, address + 4, address, 0) if found else None
+
+
+def _numpy_twister(generator: Any) -> Twister | None:
+    if type(generator) is not np.random.MT19937:
+        return None
+    state, address = generator.state["state"], generator.ctypes.state_address
+    expected = np.array([*state["key"], state["pos"]], np.uint32).tobytes()
+    found = ctypes.string_at(address, len(expected)) == expected
+    return Twister(generator, address, address + 4 * _WORDS, 1) if found else None
+
+
+_generators = lru_cache(maxsize=1)(_Generators)
+
+
+def reseed(seeds: Seeds, offset: int = 0) -> None:
+    _generators(np.random.mtrand.get_bit_generator()).restart(seeds, offset)
+
+
+def drew() -> bool:
+    """May either generator have been used since `reseed`?"""
+    return _generators(np.random.mtrand.get_bit_generator()).used()
 
 
 @contextmanager
 def generators_kept() -> Iterator[None]:
     """The caller's own sequence of random numbers goes on afterwards."""
-    python, numpy = random.getstate(), numpy_random.get_state(legacy=False)
+    python, numpy = random.getstate(), np.random.get_state(legacy=False)
+    generator = np.random.mtrand.get_bit_generator()
     try:
         yield
     finally:
         random.setstate(python)
-        numpy_random.set_state(numpy)
+        np.random.mtrand.set_bit_generator(generator)
+        np.random.set_state(numpy)
 
 
 @contextmanager
 def fixed_chance() -> Iterator[None]:
     """What code draws while it is set up is part of the problem, which all seeds share."""
     with generators_kept():
-        reseed(0)
+        random.seed(0)
+        np.random.seed(0)
         yield

@@ -7,7 +7,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.errors import RunError
-from emo_runner.models.noise import Seeds, drew_since, fresh_seeds, reseed
+from emo_runner.models.noise import Seeds, drew, fresh_seeds, reseed
 from emo_runner.models.processes.apart import SECONDS_TO_TIDY_UP
 from emo_runner.models.processes.child import Child, Lost, ready
 from emo_runner.models.simulation import Simulation
@@ -19,15 +19,14 @@ class _Helper:
         self._simulation: Simulation | None = None
 
     def __call__(self, request: tuple[Floats, Seeds | None]) -> tuple[Floats, str, bool]:
-        """The rows, what went wrong, and whether a call for many points drew random numbers."""
+        """The rows, what went wrong, and whether the last call drew random numbers."""
         x, seeds = request
         simulation = self._simulation = self._simulation or self._make()
         simulation.trouble = ""
         if seeds is None:  # or all forks would draw alike
-            reseed(fresh_seeds().of(0))
+            reseed(fresh_seeds())
         table = np.concatenate(list(simulation.blocks(x, seeds)))
-        drew = bool(seeds and not simulation.pointwise and drew_since(seeds.of(0)))
-        return table, simulation.trouble, drew
+        return table, simulation.trouble, bool(seeds) and drew()
 
     def close(self) -> None:
         if self._simulation:
@@ -57,8 +56,8 @@ class Parallel(Simulation):
                 yield table
             return
         parts = min(len(self._helpers), len(x)) if self._divisible else 1
-        tables, troubles, drew = zip(*self._answers(x, seeds, parts), strict=True)
-        if any(drew) and parts > 1:
+        tables, troubles, noisy = zip(*self._answers(x, seeds, parts), strict=True)
+        if any(noisy) and parts > 1:
             # The noise of a point would depend on how the points were shared out.
             self._divisible = False
             yield from self.blocks(x, seeds)

@@ -5,23 +5,18 @@ own `params.py`, also when it imports that late, because each is called inside i
 """
 
 import importlib
-import itertools
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from functools import wraps
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 from emo_runner.errors import RunError
 from emo_runner.models.processes.purity import declare_pure
 from emo_runner.models.site import Site
 from emo_runner.models.snapshot.libraries import file_of, is_library, is_users
 from emo_runner.models.snapshot.snapshot import Snapshot
-
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
 
 # The search path and the table of modules belong to the whole process.
 _lock = threading.RLock()
@@ -85,30 +80,25 @@ class Scope:
                 "the top of your file, or list it under `files:`"
             )
 
-    def bind(self, function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-        @wraps(function)
-        def inside(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
-            with self:
-                return function(*args, **kwargs)
-
-        return inside
-
     def resume(self) -> None:
         modules = sys.modules
         if len(modules) != self._outer_count:
-            self._clashing = list(filter(self._clashes, list(modules)))
-        names = itertools.chain(self._clashing, self.modules)
-        self._hidden = {name: modules.pop(name) for name in names if name in modules}
+            self._clashing = [n for n in list(modules) if n in self.modules or self._clashes(n)]
+        for name in self._clashing:
+            if name in modules:
+                self._hidden[name] = modules.pop(name)
         modules.update(self.modules)
         self.outer_path, sys.path = sys.path, self.path
         self._count = len(modules)
 
     def suspend(self) -> None:
         modules = sys.modules
-        if len(modules) != self._count:
+        if len(modules) != self._count:  # new modules stand at the end
             self._adopt(list(modules)[min(self._count, len(modules)) - len(self.modules) :])
-        self.modules = {name: modules.pop(name) for name in self.modules if name in modules}
-        modules.update(self._hidden)
+        for name, module in self.modules.items():
+            self.modules[name] = modules.pop(name, module)
+        while self._hidden:
+            modules.update([self._hidden.popitem()])
         self.path, sys.path = sys.path, self.outer_path
         self._outer_count = len(modules)
 

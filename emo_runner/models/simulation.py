@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from emo_runner.models.noise import Seeds
 from emo_runner.models.site import Site
 
 _SECONDS_BETWEEN_CHECKS = 0.2
+_FLOATS = frozenset((float, np.float64))
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,43 @@ class Outputs:
     objectives: Sequence[str]
     constraints: Sequence[str] = ()
 
+    @cached_property
+    def names(self) -> list[str]:
+        return [*self.objectives, *self.constraints]
+
+    @property
+    def missing(self) -> list[float]:
+        return [math.nan] * len(self.names)
+
     def failed(self, count: int) -> Floats:
         return np.full((count, len(self.objectives) + 1), np.nan)
 
-    def read(self, answer: Any, count: int | None) -> Floats:
-        """A model's dict of values, for one point (`count` is None) or of arrays for several."""
-        names = [*self.objectives, *self.constraints]
+    def row(self, answer: Any) -> list[float]:
+        """From a model's dict of values for one point."""
+        if type(answer) is dict:
+            values = list(map(answer.get, self.names))
+            if _FLOATS.issuperset(map(type, values)):
+                return values  # type: ignore[return-value]
+        return self._columns(answer, None)
+
+    def table(self, rows: list[list[float]]) -> Floats:
+        if not self.constraints:
+            return np.array([[*row, 0.0] for row in rows])
+        return self._summed(np.array(rows))
+
+    def read(self, answer: Any, count: int) -> Floats:
+        """From a model's dict of arrays for several points."""
+        return self._summed(np.array(self._columns(answer, count)).T)
+
+    def _summed(self, values: Floats) -> Floats:
+        m = len(self.objectives)
+        table = np.empty((len(values), m + 1))
+        table[:, :m] = values[:, :m]
+        table[:, m] = np.add.reduce(np.maximum(values[:, m:], 0), axis=1)
+        return table
+
+    def _columns(self, answer: Any, count: int | None) -> list[Any]:
+        names = self.names
         if not isinstance(answer, Mapping):
             raise RunError(
                 f"the model returned {shown(answer)}; it must return a dict with {', '.join(names)}"
@@ -42,12 +75,7 @@ class Outputs:
                     f"the constraint {name!r} must be a number that is at most 0 when it "
                     "holds, not true or false"
                 )
-        columns, m = [_column(answer, name, count) for name in names], len(self.objectives)
-        if count is None:  # far quicker than arrays of one row
-            violation = np.maximum(columns[m:], 0).sum() if self.constraints else 0.0
-            return np.array([[*columns[:m], violation]])
-        table = np.array(columns).T
-        return np.column_stack([table[:, :m], np.maximum(table[:, m:], 0).sum(axis=1)])
+        return [_column(answer, name, count) for name in names]
 
 
 def _column(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
@@ -84,11 +112,13 @@ class Simulation:
 
     # Does it take the points one by one? If not, a call has the seed of its first point.
     pointwise = False
+    # Must it then also pass each on at once, as a journal needs? That is slower.
+    singly = False
     # What went wrong most recently, for the user.
     trouble = ""
 
     def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
-        """The rows in order, each as soon as it is known. Outside a run there are no seeds."""
+        """The rows, in order. Outside a run there are no seeds."""
         raise NotImplementedError
 
     def close(self) -> None:

@@ -41,3 +41,10 @@ cdef inline void shuffle(Rng rng, Py_ssize_t* items, Py_ssize_t count) noexcept 
     for i in range(count - 1, 0, -1):
         j = below(rng, i + 1)
         items[i], items[j] = items[j], items[i]
+
+
+# SplitMix64's last step, after which neighbouring numbers look unrelated.
+cdef inline uint64_t scrambled(uint64_t z) noexcept nogil:
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
+    return z ^ (z >> 31)

@@ -7,10 +7,7 @@ from emo_ext.memory cimport new_indices, new_matrix
 
 cdef uint64_t split_mix(uint64_t* state) noexcept:
     state[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t z = state[0]
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
-    return z ^ (z >> 31)
+    return scrambled(state[0])
 
 
 @cython.final

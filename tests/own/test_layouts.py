@@ -68,6 +68,7 @@ def test_the_key_covers_the_code_and_the_snapshot_is_enough(write, tmp_path, mon
     config, out = write("project/study/s.yaml", text), tmp_path / "out"
     constant = write(f"project/study/{constant}", "SCALE = 1")
     monkeypatch.chdir(config.parent)
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     assert scales(emo.run(config, out)) == {"mine": {1}}
 
     # The same size and second, so that cached bytecode looks valid.

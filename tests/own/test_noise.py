@@ -5,8 +5,11 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import emo_runner as emo
+from emo_runner.models.noise import Seeds, drew, generators_kept, reseed
 from support import fingerprint, own, study
 
 MODEL = """
@@ -110,3 +113,24 @@ def test_what_is_drawn_on_import_is_one_problem_for_all_seeds(write, tmp_path):
         emo.run(write("s.yaml", study(own(python="m.py:f"), seeds=3)), tmp_path / "out")
     )
     assert len({run.f[0, 1] for run in runs}) == 1
+
+
+@given(st.integers(0, 2**63 - 1), st.integers(0, 10**12))
+def test_restarted_generators_forget_their_past_and_are_true_twisters(run, evaluation):
+    def draws():
+        return random.gauss(), np.random.normal(), random.random(), np.random.random()
+
+    with generators_kept():
+        reseed(Seeds(run, evaluation))
+        assert not drew()
+        python, numpy = random.Random(), np.random.RandomState()
+        python.setstate(random.getstate())
+        numpy.set_state(np.random.get_state())
+        first = draws()
+        assert drew()
+        assert first == (python.gauss(), numpy.normal(), python.random(), numpy.random())
+        reseed(Seeds(run), evaluation)
+        assert draws() == first
+        for other in (Seeds(run + 1, evaluation), Seeds(run, evaluation + 1)):
+            reseed(other)
+            assert len({*first, *draws()}) == 8

@@ -171,7 +171,7 @@ def test_functional_problems_and_violations_that_a_problem_adds_up():
 
 @pytest.mark.parametrize(
     ("out", "words"),
-    [({}, r'out\["F"\] was infinite, or was never set'), ({"F": np.zeros(3)}, "expected shape")],
+    [({}, "when they are not set"), ({"F": np.zeros(3)}, "expected shape")],
 )
 def test_a_problem_that_never_works_says_why(out, words):
     class Broken(Problem):

@@ -67,7 +67,7 @@ class Program(Simulation):
                 self.trouble = f"{self._command[0]} reported: {answer['error']}"
                 yield self._outputs.failed(1)
             else:
-                yield self._outputs.read(answer, None)
+                yield self._outputs.table([self._outputs.row(answer)])
 
     def close(self) -> None:
         if self._running:

@@ -1,6 +1,5 @@
 """A model that is a pymoo problem."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -29,8 +28,6 @@ from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.survey import require_answer, survey
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
-# Quick designs go to pymoo many at a time, and slow ones singly, so that a journal keeps each.
-_SECONDS_PER_CALL = 0.002
 
 
 @dataclass(frozen=True)
@@ -93,19 +90,18 @@ class PymooSimulation(Simulation):
         outputs: Outputs,
     ) -> None:
         self._problem, self._scope = target.open(site, arguments)
-        self._variables, self._outputs, self._at_once = variables, outputs, 1
-        self.pointwise = is_looped(self._problem)
+        self._variables, self._outputs = variables, outputs
+        self.pointwise, self._runner = is_looped(self._problem), _Runner(self._problem)
+        self._first_call = True
         self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
 
     def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
-        designs, done = self._designs(x), 0
-        while done < len(x):
-            started, count = time.monotonic(), self._at_once if self.pointwise else len(x)
-            block = self._evaluate(designs[done : done + count], seeds and seeds.after(done))
-            quick = time.monotonic() - started < _SECONDS_PER_CALL
-            self._at_once = min(2 * count, 1024) if quick else max(count // 4, 1)
-            done += len(block)
-            yield block
+        designs = self._designs(x)
+        if self.pointwise and self.singly:
+            for i in range(len(x)):
+                yield self._evaluate(designs[i : i + 1], seeds and seeds.after(i))
+        else:
+            yield self._evaluate(designs, seeds)
 
     def _designs(self, x: Floats) -> Any:
         """As pymoo's own operators would hand them over."""
@@ -159,10 +155,10 @@ class PymooSimulation(Simulation):
         return {self._named[name]: value for name, value in point.items()}
 
     def _evaluate(self, designs: Any, seeds: Seeds | None) -> Floats:
-        problem, runner = self._problem, _Runner(self._problem, seeds)
-        size = problem.n_var
-        if seeds:
-            reseed(seeds.of(0))
+        problem, runner, size = self._problem, self._runner, self._problem.n_var
+        runner.seeds, runner.failures = seeds, {}
+        if seeds and not self.pointwise:
+            reseed(seeds)
         with self._scope:
             problem.elementwise_runner = runner
             problem.n_var = designs.shape[-1] if size < 1 else size
@@ -179,55 +175,56 @@ class PymooSimulation(Simulation):
         return table
 
     def _table(self, values: dict[str, Any], count: int) -> Floats:
-        if np.shape(values["F"]) != (count, len(self._outputs.objectives)):
-            shape = np.shape(values["F"])
-            raise RunError(
-                f"the problem's F has the shape {shape}; expected a column per objective"
-            )
-        for key in ("F", "G", "H"):
-            if key in values and values[key].size and np.isposinf(values[key]).all():
-                self.trouble = f'out["{key}"] was infinite, or was never set'
-        none = np.zeros((count, 0))
-        excess = np.hstack(
-            [values.get("G", none), abs(values.get("H", none)) - _EQUALITY_TOLERANCE]
-        )
+        m = len(self._outputs.objectives)
+        if (shape := np.shape(values["F"])) != (count, m):
+            raise RunError(f"its F has the shape {shape}; expected a column per objective")
+        table = np.zeros((count, m + 1))
+        table[:, :m] = values["F"]
+        excess = [values["G"]] if "G" in values else []
+        excess += [abs(values["H"]) - _EQUALITY_TOLERANCE] if "H" in values else []
         if "CV" in values:  # pymoo lets a problem add up its constraints itself
-            excess = np.reshape(values["CV"], (count, -1))
-        return np.column_stack([values["F"], np.maximum(excess, 0).sum(axis=1)])
+            excess = [np.reshape(values["CV"], (count, -1))]
+        if excess:
+            table[:, m] = np.maximum(np.concatenate(excess, axis=1), 0).sum(axis=1)
+        if self._first_call and np.isposinf(table).any(axis=1).all():
+            self.trouble = "F, G or H was infinite, as pymoo makes them when they are not set"
+        self._first_call = False
+        return table
 
 
 class _Runner:
     """Stands in for an elementwise problem's runner, so that each design has its own seed and
     fails alone. A pool may pickle it, along with the problem."""
 
-    def __init__(self, problem: Any, seeds: Seeds | None) -> None:
-        self.own, self._seeds = problem.elementwise_runner, seeds
-        self._bare = is_looped(problem)
+    def __init__(self, problem: Any) -> None:
+        self.own, self._looped = problem.elementwise_runner, is_looped(problem)
+        self.seeds: Seeds | None = None
         self.failures: dict[int, str] = {}
-        self._sizes = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+        sizes = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+        self._sizes = {key: size for key, size in sizes.items() if size}
 
     def __call__(self, function: Any, designs: Any) -> list[dict[str, Any]]:
         answers = list(self.own(partial(self._one, function), list(enumerate(designs))))
-        self.failures = {i: each for i, each in enumerate(answers) if isinstance(each, str)}
+        self.failures = {i: each for i, each in enumerate(answers) if type(each) is str}
         if not self.failures:
             return answers
         # pymoo stacks the answers, so a failed one needs the shape of the others.
         model = next((each for each in answers if not isinstance(each, str)), None)
-        blank = model or {key: np.zeros(size) for key, size in self._sizes.items() if size}
+        blank = model or {key: np.zeros(size) for key, size in self._sizes.items()}
         return [blank if isinstance(each, str) else each for each in answers]
 
     def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | str:
-        if self._seeds:
-            reseed(self._seeds.of(numbered[0]))
+        if self.seeds:
+            reseed(self.seeds, numbered[0])
         try:
             out = function(numbered[1])
         except (Exception, SystemExit) as error:
             return users_traceback(error)
         # A design must not fail for the company that it has in a call, which varies.
-        kept = {key: out[key] for key in (*self._sizes, "CV") if key in out} if self._bare else out
+        kept = out if not self._looped else {"CV": out["CV"]} if "CV" in out else {}
         for key, size in self._sizes.items():
             try:
-                kept |= {key: np.asarray(out[key], float).reshape(size)} if size else {}
+                kept[key] = np.asarray(out[key], float).reshape(size)
             except (KeyError, TypeError, ValueError):
                 return f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}'
         return kept

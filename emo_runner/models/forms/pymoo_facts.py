@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
@@ -91,6 +90,8 @@ def facts_of(problem: Any) -> Facts:
 
 def front_of(problem: Any) -> Floats | None:
     """Its own Pareto front, unless that must be downloaded or cannot be computed."""
+    from unittest import mock
+
     generator = np.random.default_rng(0)
     seeded = np.random.default_rng
     with (
