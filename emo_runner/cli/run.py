@@ -125,4 +125,14 @@ def _plan_table(study: "Study") -> Table:
     )
     header = ["problem", "solver", "population", "evaluations", "runs"]
     rows = [cells(*row, count) for row, count in counts.items()]
-    return Table(f"Runs to do in {study.folder.path}", header, rows, keys=2)
+    return Table(f"Runs to do in {study.folder.path}", header, rows, keys=2, notes=_tracked(study))
+
+
+def _tracked(study: "Study") -> list[str]:
+    files: dict[str, dict[str, None]] = {}
+    for cell in study.experiment.cells:
+        for path in (path for each in cell.snapshots for path in each.files):
+            inside = path.is_relative_to(Path.cwd())
+            name = str(path.relative_to(Path.cwd()) if inside else path)
+            files.setdefault(cell.problem_label, {})[name] = None
+    return [f"Tracked for {label}: {', '.join(names)}" for label, names in files.items()]

@@ -13,7 +13,9 @@ import numpy as np
 from emo_runner.models.snapshot.libraries import is_library, is_users
 
 _PLAIN = (str, bytes, int, float, complex, range, PurePath, np.generic, type(None))
-_MAX_DEPTH = 40
+# Their objects hold no data of a model's, but numbers that differ from process to process.
+_MACHINERY = {"concurrent", "ctypes", "io", "logging", "multiprocessing", "queue", "threading"}
+_MAX_DEPTH = 200
 
 
 def fingerprint(value: Any) -> str:
@@ -54,12 +56,12 @@ def _contents(value: Any, used: frozenset[str]) -> list[Any]:
             return sorted(map(fingerprint, value))
         case CodeType():
             return [value.co_code, value.co_names, value.co_consts]
-        case FunctionType() if is_library(value.__code__.co_filename):
-            return [value.__qualname__, getattr(value, "__wrapped__", None)]
         case FunctionType():
             cells = [each.cell_contents for each in value.__closure__ or () if _filled(each)]
+            if is_library(value.__code__.co_filename):
+                return [value.__qualname__, cells, vars(value)]
             defaults = [value.__defaults__, value.__kwdefaults__]
-            return [value.__code__, *defaults, cells, _among(value.__globals__, used)]
+            return [value.__code__, *defaults, cells, vars(value), _among(value.__globals__, used)]
         case MethodType():
             return [value.__func__, value.__self__]
         case partial():
@@ -73,9 +75,20 @@ def _contents(value: Any, used: frozenset[str]) -> list[Any]:
             return [value.__bases__, members]
         case type():
             return [value.__qualname__]
-    if _is_users_class(type(value)):
-        return [type(value), getattr(value, "__dict__", None)]
-    return [getattr(value, "__wrapped__", None)] if callable(value) else []
+    if str(type(value).__module__).partition(".")[0].lstrip("_") in _MACHINERY:
+        return []
+    return [type(value), getattr(value, "__wrapped__", None), *_state(value)]
+
+
+def _state(value: Any) -> list[Any]:
+    """What a pickle of it would hold."""
+    try:
+        parts = value.__reduce_ex__(4)
+    except Exception:
+        return [getattr(value, "__dict__", None)]
+    if isinstance(parts, str):
+        return [parts]
+    return [*parts[1:3], *(list(items or ()) for items in parts[3:5])]
 
 
 def _is_users_class(kind: type) -> bool:

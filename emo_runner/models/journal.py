@@ -7,7 +7,7 @@ import os
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.errors import RunError, unwritable
 from emo_runner.models.noise import Seeds
-from emo_runner.models.simulation import Simulation
+from emo_runner.models.simulation import OutOfStep, Simulation
 from emo_runner.models.site import Site
 
 _DIGEST, _CHECKSUM = 8, 4
@@ -61,6 +61,18 @@ class Journal(Simulation):
         return entries
 
     def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
+        with self._void_if_out_of_step():
+            yield from self._blocks(x, seeds)
+
+    @contextmanager
+    def _void_if_out_of_step(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfStep:
+            self._path.unlink(missing_ok=True)
+            raise
+
+    def _blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
         known = self._entries[self._replayed : self._replayed + len(x)]
         for point, entry in zip(x, known, strict=False):
             self._replayed += 1
@@ -101,6 +113,7 @@ class Journal(Simulation):
             raise unwritable(self._path, error) from None
 
     def close(self) -> None:
-        if not self._useful:  # or the next try would only replay the failures
-            self._path.unlink(missing_ok=True)
-        self._file.close()
+        with self._file, self._void_if_out_of_step():
+            if not self._useful:  # or the next try would only replay the failures
+                self._path.unlink(missing_ok=True)
+            self._simulation.close()

@@ -18,8 +18,10 @@ class _Helper:
         self._make = make
         self._simulation: Simulation | None = None
 
-    def __call__(self, request: tuple[Floats, Seeds | None]) -> tuple[Floats, str, bool]:
+    def __call__(self, request: tuple[Floats, Seeds | None] | None) -> Any:
         """The rows, what went wrong, and whether the last call drew random numbers."""
+        if request is None:  # closing may reveal an error, which must be heard
+            return self.close()
         x, seeds = request
         simulation = self._simulation = self._simulation or self._make()
         simulation.trouble = ""
@@ -91,7 +93,14 @@ class Parallel(Simulation):
         self._busy = False
 
     def close(self) -> None:
-        for helper in self._helpers:
-            helper.hang_up()
-        for helper in self._helpers:
-            helper.stop(0 if self._busy else SECONDS_TO_TIDY_UP)
+        helpers, self._helpers = self._helpers, []
+        try:
+            for helper in () if self._busy else helpers:
+                helper.send(None)
+            for helper in () if self._busy else helpers:
+                helper.receive()
+        finally:
+            for helper in helpers:
+                helper.hang_up()
+            for helper in helpers:
+                helper.stop(0 if self._busy else SECONDS_TO_TIDY_UP)

@@ -50,11 +50,10 @@ class Recipe:
                     if seed is None and not isinstance(self.target, Command)
                     else self.make(site)
                 )
-            resources.enter_context(closing(simulation))
+            resources.enter_context(closing(simulation))  # closing twice does no harm
             if journal:
-                simulation = resources.enter_context(
-                    closing(Journal(simulation, journal, self.shape[1], site))
-                )
+                simulation = Journal(simulation, journal, self.shape[1], site)
+                resources.enter_context(closing(simulation))
             return Callback(Evaluations(simulation, site, seed, resources.pop_all()), *self.shape)
 
     def check(self) -> None:

@@ -101,6 +101,10 @@ def _column(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
     raise RunError(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")
 
 
+class OutOfStep(RunError):
+    """Answers may have been taken for other designs' answers, so none of the run's can be kept."""
+
+
 def users_traceback(error: BaseException) -> str:
     """Without the frame that called the user's code."""
     frames = error.__traceback__.tb_next if error.__traceback__ else None

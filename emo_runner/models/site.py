@@ -15,6 +15,7 @@ from typing import Self
 
 from emo_runner.errors import RunError
 from emo_runner.files.source import Source
+from emo_runner.models.snapshot.data import listed
 from emo_runner.models.snapshot.snapshot import Snapshot
 
 _Stamp = tuple[int, int, int] | None
@@ -50,14 +51,29 @@ class Site:
                 raise Edited(path)
             if stored and self._stamps[str(path)] and path in absolute:
                 raise RunError(f"{path} is another file on the worker; make the two the same")
+        self._open_ended = [(name, each.folder) for each in snapshots for name in each.open_ended]
+        self._real = set(map(os.path.realpath, self._stamps))
+        gained = bool(self._newcomer()) and (remote or not stored)
         folders = [each.folder for each in snapshots if not each.files]
-        if self._lacking or not all(map(os.path.isdir, folders)):
-            self._write_copy(files, [each.folder for each in snapshots], link=not remote)
+        if gained or self._lacking or not all(map(os.path.isdir, folders)):
+            self._write_copy(
+                files, [each.folder for each in snapshots], link=not (remote or gained)
+            )
             self._stamps = {str(self.path(path)): _stamp(self.path(path)) for path, _ in files}
         intact = [str(path) for path, _ in files if path not in self._lacking]
         self._real = {os.path.realpath(name) for name in (*self._stamps, *intact)}
         for name in self._stamps:
             _drop_doubtful_bytecode(Path(name))
+        # A folder's time shows cheaply whether to look for new files.
+        above = (
+            {up for name in self._stamps for up in Path(name).parents} if self._open_ended else ()
+        )
+        self._folder_stamps: dict[Path, _Stamp] = dict.fromkeys(above)
+        try:
+            self.check()
+        except Edited:
+            self.close()
+            raise
 
     def __enter__(self) -> Self:
         return self
@@ -96,6 +112,18 @@ class Site:
             for name, stamp in self._stamps.items():
                 if _stamp(name) != stamp:
                     raise Edited(name)
+            stamps = {folder: _stamp(folder) for folder in self._folder_stamps}
+            if stamps != self._folder_stamps and (path := self._newcomer()):
+                raise Edited(path)
+            self._folder_stamps = stamps
+
+    def _newcomer(self) -> Path | None:
+        """A file that has appeared under a glob or folder of `files:`."""
+        for name, folder in self._open_ended:
+            for path in (self.path(folder) / each for each in listed(name, self.path(folder))):
+                if not self.names(str(path)):
+                    return path
+        return None
 
     def _write_copy(
         self, files: Sequence[tuple[Path, Source]], folders: list[Path], link: bool

@@ -3,10 +3,16 @@
 import shutil
 import subprocess
 import sys
+from argparse import Namespace
+from collections import deque
+from fractions import Fraction
 
+import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 
 import emo_runner as emo
+from emo_runner.models.fingerprint import fingerprint
 from support import (
     model,
     own,
@@ -241,3 +247,41 @@ def test_a_problem_keeps_the_code_that_it_was_made_from(write):
     assert [
         scale_of(emo.solve(each, "nsga2", evaluations=8, population=4)) for each in (first, second)
     ] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda n: Namespace(load=n),
+        lambda n: deque([n]),
+        Fraction,
+        lambda n: np.array([n], object),
+        lambda n: np.poly1d([n]),
+        lambda n: interp1d([0, 1], [n, n]),
+        lambda n: {"a", "b", n},
+    ],
+)
+def test_a_functions_fingerprint_covers_the_objects_that_it_uses(make):
+    def using(value):
+        return lambda: value
+
+    first, again, other = (fingerprint(using(make(n))) for n in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_file_that_a_tracked_folder_gains_stops_the_run(cli, write, tmp_path):
+    write("data/a.txt", "")
+    write("model.py", model("import os", "len(os.listdir('data'))", "open('data/b.txt', 'w')"))
+    write("s.yaml", study(own(python="model.py:evaluate", files="data"), seeds=2))
+    assert "model.py, data/a.txt" in cli("run", "s.yaml", "--dry-run").stdout
+    assert "b.txt has changed since" in cli("run", "s.yaml", "--jobs", 1, status=1).stderr
+    assert not emo.load(tmp_path / "results/s")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_program_that_answers_twice_fails_its_run(cli, write, tmp_path, workers):
+    twice = "d['x'] > 0.5 and (print('{\"error\": \"no\"}', flush=True), time.sleep(0.02))"
+    write("sim.py", program("import time", "1", twice))
+    write("s.yaml", study(own(command=[sys.executable, "sim.py"], workers=workers)))
+    assert "more answers than it got designs" in cli("run", "s.yaml", status=1).stderr
+    assert [path.suffix for path in (tmp_path / "results/s/runs").iterdir()] == [".failed"]

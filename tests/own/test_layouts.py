@@ -53,6 +53,8 @@ LAYOUTS = {
     "script-sys-path": (SCRIPT, "../common/c.py", {"sim.py": program(HERE + "sys.path.append(os.path.join(os.path.dirname(__file__), '..', 'common'))\nfrom c import SCALE")}),
     "script-module": ({"command": [PYTHON, "-m", "pkg.sim"]}, "pkg/c.py", {"pkg/sim.py": program("from .c import SCALE")}),
     "shell": ({"command": ["sh", "run.sh"]}, "bin/c.py", {"run.sh": f'echo > made.sh\nexec {PYTHON} "$(dirname "$0")/bin/sim.py"', "bin/sim.py": program("from c import SCALE")}),
+    "shell-cd": ({"command": ["sh", "-c", f"cd bin && PYTHONPATH=../lib {PYTHON} sim.py"]}, "lib/c.py", {"bin/sim.py": program("from c import SCALE")}),
+    "shell-source": ({"command": ["sh", "run.sh"]}, "c.env", {"run.sh": f'SCALE() {{ export N=$2; }}\n. ./c.env\nexec {PYTHON} sim.py', "sim.py": program("import os", "int(os.environ['N'])")}),
     "plug-in": (None, "lib/c.py", {"plugin.py": model(inside="from lib.c import SCALE") + PLUGIN.format(KEYS % "python=evaluate")}),
     "plug-in-file": (None, "model.py", {"m.py": model("from model import SCALE"), "plugin.py": PLUGIN.format(KEYS % "python='m.py:evaluate'")}),
     "plug-in-data": (None, "c.txt", {"plugin.py": model(HERE + "SCALE = int((HERE / 'c.txt').read_text()[-1])") + PLUGIN.format(KEYS % "python=evaluate, files=['c.txt']")}),

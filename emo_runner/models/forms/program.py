@@ -16,13 +16,17 @@ from emo_runner.errors import RunError, shown
 from emo_runner.models.command import Launch
 from emo_runner.models.noise import SEED_VARIABLE, Seeds, fresh_seeds
 from emo_runner.models.processes.child import kill_tree, wait_if_stopped_by
-from emo_runner.models.simulation import Outputs, Simulation
+from emo_runner.models.simulation import OutOfStep, Outputs, Simulation
 
 _MAX_LINE, _STDERR_SHOWN, _SECONDS_TO_EXIT, _SLICE = 2**24, 4000, 1, 0.2
 
 
 class _NoAnswer(Exception):
     pass
+
+
+def _may_be_answer(line: bytes) -> bool:
+    return line.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
 
 
 class Program(Simulation):
@@ -42,7 +46,7 @@ class Program(Simulation):
         self._seed_as, self._environment = seed_as, dict(launch.environment)
         self._variables, self._outputs = variables, outputs
         self._running: tuple[subprocess.Popen[bytes], IO[bytes]] | None = None
-        self._unread = b""
+        self._unread, self._asking = b"", False
 
     def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
         seeds = seeds or fresh_seeds()
@@ -77,7 +81,29 @@ class Program(Simulation):
                 process.stdin.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_SECONDS_TO_EXIT)
-            self._stop()
+            try:
+                if not self._asking:
+                    self._refuse_surplus(process)
+            finally:
+                self._stop()
+
+    def _refuse_surplus(self, process: subprocess.Popen[bytes]) -> None:
+        """Between requests, nothing that looks like an answer may be waiting."""
+        assert process.stdout
+        with suppress(BlockingIOError):
+            while len(self._unread) < _MAX_LINE and (
+                more := os.read(process.stdout.fileno(), 2**16)
+            ):
+                self._unread += more
+        *lines, self._unread = self._unread.split(b"\n")
+        for line in filter(_may_be_answer, lines):
+            with suppress(ValueError, RecursionError):
+                keys = {key.lower() for key in json.loads(line)}
+                if "error" in keys or keys >= {each.lower() for each in self._outputs.objectives}:
+                    raise OutOfStep(
+                        f"{self._command[0]} wrote more answers than it got designs, such as "
+                        f"{shown(line.decode(errors='replace'))}; write exactly one for each"
+                    )
 
     def _start(self) -> subprocess.Popen[bytes]:
         if not self._running:
@@ -95,6 +121,10 @@ class Program(Simulation):
             except OSError as error:
                 errors.close()
                 raise RunError(f"cannot start {self._command[0]}: {error.strerror}") from None
+            assert process.stdin and process.stdout
+            # Neither side may block: the program might be hung, or writing before it reads.
+            os.set_blocking(process.stdin.fileno(), False)
+            os.set_blocking(process.stdout.fileno(), False)
             self._running, self._unread = (process, errors), b""
         return self._running[0]
 
@@ -111,8 +141,8 @@ class Program(Simulation):
     def _ask(self, request: bytes) -> Any:
         process, left = self._start(), self._timeout
         assert process.stdin and process.stdout
-        # Neither side may block: the program might be hung, or writing before it reads.
-        os.set_blocking(process.stdin.fileno(), False)
+        self._refuse_surplus(process)
+        self._asking = True
         with selectors.DefaultSelector() as pipes:
             pipes.register(process.stdin, selectors.EVENT_WRITE)
             pipes.register(process.stdout, selectors.EVENT_READ)
@@ -130,6 +160,7 @@ class Program(Simulation):
                         if not request:
                             pipes.unregister(key.fileobj)
                     elif (answer := self._take(os.read(key.fd, 2**16))) is not None:
+                        self._asking = False
                         return answer
         raise _NoAnswer(f"gave no answer in {self._timeout:g} s (does it flush its output?)")
 
@@ -140,8 +171,9 @@ class Program(Simulation):
         *lines, self._unread = (self._unread + received).split(b"\n")
         if len(self._unread) > _MAX_LINE:
             raise _NoAnswer("wrote a line of over 16 MB")
-        for line in lines:
-            if line.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{"):
+        for place, line in enumerate(lines):
+            if _may_be_answer(line):
+                self._unread = b"\n".join([*lines[place + 1 :], self._unread])
                 try:
                     return json.loads(line)
                 except (ValueError, RecursionError):

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
+from emo_runner.errors import InputError
 from emo_runner.files.source import Source
+from emo_runner.models.snapshot.data import is_open_ended, listed
 from emo_runner.models.snapshot.former import Former, former_files
 from emo_runner.models.snapshot.walk import Walk, located
 
@@ -25,6 +27,8 @@ class Snapshot:
     added: tuple[Path, ...] = ()
     # Files that were named by an absolute path, for which a copy elsewhere cannot stand in.
     absolute: frozenset[Path] = frozenset()
+    # The globs and folders among the entries of `files:`.
+    open_ended: tuple[str, ...] = ()
     # The file that is run first, if another one imports it and so could be that file as well.
     start: Path | None = None
     former: Former = field(default_factory=Former)
@@ -45,11 +49,19 @@ class Snapshot:
         return cls(walk.folder, former=Former.of(before)).after(walk)
 
     @classmethod
-    def of_data(cls, folder: Path, names: Sequence[Path]) -> "Snapshot":
+    def of_data(cls, folder: Path, entries: Sequence[str]) -> "Snapshot":
+        names: list[Path] = []
+        for entry in entries:
+            if not (found := list(listed(entry, folder))):
+                raise InputError(f"no file matches {folder / entry}; check the path")
+            names += found
         paths = [folder / name for name in names]
         modules = [located(path).parent for path in paths if path.suffix == ".py"]
-        taken = cls.take(Walk(folder, dict.fromkeys(modules), [folder], surveyed=False), paths)
-        return replace(taken, absolute=frozenset(map(located, filter(Path.is_absolute, names))))
+        return replace(
+            cls.take(Walk(folder, dict.fromkeys(modules), [folder], surveyed=False), paths),
+            absolute=frozenset(map(located, filter(Path.is_absolute, names))),
+            open_ended=tuple(entry for entry in entries if is_open_ended(entry, folder)),
+        )
 
     def including(self, paths: Iterable[Path], added: Iterable[Path]) -> "Snapshot":
         """With the files and search folders that running the code brought to light."""

@@ -11,7 +11,12 @@ from emo_runner.errors import InputError
 from emo_runner.files.source import Source
 from emo_runner.models.snapshot.libraries import is_library
 from emo_runner.models.snapshot.python_text import Import, PythonText
-from emo_runner.models.snapshot.script_text import SUFFIXES, named_code, named_modules
+from emo_runner.models.snapshot.script_text import (
+    SUFFIXES,
+    named_code,
+    named_folders,
+    named_modules,
+)
 
 _LONGEST_SCRIPT = 2**20
 
@@ -99,7 +104,10 @@ class Walk:
             self.added.append(located(folder))
 
     def follow_command(self, text: str, beside: Path, written: Iterable[str] = ()) -> None:
-        for path in named_code(text, [beside, self.folder], set(written)):
+        folders = named_folders(text, [beside, self.folder])
+        for folder in folders:
+            self.search_also(folder)
+        for path in named_code(text, [beside, self.folder, *folders], set(written)):
             self.search_also(path.parent)
             self.include_if_users(path)
         for name in named_modules(text):

@@ -1,8 +1,6 @@
 """The keys of an own problem."""
 
-import glob
-import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -24,21 +22,6 @@ from emo_runner.models.forms.pymoo import Pymoo
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.survey import survey
 from emo_runner.problems.registry import ProblemSettings
-
-
-def _data_files(name: str, folder: Path) -> Iterator[Path]:
-    """A file, a glob or a folder."""
-    is_pattern = glob.has_magic(name) and not os.path.exists(folder / name)
-    names = sorted(glob.glob(name, root_dir=folder, recursive=True)) if is_pattern else [name]
-    if not names:
-        raise InputError(f"no file matches {folder / name}; check the pattern")
-    for each in names:
-        if "__pycache__" in Path(each).parts:
-            continue
-        if not os.path.isdir(folder / each):
-            yield Path(each)
-        elif any(not entry.startswith(".") for entry in os.listdir(folder / each)):
-            yield from _data_files(os.path.join(glob.escape(each), "*"), folder)
 
 
 def _formula(value: Any) -> str:
@@ -119,9 +102,7 @@ class OwnSettings(ProblemSettings):
     def _files(cls, value: Any, info: ValidationInfo) -> Snapshot | None:
         if isinstance(value, Snapshot | None):
             return value
-        folder = (info.context or Path()).resolve()
-        names = [name for each in as_list(value) for name in _data_files(str(each), folder)]
-        return Snapshot.of_data(folder, names)
+        return Snapshot.of_data((info.context or Path()).resolve(), list(map(str, as_list(value))))
 
     @property
     def target(self) -> Code | Held | Command | str | None:
