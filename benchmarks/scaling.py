@@ -24,7 +24,7 @@ def _measure(solver: str, population: int, variables: int, evaluations: int) -> 
         config.write_text(f"evaluations: {evaluations}\nproblems: {problem}\nsolvers: {solver}")
         used = command("run", config, "--out", folder)
         return float(
-            read_table(Source.read(Path(folder, "runs.csv")), ["seconds"]).rows[0]["seconds"]
+            next(read_table(Source.read(Path(folder, "runs.csv")), ["seconds"]).rows)["seconds"]
         ), used.megabytes
 
 

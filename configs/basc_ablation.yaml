@@ -9,7 +9,13 @@ problems:
   - {name: cjsp, jobs: 20, capacity: 6}
   - {name: cjsp, jobs: 40, capacity: 4}
   - {name: cjsp, jobs: 60, capacity: 2}
-solvers: [basc, basc-sampling, basc-selection]
+solvers:
+  - basc
+  - basc-sampling
+  - basc-selection
+  # With gaps of 0 counted, as the paper words it, the margins stay 0 here and basc is basc-sampling.
+  - {name: basc, label: basc-positive-gaps, gap: positive}
 stats:
   indicators: [delta]
   test: signed-rank
+  published: published/basc_ablation.csv  # shown beside the published instances only

@@ -16,3 +16,4 @@ solvers: [basc, pl-nsga2, nsga3-post, moeadd-post, nsga2-pre, moead-pre]
 stats:
   indicators: [delta]
   test: signed-rank
+  published: published/basc_cjsp.csv  # shown beside the published instances only

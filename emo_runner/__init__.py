@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from emo_ext.population import Population
     from emo_runner.api.extending import register_problem, register_solver
     from emo_runner.api.facades import Problem, Search
-    from emo_runner.api.functions import load, problem, rank, run, solve
+    from emo_runner.api.functions import compare, load, problem, rank, run, solve
     from emo_runner.api.results import Record, Result
+    from emo_runner.api.tables import Tables
 
 __all__ = [
     "InputError",
@@ -23,7 +24,9 @@ __all__ = [
     "Record",
     "Result",
     "Search",
+    "Tables",
     "__version__",
+    "compare",
     "load",
     "problem",
     "rank",
@@ -36,7 +39,9 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `emo --help` does not wait for NumPy.
-    for module in ("facades", "results", "extending", "functions") if name in __all__ else ():
+    for module in (
+        ("facades", "results", "tables", "extending", "functions") if name in __all__ else ()
+    ):
         if found := getattr(importlib.import_module(f"{__name__}.api.{module}"), name, None):
             globals()[name] = found
             return found

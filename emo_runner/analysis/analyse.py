@@ -21,7 +21,9 @@ from emo_runner.store.folder import MANIFEST, Folder
 @dataclass(frozen=True)
 class Analysis:
     name: str
+    # Those that tables and figures show, and those that the CSV files hold.
     comparisons: list[Comparison]
+    written: list[Comparison]
     folder: Folder | None = None
     published: list[Published] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -42,10 +44,23 @@ def experiment_folders(path: Path) -> list[Path]:
 
 def settings_of(folder: Folder, overrides: dict[str, Any]) -> StatsSettings:
     """`overrides` are keys of `stats:` that replace the experiment's."""
+    settings = StatsSettings.check(folder.with_files(folder.manifest.stats) | overrides)
+    if settings.indicators:
+        return settings
     problems = folder.manifest.problems
-    prioritised = any(each.description.priority().kind != "none" for each in problems)
-    defaults = {"indicators": "delta" if prioritised else "igd"}
-    return StatsSettings.check(defaults | folder.with_files(folder.manifest.stats) | overrides)
+    if any(each.description.priority().kind != "none" for each in problems):
+        names = ["delta"]
+    else:
+        names = ["igd"] if len(_benchmarks(folder)) == len(problems) else ["igd+scaled", "igd"]
+    return settings.model_copy(update={"indicators": names})
+
+
+def _benchmarks(folder: Folder) -> set[str]:
+    """The problems with a built-in analytic front, on which the field's habit is unscaled IGD."""
+    problems = (
+        folder.rebuild(each) for each in folder.manifest.problems if "front" not in each.settings
+    )
+    return {each.label for each in problems if each and each.model.pareto_front}
 
 
 def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool) -> Analysis:
@@ -60,14 +75,20 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool
             f"has nothing to score ({reason}); see runs.csv, or use `emo run`", file=str(path)
         )
     published = read_published(settings.published) if settings.published else []
-    comparisons = _compare_each(scored.scores, settings.indicators, solvers, rules)
-    return Analysis(
-        folder.manifest.name, comparisons, folder, published, scored.warnings, scored.portraits
-    )
+    shown = written = _compare_each(scored.scores, settings.indicators, solvers, rules)
+    if len(written) == 2 and not (folder.manifest.stats | overrides).get("indicators"):
+        # Unscaled IGD can favour a dominated solver. Scripts still find its rows, and first.
+        benchmarks = _benchmarks(folder)
+        fair = [each for each in scored.scores if each.problem in benchmarks]
+        shown = written[:1] + (_compare_each(fair, ["igd"], solvers, rules) if fair else [])
+        written = written[::-1]
+    name = folder.manifest.name
+    return Analysis(name, shown, written, folder, published, scored.warnings, scored.portraits)
 
 
 def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str]) -> Analysis:
-    scores = read_scores(Source.read(path), maximize)
+    warnings: list[str] = []
+    scores = read_scores(Source.read(path), maximize, warnings.append)
     settings = StatsSettings.check({k: v for k, v in overrides.items() if k != "indicators"})
     present = list(dict.fromkeys(each.indicator for each in scores))
     with inside("--indicator"):
@@ -78,13 +99,13 @@ def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str])
         dict.fromkeys(name for each in scores for name in (*each.samples, *each.missing))
     )
     comparisons = _compare_each(scores, indicators, solvers, _rules(settings, solvers))
-    return Analysis(path.stem, comparisons)
+    return Analysis(path.stem, comparisons, comparisons, warnings=warnings)
 
 
 def _rules(settings: StatsSettings, solvers: list[str]) -> Rules:
     with inside("--control"):
         control = find_label(settings.control or solvers[0], solvers, "solver")
-    return Rules(control, settings.test, settings.alpha)
+    return Rules(control, settings.test, settings.alpha, settings.summary)
 
 
 def _compare_each(

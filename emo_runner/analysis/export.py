@@ -65,7 +65,7 @@ class Selection:
 
 def _shown_rows(record: Record) -> list[int]:
     """The best solutions, or the least violating one if none is feasible."""
-    return record.best.tolist() or [int(record.population.violation.argmin())]
+    return record.best.tolist() or record.population.violation.argsort(kind="stable")[:1].tolist()
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:

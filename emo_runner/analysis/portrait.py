@@ -31,6 +31,8 @@ class Portrait:
     # A row per checkpoint: the evaluations, then the value of each level.
     curves: dict[str, Floats] = field(default_factory=dict)
     surfaces: dict[str, Floats] = field(default_factory=dict)
+    # The variables of the same solutions as `fronts`, where there are few enough to draw.
+    designs: dict[str, Floats] = field(default_factory=dict)
 
 
 def thinned(points: Floats, most: int) -> Floats:
@@ -48,7 +50,9 @@ def portray(
     found: dict[str, dict[int, Floats]],
 ) -> Portrait:
     """Median runs are those in the middle by `scores`."""
-    name = scores.indicator if scores.indicator.startswith(("delta", "igd", "gd")) else "igd"
+    name = scores.indicator
+    if not name.startswith(("delta", "igd", "gd", "epsilon")):
+        name = "igd" if references.preferred.kind == "analytic front" else "igd+scaled"
     prepare = INDICATORS[name].prepare
     assert prepare
     score = prepare(references).score
@@ -67,6 +71,14 @@ def portray(
         for seed in middle:
             with suppress(FileNotFoundError, DamagedRun):
                 result = read_result(folder.run_path(run_name(keys[solver], seed)))
+                if (
+                    seed == middle[count // 2]
+                    and result.population.x.shape[1] in (2, 3)
+                    and not stored.description.choices
+                ):
+                    portrait.designs[solver] = thinned(
+                        result.population.x[result.best], _MOST_POINTS
+                    )
                 for step, (used, f) in enumerate(
                     [*result.snapshots, (result.evaluations, result.f)]
                 ):

@@ -1,73 +1,177 @@
-"""Scores from a CSV with the columns of indicators.csv."""
+"""Scores from a CSV with the columns of indicators.csv, or of jMetal's summary."""
 
-from collections.abc import Sequence
+import difflib
+import re
+import unicodedata
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from emo_runner.config.load import find_label
-from emo_runner.core.limits import MAX_OBJECTIVES
+from emo_runner.core.limits import MAX_OBJECTIVES, MAX_SEED
 from emo_runner.errors import inside
 from emo_runner.files.source import Source
 from emo_runner.files.table import read_table
 from emo_runner.indicators import INDICATORS
 from emo_runner.stats.scores import Sample, Scores
 
-# Solver -> seed -> level -> value.
-_Values = dict[str, dict[int, dict[int, float]]]
+_COLUMNS = ("problem", "solver", "seed", "indicator", "value")
+_ALIASES = {
+    "algorithm": "solver",
+    "executionid": "seed",
+    "run": "seed",
+    "indicatorname": "indicator",
+    "indicatorvalue": "value",
+}
 _NO_VALUE = ("", "na", "n/a", "#n/a", "nan")
+# Other tools' names, and whether higher is better. jMetal's NHV is 1 less the share of the volume.
+_FOREIGN = {"hypervolume": True} | dict.fromkeys(
+    ("ep", "nhv", "ahd", "spread", "gspread", "gd+", "igdx", "r2", "time"), False
+)
 
 
-def read_scores(source: Source, maximize: Sequence[str] = ()) -> list[Scores]:
+@dataclass
+class _Rows:
+    """Of one solver, problem and indicator; in arrays, to keep a large file small."""
+
+    lines: "array[int]" = field(default_factory=lambda: array("i"))
+    seeds: "array[int]" = field(default_factory=lambda: array("q"))
+    levels: "array[int]" = field(default_factory=lambda: array("b"))
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+
+
+# By problem and indicator, then by solver.
+_Groups = dict[tuple[str, str], dict[str, _Rows]]
+
+
+def read_scores(
+    source: Source, maximize: Sequence[str] = (), warn: Callable[[str], None] = lambda _: None
+) -> list[Scores]:
     """An indicator that emo does not know is minimised unless it is named in `maximize`."""
-    table = read_table(source, ["problem", "solver", "seed", "indicator", "value"])
-    groups: dict[tuple[str, str], _Values] = {}
+    table, groups = read_table(source, _COLUMNS, _ALIASES), _Groups()
+    if unused := [name for name in table.columns if name not in (*_COLUMNS, "level")]:
+        warn(f"{source.name}: these columns are ignored: {', '.join(unused)}")
+    solvers: dict[str, None] = {}
     for row in table.rows:
         group = table.text(row, "problem"), table.text(row, "indicator").lower()
-        by_seed = groups.setdefault(group, {}).setdefault(table.text(row, "solver"), {})
-        by_level = by_seed.setdefault(table.integer(row, "seed"), {})
-        level = table.integer(row, "level") if row["level"] else 1
+        seed, level = table.integer(row, "seed"), table.integer(row, "level") if row["level"] else 1
         if not 1 <= level <= MAX_OBJECTIVES:
             raise source.error(row.line, f"level is {level}; levels count from 1")
-        if level in by_level:
-            raise source.error(
-                row.line,
-                "repeats the problem, solver, seed and indicator of an earlier row; remove one",
-            )
-        if row["value"].lower() not in _NO_VALUE:
-            by_level[level] = table.number(row, "value", infinite=True)
-    for row in table.rows:
-        name = row["indicator"].lower()
-        higher = name in map(str.lower, maximize) or (
-            name in INDICATORS and INDICATORS[name].maximize
-        )
-        if row["value"].lower().lstrip("+").startswith("inf" if higher else "-inf"):
-            raise source.error(row.line, "a score cannot be infinitely good; mend or remove it")
+        if abs(seed) > MAX_SEED:
+            raise source.error(row.line, "seed is too large; number the runs from 1")
+        by_solver, solver = groups.setdefault(group, {}), table.text(row, "solver")
+        rows, solvers[solver] = by_solver.get(solver) or by_solver.setdefault(solver, _Rows()), None
+        absent = row["value"].lower() in _NO_VALUE
+        rows.values.append(np.nan if absent else table.number(row, "value", infinite=True))
+        rows.lines.append(row.line)
+        rows.seeds.append(seed)
+        rows.levels.append(level)
     names = list(dict.fromkeys(indicator for _, indicator in groups))
     with inside("--maximize"):
         raised = {find_label(name, names, "indicator") for name in maximize}
-    raised |= {name for name in names if name in INDICATORS and INDICATORS[name].maximize}
-    solvers = list(dict.fromkeys(row["solver"] for row in table.rows))
+    _refuse_slips(source, groups, names, raised, warn)
+    for kind, labels in (("solvers", list(solvers)), ("problems", [p for p, _ in groups])):
+        spellings: dict[str, str] = {}
+        for label in dict.fromkeys(labels):
+            if (first := spellings.setdefault(label.casefold(), label)) != label:
+                warn(f"{source.name}: {first} and {label} are taken for two {kind}")
     return [
-        _scores(problem, indicator, values, solvers, indicator in raised)
-        for (problem, indicator), values in groups.items()
+        _scores(
+            source, *group, by_solver, list(solvers), group[1] in raised or bool(_higher(group[1]))
+        )
+        for group, by_solver in groups.items()
     ]
 
 
+def _higher(name: str) -> bool | None:
+    """None if the indicator is not known."""
+    return INDICATORS[name].maximize if name in INDICATORS else _FOREIGN.get(name)
+
+
+def _refuse_slips(
+    source: Source,
+    groups: _Groups,
+    names: list[str],
+    confirmed: set[str],
+    warn: Callable[[str], None],
+) -> None:
+    """A slip of the pen would take runs from one table and make another."""
+
+    def letters(name: str) -> list[str]:
+        return sorted(re.sub(r"[^\w+]|_", "", unicodedata.normalize("NFKC", name).lower()))
+
+    def runs(name: str) -> set[tuple[str, str, int]]:
+        chosen = ((group[0], each) for group, each in groups.items() if group[1] == name)
+        return {
+            (p, solver, seed)
+            for p, each in chosen
+            for solver in each
+            for seed in each[solver].seeds
+        }
+
+    known = [each.name for each in INDICATORS] + list(_FOREIGN)
+    for name in (each for each in names if _higher(each) is None and each not in confirmed):
+        meant = [each for each in known if letters(each) == letters(name)]
+        others = [each for each in names if each != name]
+        for other in difflib.get_close_matches(name, others, cutoff=0.5) if not meant else ():
+            own, theirs = runs(name), runs(other)
+            # Its rows fill gaps that the other has on the same problems.
+            fills = not own & theirs and {run[0] for run in own} <= {run[0] for run in theirs}
+            meant += [other] * (fills and len(own) <= len(theirs))
+        if meant:
+            lines = (
+                rows.lines[0]
+                for g, each in groups.items()
+                if g[1] == name
+                for rows in each.values()
+            )
+            message = (
+                f"the indicator {name!r} looks like a slip for {meant[0]!r}; mend it, or give it "
+                "a name of its own"
+            )
+            raise source.error(min(lines), message)
+        close = "".join(
+            f" (or did you mean {each}?)" for each in difflib.get_close_matches(name, known, 1)
+        )
+        warn(
+            f"{name} is not a known indicator{close}, so lower is taken for better; else use "
+            "--maximize"
+        )
+
+
 def _scores(
-    problem: str, indicator: str, values: _Values, solvers: list[str], maximize: bool
+    source: Source,
+    problem: str,
+    indicator: str,
+    by_solver: dict[str, _Rows],
+    solvers: list[str],
+    maximize: bool,
 ) -> Scores:
-    seeds = sorted({seed for by_seed in values.values() for seed in by_seed})
-    depth = max(max(run, default=1) for by_seed in values.values() for run in by_seed.values())
+    seeds = np.unique(np.concatenate([rows.seeds for rows in by_solver.values()]))
+    depth = max(max(rows.levels) for rows in by_solver.values())
     method = "scores as given in the file"
-    if indicator not in INDICATORS and not maximize:
+    if _higher(indicator) is None and not maximize:
         method += f"; if a higher {indicator} is better, use --maximize"
     samples, missing = {}, {}
     for solver in solvers:
-        runs = values.get(solver, {})
-        whole = sorted(seed for seed, run in runs.items() if len(run) == depth)
-        if whole:
-            rows = [[runs[seed][level + 1] for level in range(depth)] for seed in whole]
-            samples[solver] = Sample(whole, np.array(rows))
-        if len(whole) < len(seeds):
-            missing[solver] = sorted(set(seeds) - set(whole))
+        rows, values = by_solver.get(solver, _Rows()), np.full((len(seeds), depth), np.nan)
+        places = np.searchsorted(seeds, rows.seeds) * depth + np.array(rows.levels, int) - 1
+        repeated = np.setdiff1d(np.arange(len(places)), np.unique(places, return_index=True)[1])
+        if len(repeated):
+            message = (
+                "repeats the problem, solver, seed and indicator of an earlier row; remove one"
+            )
+            raise source.error(rows.lines[repeated[0]], message)
+        for row in np.flatnonzero(np.array(rows.values) == (np.inf if maximize else -np.inf)):
+            raise source.error(
+                rows.lines[row], "a score cannot be infinitely good; mend or remove it"
+            )
+        values.flat[places] = rows.values
+        whole = ~np.isnan(values).any(axis=1)
+        if whole.any():
+            samples[solver] = Sample(seeds[whole].tolist(), values[whole])
+        if not whole.all():
+            missing[solver] = seeds[~whole].tolist()
     return Scores(problem, indicator, samples, maximize, missing, method)

@@ -1,20 +1,22 @@
 """Indicator values of the runs in a results folder."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.cache import CachedScorer
+from emo_runner.analysis.plausibility import beaten_front
 from emo_runner.analysis.portrait import Portrait, portray
 from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.pool import map_unordered
-from emo_runner.files.points import read_point_sets
+from emo_runner.files.points import read_front
 from emo_runner.indicators import INDICATORS
 from emo_runner.indicators.reference import References
+from emo_runner.indicators.registry import Indicator, Recorded
 from emo_runner.models.processes.child import Lost
 from emo_runner.stats.scores import Sample, Scores
 from emo_runner.store.folder import Folder, run_name
@@ -22,7 +24,6 @@ from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.run_file import DamagedRun, read_feasible
 
 MOST_PLOTTED = 100
-_UNWATCHED = "not recorded; it needs a finite front, and on real variables `stop_at_front`"
 
 
 @dataclass
@@ -30,7 +31,7 @@ class _Runs:
     """One problem's feasible final populations, by solver and seed."""
 
     found: dict[str, dict[int, Floats]] = field(default_factory=dict)
-    efforts: dict[str, dict[int, float]] = field(default_factory=dict)
+    recorded: dict[str, dict[int, Recorded]] = field(default_factory=dict)
     missing: dict[str, list[int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -39,7 +40,7 @@ class _Runs:
 class Scored:
     scores: list[Scores] = field(default_factory=list)
     portraits: dict[str, Portrait] = field(default_factory=dict)
-    # About damaged files.
+    # About damaged files and implausible scores.
     warnings: list[str] = field(default_factory=list)
 
 
@@ -72,6 +73,9 @@ def _score_problem(
         ]
     except InputError as error:
         return error
+    if runs.found and any(INDICATORS[name].prepare for name in settings.indicators):
+        names = stored.description.objectives
+        runs.warnings[:0] = beaten_front(stored.label, names, references, runs.found)
     scored = Scored(scores, {}, runs.warnings)
     leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:
@@ -84,10 +88,9 @@ def _read_runs(folder: Folder, stored: StoredProblem) -> _Runs:
     for cell in folder.manifest.cells:
         for seed in cell.seeds if cell.problem == stored.label else ():
             try:
-                f, outcome = read_feasible(folder.run_path(run_name(cell.key, seed)))
+                f, recorded = read_feasible(folder.run_path(run_name(cell.key, seed)))
                 runs.found.setdefault(cell.solver, {})[seed] = f
-                if outcome.effort is not None:
-                    runs.efforts.setdefault(cell.solver, {})[seed] = outcome.effort
+                runs.recorded.setdefault(cell.solver, {})[seed] = recorded
             except (FileNotFoundError, DamagedRun) as error:
                 runs.missing.setdefault(cell.solver, []).append(seed)
                 if isinstance(error, DamagedRun):
@@ -101,8 +104,7 @@ def _references(
     problem, description = folder.rebuild(stored), stored.description
     files = folder.with_files({"given": stored.settings.get("front"), "own": stored.own_front})
     given, own = (
-        np.vstack(read_point_sets(file, description.objectives)) if file else None
-        for file in files.values()
+        read_front(file, description.objectives)[0] if file else None for file in files.values()
     )
     priority, sample = description.priority(), problem and problem.model.pareto_front
     own_optimum = own if priority.kind == "none" else None
@@ -116,15 +118,36 @@ def _references(
     )
 
 
-def _efforts(label: str, name: str, references: References, runs: _Runs) -> Scores:
-    if not runs.efforts:
-        return Scores(label, name, {}, method=_UNWATCHED)
-    samples = {
-        solver: Sample(list(by_seed), np.array(list(by_seed.values()), float)[:, None])
-        for solver, by_seed in runs.efforts.items()
-    }
-    reference = references.preferred
-    return Scores(label, name, samples, False, runs.missing, reference.kind, reference.basis())
+def _recorded(label: str, indicator: Indicator, references: References, runs: _Runs) -> Scores:
+    samples, lacking = {}, []
+    for solver, by_seed in runs.recorded.items():
+        values = {
+            seed: indicator.recorded and indicator.recorded(run) for seed, run in by_seed.items()
+        }
+        if seeds := [seed for seed, value in values.items() if value is not None]:
+            samples[solver] = Sample(seeds, np.array([[values[seed]] for seed in seeds], float))
+        lacking += [solver] * (len(seeds) < len(values))
+    if not samples:
+        return Scores(label, indicator.name, {}, method=f"not recorded; it needs {indicator.needs}")
+    scores = Scores(
+        label,
+        indicator.name,
+        samples,
+        indicator.maximize,
+        runs.missing,
+        "none needed",
+        {"recorded": True},
+    )
+    if indicator.name == "evaluations-to-front":
+        scores = replace(
+            scores, method=references.preferred.kind, basis=references.preferred.basis()
+        )
+    if lacking:
+        runs.warnings.append(
+            f"{label}: runs of {', '.join(lacking)} have no {indicator.name}; it needs "
+            f"{indicator.needs}, and a run by emo 0.2 or later"
+        )
+    return scores
 
 
 def _score(
@@ -134,7 +157,8 @@ def _score(
     if not runs.found:
         return Scores(label, name, {}, indicator.maximize, runs.missing, "no run has succeeded")
     if indicator.prepare is None:
-        return _efforts(label, name, references, runs)
+        return _recorded(label, indicator, references, runs)
+    indicator.require_fit(references.priority, label)
     scorer = indicator.prepare(references)
     score = CachedScorer(folder.path, label, name, scorer, references.priority)
     if threads > 1:
@@ -154,6 +178,13 @@ def _score(
         for solver, by_seed in runs.found.items()
     }
     score.save()
+    best = np.vstack([each.values for each in samples.values()]).max(axis=0)
+    if scorer.largest is not None and (over := best > scorer.largest * (1 + 1e-9)).any():
+        runs.warnings.append(
+            f"{label}: {name} reaches {best[over][0]:.3g}, but cannot exceed "
+            f"{scorer.largest[over][0]:.3g} if the front is right. Most likely the front and the "
+            "results differ in sign or unit"
+        )
     return Scores(
         label,
         name,

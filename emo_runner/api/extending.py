@@ -17,9 +17,9 @@ from emo_runner.models.noise import fixed_chance
 from emo_runner.models.plugins import provider_of, source_of
 from emo_runner.problems.own.problem import build
 from emo_runner.problems.own.settings import OwnSettings
-from emo_runner.problems.registry import PROBLEMS, ProblemSettings, ProblemType
+from emo_runner.problems.registry import PROBLEMS, ProblemSettings, ProblemType, Suite
 from emo_runner.solvers import SOLVERS
-from emo_runner.solvers.registry import Solver
+from emo_runner.solvers.registry import Solver, Use
 from emo_runner.solvers.search import Search
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -52,6 +52,7 @@ def register_solver(
             "variables": kinds,
             "constraints": constraints,
             "provider": provider,
+            "use": Use.PLUG_IN,
         }
         SOLVERS.add(name, Solver(name.lower(), _summary(function), loop, parameters, **traits))
         return function
@@ -81,7 +82,10 @@ def register_problem(name: str) -> Callable[[Function], Function]:
             return OwnSettings.check(keys | pinned, folder)
 
         PROBLEMS.add(
-            name, ProblemType(name.lower(), _summary(function), settings, build, declare, provider)
+            name,
+            ProblemType(
+                name.lower(), _summary(function), settings, build, Suite.YOURS, declare, provider
+            ),
         )
         return function
 

@@ -1,7 +1,7 @@
 """The public functions."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import lru_cache
 from os import PathLike
@@ -14,8 +14,16 @@ from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Indices
 from emo_runner.api.facades import Problem, inside_of
 from emo_runner.api.results import Record, Result, public_record, public_result
+from emo_runner.api.tables import Tables
 from emo_runner.config.load import load_experiment
-from emo_runner.config.schema import DEFAULT_POPULATION, Evaluations, ProblemEntry, Seed, Size
+from emo_runner.config.schema import (
+    DEFAULT_POPULATION,
+    Evaluations,
+    ProblemEntry,
+    Seed,
+    Size,
+    StatsSettings,
+)
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.problem import as_floats
 from emo_runner.core.settings import Settings, Text
@@ -72,17 +80,23 @@ def solve(
 
 
 def run(
-    config: str | PathLike[str], out: str | PathLike[str] | None = None, jobs: int | None = None
+    config: str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
 ) -> Path:
-    """Do the missing runs of an experiment file, and return its results folder.
+    """Do the missing runs of an experiment file, or of a mapping with its keys, and return the
+    results folder.
 
     If runs fail, the others are finished and stored before a RuntimeError gives the first reason.
     """
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError("must be a whole number, at least 1", "jobs")
+    if not isinstance(config, str | PathLike | Mapping):
+        raise InputError("must be the path of an experiment file, or a mapping", "config")
     folder = None if out is None else Path(out)
     with temporary_hosts():
-        study = Study.plan(load_experiment(Path(config)), folder, warn=warnings.warn)
+        experiment = load_experiment(config if isinstance(config, Mapping) else Path(config))
+        study = Study.plan(experiment, folder, warn=warnings.warn)
         with closing(study.execute(jobs)) as finished:
             failures = [f"{run}: {outcome.reason}" for run, outcome in finished if outcome.reason]
     if failures:
@@ -93,6 +107,35 @@ def run(
 def load(folder: str | PathLike[str]) -> list[Record]:
     """The finished runs of a results folder, by problem, solver and seed."""
     return list(map(public_record, Folder.open(Path(folder)).records(warn=warnings.warn)))
+
+
+def compare(folder: str | PathLike[str], **stats: Any) -> Tables:
+    """The tables of `emo stats`, for a results folder or a CSV of scores; no file is written.
+
+    `stats` are keys of an experiment's `stats:`, such as control, and replace its own.
+    """
+    from emo_runner.analysis.analyse import analyse_file, analyse_folder
+    from emo_runner.execution.cores import usable_cores
+    from emo_runner.report.rows import rows_of
+
+    path, given = Path(folder), StatsSettings.check(stats)
+    overrides = {key: getattr(given, key) for key in given.model_fields_set}
+    if path.is_file():
+        analysis = analyse_file(path, overrides, ())
+    else:
+        analysis = analyse_folder(path, overrides, usable_cores(), plots=False)
+    for warning in analysis.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return Tables(
+        **{
+            name: [dict(zip(header, map(_plain, row), strict=True)) for row in rows]
+            for name, header, rows in rows_of(analysis)
+        }
+    )
+
+
+def _plain(cell: Any) -> Any:
+    return float(cell) if isinstance(cell, float) else cell
 
 
 def rank(

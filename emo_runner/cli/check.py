@@ -24,7 +24,7 @@ def check(
     """Fail if a solver got significantly worse, or its runs are missing or failed."""
     from emo_runner.analysis import regression
     from emo_runner.execution.cores import usable_cores
-    from emo_runner.report import regression as report
+    from emo_runner.report.tables import regression as report
     from emo_runner.store.atomic import write_atomically
 
     findings = regression.check(folder, against, alpha, min_effect, usable_cores(), warn)

@@ -11,8 +11,8 @@ import typer
 from rich.console import Console
 
 from emo_runner.errors import InputError, RunError
-from emo_runner.report.model import Table
-from emo_runner.report.terminal import plain, render
+from emo_runner.report.tables.model import Table
+from emo_runner.report.tables.terminal import plain, render
 
 FAILED, BAD_INPUT = 1, 2
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -35,7 +35,7 @@ def export(
     """Write each run's solutions to standard output as CSV."""
     from emo_runner.analysis.export import Selection, schedule_of, solution_rows
     from emo_runner.files.table import write_csv
-    from emo_runner.report.gantt import draw_gantt
+    from emo_runner.report.figures.gantt import draw_gantt
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), problem or (), solver or (), seed or (), warn)

@@ -1,29 +1,96 @@
 """`emo import`."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from emo_runner.cli.console import say, warn
 
+if TYPE_CHECKING:
+    from emo_runner.store.importing.runs import ImportedRun, Reading
+
+_MOST_NAMED = 6
+_USED = {
+    "problem": "used",
+    "solver": "used",
+    "seed": "used",
+    "run": "separates runs",
+    "violation": "feasible at 0",
+    "feasibility": "used",
+    "constraints": "they decide what is feasible",
+}
+
 
 def import_runs(
-    files: Annotated[
-        list[Path], typer.Argument(help="CSV, text or .mat files; each set of points is a run.")
-    ],
+    files: Annotated[list[Path], typer.Argument(help="CSV, text or .mat files of points.")],
     into: Annotated[Path, typer.Option(help="The results folder.")],
-    problem: Annotated[str, typer.Option(metavar="LABEL", help="The problem that they solve.")],
-    solver: Annotated[str, typer.Option(metavar="LABEL", help="Their name in tables.")],
+    problem: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="The problem. [default: as the file says]")
+    ] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="The solver. [default: as the file says]")
+    ] = None,
+    objectives: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B", help="Their columns, by name or number from 1; -A flips a sign."
+        ),
+    ] = None,
+    maximize: Annotated[
+        list[str] | None, typer.Option(metavar="A", help="The objectives to maximise.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would be taken for what, and stop.")
+    ] = False,
 ) -> None:
-    """Add another tool's fronts to a results folder as runs."""
-    from emo_runner.store.importing import import_fronts
+    """Add another tool's results to a results folder as runs."""
+    from emo_runner.store.importing.runs import Import
+    from emo_runner.store.importing.targets import Request
 
-    seeds, skipped = import_fronts(files, into, problem, solver)
-    for name in skipped:
-        warn(f"{name} was imported before; skipped")
-    if seeds:
-        say(
-            f"imported {len(seeds)} run(s) of {solver} on {problem}, as seeds {seeds[0]} to "
-            f"{seeds[-1]}"
-        )
+    job = Import.plan(files, into, Request(problem, solver, _words(objectives), _words(maximize)))
+    alike: dict[str, list[str]] = {}
+    for reading in job.readings:
+        alike.setdefault("\n".join(_described(reading)), []).append(reading.file)
+    for description, names in alike.items():
+        say(f"{_some(names)}: {description}")
+    for note in job.notes:
+        warn(note)
+    if job.runs and not dry_run:
+        job.write()
+    for runs in job.by_cell():
+        say(("would import " if dry_run else "imported ") + _counted(runs))
+
+
+def _words(options: list[str] | None) -> list[str]:
+    return [word.strip() for each in options or () for word in each.split(",") if word.strip()]
+
+
+def _some(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return ", ".join(names)
+    return f"{names[0]}, {names[1]}, ..., {names[-1]} ({len(names)} in all)"
+
+
+def _described(reading: "Reading") -> Iterator[str]:
+    about = reading.problem.description
+    yield f"{reading.kind}, for {reading.problem.label}"
+    for name, (column, sign) in zip(about.objectives, reading.objectives, strict=True):
+        direction = "maximised" if name in about.maximize else "minimised"
+        yield f"  objective {name}, {direction}: {'minus ' * (sign < 0)}{column.title}"
+    for role in dict.fromkeys(each.role for each in reading.others):
+        titles = [each.title for each in reading.others if each.role == role]
+        kind = "other numbers" if role == "objectives" else role
+        yield f"  {kind} ({_USED.get(role, 'ignored')}): {_some(titles)}"
+
+
+def _counted(runs: list["ImportedRun"]) -> str:
+    cell, seeds = runs[0].cell, [run.seed for run in runs]
+    unbroken = seeds[-1] - seeds[0] == len(seeds) - 1
+    span = f"{seeds[0]} to {seeds[-1]}" if unbroken else _some(list(map(str, seeds)))
+    infeasible = sum(int((run.violation > 0).sum()) for run in runs)
+    points = f"{sum(len(run.f) for run in runs)} points" + f", {infeasible} infeasible" * bool(
+        infeasible
+    )
+    return f"{len(runs)} run(s) of {cell.solver} on {cell.problem}, as seeds {span}: {points}"

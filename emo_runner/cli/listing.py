@@ -1,13 +1,14 @@
 """`emo list`."""
 
 import json
+import re
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from emo_runner.cli.console import show
-from emo_runner.report.model import Table, cells
+from emo_runner.report.tables.model import Cell, Table, cells
 
 if TYPE_CHECKING:
     from emo_runner.core.settings import Settings
@@ -38,22 +39,32 @@ def list_things(
     }
     registry, details = sources[kind]
     entries = [
-        {"name": entry.name, "summary": entry.summary} | details(entry)
-        for entry in ([registry[name]] if name else registry)
+        {"name": entry.name, "summary": entry.summary, "use": str(entry.use)} | details(entry)
+        for entry in ([registry[name]] if name else sorted(registry, key=_place))
     ]
     if as_json:
         print(json.dumps(entries, indent=2))
     elif name:
         show(_in_full(entries[0]))
     else:
-        rows = [cells(each["name"], each["summary"]) for each in entries if not each.get("wrapper")]
+        groups: dict[str, list[list[Cell]]] = {}
+        for each in entries:
+            if not each.get("wrapper"):
+                groups.setdefault(each["use"], []).append(cells(each["name"], each["summary"]))
         notes = [f"`emo list {kind} NAME` shows one in full."]
         if kind == Kind.solvers:
             notes.append(
                 "For a problem with priorities, add -pre (search on the first priority) or -post "
                 "(on all objectives) to a solver that does not search by them, as in nsga2-pre."
             )
-        show(Table(kind.capitalize(), ["name", "summary"], rows, notes=notes))
+        for left, (use, rows) in zip(range(len(groups) - 1, -1, -1), groups.items(), strict=True):
+            show(Table(use, ["name", "summary"], rows, notes=[] if left else notes))
+
+
+def _place(entry: Any) -> tuple[int, str]:
+    """By use, then by name, with maf2 before maf10."""
+    name = re.sub(r"\d+", lambda digits: digits[0].zfill(9), entry.name)
+    return list(cast(Any, type(entry.use))).index(entry.use), name
 
 
 def _solver(solver: Any) -> dict[str, Any]:

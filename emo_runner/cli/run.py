@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emo_runner.cli.console import FAILED, say, show, warn
-from emo_runner.report.model import Table, cells
+from emo_runner.report.tables.model import Table, cells
 
 if TYPE_CHECKING:
     from emo_runner.execution.study import Study

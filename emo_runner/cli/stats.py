@@ -1,5 +1,6 @@
 """`emo stats`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,12 @@ from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
     from emo_runner.analysis.analyse import Analysis
+
+
+class PlotFormat(StrEnum):
+    svg = "svg"
+    pdf = "pdf"
+    png = "png"
 
 
 def stats(
@@ -40,6 +47,13 @@ def stats(
     jobs: Annotated[
         int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
     ] = None,
+    summary: Annotated[
+        str | None,
+        typer.Option(metavar="mean|median", help="What the tables show. [default: mean]"),
+    ] = None,
+    plot_format: Annotated[
+        PlotFormat, typer.Option(case_sensitive=False, help="Of the files under plots/.")
+    ] = PlotFormat.svg,
     no_plots: Annotated[
         bool, typer.Option("--no-plots", help="Leave the plots out of the report.")
     ] = False,
@@ -54,23 +68,22 @@ def stats(
         "control": control,
         "test": test,
         "alpha": alpha,
+        "summary": summary,
         "hv_reference": hv_reference,
     }
     overrides = {key: value for key, value in given.items() if value is not None}
-    plots = not no_plots
+    plots, jobs = None if no_plots else plot_format.value, jobs or usable_cores()
     if out:
         require_folder(out)
     if path.is_file():
         analysis = analyse_file(path, overrides, maximize or ())
-        _present(analysis, out or path.with_name(f"{path.stem}-stats"), plots)
+        _present(analysis, out or path.with_name(f"{path.stem}-stats"), plots, jobs)
         return
     folders, refused = experiment_folders(path), 0
     for folder in folders:
         target = folder / "stats" if out is None else out if folder == path else out / folder.name
         try:
-            _present(
-                analyse_folder(folder, overrides, jobs or usable_cores(), plots), target, plots
-            )
+            _present(analyse_folder(folder, overrides, jobs, bool(plots)), target, plots, jobs)
         except InputError as error:
             refused += 1
             if refused == len(folders):
@@ -80,17 +93,17 @@ def stats(
         raise typer.Exit(FAILED)
 
 
-def _present(analysis: "Analysis", out: Path, plots: bool) -> None:
+def _present(analysis: "Analysis", out: Path, plots: str | None, jobs: int) -> None:
     from emo_runner.report.files import write_stats
-    from emo_runner.report.tables import tables_of
+    from emo_runner.report.tables.comparison import tables_of
 
-    for warning in analysis.warnings:
-        warn(warning)
     tables = list(tables_of(analysis))
     try:
         # First, so that a reader who stops early, as `head` does, still gets the files.
-        write_stats(analysis, tables, out, plots)
+        write_stats(analysis, tables, out, plots, jobs)
     finally:
         for table in tables:
             show(table)
+        for warning in analysis.warnings:  # last, where they are seen
+            warn(warning)
     say(f"wrote {out / 'report.html'}, with CSV, Markdown and LaTeX tables beside it")

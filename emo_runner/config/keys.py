@@ -6,12 +6,14 @@ from dataclasses import fields, is_dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel
 
 from emo_runner.core.problem import Problem
 from emo_runner.files.source import Source
 from emo_runner.models.code import Code, Held
 from emo_runner.models.command import Command
+from emo_runner.models.fingerprint import fingerprint
 from emo_runner.models.forms.pymoo import Pymoo
 from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot.snapshot import Snapshot
@@ -40,6 +42,10 @@ def as_json(value: Any, purpose: Purpose = "reading") -> Any:
         return {each.name: as_json(getattr(value, each.name), purpose) for each in fields(value)}
     if isinstance(value, dict | BaseModel):
         return {key: as_json(item, purpose) for key, item in dict(value).items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if callable(value):  # among the arguments that a script gives
+        return fingerprint(value)
     if isinstance(value, list | tuple):
         return [as_json(item, purpose) for item in value]
     return value

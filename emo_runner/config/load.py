@@ -4,7 +4,8 @@ import glob
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from emo_runner.config.experiment import Cell, Experiment, Subject
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
 from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
+from emo_runner.config.scorable import require_scorable
 from emo_runner.core.limits import MAX_RUNS
 from emo_runner.core.settings import Settings, as_list, lower_keys
 from emo_runner.errors import InputError, inside, shown, suggestion
@@ -42,17 +44,23 @@ class _Listed:
 
 
 def load_experiment(
-    path: Path, seeds: int | None = None, evaluations: int | str | None = None
+    config: Path | Mapping[str, Any], seeds: int | None = None, evaluations: int | str | None = None
 ) -> Experiment:
-    """`seeds` and `evaluations` override the file, the latter also where a problem sets its own."""
+    """`seeds` and `evaluations` override the file, the latter also where a problem sets its own.
+    The paths in a mapping are relative to the working directory."""
     flags = {"seeds": seeds, "evaluations": evaluations}
     flags = {key: value for key, value in flags.items() if value is not None}
     overrides = ExperimentFile.check({"problems": "", "solvers": "", **flags})
-    document = yaml.read_yaml(Source.read(path, yaml.MAX_BYTES), _AS_TYPED)
-    with document.locating_errors():
-        if document.data is None:
+    locating_errors: AbstractContextManager[None]
+    if isinstance(config, Path):
+        document = yaml.read_yaml(Source.read(config, yaml.MAX_BYTES), _AS_TYPED)
+        path, data, locating_errors = config, document.data, document.locating_errors()
+    else:
+        path, data, locating_errors = Path("experiment"), config, nullcontext()
+    with locating_errors:
+        if data is None:
             raise InputError("is empty; it needs `evaluations`, `problems` and `solvers`")
-        file = ExperimentFile.check(document.data, path.parent)
+        file = ExperimentFile.check(data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
         load_plugins([Path(each.name) for each in file.plugins], path.parent)
         problems = _problems(file, path.parent)
@@ -71,7 +79,7 @@ def load_experiment(
             problems={label: listed.subject for label, listed in problems.items()},
             solvers={label: spec for label, (_, spec, _) in solvers.items()},
             cells=cells,
-            stats=_stats(file.stats or StatsSettings(), list(solvers), problems),
+            stats=_stats(file.stats or StatsSettings(), list(solvers), problems, cells),
             notices=[text.format(_some(labels)) for text, labels in notices.items()]
             + [
                 f"{label}: {note}"
@@ -226,8 +234,12 @@ def _some(labels: list[str]) -> str:
 
 
 def _stats(
-    settings: StatsSettings, solvers: list[str], problems: dict[str, _Listed]
+    settings: StatsSettings, solvers: list[str], problems: dict[str, _Listed], cells: list[Cell]
 ) -> StatsSettings:
+    with inside("stats"):
+        require_scorable(
+            settings.indicators, [each.subject.problem for each in problems.values()], cells
+        )
     for label, listed in problems.items():
         objectives = len(listed.subject.problem.objectives)
         if isinstance(settings.hv_reference, list) and len(settings.hv_reference) != objectives:

@@ -25,8 +25,8 @@ class _SeedCount(Settings):
 
 
 def _seed_list(value: Any) -> Any:
-    if isinstance(value, list):
-        return value
+    if isinstance(value, list | tuple | range):
+        return list(value)
     try:
         count = _SeedCount.check({"count": value}).count
     except InputError as error:
@@ -65,10 +65,13 @@ def _hv_reference(value: Any) -> str | list[float]:
 
 class StatsSettings(Settings):
     indicators: Annotated[list[IndicatorName], one_or_more, AfterValidator(_distinct)] = Field(
-        [], description="by default delta if a problem has priorities, else igd"
+        [], description="by default delta with priorities, igd on benchmarks, else igd+scaled"
     )
     control: Text | None = Field(None, description="by default the first solver")
     test: Test = "rank-sum"
+    summary: Annotated[Literal["mean", "median"], any_case] = Field(
+        "mean", description="mean with the standard deviation, or median with the IQR"
+    )
     alpha: Number = Field(0.05, gt=0, lt=1)
     hv_reference: Annotated[str | list[float], BeforeValidator(_hv_reference)] = Field(
         "platemo", description="platemo, lsea, spp, or a point in the objectives' own units"

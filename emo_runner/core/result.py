@@ -31,6 +31,8 @@ class Result:
     snapshots: list[tuple[int, Floats]] = field(default_factory=list)
     # Infinite if the front was never completed; None if no finite front is known.
     evaluations_to_front: float | None = None
+    # When the archive last changed: infinite if it stayed empty, and None without one.
+    evaluations_to_result: float | None = None
 
     @property
     def f(self) -> Floats:

@@ -101,24 +101,28 @@ class Study:
         return study
 
     def consider(self, name: str, run: Run) -> None:
-        stamp = self.folder.stamp(name)
-        stored = name if stamp else self.adoption.stored_as(name)
-        if stored and not self.force and (outcome := self._usable(stored, run)):
+        stored = self.adoption.stored_as(name) or name
+        if not self.force and (outcome := self._usable(stored, run)):
             self.outcomes[name] = outcome
-        else:
-            self.pending.append(run)
-            self._stamps |= {name: stamp} if stamp else {}
+            return
+        self.pending.append(run)
+        # A run that another command stored just now must count as its work, so it gets no stamp.
+        if (stamp := self.folder.stamp(name)) and (
+            self.force or not self._usable(name, run, quietly=True)
+        ):
+            self._stamps[name] = stamp
 
-    def _usable(self, name: str, run: Run) -> Outcome | None:
+    def _usable(self, name: str, run: Run, quietly: bool = False) -> Outcome | None:
+        warn = (lambda message: None) if quietly else self.warn
         try:
             outcome = self.folder.outcome(name)
         except DamagedRun as error:
-            self.warn(f"{error}; redoing {run}")
+            warn(f"{error}; redoing {run}")
             return None
         if not outcome or outcome.status == "failed":
             return None
         if self.adoption.distrusts(run.cell, self.folder, name):
-            self.warn(f"emo 0.1 mixed up modules that share a name; redoing {run}")
+            warn(f"emo 0.1 mixed up modules that share a name; redoing {run}")
             return None
         return outcome
 

@@ -1,89 +1,100 @@
-"""Sets of objective vectors, from CSV or from numbers separated by blanks."""
+"""What the columns of a sheet of points mean, and reference fronts."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
+from emo_runner.errors import shown
+from emo_runner.files.columns import Column, Role, objectives_among, role_of, unnamed
+from emo_runner.files.layout import BLANKS
+from emo_runner.files.moea_header import MoeaHeader
+from emo_runner.files.sheet import Sheet
 from emo_runner.files.source import Source
-from emo_runner.files.table import Row, Table, read_table
 
-_NUMBERS = re.compile(r"""[-+.,;|\d\s"eE\u2212]*""")
-
-
-def read_point_sets(source: Source, objectives: Sequence[str]) -> list[Floats]:
-    """Columns are found by name, and split into sets by a column `seed` or `run`. Without those
-    names in a header, columns are in order and blank lines split the sets."""
-    names = [name.lower() for name in objectives]
-    lines = [line.strip() for line in source.text().split("\n")]
-    if any(set(names) & set(_words(line.lower())) for line in lines[:50]):
-        table = read_table(source, names)
-        by_run: dict[str, list[Row]] = {}
-        for row in table.rows:
-            by_run.setdefault(row["seed"] or row["run"], []).append(row)
-        sets = list(by_run.values())
-    else:
-        table, sets = _without_header(source, lines, names)
-    return [
-        np.array([[table.number(row, name) for name in names] for row in rows]) for rows in sets
-    ]
+_TRUTHS = {"true": 0, "yes": 0, "1": 0, "1.0": 0, "false": 1, "no": 1, "0": 1, "0.0": 1}
+_FEWEST_COUNTED = 3
 
 
-def objectives_in(source: Source) -> list[str]:
-    """The header's f1, f2, ..., or else its names, or else as many as there are columns."""
-    header: list[str] = []
-    for line in map(str.strip, source.text().split("\n")):
-        if numbered := [word for word in _words(line.lower()) if re.fullmatch(r"f\d+", word)]:
-            return sorted(numbered, key=lambda name: int(name[1:]))
-        if _NUMBERS.fullmatch(line) and re.search(r"\d", line):
-            count = len(_cells(line, _delimiter(line)))
-            if len(header) == count > 1:
-                return [name for name in header if name.lower() not in ("seed", "run")]
-            return [f"f{i + 1}" for i in range(count)]
-        header = _words(line) or header
-    raise source.error(1, "holds no points; expected a row of numbers per point")
+def familiar(names: Sequence[str]) -> Callable[[str], bool]:
+    lowered = {name.lower() for name in names}
+    return lambda name: name.lower() in lowered or role_of(name) != Role.UNKNOWN
 
 
-def _words(line: str) -> list[str]:
-    """The cells of a possible header."""
-    cells = (cell.strip().strip('"') for cell in re.split(r"[,;|\t]", line))
-    return [] if line.startswith("#") else [cell for cell in cells if cell]
+def columns_of(sheet: Sheet) -> list[Column]:
+    header, values = sheet.layout.header, sheet.values
+    if header is None:
+        return unnamed((Role.OBJECTIVE, sheet.layout.width))
+    columns = [Column(place, name, role_of(name)) for place, name in enumerate(header)]
+    for place, each in enumerate(columns):
+        if each.role == Role.UNKNOWN and not _has_digits(sheet, place):
+            columns[place] = replace(each, role=Role.TEXT)
+    if len(columns) > 2 and columns[0].role == Role.UNKNOWN and counts_rows(values):
+        columns[0] = replace(columns[0], role=Role.BOOKKEEPING)
+    return columns
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return line.strip(delimiter).split(None if delimiter == " " else delimiter)
+def _has_digits(sheet: Sheet, place: int) -> bool:
+    """A column of numbers that cannot be read must be refused, not passed over as text."""
+    if not np.isnan(sheet.values[:, place]).all():
+        return True
+    return all(
+        text.lstrip("+-\u2212$€£ ")[:1].isdigit() and ":" not in text
+        for text in sheet.texts(place)[0]
+    )
 
 
-def _without_header(
-    source: Source, lines: list[str], names: list[str]
-) -> tuple[Table, list[list[Row]]]:
-    sets: list[list[Row]] = [[]]
-    delimiter = ""
-    for number, line in enumerate(lines, 1):
-        if not line.strip(",;|") or line.startswith("#"):
-            if sets[-1]:
-                sets.append([])
-        elif not delimiter and len(names) > 1 and line == str(sum(map(bool, lines[number:]))):
-            continue  # some files start with their number of points
-        elif delimiter or (_NUMBERS.fullmatch(line) and re.search(r"\d", line)):
-            delimiter = delimiter or _delimiter(line)
-            cells = _cells(line, delimiter)
-            if len(cells) != len(names):
-                message = f"has {len(cells)} values; expected {len(names)}: {', '.join(names)}"
-                raise source.error(number, message)
-            values = [cell.strip().strip('"') for cell in cells]
-            sets[-1].append(Row(number, dict(zip(names, values, strict=True))))
-        elif re.match(r"[-+]?\.?\d\S*([\s,;]|$)", line):
-            raise source.error(number, "holds something other than numbers; mend or remove it")
-    if not delimiter:
-        raise source.error(1, f"holds no points; expected a row of {', '.join(names)} per point")
-    table = Table(source, names, [row for rows in sets for row in rows], delimiter)
-    return table, [rows for rows in sets if rows]
+def counts_rows(values: Floats) -> bool:
+    """Is the first column 0, 1, 2, ... or 1, 2, 3, ...?"""
+    first = values[:, 0]
+    return (
+        len(first) >= _FEWEST_COUNTED and first[0] in (0, 1) and bool((np.diff(first) == 1).all())
+    )
 
 
-def _delimiter(line: str) -> str:
-    for mark in ";|":
-        if mark in line:
-            return mark
-    return "," if "," in line and not re.search(r"\d\s+[-+.\d]", line) else " "
+def violations(sheet: Sheet, columns: Sequence[Column], rows: slice | Indices) -> Floats:
+    """A constraint holds at 0 or below, as in pymoo. Some tools give a violation a minus sign."""
+    total = np.zeros(len(sheet.lines[rows]))
+    for each in columns:
+        if each.role == Role.VIOLATION:
+            total += abs(sheet.numbers(rows, [each.place])[:, 0])
+        elif each.role == Role.CONSTRAINT:
+            total += sheet.numbers(rows, [each.place])[:, 0].clip(0)
+        elif each.role == Role.FEASIBLE:
+            texts, codes = sheet.texts(each.place)
+            for code, text in enumerate(texts):
+                if text.lower() not in _TRUTHS:
+                    message = f"{each.name} is {shown(text)}; write true or false"
+                    raise sheet.source.error(int(sheet.lines[codes == code][0]), message)
+            total += np.array([_TRUTHS[text.lower()] for text in texts])[codes[rows]]
+    return total
+
+
+def read_front(source: Source, objectives: Sequence[str]) -> tuple[Floats, list[str]]:
+    """Its points, and what the user should know of how they were read."""
+    moea = MoeaHeader.of(source)
+    sheet = Sheet.read(source, familiar(objectives), BLANKS if moea else "")
+    columns = moea.columns(source, sheet.layout.width) if moea else columns_of(sheet)
+    with source.at(sheet.layout.start):
+        cure = "Keep a column per objective, headed by its name"
+        chosen = objectives_among(columns, objectives, "the problem", cure)
+    others = [each for each in columns if each not in chosen]
+    for each in others:
+        if each.role == Role.PROBLEM and len(names := sheet.texts(each.place)[0]) > 1:
+            raise source.error(
+                0, f"mixes the problems {', '.join(names[:5])}; keep the rows of one"
+            )
+    points, notes = sheet.numbers(slice(None), [each.place for each in chosen]), list(sheet.notes)
+    if not moea and (infeasible := violations(sheet, others, slice(None)) > 0).any():
+        if infeasible.all():
+            raise source.error(0, "has no feasible point; give a front that has")
+        points = points[~infeasible]
+        notes.append(f"{infeasible.sum()} infeasible points are left out")
+    taken = [each.title for each in chosen]
+    if others or (
+        chosen[0].name and list(map(str.lower, taken)) != list(map(str.lower, objectives))
+    ):
+        ignored = f"; the other {len(others)} columns are not" * bool(others)
+        notes.append(f"{', '.join(taken)} are taken for {', '.join(objectives)}{ignored}")
+    return points, [f"{source.name}: {note}" for note in notes]

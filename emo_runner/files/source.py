@@ -2,9 +2,11 @@
 
 import codecs
 import hashlib
+import io
+import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -33,7 +35,8 @@ class Source:
     def read(cls, path: Path, max_bytes: int = MAX_BYTES) -> "Source":
         try:
             with path.open("rb") as file:
-                data = file.read(max_bytes + 1)
+                # A pipe has no size, and asking for the limit would reserve that much.
+                data = file.read(min(os.fstat(file.fileno()).st_size or max_bytes, max_bytes) + 1)
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {path}: {reason}; check the path") from None
@@ -58,17 +61,33 @@ class Source:
 
     def text(self) -> str:
         """The content, with LF for every kind of line end."""
+        return "".join(self.lines())
+
+    def lines(self) -> Iterator[str]:
+        """One by one, so that a large file is not held a second time."""
+        with self._opened(self._encoding) as file:
+            for line in file:
+                # Files that were joined have a byte-order mark each.
+                yield line.lstrip("\ufeff").removesuffix("\x1a")
+
+    def _opened(self, encoding: str) -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(self.data), encoding)
+
+    @cached_property
+    def _encoding(self) -> str:
         for encoding in self._encodings():
-            try:
-                text = self.data.decode(encoding)
-            except UnicodeError:
-                continue
-            if encoding == "cp1252" and (odd := _NOT_WESTERN.search(text)):
-                line = text.count("\n", 0, odd.start()) + 1
-                raise self.error(line, "is in an unknown or mixed encoding; save it as UTF-8")
-            if "\0" not in text:
-                text = text.lstrip("\ufeff").removesuffix("\x1a")
-                return text.replace("\r\n", "\n").replace("\r", "\n")
+            with suppress(UnicodeError), self._opened(encoding) as file:
+                for number, line in enumerate(file, 1):
+                    if encoding == "cp1252" and _NOT_WESTERN.search(line):
+                        message = "is in an unknown or mixed encoding; save it as UTF-8"
+                        raise self.error(number, message)
+                    if "\0" in line:
+                        raise self.error(
+                            number,
+                            "holds a NUL byte, so it is damaged or not a text file; remove that, "
+                            "or save it again as plain text in UTF-8",
+                        )
+                return encoding
         raise self.error(0, "is not a text file; save it as plain text in UTF-8")
 
     def _encodings(self) -> tuple[str, ...]:
@@ -76,6 +95,8 @@ class Source:
             if self.data.startswith(mark):
                 return (encoding,)
         start = self.data[:200]
-        if b"\0" in start:
-            return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        # In UTF-16 most characters of a table have a zero byte, always on the same side.
+        if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 20:
+            return ("utf-16-le" if odd > even else "utf-16-be",)
         return ("utf-8", "cp1252")

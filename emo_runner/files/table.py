@@ -2,23 +2,21 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TextIO
+from typing import Any, TextIO
 
-from emo_runner.errors import shown
+from emo_runner.files.numerals import Numerals
 from emo_runner.files.source import Source
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 50
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'\u2019](?=\d{3}(\D|$))")
 
 
 @dataclass(frozen=True)
@@ -35,9 +33,31 @@ class Table:
     """Column names are in lower case; cells are trimmed."""
 
     source: Source
-    columns: list[str]
-    rows: list[Row]
+    header: list[str]
     delimiter: str
+    # The number of lines above the header.
+    start: int
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in self.header if name]
+
+    @property
+    def rows(self) -> Iterator[Row]:
+        """Read anew each time, so that a large table is never held."""
+        reader = _reader(self.source, self.start, self.delimiter)
+        try:
+            names = list(map(_column_name, next(reader)))
+            for raw in reader:
+                cells, line = list(map(cleaned, raw)), self.start + reader.line_num
+                if any(cells[len(names) :]):
+                    message = "has more cells than the header; quote cells that hold the delimiter"
+                    raise self.source.error(line, message)
+                if any(cells) and [cell.lower() for cell in cells] != names:
+                    yield Row(line, dict(zip(self.header, cells, strict=False)))
+        except csv.Error as error:
+            line = self.start + reader.line_num
+            raise self.source.error(line, f"{error}; check the quotes") from None
 
     def text(self, row: Row, column: str) -> str:
         if not row[column]:
@@ -45,21 +65,8 @@ class Table:
         return row[column]
 
     def number(self, row: Row, column: str, *, infinite: bool = False) -> float:
-        cell = self.text(row, column)
-        text = _SPACED.sub("", cell).replace("\u2212", "-")
-        if _GROUPED.fullmatch(text) and (
-            self._doubtful_points if "." in text else not self._decimal_commas
-        ):
-            message = f"{column} is {cell!r}, which can be read two ways; remove thousands marks"
-            raise self.source.error(row.line, f"{message} or use one decimal sign throughout")
-        try:
-            value = float(text.replace(",", "."))
-        except ValueError:
-            value = math.nan
-        if math.isnan(value) or (math.isinf(value) and not infinite):
-            message = f"{column} is {shown(cell)}; write a plain number such as 1234.5"
-            raise self.source.error(row.line, message)
-        return value
+        with self.source.at(row.line):
+            return self._numerals.read(row[column], column, infinite)
 
     def integer(self, row: Row, column: str) -> int:
         if row[column].isascii() and row[column].isdigit() and len(row[column]) < 20:
@@ -70,61 +77,40 @@ class Table:
         return int(value)
 
     @cached_property
-    def _doubtful_points(self) -> bool:
-        """Might 4.200 mean 4200? Semicolons are the mark of a locale where it does."""
-        cells = (cell for row in self.rows for cell in row.cells.values())
-        clear = any(
-            re.fullmatch(r"[-+]?\d*\.\d+\S*", c) and not _GROUPED.fullmatch(c) for c in cells
-        )
-        return self._decimal_commas or (self.delimiter == ";" and not clear)
-
-    @cached_property
-    def _decimal_commas(self) -> bool:
-        cells = [cell for row in self.rows for cell in row.cells.values()]
-        with_comma = [cell for cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
-        if any(not _GROUPED.fullmatch(cell) for cell in with_comma):
-            return True
-        return (
-            bool(with_comma)
-            and self.delimiter == ";"
-            and not any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for cell in cells)
+    def _numerals(self) -> Numerals:
+        return Numerals(
+            lambda: (cell for row in self.rows for cell in row.cells.values()), self.delimiter
         )
 
 
-def read_table(source: Source, required: Sequence[str]) -> Table:
-    """The table whose header is the first row with all `required` columns, in any order or case."""
-    lines = io.StringIO(source.text()).readlines()
-    start, delimiter = _find_header(source, lines, required)
-    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows = []
+def read_table(source: Source, required: Sequence[str], aliases: Mapping[str, str] = {}) -> Table:
+    """The table whose header is the first row with all `required` columns, in any order or case.
+    `aliases` are other names for a column."""
+    start, delimiter = _find_header(source, required, aliases)
     try:
-        header = [_column_name(cell) for cell in next(reader)]
-        columns = [name for name in header if name]
-        if len(set(columns)) < len(columns):
-            raise source.error(start + 1, "two columns have one name; rename or remove one")
-        for raw in reader:
-            cells = [
-                _unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip())
-                for cell in raw
-            ]
-            line = start + reader.line_num
-            if any(cells[len(header) :]):
-                message = "has more cells than the header; quote cells that hold the delimiter"
-                raise source.error(line, message)
-            if any(cells) and [cell.lower() for cell in cells] != header:
-                rows.append(Row(line, dict(zip(header, cells, strict=False))))
+        header = _names(next(_reader(source, start, delimiter)), aliases)
     except csv.Error as error:
-        raise source.error(start + reader.line_num, f"{error}; check the quotes") from None
-    if not rows:
+        raise source.error(start + 1, f"{error}; check the quotes") from None
+    table = Table(source, header, delimiter, start)
+    if len(set(table.columns)) < len(table.columns):
+        raise source.error(start + 1, "two columns have one name; rename or remove one")
+    if not sum(1 for _ in table.rows):
         raise source.error(start + 1, "has a header but no rows")
-    return Table(source, columns, rows, delimiter)
+    return table
 
 
-def _find_header(source: Source, lines: list[str], required: Sequence[str]) -> tuple[int, str]:
+def _reader(source: Source, start: int, delimiter: str) -> Any:
+    lines = itertools.islice(source.lines(), start, None)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
+def _find_header(
+    source: Source, required: Sequence[str], aliases: Mapping[str, str]
+) -> tuple[int, str]:
     missing, nearest = list(required), 0
-    for index, line in enumerate(lines[:_TITLE_LINES]):
+    for index, line in enumerate(itertools.islice(source.lines(), _TITLE_LINES)):
         for delimiter in _DELIMITERS:
-            names = {_column_name(cell) for cell in line.split(delimiter)}
+            names = _names(line.split(delimiter), aliases)
             absent = [name for name in required if name not in names]
             if not absent:
                 return index, delimiter
@@ -134,8 +120,17 @@ def _find_header(source: Source, lines: list[str], required: Sequence[str]) -> t
     raise source.error(nearest + 1, message)
 
 
+def _names(cells: list[str], aliases: Mapping[str, str]) -> list[str]:
+    names = list(map(_column_name, cells))
+    return [name if aliases.get(name, name) in names else aliases[name] for name in names]
+
+
 def _column_name(cell: str) -> str:
-    return _unguarded(cell.strip().strip('"').strip()).lower()
+    return cleaned(cell.strip().strip('"')).lower()
+
+
+def cleaned(cell: str) -> str:
+    return _unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip())
 
 
 def _unguarded(cell: str) -> str:

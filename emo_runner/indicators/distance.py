@@ -1,4 +1,4 @@
-"""GD, IGD, IGD+ and Delta. Each priority level has its own value; chains give a gross number."""
+"""GD, IGD, IGD+, epsilon and Delta, with a value per priority level; chains give a gross number."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,6 +13,8 @@ from emo_runner.indicators.reference import Reference, References
 from emo_runner.indicators.registry import INDICATORS, Indicator, Scorer
 
 Measure = Callable[[Floats, Floats], float]
+# What each objective is divided by, and what that is.
+_Scaling = Callable[[Reference], tuple[Floats, str]]
 
 
 def gd(points: Floats, reference: Floats) -> float:
@@ -33,6 +35,14 @@ def igd_plus(points: Floats, reference: Floats) -> float:
     if points.shape[1] == 1:  # moocore needs two objectives
         return float(np.maximum(points.min() - reference, 0).mean())
     return float(moocore.igd_plus(points, ref=reference))
+
+
+def epsilon(points: Floats, reference: Floats) -> float:
+    import moocore
+
+    if points.shape[1] == 1:
+        return float(points.min() - reference.min())
+    return float(moocore.epsilon_additive(points, ref=reference))
 
 
 def delta(points: Floats, reference: Floats) -> float:
@@ -69,12 +79,12 @@ def _prepare_gross(measure: Measure, reference: Reference, references: Reference
     return Scorer(score, f"{reference.kind}, not scaled", reference.basis(), gross=True)
 
 
-def _prepare(measure: Measure, scaled: bool, pooled: bool, references: References) -> Scorer:
+def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: References) -> Scorer:
     priority = references.priority
     reference = references.pooled if pooled else references.preferred
     if priority.kind == "chains" and measure in _GROSS:
         return _prepare_gross(measure, reference, references)
-    extent, origin = reference.extent() if scaled else (np.ones(len(priority.signs)), "")
+    extent, origin = scaling(reference)
     factors = np.array(priority.signs) / extent
 
     def by_level(f: Floats) -> list[Floats]:
@@ -86,28 +96,43 @@ def _prepare(measure: Measure, scaled: bool, pooled: bool, references: Reference
     def score(f: Floats) -> Floats:
         return np.array(list(map(measure, by_level(references.filtered(f)), targets)))
 
-    scaling = f"scaled by {origin}" if scaled else "not scaled"
+    scaled = f"scaled by {origin}" if origin else "not scaled"
     basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}
-    return Scorer(score, f"{reference.kind}, {scaling}", basis)
+    return Scorer(score, f"{reference.kind}, {scaled}", basis)
 
 
-for _name, _summary, _measure, _scaled in (
-    ("igd", "mean distance from the reference front to the result", igd, False),
-    ("igd+", "IGD that counts only where the result is worse", igd_plus, False),
-    ("gd", "mean distance from the result to the reference front", gd, False),
+def _unscaled(reference: Reference) -> tuple[Floats, str]:
+    return np.ones(reference.points.shape[1]), ""
+
+
+def _fitted(reference: Reference) -> tuple[Floats, str]:
+    return reference.fitted_extent(), "its range"
+
+
+for _name, _summary, _measure, _scaling in (
+    ("igd", "mean distance from the reference front to the result", igd, _unscaled),
+    ("igd+", "IGD that counts only where the result is worse", igd_plus, _unscaled),
+    ("igd+scaled", "IGD+ in ranges of the front, so that units do not matter", igd_plus, _fitted),
+    (
+        "epsilon",
+        "the shift, in ranges of the front, that lets the result cover it",
+        epsilon,
+        _fitted,
+    ),
+    ("gd", "mean distance from the result to the reference front", gd, _unscaled),
     (
         "gd-platemo",
         "PlatEMO's GD: the root of the summed squares, over the count",
         gd_platemo,
-        False,
+        _unscaled,
     ),
-    ("delta", "the larger of GD and IGD, on scaled objectives", delta, True),
+    ("delta", "the larger of GD and IGD, on scaled objectives", delta, Reference.extent),
     (
         "delta-pooled",
         "delta against the best of all runs, even if the optimum is known",
         delta,
-        True,
+        Reference.extent,
     ),
 ):
-    _prepared = partial(_prepare, _measure, _scaled, _name.endswith("pooled"))
+    _prepared = partial(_prepare, _measure, _scaling, _name.endswith("pooled"))
     INDICATORS.add(_name, Indicator(_name, _summary, _prepared))

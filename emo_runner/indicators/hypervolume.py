@@ -66,8 +66,6 @@ def _frame(references: References) -> tuple[Floats, Floats, Floats, str]:
 def _prepare(references: References) -> Scorer:
     priority = references.priority
     widest = max(map(len, priority.levels))
-    if widest > _MAX_OBJECTIVES:
-        raise InputError(f"hv takes at most {_MAX_OBJECTIVES} objectives; use igd", "indicators")
     low, unit, corner, method = _frame(references)
     largest = max(map(len, references.populations))
     exact = widest <= 3 or largest <= _EXACT_LIMITS.get(widest, 12)
@@ -83,7 +81,19 @@ def _prepare(references: References) -> Scorer:
     basis: dict[str, object] = {
         name: [float(f"{x:.7g}") for x in values] for name, values in frame.items()
     }
-    return Scorer(score, method, basis | {"exact": exact})
+    # A point of the user's own has no origin to bound the volume.
+    whole = np.array([corner[list(level)].prod() for level in priority.levels])
+    bounded = isinstance(references.hv_reference, str)
+    return Scorer(score, method, basis | {"exact": exact}, largest=whole if bounded else None)
 
 
-INDICATORS.add("hv", Indicator("hv", "hypervolume; higher is better", _prepare, maximize=True))
+INDICATORS.add(
+    "hv",
+    Indicator(
+        "hv",
+        "hypervolume; higher is better",
+        _prepare,
+        maximize=True,
+        max_objectives=_MAX_OBJECTIVES,
+    ),
+)

@@ -10,6 +10,8 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
 
+POOLED = "pooled front of all runs"
+
 
 def rounded(f: Floats) -> Floats:
     """To 12 decimals, so that residues such as cos(pi/2) do not decide a level."""
@@ -23,11 +25,25 @@ class Reference:
     kind: str
     # The points whose range scales the objectives, and what they are.
     span: Callable[[], tuple[Floats, str]]
+    # All final populations.
+    pool: Callable[[], Floats]
 
     def extent(self) -> tuple[Floats, str]:
         points, origin = self.span()
         extent = np.ptp(points.clip(-1e150, 1e150), axis=0) if len(points) else points.sum(axis=0)
         return np.where(extent > 1e-12, extent, 1), f"the range of {origin}"
+
+    def fitted_extent(self) -> Floats:
+        """The front's own range, which stray points cannot stretch. Where the front is flat, the
+        first of the span's range, the results' range, its own size and 1 that is not 0."""
+        points = self.points.clip(-1e150, 1e150)
+        size = abs(points).max(axis=0, initial=0)
+        extent = np.ptp(points, axis=0) if len(points) else size
+        for more in (self.span()[0], self.pool()) if (extent <= 1e-12 * size).any() else ():
+            flat = extent <= 1e-12 * size
+            if len(more):
+                extent = np.where(flat, np.ptp(more.clip(-1e150, 1e150), axis=0), extent)
+        return np.where(extent > 1e-12 * size, extent, np.where(size > 0, size, 1)).clip(1e-150)
 
     def basis(self) -> dict[str, object]:
         # Single precision hides the last digits, in which maths libraries differ.
@@ -70,7 +86,7 @@ class References:
 
     @cached_property
     def pooled(self) -> Reference:
-        return Reference(self.filtered(self._pool), "pooled front of all runs", self._pool_span)
+        return Reference(self.filtered(self._pool), POOLED, self._pool_span, lambda: self._pool)
 
     @cached_property
     def preferred(self) -> Reference:
@@ -79,4 +95,4 @@ class References:
         if points is None:
             return self.pooled
         kind = "analytic front" if self.given is None else "given front"
-        return Reference(points, kind, lambda: self._front_span(points))
+        return Reference(points, kind, lambda: self._front_span(points), lambda: self._pool)

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 
 from emo_ext.types import Floats
+from emo_runner.core.limits import MAX_OBJECTIVES
+from emo_runner.core.priority import Priority
 from emo_runner.core.registry import Registry
+from emo_runner.errors import InputError
 from emo_runner.indicators.reference import References
 
 
@@ -20,15 +24,49 @@ class Scorer:
     basis: dict[str, object]
     # Are the values the digits of one gross number?
     gross: bool = False
+    # What no level's value can exceed if the reference is right.
+    largest: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """What a run noted. None stands for what it could not."""
+
+    evaluations: int
+    seconds: float
+    feasible_share: float
+    to_front: float | None
+    to_result: float | None
+
+
+class Aspect(StrEnum):
+    """The headings of `emo list indicators`, in their order."""
+
+    QUALITY = "Quality of the result"
+    EFFORT = "Effort"
 
 
 @dataclass(frozen=True)
 class Indicator:
     name: str
     summary: str
-    # None for the one indicator that is recorded during a run, not computed from its result.
-    prepare: Callable[[References], Scorer] | None
+    # An indicator is either computed from a run's points, or recorded while it runs.
+    prepare: Callable[[References], Scorer] | None = None
     maximize: bool = False
+    recorded: Callable[[Recorded], float | None] | None = None
+    # What a run must have for it to be recorded.
+    needs: str = ""
+    # On one priority level.
+    max_objectives: int = MAX_OBJECTIVES
+    use: Aspect = Aspect.QUALITY
+
+    def require_fit(self, priority: Priority, label: str) -> None:
+        if (widest := max(map(len, priority.levels))) > self.max_objectives:
+            raise InputError(
+                f"{self.name} takes at most {self.max_objectives} objectives, and {label} has "
+                f"{widest}; use igd+",
+                "indicators",
+            )
 
 
 INDICATORS: Registry[Indicator] = Registry("indicator")

@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import traceback
+import weakref
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,20 @@ class Held:
 
     def identity(self) -> str:
         return fingerprint(self.value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is only ever sent to a fork, which has it already."""
+        return _inherited, (id(self),)
+
+    def __post_init__(self) -> None:
+        _held[id(self)] = self
+
+
+_held: "weakref.WeakValueDictionary[int, Held]" = weakref.WeakValueDictionary()
+
+
+def _inherited(key: int) -> Held:
+    return _held[key]
 
 
 @dataclass(frozen=True)

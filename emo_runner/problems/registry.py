@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from emo_runner.core.limits import MAX_SEED
@@ -15,7 +15,7 @@ from emo_runner.core.registry import Registry
 from emo_runner.core.settings import File, Integer, Number, Settings, Text, as_given, one_or_more
 from emo_runner.core.space import numbered
 from emo_runner.errors import InputError, RunError, inside
-from emo_runner.files.points import read_point_sets
+from emo_runner.files.points import read_front
 from emo_runner.models.plugins import Provider
 
 Group = Annotated[list[Text], one_or_more]
@@ -64,12 +64,23 @@ def grouped(sizes: Sequence[int]) -> list[list[str]]:
     return [[next(names) for _ in range(size)] for size in sizes]
 
 
+class Suite(StrEnum):
+    """The headings of `emo list problems`, in their order."""
+
+    REAL = "Benchmarks on real variables"
+    PRIORITIES = "Benchmarks with priorities"
+    BITS = "Benchmarks on bits"
+    PLANNING = "Production planning"
+    YOURS = "Your own"
+
+
 @dataclass(frozen=True)
 class ProblemType:
     name: str
     summary: str
     settings: type[ProblemSettings]
     build: Callable[[Any], Model]
+    use: Suite
     # For users' problems: from checked settings and a spec's `pinned` to an own problem's keys.
     declare: Callable[[Any, dict[str, Any]], Any] | None = None
     # Who registered it, unless it is built in.
@@ -81,9 +92,13 @@ PROBLEMS: Registry[ProblemType] = Registry("problem")
 
 
 def register(
-    name: str, summary: str, settings: type[ProblemSettings], build: Callable[[Any], Model]
+    name: str,
+    summary: str,
+    settings: type[ProblemSettings],
+    build: Callable[[Any], Model],
+    use: Suite = Suite.REAL,
 ) -> None:
-    PROBLEMS.add(name, ProblemType(name, summary, settings, build))
+    PROBLEMS.add(name, ProblemType(name, summary, settings, build, use))
 
 
 @dataclass(frozen=True)
@@ -146,7 +161,8 @@ class ProblemSpec:
         )
         front = None
         if settings.front:
-            front = np.vstack(read_point_sets(settings.front, model.objectives))
+            front, notes = read_front(settings.front, model.objectives)
+            model = replace(model, notes=(*model.notes, *notes))
         tags = (tag.removeprefix(self.name).lstrip("._-") or tag for tag in model.tags)
         label = label or "-".join((self.name, *tags))
         return Problem(self.name, label, model, description, front, settings.stop_at_front)

@@ -1,103 +1,68 @@
 """The files under stats/."""
 
 import json
-from collections.abc import Iterator
+import re
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from emo_runner.analysis.analyse import Analysis
+from emo_runner.errors import RunError
+from emo_runner.execution.pool import map_unordered
 from emo_runner.files.table import csv_text
-from emo_runner.report.figures import figures_of
-from emo_runner.report.html import html
-from emo_runner.report.latex import latex
-from emo_runner.report.markdown import markdown
-from emo_runner.report.model import Table
-from emo_runner.stats.comparison import Comparison, Ranking
+from emo_runner.models.processes.child import Lost
+from emo_runner.report.figures.describe import figures_of
+from emo_runner.report.figures.model import Figure
+from emo_runner.report.figures.printable import printable
+from emo_runner.report.figures.svg import svg
+from emo_runner.report.pages.report import html
+from emo_runner.report.rows import rows_of
+from emo_runner.report.tables.latex import latex
+from emo_runner.report.tables.markdown import markdown
+from emo_runner.report.tables.model import Table
 from emo_runner.store.atomic import write_atomically
 
-_Rows = Iterator[tuple[object, ...]]
+
+def _file_name(number: int, figure: Figure, kind: str) -> str:
+    """Numbered, since labels may differ only in case or in unusable characters."""
+    name = re.sub(r"[^A-Za-z0-9+-]+", "_", f"{(figure.problem or 'all')[:60]}-{figure.kind[:60]}")
+    return f"{number + 1:03}-{name}.{kind}"
 
 
-def _indicators(comparison: Comparison) -> _Rows:
-    for scores in (problem.scores for problem in comparison.problems):
-        for solver, sample in scores.samples.items():
-            for seed, values in zip(sample.seeds, sample.values.tolist(), strict=True):
-                for level, value in enumerate(values, 1):
-                    yield scores.problem, solver, seed, scores.indicator, level, value
-
-
-def _summary(comparison: Comparison) -> _Rows:
-    for problem in comparison.problems:
-        for solver, each in problem.summaries.items():
-            measures = zip(each.mean, each.std, each.median, each.iqr, strict=True)
-            for level, values in enumerate(measures, 1):
-                yield (
-                    problem.scores.problem,
-                    solver,
-                    comparison.indicator,
-                    level,
-                    each.runs,
-                    *values,
-                )
-
-
-def _pairwise(comparison: Comparison) -> _Rows:
-    rules = comparison.rules
-    for problem in comparison.problems:
-        for solver, each in problem.verdicts.items():
-            names = problem.scores.problem, solver, rules.control, comparison.indicator
-            yield *names, each.level, rules.test, each.p, each.p_holm, each.a12, each.mark
-
-
-def _rankings(comparison: Comparison) -> list[tuple[str, Ranking]]:
-    scoped = [(problem.scores.problem, problem.ranking) for problem in comparison.problems]
-    return [(scope, each) for scope, each in [("all", comparison.ranking), *scoped] if each]
-
-
-def _ranks(comparison: Comparison) -> _Rows:
-    for scope, ranking in _rankings(comparison):
-        test = ranking.test
-        for values in zip(
-            ranking.solvers, test.ranks, test.z, test.p_each, test.p_holm, strict=True
-        ):
-            yield scope, comparison.indicator, *values
-
-
-def _friedman(comparison: Comparison) -> _Rows:
-    for scope, ranking in _rankings(comparison):
-        test = ranking.test
-        f_test = test.iman_davenport, test.p_iman_davenport
-        yield scope, comparison.indicator, test.blocks, test.chi2, test.p, *f_test
-
-
-_CSV_FILES = {
-    "indicators.csv": ("problem,solver,seed,indicator,level,value", _indicators),
-    "summary.csv": ("problem,solver,indicator,level,runs,mean,std,median,iqr", _summary),
-    "pairwise.csv": ("problem,solver,control,indicator,level,test,p,p_holm,a12,mark", _pairwise),
-    "ranks.csv": ("scope,indicator,solver,mean_rank,z,p,p_holm", _ranks),
-    "friedman.csv": ("scope,indicator,blocks,chi2,p,iman_davenport,p_iman_davenport", _friedman),
-}
-
-
-def _write_report(analysis: Analysis, tables: list[Table], out: Path, plots: bool) -> None:
-    figures = figures_of(analysis) if plots else []
-    for stale in (out / "plots").glob("[0-9][0-9][0-9]-*.svg") if plots else ():
+def _write_plots(drawn: list[tuple[Figure, str]], folder: Path, kind: str, jobs: int) -> None:
+    for stale in folder.glob(f"[0-9][0-9][0-9]-*.{kind}"):
         stale.unlink(missing_ok=True)
-    for figure in figures:
-        write_atomically(out / "plots" / figure.file, figure.svg)
-    write_atomically(out / "report.html", html(analysis, tables, figures))
+    if kind == "svg":
+        for number, (figure, text) in enumerate(drawn):
+            write_atomically(folder / _file_name(number, figure, kind), text)
+        return
+    numbered = enumerate(figure for figure, _ in drawn)
+    for (number, figure), content in map_unordered(partial(_printed, kind), numbered, jobs):
+        if isinstance(content, Lost):
+            raise RunError(f"drawing {_file_name(number, figure, kind)} failed: {content.reason}")
+        write_atomically(folder / _file_name(number, figure, kind), content)
 
 
-def write_stats(analysis: Analysis, tables: list[Table], out: Path, plots: bool) -> None:
-    for name, (header, rows_of) in _CSV_FILES.items():
-        rows = [row for comparison in analysis.comparisons for row in rows_of(comparison)]
-        write_atomically(out / name, csv_text([header.split(","), *rows]))
+def _printed(kind: str, numbered: tuple[int, Figure]) -> bytes:
+    return printable(numbered[1], kind)
+
+
+def write_stats(
+    analysis: Analysis, tables: list[Table], out: Path, plots: str | None, jobs: int
+) -> None:
+    """`plots` is the format of the files under plots/, or None for no plots at all."""
+    for name, header, rows in rows_of(analysis):
+        write_atomically(out / f"{name}.csv", csv_text(chain([header], rows)))
     write_atomically(out / "tables.md", markdown(tables))
     write_atomically(out / "tables.tex", latex(tables))
     methods = [
         {"problem": each.problem, "indicator": each.indicator, "method": each.method}
         | {"solvers": list(each.samples), "basis": each.basis}
-        for comparison in analysis.comparisons
+        for comparison in analysis.written
         for each in (problem.scores for problem in comparison.problems)
     ]
     write_atomically(out / "references.json", json.dumps(methods, indent=1))
-    _write_report(analysis, tables, out, plots)
+    drawn = [(figure, svg(figure)) for figure in figures_of(analysis)] if plots else []
+    write_atomically(out / "report.html", html(analysis, tables, drawn))
+    if plots:
+        _write_plots(drawn, out / "plots", plots, jobs)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
 from pydantic import create_model
@@ -25,6 +26,18 @@ PAINT_FACTORY = ("mobcpp",)
 Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
 
 
+class Use(StrEnum):
+    """The headings of `emo list solvers`, in their order."""
+
+    GENERAL = "For two or three objectives"
+    MANY = "For many objectives"
+    RESISTANT = "For problems with dominance-resistant solutions"
+    LEVELS = "For priority levels"
+    CHAINS = "For priority chains"
+    BITS = "For bits"
+    PLUG_IN = "From plug-ins"
+
+
 @dataclass(frozen=True)
 class Solver:
     name: str
@@ -32,6 +45,7 @@ class Solver:
     loop: Callable[[Search, Any], Population]
     parameters: type[Parameters] = Operators
     paper: str = ""
+    use: Use = Use.GENERAL
     # Limits of the method, and where this implementation departs from the paper.
     notes: str = ""
     # The kinds of variables it works on; empty for any.
@@ -134,7 +148,7 @@ def solver(name: str, summary: str, **traits: Any) -> Callable[[Loop], Loop]:
     return register
 
 
-def variant(name: str, summary: str, of: str, **defaults: Any) -> None:
+def variant(name: str, summary: str, of: str, use: Use | None = None, **defaults: Any) -> None:
     """Register a solver again under another name, with other defaults."""
     base = SOLVERS[of]
     fields: dict[str, Any] = {}
@@ -143,7 +157,7 @@ def variant(name: str, summary: str, of: str, **defaults: Any) -> None:
         field.default = default
         fields[key] = (field.annotation, field)
     changes: dict[str, Any] = {"parameters": create_model(name, __base__=base.parameters, **fields)}
-    SOLVERS.add(name, replace(base, name=name, summary=summary, **changes))
+    SOLVERS.add(name, replace(base, name=name, summary=summary, use=use or base.use, **changes))
 
 
 @dataclass(frozen=True)

@@ -66,4 +66,5 @@ def solve(
         feasible[priority.best(population.f[feasible])],
         [(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
         None if goal is None else evaluator.reached_at or math.inf,
+        evaluator.improved_at or math.inf if parameters.archive else None,
     )

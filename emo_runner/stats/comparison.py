@@ -17,6 +17,8 @@ class Rules:
     control: str
     test: str = "rank-sum"
     alpha: float = 0.05
+    # What tables show, and problems are ranked by: mean or median.
+    summary: str = "mean"
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,17 @@ class ProblemComparison:
     summaries: dict[str, Summary]
     verdicts: dict[str, Verdict]
     ranking: Ranking | None
+    summary: str
 
     def standing(self, solver: str) -> list[float]:
-        """Lower is better: the share of runs without a score, then the means."""
+        """Lower is better: the share of runs without a score, then the means; or the medians."""
         summary = self.summaries[solver]
+        if self.summary == "median":
+            medians = self.scores.costs(summary.median)
+            return [
+                float(not np.isfinite(medians).all()),
+                *np.nan_to_num(medians, posinf=0, neginf=0),
+            ]
         means = np.nan_to_num(self.scores.costs(summary.mean))
         return [1 - summary.scored / summary.runs, *means]
 
@@ -141,7 +150,9 @@ def _compare_problem(scores: Scores, rules: Rules) -> ProblemComparison:
     by_solver = [scores.costs(sample.at(seeds)) for sample in samples.values()]
     blocks = list(np.stack(by_solver, axis=1)) if seeds else []
     summaries = {solver: _summarise(sample, scores.gross) for solver, sample in samples.items()}
-    return ProblemComparison(scores, summaries, verdicts, _rank(list(samples), blocks))
+    return ProblemComparison(
+        scores, summaries, verdicts, _rank(list(samples), blocks), rules.summary
+    )
 
 
 def _summarise(sample: Sample, gross: bool) -> Summary:

@@ -8,6 +8,9 @@ import numpy as np
 
 from emo_ext.types import Floats
 
+# Pairs. Beyond these the normal approximation is close, and without ties it is SciPy's choice.
+_MOST_COUNTED, _MOST_COUNTED_WITH_TIES = 50, 300
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -18,6 +21,8 @@ class Outcome:
 
 def dense_order(rows: Floats) -> Floats:
     """One number per row that keeps their lexicographic order and their ties."""
+    if rows.shape[1] == 1:  # far quicker
+        return np.unique(rows[:, 0], return_inverse=True)[1].astype(float)
     return np.unique(rows + 0.0, axis=0, return_inverse=True)[1].ravel().astype(float)
 
 
@@ -55,8 +60,6 @@ def rank_sum(first: Floats, second: Floats) -> Outcome:
 
 def signed_rank(first: Floats, second: Floats) -> Outcome:
     """Row i of both samples is a pair; pairs without a difference are dropped."""
-    from scipy.stats import wilcoxon
-
     differs = (first != second).any(axis=1)
     if not differs.any():
         return Outcome(1.0, 0.0)
@@ -64,8 +67,26 @@ def signed_rank(first: Floats, second: Floats) -> Outcome:
         gaps = np.where(first == second, 0, first - second)[differs]
     signs = np.sign(gaps[np.arange(len(gaps)), (gaps != 0).argmax(axis=1)])
     ranks = mean_ranks(dense_order(gaps * signs[:, None]))
-    p = float(wilcoxon(signs * ranks).pvalue) if len(ranks) > 1 else 1.0
+    tied = len(set(ranks.tolist())) < len(ranks)
+    if len(ranks) <= (_MOST_COUNTED_WITH_TIES if tied else _MOST_COUNTED):
+        p = _counted_p(ranks, signs)
+    else:
+        from scipy.stats import wilcoxon
+
+        p = float(wilcoxon(signs * ranks).pvalue)
     return Outcome(p, float(signs @ ranks))
+
+
+def _counted_p(ranks: Floats, signs: Floats) -> float:
+    """The share of all ways to sign the ranks whose lesser sum is as small as this one's."""
+    steps = np.rint(2 * ranks).astype(int)  # tied ranks may end in a half
+    lesser = min(steps[signs > 0].sum(), steps[signs < 0].sum())
+    # ways[s] counts the subsets whose sum is s.
+    ways = np.zeros(lesser + 1)
+    ways[0] = 1
+    for step in steps[steps <= lesser].tolist():
+        ways[step:] += ways[:-step].copy()
+    return min(float(ways.sum()) / 2.0 ** (len(ranks) - 1), 1.0)
 
 
 def holm(p: Sequence[float]) -> list[float]:

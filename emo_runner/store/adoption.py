@@ -52,8 +52,10 @@ class Adoption:
         return cell.key in self.suspect and run_file.is_from_first_version(folder.run_path(name))
 
     def stored_as(self, name: str) -> str | None:
-        old = self.moves.get(self.folder / "runs" / f"{name}.npz") if self.moves else None
-        return old.stem if old else None
+        """The name that the run has until it is moved, if that is another."""
+        if self.moves and (new := self.folder / "runs" / f"{name}.npz") in self.moves:
+            return None if new.exists() else self.moves[new].stem
+        return None
 
     def carry_out(self) -> set[str]:
         """The names of the runs. It may be cut off and repeated, also by two commands at once."""

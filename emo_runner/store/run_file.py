@@ -16,6 +16,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.result import Result, Solutions
 from emo_runner.core.version import VERSION
+from emo_runner.indicators.registry import Recorded
 
 
 class DamagedRun(Exception):
@@ -32,19 +33,23 @@ class Outcome:
     solutions: int = 0
     seconds: float = 0.0
     reason: str = ""
-    # 0 if the front was never completed; None if it was not watched.
+    # Each is 0 if it never happened, and None if it was not watched.
     evaluations_to_front: int | None = None
+    evaluations_to_result: int | None = None
 
     @property
-    def effort(self) -> float | None:
-        return math.inf if self.evaluations_to_front == 0 else self.evaluations_to_front
+    def efforts(self) -> tuple[float | None, float | None]:
+        to_front, to_result = self.evaluations_to_front, self.evaluations_to_result
+        return math.inf if to_front == 0 else to_front, math.inf if to_result == 0 else to_result
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
         counts = result.evaluations, result.failed_evaluations, len(result.best)
-        effort = result.evaluations_to_front
-        reached = None if effort is None else 0 if effort == math.inf else int(effort)
-        return cls(result.status, *counts, round(result.seconds, 6), evaluations_to_front=reached)
+        to_front, to_result = (
+            None if effort is None else 0 if effort == math.inf else int(effort)
+            for effort in (result.evaluations_to_front, result.evaluations_to_result)
+        )
+        return cls(result.status, *counts, round(result.seconds, 6), "", to_front, to_result)
 
 
 def encode(result: Result, name: str) -> bytes:
@@ -84,10 +89,13 @@ def is_from_first_version(path: Path) -> bool:
         return "version" not in meta
 
 
-def read_feasible(path: Path) -> tuple[Floats, Outcome]:
+def read_feasible(path: Path) -> tuple[Floats, Recorded]:
     """The objective vectors of the feasible members of the final population."""
     with _opened(path) as (archive, meta):
-        return _objectives(archive)[archive["violation"] == 0], Outcome(**meta["outcome"])
+        feasible, outcome = archive["violation"] == 0, Outcome(**meta["outcome"])
+        share = float(feasible.mean()) if len(feasible) else 0.0
+        recorded = Recorded(outcome.evaluations, outcome.seconds, share, *outcome.efforts)
+        return _objectives(archive)[feasible], recorded
 
 
 def read_result(path: Path) -> Result:
@@ -102,7 +110,7 @@ def read_result(path: Path) -> Result:
             history = history[size:]
         counts = outcome.evaluations, outcome.failed_evaluations
         return Result(
-            population, *counts, outcome.seconds, best.astype(np.intp), snapshots, outcome.effort
+            population, *counts, outcome.seconds, best.astype(np.intp), snapshots, *outcome.efforts
         )
 
 

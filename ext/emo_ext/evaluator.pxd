@@ -13,6 +13,8 @@ cdef class Evaluator:
     cdef readonly Py_ssize_t budget, used, failed
     # The budget, unless the run is to stop earlier; and when the goal was reached, or 0.
     cdef readonly Py_ssize_t limit, reached_at
+    # When the archive last changed, or 0.
+    cdef readonly Py_ssize_t improved_at
     # Show the solver -1 / (1 + f) in place of each f, which must not be negative.
     cdef public bint reciprocal
     cdef Goal goal

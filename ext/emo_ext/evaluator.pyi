@@ -8,6 +8,7 @@ class Evaluator:
     budget: int
     limit: int
     reached_at: int
+    improved_at: int
     reciprocal: bool
     trouble: str
     used: int

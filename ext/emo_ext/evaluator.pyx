@@ -67,6 +67,7 @@ cdef class Evaluator:
             if self.stop_at_goal:
                 self.limit = self.used
         if self.archive is not None and self.archive.offer(f) == NEW:
+            self.improved_at = self.used
             if bits:
                 unpack(bits, self.layout.f, solution)
             memcpy(payload(self.archive, self.archive.place), solution, self.archive.payload_bytes)

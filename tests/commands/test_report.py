@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import emo_runner as emo
-from emo_runner.report.score_plots import critical_difference
+from emo_runner.report.figures import of_scores
 from emo_runner.stats.comparison import Ranking
 from emo_runner.stats.significance import friedman
 
@@ -40,7 +40,7 @@ def stats(cli, write, tmp_path):
 def test_labels_stay_text_and_stay_inside_the_folder(cli, stats, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["results", "s.yaml"]
     plots = list((stats / "plots").iterdir())
-    assert len({path.name.lower() for path in plots}) == len(plots) == 1 + 4 * 3 + 1
+    assert len({path.name.lower() for path in plots}) == len(plots) == 1 + 4 * 3 + 2
     for path in plots:
         assert NASTY in "".join(ElementTree.parse(path).getroot().itertext())
     report = (stats / "report.html").read_text()
@@ -70,19 +70,34 @@ def test_the_report_in_a_browser(stats, tmp_path):
     ]
     command = ["chromium", *(f"--{flag}" for flag in flags), (stats / "report.html").as_uri()]
     page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert page.count("<svg") == 14
+    assert page.count("<svg") == 15
     assert "a_b&amp;50%#&lt;i&gt;[red]</th>" in page
 
 
 def test_the_bar_spans_exactly_the_solvers_that_holm_cannot_separate():
     ranking = Ranking(list("abcd"), friedman(np.array([3.5, 1.25, 3.166667, 2.083333]), 6))
     for alpha, last in ((0.05, 2.083333), (0.01, 3.166667), (0.5, None)):
-        bar = re.findall(
-            r'"M([\d.]+) 45.0L([\d.]+) 45.0"', critical_difference(ranking, alpha).svg()
-        )
-        assert [(float(b) - float(a) - 6) * 3 / 380 for a, b in bar] == pytest.approx(
-            [last - 1.25] if last else [], abs=0.01
-        )
+        (panel,) = of_scores.ranks(ranking, "igd", alpha).panels
+        assert panel.bar == ((1.25, last) if last else None)
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
+def test_every_kind_of_figure_in_print(cli, write, tmp_path, kind, start):
+    problems = "[{name: zdt1, variables: [2, 4, 8]}, {name: dtlz2, objectives: [3, 5]}, mpl2]"
+    solvers = r"[{name: nsga2, label: '_$\frac$'}, moead]"
+    write(
+        "s.yaml",
+        f"evaluations: 200\npopulation: 20\nseeds: 2\nproblems: {problems}\nsolvers: {solvers}",
+    )
+    cli("run", "s.yaml")
+    cli("stats", "results/s", "--plot-format", kind)
+    plots = list((tmp_path / "results/s/stats/plots").iterdir())
+    kinds = {"ranks", "size", "box", "convergence", "front", "digits", "designs", "attainment"}
+    assert {word for path in plots for word in path.stem.split("-")} >= kinds
+    assert all(
+        path.read_bytes().startswith(start) and b"/Type3" not in path.read_bytes() for path in plots
+    )
+    assert (tmp_path / "results/s/stats/report.html").read_text().count("<svg") == len(plots)
 
 
 def test_opening_a_folder_runs_none_of_its_code(cli, write, tmp_path):

@@ -18,7 +18,7 @@ problems:
 solvers:
   - basc
   - {name: nsga2-post, label: "a_b&50%#<i>[red]", mutation_probability: 1}
-  - {name: moead-pre, label: '[\θ|é^~$]'}
+  - {name: moead-pre, label: '[\θ|é^~$]µΩΛ°'}
 stats: {indicators: [igd, delta], published: paper.csv}
 """
 HEADERS = {

@@ -1,7 +1,9 @@
 import pytest
 
 from emo_runner import InputError
+from emo_runner.analysis.analyse import analyse_folder
 from emo_runner.config.load import load_experiment
+from emo_runner.execution.study import Study
 from support import ROOT
 
 GOOD = """\
@@ -102,5 +104,14 @@ def test_lists_expand_and_lattices_are_reported(write):
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda path: path.stem
 )
-def test_shipped_studies_are_valid(path):
+def test_every_shipped_study_runs_at_a_tiny_budget(path, tmp_path):
     assert len(list(load_experiment(path).runs())) > 10
+    tiny = Study.plan(load_experiment(path, seeds=1, evaluations=500), tmp_path)
+    assert {outcome.status for _, outcome in tiny.execute(jobs=1)} == {"ok"}
+    analysis = analyse_folder(tmp_path, {"front_points": 100}, jobs=1, plots=False)
+    scored = {
+        (each.scores.problem, solver)
+        for each in analysis.comparisons[0].problems
+        for solver in each.summaries
+    }
+    assert scored == {(cell.problem_label, cell.solver_label) for cell in tiny.experiment.cells}

@@ -1,7 +1,7 @@
 import pytest
 
 from emo_runner import InputError
-from emo_runner.files.points import read_point_sets
+from emo_runner.files.points import read_front
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text, read_table
 
@@ -58,5 +58,5 @@ def test_text_cannot_become_a_formula_and_survives_a_round_trip():
     "text", ["1 2.5\n3\t4\n", "# front\n1,2.5\n3,4\n", "1;2,5\n3;4\n", "id,F2,f1\n7,2.5,1\n8,4,3\n"]
 )
 def test_points_with_or_without_a_header(text):
-    (points,) = read_point_sets(Source("p", text.encode()), ["f1", "f2"])
+    points, _ = read_front(Source("p", text.encode()), ["f1", "f2"])
     assert points.tolist() == [[1, 2.5], [3, 4]]

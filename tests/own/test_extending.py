@@ -99,7 +99,7 @@ def test_imported_fronts_appear_in_tables_and_survive_a_rerun(cli, write, tmp_pa
     write("wide.txt", "1 2 3")
     for name, words in {
         "objects.mat": "writematrix",
-        "wide.txt": "wide.txt:1: has 3 values",
+        "wide.txt": "wide.txt: has 3 values",
     }.items():
         assert words in cli("import", name, *arguments[4:], status=2).stderr
 

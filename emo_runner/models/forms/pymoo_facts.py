@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,7 +106,7 @@ def front_of(problem: Any) -> Floats | None:
             lambda seed=None: generator if seed is None else seeded(seed),
         ),
     ):
-        front = np.array(problem.pareto_front(), dtype=float, ndmin=2)
+        front = np.array(copy(problem).pareto_front(), dtype=float, ndmin=2)
         front = front[np.isfinite(front).all(axis=1)]
         if front.shape[1:] == (problem.n_obj,) and len(front):
             return front

@@ -14,7 +14,7 @@ from emo_runner.core.space import Bits
 from emo_runner.errors import InputError, inside
 from emo_runner.problems.factory.plant import Plant, generate
 from emo_runner.problems.factory.readers import read_published, read_tables
-from emo_runner.problems.registry import InstanceSettings, register
+from emo_runner.problems.registry import InstanceSettings, Suite, register
 
 
 class FactorySettings(InstanceSettings):
@@ -98,5 +98,9 @@ def _build(settings: FactorySettings) -> Model:
 
 
 register(
-    "mobcpp", "batch production: makespan against the largest surplus", FactorySettings, _build
+    "mobcpp",
+    "batch production: makespan against the largest surplus",
+    FactorySettings,
+    _build,
+    Suite.PLANNING,
 )

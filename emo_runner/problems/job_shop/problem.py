@@ -16,7 +16,7 @@ from emo_runner.core.space import Space, numbered
 from emo_runner.errors import InputError
 from emo_runner.problems.job_shop.generators import fab_shop, random_shop
 from emo_runner.problems.job_shop.instance import Shop, read_shop
-from emo_runner.problems.registry import InstanceSettings, grouped, register
+from emo_runner.problems.registry import InstanceSettings, Suite, grouped, register
 
 
 class ShopSettings(InstanceSettings):
@@ -92,4 +92,5 @@ register(
     "job shop with batches; levels (weighted tardiness, workload), (makespan, late jobs)",
     ShopSettings,
     _build,
+    Suite.PLANNING,
 )

@@ -21,7 +21,7 @@ from emo_runner.models.simulation import Outputs, Simulation
 from emo_runner.models.site import Site
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.variables import declare
-from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType
+from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,6 +140,11 @@ def build(settings: OwnSettings) -> OwnModel:
 PROBLEMS.add(
     OWN,
     ProblemType(
-        OWN, "your own: an entry with a label and no name", OwnSettings, build, lambda keys, _: keys
+        OWN,
+        "your own: an entry with a label and no name",
+        OwnSettings,
+        build,
+        Suite.YOURS,
+        lambda keys, _: keys,
     ),
 )

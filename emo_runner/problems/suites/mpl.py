@@ -10,7 +10,7 @@ from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Model
 from emo_runner.core.space import Bits, Reals, numbered
-from emo_runner.problems.registry import ProblemSettings, grouped, register
+from emo_runner.problems.registry import ProblemSettings, Suite, grouped, register
 
 # A row of item values per objective, chain by chain; then the items' weights.
 _MPL0 = [
@@ -117,4 +117,4 @@ for _name, _summary, _build in (
         partial(_plane, Mpl3, np.pi, ((0, 1), (2,)), lambda _: np.divide(_MPL3_FRONT, [3, 1, 3])),
     ),
 ):
-    register(_name, _summary, ProblemSettings, _build)
+    register(_name, _summary, ProblemSettings, _build, Suite.PRIORITIES)

@@ -11,7 +11,7 @@ from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Model
 from emo_runner.core.space import Reals, numbered
-from emo_runner.problems.registry import ProblemSettings, grouped, register
+from emo_runner.problems.registry import ProblemSettings, Suite, grouped, register
 
 
 def _ring(priority: Priority) -> Floats | None:
@@ -46,4 +46,6 @@ for _name, _summary, _kernel, _bound, _sizes in (
     ),
     ("pl-c", "levels (3, 2, 3): thin arcs", PlC, 10, (3, 2, 3)),
 ):
-    register(_name, _summary, ProblemSettings, partial(_build, _kernel, _bound, _sizes))
+    register(
+        _name, _summary, ProblemSettings, partial(_build, _kernel, _bound, _sizes), Suite.PRIORITIES
+    )

@@ -19,7 +19,7 @@ from emo_runner.core.weights import SMALLEST_WEIGHT, lattice
 from emo_runner.solvers.decomposition.moead_de import Differential
 from emo_runner.solvers.decomposition.parts import FAMILY
 from emo_runner.solvers.geometry import distinct_front, first_front, on_simplex, to_unit_cube
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 # The weights stay as they are for the rest of the budget.
@@ -77,6 +77,7 @@ def _redirect(
     parameters=Parameters,
     variables=("real",),
     constraints=False,
+    use=Use.MANY,
     **FAMILY,
 )
 def lsea(search: Search, parameters: Parameters) -> Population:

@@ -21,7 +21,7 @@ from emo_runner.solvers.decomposition.parts import (
     new_sweep,
     sweep_to_the_end,
 )
-from emo_runner.solvers.registry import PAINT_FACTORY, solver, variant
+from emo_runner.solvers.registry import PAINT_FACTORY, Use, solver, variant
 from emo_runner.solvers.search import Search
 
 Scalarising = Literal[
@@ -77,6 +77,7 @@ variant(
     "moead-bits",
     "MOEA/D as the MO-P3 paper ran it: weighted sums, one-point crossover, an archive",
     of="moead",
+    use=Use.BITS,
     scalarising="weighted-sum",
     reach=0.5,
     strict=True,

@@ -10,7 +10,7 @@ from emo_runner.core.settings import Probability
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition, new_sweep
 from emo_runner.solvers.geometry import SMALLEST_RANGE, off_diagonal, to_unit_cube
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -38,6 +38,7 @@ def estimate_centre(f: Floats) -> float:
     "MOEA/D that bends its weights to the front's curvature",
     paper="Takagi, Takadama and Sato 2019",
     parameters=Parameters,
+    use=Use.MANY,
     **FAMILY,
 )
 def moead_cwv(search: Search, parameters: Parameters) -> Population:

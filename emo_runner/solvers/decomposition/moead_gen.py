@@ -12,7 +12,7 @@ from emo_runner.solvers.decomposition.parts import (
     new_sweep,
     sweep_to_the_end,
 )
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -26,6 +26,7 @@ class Parameters(Decomposition):
     "MOEA/D with an augmented Tchebycheff function",
     paper="as used by Wang, Li, Yang and Ishibuchi 2023",
     parameters=Parameters,
+    use=Use.RESISTANT,
     **FAMILY,
 )
 def moead_gen(search: Search, parameters: Parameters) -> Population:

@@ -14,7 +14,7 @@ from emo_runner.core.parameters import Parameters as Common
 from emo_runner.core.settings import Integer, Probability
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.geometry import blended
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -53,6 +53,7 @@ def _allocate(search: Search, regions: Indices, u: Floats, shape: tuple[int, int
     variables=("real",),
     constraints=False,
     min_objectives=2,
+    use=Use.RESISTANT,
 )
 def moead_omdea(search: Search, parameters: Parameters) -> Population:
     m, problem, rng = search.objectives, search.problem, search.rng

@@ -13,7 +13,7 @@ from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.moead_de import Differential
 from emo_runner.solvers.decomposition.parts import FAMILY
 from emo_runner.solvers.geometry import first_front
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -34,6 +34,7 @@ class Parameters(Differential):
     parameters=Parameters,
     variables=("real",),
     constraints=False,
+    use=Use.MANY,
     **FAMILY,
 )
 def moead_pas(search: Search, parameters: Parameters) -> Population:

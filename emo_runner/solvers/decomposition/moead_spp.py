@@ -14,7 +14,7 @@ from emo_runner.core.settings import Integer, Number
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition, new_sweep
 from emo_runner.solvers.geometry import scaled
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 _SHAPES = (0.27, 0.36, 0.43, 0.5, 0.57, 0.66, 0.75, 0.86, 1, 1.15, 1.35, 1.6, 2, 2.4, 3.1, 4.2, 6.5)
@@ -67,6 +67,7 @@ def adjusted_weights(shape: float, size: int, objectives: int) -> Floats:
     "on the objectives' units. As in the paper's listing, neighbourhoods are not rebuilt.",
     parameters=Parameters,
     constraints=False,
+    use=Use.RESISTANT,
     **FAMILY,
 )
 def moead_spp(search: Search, parameters: Parameters) -> Population:

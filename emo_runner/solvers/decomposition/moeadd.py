@@ -9,7 +9,7 @@ from emo_ext.selection.directions import Directions
 from emo_runner.core.settings import Number, Probability
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -24,6 +24,7 @@ class Parameters(Decomposition):
     paper="Li, Deb, Zhang and Kwong 2015",
     notes="As in PlatEMO, regions are angles about the origin: it suits non-negative objectives.",
     parameters=Parameters,
+    use=Use.MANY,
     **FAMILY,
 )
 def moeadd(search: Search, parameters: Parameters) -> Population:

@@ -13,7 +13,7 @@ from emo_runner.core.settings import Number
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY
 from emo_runner.solvers.geometry import SMALLEST_RANGE
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -30,6 +30,7 @@ class Parameters(Operators):
     paper="Cheng, Jin, Olhofer and Sendhoff 2016",
     notes="Directions without a solution stay empty, so the population can shrink.",
     parameters=Parameters,
+    use=Use.MANY,
     **FAMILY,
 )
 def rvea(search: Search, parameters: Parameters) -> Population:

@@ -12,7 +12,7 @@ from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.geometry import SMALLEST_RANGE, off_diagonal, unit_vectors
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -60,6 +60,7 @@ def _survive(ranker: Ranker, candidates: Population, size: int) -> tuple[Populat
     "scaled, as in the paper; PlatEMO scales first.",
     population="pairwise",
     min_objectives=2,
+    use=Use.MANY,
 )
 def age_moea(search: Search, parameters: Operators) -> Population:
     ranker = Ranker([search.objectives])

@@ -23,7 +23,7 @@ from emo_runner.solvers.geometry import (
     to_unit_cube,
     unit_vectors,
 )
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -91,6 +91,7 @@ def _signals(search: Search, f: Floats, ideal: Floats, guide: _Guide) -> Floats:
     constraints=False,
     population="lattice",
     min_objectives=2,
+    use=Use.MANY,
 )
 def dea_gng(search: Search, parameters: Parameters) -> Population:
     size, weights = search.size, lattice(search.size, search.objectives)

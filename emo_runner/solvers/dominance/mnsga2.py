@@ -10,7 +10,7 @@ from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Probability
 from emo_runner.solvers.dominance.nsga2 import evolve
 from emo_runner.solvers.geometry import blended
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -26,6 +26,7 @@ class Parameters(Operators):
     "NSGA-II on objectives blended with their mean",
     paper="Pang, Ishibuchi and Shang 2020",
     parameters=Parameters,
+    use=Use.RESISTANT,
 )
 def mnsga2(search: Search, parameters: Parameters) -> Population:
     return evolve(search, Ranker([search.objectives]), partial(blended, alpha=parameters.alpha))

@@ -7,7 +7,7 @@ from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 # What is ranked in place of the objectives.
@@ -44,6 +44,7 @@ variant(
     "nsga2-bits",
     "NSGA-II as the MO-P3 paper describes it: uniform crossover, an archive",
     of="nsga2",
+    use=Use.BITS,
     bit_crossover="uniform",
     crossover_probability=0.9,
     archive=True,

@@ -9,7 +9,7 @@ from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_runner.core.parameters import Operators
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -26,6 +26,7 @@ class Parameters(Operators):
     parameters=Parameters,
     population="lattice",
     min_objectives=2,
+    use=Use.MANY,
 )
 def nsga3(search: Search, parameters: Parameters) -> Population:
     directions = Directions(lattice(search.size, search.objectives))

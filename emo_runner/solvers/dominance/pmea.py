@@ -13,7 +13,7 @@ from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number
 from emo_runner.solvers.geometry import scaled, unit_vectors
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -55,6 +55,7 @@ def thinned(f: Floats, ideal: Floats, size: int) -> Indices:
     parameters=Parameters,
     constraints=False,
     population="pairwise",
+    use=Use.RESISTANT,
 )
 def pmea(search: Search, parameters: Parameters) -> Population:
     ranker, population = Ranker([search.objectives]), search.random_population()

@@ -15,7 +15,7 @@ from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -58,6 +58,7 @@ def _seek_axes(search: Search, parameters: Parameters) -> Population:
     constraints=False,
     population="lattice",
     min_objectives=2,
+    use=Use.MANY,
 )
 def maoea_igd(search: Search, parameters: Parameters) -> Population:
     near_axes = _seek_axes(search, parameters)

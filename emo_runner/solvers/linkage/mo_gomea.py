@@ -10,7 +10,7 @@ from emo_ext.linkage.mixing import Herd, Mixer
 from emo_ext.population import Population
 from emo_runner.core.settings import any_case
 from emo_runner.solvers.linkage import FAMILY, Archiving, running
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 _SMALLEST, _MOST_POPULATIONS = 8, 20
@@ -36,6 +36,7 @@ def turns() -> Iterator[int]:
     notes="The archive is unbounded. A generation that tries nothing new costs one random "
     "evaluation, so that a run on an exhausted space ends.",
     parameters=Parameters,
+    use=Use.BITS,
     **FAMILY,
 )
 def mo_gomea(search: Search, parameters: Parameters) -> Population:

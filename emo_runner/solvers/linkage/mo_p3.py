@@ -12,7 +12,7 @@ from emo_ext.types import Floats
 from emo_runner.core.settings import any_case
 from emo_runner.solvers.geometry import to_unit_cube
 from emo_runner.solvers.linkage import FAMILY, Archiving, running
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 
@@ -42,6 +42,7 @@ def smart_weights(front: Floats, rng: Rng) -> Floats:
     notes="It follows the authors' program where that differs from the paper. Objectives are "
     "summed unscaled unless `normalise` is set.",
     parameters=Parameters,
+    use=Use.BITS,
     **FAMILY,
 )
 def mo_p3(search: Search, parameters: Parameters) -> Population:

@@ -13,7 +13,7 @@ from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number, any_case
 from emo_runner.solvers.dominance.nsga2 import survive
-from emo_runner.solvers.registry import solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 
@@ -50,6 +50,7 @@ def margins_for(f: Floats, progress: float, gap: str) -> Floats:
     "the tested level's change, and the test wraps round to the first.",
     parameters=Parameters,
     priority="levels",
+    use=Use.LEVELS,
 )
 def basc(search: Search, parameters: Parameters) -> Population:
     strict, relaxed = search.priority.ranker(), search.priority.ranker()

@@ -7,7 +7,7 @@ from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.nsga2 import evolve
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -23,6 +23,7 @@ def level_weights(lengths: list[int], time: float) -> Floats:
     paper="Chang, Hsieh and Lin 2002, as summarised in the chains paper",
     notes="No formulas were available. The run ends on the lowest priorities, so it scores badly.",
     priority="chains",
+    use=Use.CHAINS,
 )
 def chang_weighting(search: Search, parameters: Operators) -> Population:
     lengths, evaluator = list(map(len, search.priority.chains)), search.evaluator

@@ -12,7 +12,7 @@ from emo_runner.solvers.decomposition.parts import (
     sweep_to_the_end,
 )
 from emo_runner.solvers.priority.pc_nsga2 import PAPER
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -27,6 +27,7 @@ class Parameters(Decomposition):
     notes="Algorithm 2 updates the ideal point as if maximising; here it is the minimum.",
     parameters=Parameters,
     priority="chains",
+    use=Use.CHAINS,
     **FAMILY,
 )
 def pc_moead(search: Search, parameters: Parameters) -> Population:

@@ -3,7 +3,7 @@
 from emo_ext.population import Population
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.nsga2 import evolve
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 PAPER = (
@@ -17,6 +17,7 @@ PAPER = (
     "NSGA-II with dominance and crowding on priority chains",
     paper=PAPER,
     priority="chains",
+    use=Use.CHAINS,
 )
 def pc_nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, search.priority.ranker())

@@ -3,7 +3,7 @@
 from emo_ext.population import Population
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.nsga2 import evolve
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -12,6 +12,7 @@ from emo_runner.solvers.search import Search
     "NSGA-II with sub-fronts and crowding by priority levels",
     paper="Lai, Fiaschi, Cococcioni and Deb 2021",
     priority="levels",
+    use=Use.LEVELS,
 )
 def pl_nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, search.priority.ranker())

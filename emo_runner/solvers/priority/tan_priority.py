@@ -7,7 +7,7 @@ from emo_ext.selection.mating import tournament
 from emo_ext.selection.sharing import count_ranks, nearby_mates, niche_counts, sharing_radius
 from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
-from emo_runner.solvers.registry import solver
+from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
@@ -28,6 +28,7 @@ def _survive(search: Search, candidates: Population) -> tuple[Population, Floats
     "is its place in its chain, and there are no goals.",
     priority="chains",
     population="pairwise",
+    use=Use.CHAINS,
 )
 def tan_priority(search: Search, parameters: Operators) -> Population:
     population, keys, radius = _survive(search, search.random_population())

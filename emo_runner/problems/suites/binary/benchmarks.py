@@ -11,7 +11,7 @@ from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.core.problem import Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Bits
-from emo_runner.problems.registry import ProblemSettings, register
+from emo_runner.problems.registry import ProblemSettings, Suite, register
 
 
 class Length(ProblemSettings):
@@ -39,7 +39,13 @@ def _build(kernel: type[BitFunction], settings: Length) -> Model:
 
 
 register(
-    "zeromax-onemax", "the numbers of ones and of zeros", Length, partial(_build, ZeromaxOnemax)
+    "zeromax-onemax",
+    "the numbers of ones and of zeros",
+    Length,
+    partial(_build, ZeromaxOnemax),
+    Suite.BITS,
 )
-register("trap5-invtrap5", "deceptive blocks of five bits", Length, partial(_build, Trap5))
-register("lotz", "leading ones against trailing zeros", Length, partial(_build, Lotz))
+register(
+    "trap5-invtrap5", "deceptive blocks of five bits", Length, partial(_build, Trap5), Suite.BITS
+)
+register("lotz", "leading ones against trailing zeros", Length, partial(_build, Lotz), Suite.BITS)

@@ -9,7 +9,7 @@ from emo_ext.rng import Rng
 from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.core.problem import Model
 from emo_runner.files.lines import Lines
-from emo_runner.problems.registry import register
+from emo_runner.problems.registry import Suite, register
 from emo_runner.problems.suites.binary.sized import MAX_SUMS, SumSettings
 
 _LARGEST = 10**9
@@ -51,4 +51,10 @@ def _build(settings: SumSettings) -> Model:
     return settings.model(partial(Knapsack, np.array(weights), np.array(profits), capacities))
 
 
-register("knapsack", "one selection for several knapsacks, with greedy repair", SumSettings, _build)
+register(
+    "knapsack",
+    "one selection for several knapsacks, with greedy repair",
+    SumSettings,
+    _build,
+    Suite.BITS,
+)

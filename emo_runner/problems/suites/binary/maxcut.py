@@ -14,7 +14,7 @@ from emo_ext.rng import Rng
 from emo_runner.core.problem import Model
 from emo_runner.files.lines import Lines
 from emo_runner.files.source import Source
-from emo_runner.problems.registry import register
+from emo_runner.problems.registry import Suite, register
 from emo_runner.problems.suites.binary.sized import MAX_BITS, MAX_SUMS, SumSettings
 
 _MAX_WEIGHT = 500_000  # so that a vertex's sum fits 32 bits
@@ -66,4 +66,10 @@ def _build(settings: GraphSettings) -> Model:
     return settings.model(partial(MaxCut, weights))
 
 
-register("maxcut", "weighted cuts of a graph; generated ones are complete", GraphSettings, _build)
+register(
+    "maxcut",
+    "weighted cuts of a graph; generated ones are complete",
+    GraphSettings,
+    _build,
+    Suite.BITS,
+)

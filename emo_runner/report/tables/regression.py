@@ -4,7 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from emo_runner.analysis.regression import Finding
-from emo_runner.report.model import Table, cells, number, p_value
+from emo_runner.report.tables.model import Table, cells, number, p_value
 
 
 def _describe(finding: Finding) -> str:

@@ -1,18 +1,21 @@
 """The report: one HTML file, without scripts and without the network."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib.metadata import version
 
 from emo_runner.analysis.analyse import Analysis
 from emo_runner.analysis.scoring import MOST_PLOTTED
 from emo_runner.core.version import VERSION
-from emo_runner.report.figures import Figure
-from emo_runner.report.finding import finding
-from emo_runner.report.model import Cell, Table, cells
-from emo_runner.report.svg import escape
+from emo_runner.report.figures.model import Figure
+from emo_runner.report.pages.finding import finding
+from emo_runner.report.tables.html import details, escape, html_table
+from emo_runner.report.tables.model import Table, cells
 
-_OPEN_ROWS, _OPEN_PROBLEMS = 40, 4
+# A figure with its SVG.
+_Drawn = tuple[Figure, str]
+
+_OPEN_PROBLEMS = 4
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
@@ -25,6 +28,7 @@ nav a { margin-right: 1.4rem; color: #0072b2; text-decoration: none }
 h2 { margin-top: 2.2rem; scroll-margin-top: 3.5rem }
 .finding { border-left: 4px solid #0072b2; background: #f3f8fb; padding: .7rem 1rem;
   margin: 1rem 0 }
+.warning { border-color: #d55e00; background: #fdf3ec }
 .finding p, .finding ul { margin: .25rem 0 }
 summary { cursor: pointer; font-weight: 600; padding: .45rem 0 }
 details { border-bottom: 1px solid #eee }
@@ -42,10 +46,10 @@ svg { max-width: 100%; height: auto }
 """
 
 
-def html(analysis: Analysis, tables: list[Table], figures: list[Figure]) -> str:
-    sections = {"Finding": _findings(analysis), "Tables": map(_table, tables)}
-    if overall := [figure for figure in figures if figure.problem is None]:
-        sections["Ranks"] = map(_figure, overall)
+def html(analysis: Analysis, tables: list[Table], figures: list[_Drawn]) -> str:
+    sections = {"Finding": _findings(analysis), "Tables": map(html_table, tables)}
+    if overall := [each for each in figures if each[0].problem is None]:
+        sections["Overall"] = map(_figure, overall)
     if len(overall) < len(figures):
         sections["Problems"] = _problems(analysis, figures)
     sections["Method"] = _method(analysis)
@@ -60,43 +64,26 @@ def html(analysis: Analysis, tables: list[Table], figures: list[Figure]) -> str:
 
 
 def _findings(analysis: Analysis) -> Iterator[str]:
+    for warning in analysis.warnings:
+        yield f'<div class="finding warning"><p>{escape(warning)}</p></div>'
     for comparison in analysis.comparisons:
         headline, *rest = map(escape, finding(comparison))
         items = "".join(f"<li>{sentence}</li>" for sentence in rest)
         yield f'<div class="finding"><p><strong>{headline}</strong></p><ul>{items}</ul></div>'
 
 
-def _details(title: str, content: str, is_open: bool) -> str:
-    return f"<details{' open' * is_open}><summary>{escape(title)}</summary>{content}</details>"
+def _figure(drawn: _Drawn) -> str:
+    figure, svg = drawn
+    return f"<figure>{svg}<figcaption>{escape(figure.caption)}</figcaption></figure>"
 
 
-def _rows(rows: Iterable[list[Cell]], tag: str = "td") -> str:
-    def tagged(cell: Cell) -> str:
-        mark = ' class="best"' * cell.best
-        return f"<{tag}{mark}>{escape(cell.text)}</{tag}>"
-
-    return "".join(f"<tr>{''.join(map(tagged, row))}</tr>" for row in rows)
-
-
-def _table(table: Table) -> str:
-    head, notes = _rows([cells(*table.header)], "th"), escape(" ".join(table.notes))
-    grid = f"<thead>{head}</thead><tbody>{_rows(table.rows)}</tbody>"
-    grid += f"<tfoot>{_rows(table.footer)}</tfoot>"
-    content = f'<div class="scroll"><table>{grid}</table></div><p class="note">{notes}</p>'
-    return _details(table.title, content, len(table.rows) <= _OPEN_ROWS)
-
-
-def _figure(figure: Figure) -> str:
-    return f"<figure>{figure.svg}<figcaption>{escape(figure.caption)}</figcaption></figure>"
-
-
-def _problems(analysis: Analysis, figures: list[Figure]) -> Iterator[str]:
+def _problems(analysis: Analysis, figures: list[_Drawn]) -> Iterator[str]:
     by_problem: dict[str, list[str]] = {}
-    for figure in figures:
+    for figure, svg in figures:
         if figure.problem is not None:
-            by_problem.setdefault(figure.problem, []).append(_figure(figure))
+            by_problem.setdefault(figure.problem, []).append(_figure((figure, svg)))
     for place, (problem, drawn) in enumerate(by_problem.items()):
-        yield _details(problem, "".join(drawn), place == 0 or len(by_problem) <= _OPEN_PROBLEMS)
+        yield details(problem, "".join(drawn), place == 0 or len(by_problem) <= _OPEN_PROBLEMS)
     if len(analysis.comparisons[0].problems) > MOST_PLOTTED:
         yield f'<p class="note">Only the first {MOST_PLOTTED} problems are drawn.</p>'
 
@@ -123,7 +110,7 @@ def _method(analysis: Analysis) -> Iterator[str]:
         )
         for each in manifest.solvers
     ]
-    yield _table(Table("Solvers", ["label", "solver", "parameters"], rows))
+    yield html_table(Table("Solvers", ["label", "solver", "parameters"], rows))
     rows = [
         cells(
             each.problem,
@@ -134,4 +121,6 @@ def _method(analysis: Analysis) -> Iterator[str]:
         )
         for each in manifest.cells
     ]
-    yield _table(Table("Runs", ["problem", "solver", "population", "evaluations", "seeds"], rows))
+    yield html_table(
+        Table("Runs", ["problem", "solver", "population", "evaluations", "seeds"], rows)
+    )

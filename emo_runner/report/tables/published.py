@@ -2,7 +2,7 @@
 
 from emo_runner.analysis.analyse import Analysis
 from emo_runner.config.published import Published
-from emo_runner.report.model import Cell, Table, cells, number
+from emo_runner.report.tables.model import Cell, Table, cells, number
 from emo_runner.stats.comparison import Comparison, ProblemComparison
 
 # (solver, level) -> the paper's entry

@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from emo_runner.report.model import Cell, Table
+from emo_runner.report.tables.model import Cell, Table
 
 
 def plain(text: str, style: str = "") -> Text:

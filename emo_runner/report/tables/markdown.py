@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from emo_runner.report.model import Cell, Table
+from emo_runner.report.tables.model import Cell, Table
 
 
 def escape(text: str) -> str:

@@ -1,8 +1,10 @@
 """Tables as a LaTeX document. Each can be copied into a paper that loads booktabs and longtable."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 
-from emo_runner.report.model import Cell, Table
+from emo_runner.report.tables.model import Cell, Table
 
 _PAGE_CHARACTERS = 165
 _PREAMBLE = r"""\documentclass{article}
@@ -25,6 +27,35 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "*": "{*}",
     "`": r"\textasciigrave{}",
 }
+_LIKE_LATIN = {
+    "alpha": "A", "beta": "B", "epsilon": "E", "zeta": "Z", "eta": "H", "iota": "I", "kappa": "K",
+    "mu": "M", "nu": "N", "omicron": "O", "rho": "P", "tau": "T", "chi": "X",
+}  # fmt: skip
+_GREEK = {
+    *_LIKE_LATIN, "gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "upsilon", "phi", "psi",
+    "omega",
+}  # fmt: skip
+_SYMBOLS = {
+    unicodedata.lookup(name): rf"\ensuremath{{{command}}}"
+    for name, command in {
+        "MICRO SIGN": r"\mu",
+        "OHM SIGN": r"\Omega",
+        "INCREMENT": r"\Delta",
+        "GREEK SMALL LETTER EPSILON": r"\varepsilon",
+        "GREEK LUNATE EPSILON SYMBOL": r"\epsilon",
+        "GREEK SMALL LETTER FINAL SIGMA": r"\varsigma",
+        "GREEK THETA SYMBOL": r"\vartheta",
+        "GREEK PHI SYMBOL": r"\phi",
+        "DEGREE SIGN": r"^\circ",
+        "PLUS-MINUS SIGN": r"\pm",
+        "MIDDLE DOT": r"\cdot",
+        "SUPERSCRIPT TWO": "^2",
+        "SUPERSCRIPT THREE": "^3",
+        "MINUS SIGN": "-",
+        "LESS-THAN OR EQUAL TO": r"\leq",
+        "GREATER-THAN OR EQUAL TO": r"\geq",
+    }.items()
+}
 
 
 def escape(text: str) -> str:
@@ -34,6 +65,18 @@ def escape(text: str) -> str:
 def _character(character: str) -> str:
     if " " <= character <= "~" or "\xc0" <= character <= "\xff":
         return _SPECIAL.get(character, character)
+    if character in _SYMBOLS:
+        return _SYMBOLS[character]
+    # The name of a Greek letter is also LaTeX's, unless a Latin letter looks the same.
+    if greek := re.fullmatch(
+        r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")
+    ):
+        name = greek[2].lower().replace("lamda", "lambda")
+        latin = _LIKE_LATIN.get(name, "")
+        if greek[1] == "CAPITAL" and name in _GREEK:
+            return latin or rf"\ensuremath{{\{name.capitalize()}}}"
+        if name in _GREEK:
+            return "o" if name == "omicron" else rf"\ensuremath{{\{name}}}"
     # pdfLaTeX stops at a character for which it has no glyph.
     return f"{{[}}U+{ord(character):04X}]"
 

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 
 from emo_runner.analysis.analyse import Analysis
-from emo_runner.report.model import Cell, Table, cells, number, p_value
-from emo_runner.report.published import published_table
+from emo_runner.report.tables.model import Cell, Table, cells, number, p_value
+from emo_runner.report.tables.published import published_table
 from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
 
+_SUMMARIES = {"mean": "mean (std)", "median": "median (IQR)"}
 _EFFORT = "evaluations-to-front"
 
 
@@ -16,7 +17,9 @@ def tables_of(analysis: Analysis) -> Iterator[Table]:
         yield _score_table(analysis.name, comparison)
         if ranking := comparison.overall:
             yield _rank_table(
-                comparison, ranking, "problems, on means" if comparison.ranking else "seeds"
+                comparison,
+                ranking,
+                f"problems, on {comparison.rules.summary}s" if comparison.ranking else "seeds",
             )
         if published := published_table(analysis, comparison):
             yield published
@@ -38,8 +41,9 @@ def _score_table(name: str, comparison: Comparison) -> Table:
         for solver in comparison.solvers
     ]
     better = "higher" if comparison.problems[0].scores.maximize else "lower"
+    shown = _SUMMARIES[comparison.rules.summary]
     return Table(
-        f"{name}: {comparison.indicator}, mean (std); {better} is better",
+        f"{name}: {comparison.indicator}, {shown}; {better} is better",
         [*keys, *comparison.solvers],
         rows,
         keys=len(keys),
@@ -52,9 +56,11 @@ def _score_cell(problem: ProblemComparison, solver: str, level: int) -> Cell:
     summary, verdict = problem.summaries.get(solver), problem.verdicts.get(solver)
     if summary is None:
         return Cell("" if level else "no runs")
-    parts = [number(summary.mean[level])]
-    if summary.scored > 1:
-        parts.append(f"({number(summary.std[level], 2)})")
+    by_mean = problem.summary == "mean"
+    middle, spread = (summary.mean, summary.std) if by_mean else (summary.median, summary.iqr)
+    parts = [number(middle[level])]
+    if (summary.scored if by_mean else summary.runs) > 1:
+        parts.append(f"({number(spread[level], 2)})")
     if level == 0 and (summary.scored < summary.runs or problem.scores.indicator == _EFFORT):
         parts.append(f"[{summary.scored}/{summary.runs}]")
     if verdict and level == (0 if verdict.mark == "=" else verdict.level - 1):
@@ -87,10 +93,11 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     summaries = [summary for problem in problems for summary in problem.summaries.values()]
     if counts := sorted({summary.runs for summary in summaries}):
         yield f"Runs per cell: {counts[0]}" + (f" to {counts[-1]}." if len(counts) > 1 else ".")
+    counted = "are not in the mean" if rules.summary == "mean" else "count in the median"
     if comparison.indicator == _EFFORT:
-        yield "[k/n] is the success rate. Misses rank last and are not in the mean."
+        yield f"[k/n] is the success rate. Misses rank last and {counted}."
     elif any(summary.scored < summary.runs for summary in summaries):
-        yield "[k/n]: k of n runs have a score. The others rank last and are not in the mean."
+        yield f"[k/n]: k of n runs have a score. The others rank last and {counted}."
     if comparison.indicator == "hv" and (
         empty := [p.scores.problem for p in problems if _mostly_zero(p)]
     ):

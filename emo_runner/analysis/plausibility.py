@@ -1,0 +1,73 @@
+"""Results that are too good to be true, and what most likely went wrong."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.analysis.portrait import thinned
+from emo_runner.indicators.reference import POOLED, References
+
+# In ranges of the front: how far results must pass most of its points, or its best value.
+_MOST_POINTS_BY, _BEST_VALUE_BY = 0.1, 1.0
+_SAMPLE = 200
+
+
+def beaten_front(
+    label: str, names: Sequence[str], references: References, found: dict[str, dict[int, Floats]]
+) -> Iterator[str]:
+    reference, priority = references.preferred, references.priority
+    if reference.kind == POOLED or not len(reference.points):
+        return
+    # Later levels may rightly be better than the optimum's, at the price of the first.
+    level = list(priority.levels[0])
+    signs, extent = np.array(priority.signs)[level], reference.fitted_extent()[level]
+    front = reference.points.clip(-1e150, 1e150)[:, level] * signs
+    culprits = {}
+    for solver, runs in found.items():
+        points = np.vstack(list(runs.values())).clip(-1e150, 1e150)[:, level] * signs
+        if len(points) and _is_far_ahead(points / extent, front / extent):
+            culprits[solver] = points
+    if not culprits:
+        return
+    flipped = _flipped(np.vstack(list(culprits.values())), front, extent)
+    some = len(culprits) < len(found)
+    if flipped:
+        whose = (
+            "those results, or in the front"
+            if some or reference.kind != "given front"
+            else "the front's file"
+        )
+        cause = (
+            f"the sign of {', '.join(names[level[i]] for i in flipped)} is flipped in {whose}, as "
+            "by a tool that only minimises"
+        )
+    elif reference.kind == "given front" and not some:
+        cause = (
+            "the front is for other settings, has its columns in another order or unit, or is "
+            "not optimal"
+        )
+    else:
+        cause = (
+            "they are for other settings of the problem, are infeasible, or have other columns "
+            "or units"
+        )
+    yield (
+        f"{label}: the results of {', '.join(culprits)} beat the {reference.kind} by far, so its "
+        f"scores mislead. Most likely {cause}"
+    )
+
+
+def _is_far_ahead(points: Floats, front: Floats) -> bool:
+    if (front.min(axis=0) - points.min(axis=0) > _BEST_VALUE_BY).any():
+        return True
+    sample = thinned(points, 5 * _SAMPLE)
+    leads = [(point - sample).min(axis=1).max() for point in thinned(front, _SAMPLE)]
+    return bool(np.median(leads) > _MOST_POINTS_BY)
+
+
+def _flipped(points: Floats, front: Floats, extent: Floats) -> list[int]:
+    """The objectives in which the results lie much nearer to the front's mirror image."""
+    ours, theirs = np.median(points, axis=0), np.median(front, axis=0)
+    apart = abs(ours - theirs)
+    return np.flatnonzero((abs(ours + theirs) < apart / 2) & (apart > extent / 2)).tolist()

@@ -1,0 +1,75 @@
+"""Numbers as people write them. One that can be read two ways is refused."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from emo_runner.errors import InputError, shown
+
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'\u2019](?=\d{3}(\D|$))")
+
+
+def _plain(cell: str) -> str:
+    return _SPACED.sub("", cell).replace("\u2212", "-")
+
+
+def _value(text: str) -> float:
+    try:
+        return math.nan if text.endswith(",") else float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def is_number(cell: str) -> bool:
+    return not math.isnan(_value(_plain(cell)))
+
+
+class Numerals:
+    """Those of one file. Its other `cells` show what a comma or a point means in it."""
+
+    def __init__(self, cells: Callable[[], Iterable[str]], delimiter: str) -> None:
+        self._cells, self._delimiter = cells, delimiter
+
+    def read(self, cell: str, column: str, infinite: bool = False) -> float:
+        text = _plain(cell)
+        if _GROUPED.fullmatch(text) and (
+            self.doubtful_points if "." in text else not self._decimal_commas
+        ):
+            raise InputError(
+                f"{column} is {cell!r}, which can be read two ways; remove thousands marks or use "
+                "one decimal sign throughout"
+            )
+        value = _value(text)
+        if not cell:
+            raise InputError(f"{column} is empty; fill it in or remove the row")
+        if math.isnan(value) or (math.isinf(value) and not infinite):
+            raise InputError(f"{column} is {shown(cell)}; write a plain number such as 1234.5")
+        return value
+
+    @cached_property
+    def doubtful_points(self) -> bool:
+        """Might 4.200 mean 4200? Semicolons are the mark of a locale where it does."""
+        return self._decimal_commas or (
+            self._delimiter == ";"
+            and not any(
+                re.fullmatch(r"[-+]?\d*\.\d+\S*", cell) and not _GROUPED.fullmatch(cell)
+                for cell in self._cells()
+            )
+        )
+
+    @cached_property
+    def _decimal_commas(self) -> bool:
+        grouped = False
+        for cell in self._cells():
+            if "," in cell and _DECIMAL_COMMA.fullmatch(cell):
+                if not _GROUPED.fullmatch(cell):
+                    return True
+                grouped = True
+        return (
+            grouped
+            and self._delimiter == ";"
+            and not any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for cell in self._cells())
+        )

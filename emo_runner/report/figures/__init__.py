@@ -1,0 +1,1 @@
+"""Each figure is described once, as data, and drawn as SVG or by matplotlib."""

@@ -1,0 +1,31 @@
+"""Which figures an analysis has."""
+
+from collections.abc import Iterator
+
+from emo_runner.analysis.analyse import Analysis
+from emo_runner.analysis.scoring import MOST_PLOTTED
+from emo_runner.report.figures import of_runs, of_scores
+from emo_runner.report.figures.model import Figure, Pen
+
+
+def figures_of(analysis: Analysis) -> Iterator[Figure]:
+    pens = {name: Pen(place) for place, name in enumerate(analysis.comparisons[0].solvers)}
+    for comparison in analysis.comparisons:
+        if ranking := comparison.overall:
+            yield of_scores.ranks(ranking, comparison.indicator, comparison.rules.alpha)
+        if analysis.folder:
+            yield from of_scores.against_size(comparison, analysis.folder.manifest.problems, pens)
+        for each in comparison.problems[:MOST_PLOTTED]:
+            if each.scores.samples:
+                yield of_scores.boxes(each.scores, pens)
+    for problem, portrait in analysis.portraits.items():
+        priority = portrait.description.priority()
+        if portrait.curves:
+            yield of_runs.convergence(problem, portrait, pens)
+        yield of_runs.fronts(problem, portrait, pens)
+        if priority.kind == "chains" and len(priority.chains) == 2 and priority.digits > 1:
+            yield of_runs.digits(problem, portrait, pens)
+        if portrait.designs:
+            yield of_runs.designs(problem, portrait, pens)
+        if portrait.surfaces:
+            yield of_runs.attainment(problem, portrait, pens)

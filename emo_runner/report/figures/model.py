@@ -1,0 +1,160 @@
+"""A figure, apart from how it is drawn. All its text is plain: each back end escapes it."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emo_ext.types import Floats
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers; then dashes too.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
+INK, GREY, GRID = "#222", "#b5b5b5", "#e8e8e8"
+
+
+def shortened(text: str, most: int = 28) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def tick_text(value: float, digits: int = 5) -> str:
+    return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+
+
+@dataclass(frozen=True)
+class Pen:
+    """A solver's, by its place in the study; the reference's has none."""
+
+    place: int | None = None
+
+    @property
+    def colour(self) -> str:
+        return GREY if self.place is None else _COLOURS[self.place % len(_COLOURS)]
+
+    @property
+    def dashes(self) -> tuple[int, ...]:
+        return _DASHES[(self.place or 0) // len(_COLOURS) % len(_DASHES)]
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    # Of the values on it.
+    low: float
+    high: float
+    log: bool = False
+
+    @classmethod
+    def fitting(cls, name: str, parts: Iterable[Floats], log_from: float = math.inf) -> "Axis":
+        """It is logarithmic if the values are positive and span this factor."""
+        values = np.concatenate([np.empty(0), *map(np.ravel, parts)])
+        values = values[np.isfinite(values)].clip(-1e300, 1e300)
+        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        return cls(name, low, high, 0 < log_from * low < high)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """With a margin."""
+        low, high = self.low, self.high
+        if self.log:
+            return low / 10**0.1, high * 10**0.1
+        flat = high - low <= 1e-9 * abs(high) + 1e-300
+        margin = (0.1 * abs(high) or 1) if flat else 0.04 * (high - low)
+        return low - margin, high + margin
+
+    def shares(self, values: Floats) -> Floats:
+        """From 0 to 1 between the limits."""
+        ends, values = np.array(self.limits), np.clip(values, *self.limits)
+        if self.log:
+            ends, values = np.log10(ends), np.log10(values)
+        return (values - ends[0]) / (ends[1] - ends[0])
+
+
+@dataclass(frozen=True)
+class Series:
+    pen: Pen
+    # A row per point and a column per axis.
+    points: Floats
+    joined: bool = False
+    marked: bool = True
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Two axes are a plane and three a space; more, or one, stand side by side."""
+
+    axes: list[Axis]
+    series: list[Series]
+    title: str = ""
+
+    def shares(self, series: Series) -> Floats:
+        pairs = zip(self.axes, series.points.T, strict=True)
+        return np.column_stack([axis.shares(column) for axis, column in pairs])
+
+    @property
+    def labelled(self) -> range:
+        """Of many axes side by side, those that there is room to name."""
+        return range(0, len(self.axes), -(-len(self.axes) // 6))
+
+
+@dataclass(frozen=True)
+class Box:
+    label: str
+    pen: Pen
+    # The lower whisker's end, the quartiles and the upper whisker's end; empty without scores.
+    marks: tuple[float, ...]
+    outliers: Floats
+
+
+@dataclass(frozen=True)
+class Boxes:
+    axis: Axis
+    boxes: list[Box]
+
+
+@dataclass(frozen=True)
+class Ranks:
+    # Labels with mean ranks, best first.
+    solvers: list[tuple[str, float]]
+    # The ranks that a bar joins.
+    bar: tuple[float, float] | None
+
+    @property
+    def ticks(self) -> range:
+        return range(1, len(self.solvers) + 1, len(self.solvers) // 15 + 1)
+
+    def labels(self) -> Iterator[tuple[str, float, int, bool]]:
+        """Each text, its rank, its row, and whether it stands on the left. No lines cross."""
+        count = len(self.solvers)
+        for place, (name, rank) in enumerate(self.solvers):
+            on_left = place < (count + 1) // 2
+            yield (
+                f"{shortened(name)} ({rank:.2f})",
+                rank,
+                place if on_left else count - 1 - place,
+                on_left,
+            )
+
+
+Panel = Plot | Boxes | Ranks
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Its panels are of one kind."""
+
+    # None for a figure about the whole study.
+    problem: str | None
+    kind: str
+    caption: str
+    panels: list[Panel]
+    per_row: int = 4
+    legend: list[tuple[str, Pen]] = field(default_factory=list)
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """Rows and columns."""
+        columns = min(len(self.panels), self.per_row)
+        return -(-len(self.panels) // columns), columns

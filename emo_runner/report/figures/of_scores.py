@@ -1,0 +1,108 @@
+"""Figures of indicator values: ranks, spreads, and growth with a problem's size."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.report.figures.model import (
+    Axis,
+    Box,
+    Boxes,
+    Figure,
+    Panel,
+    Pen,
+    Plot,
+    Ranks,
+    Series,
+)
+from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
+from emo_runner.stats.scores import Scores
+from emo_runner.store.manifest import StoredProblem
+
+MOST_LEVELS, LOG_FROM = 4, 30
+_MOST_OUTLIERS, _FEWEST_SIZES, _MOST_FAMILIES = 50, 3, 12
+
+
+def level_name(indicator: str, level: int, levels: int) -> str:
+    return f"{indicator}, level {level + 1}" if levels > 1 else indicator
+
+
+def axis_with_zeros(name: str, parts: list[Floats]) -> Axis:
+    """Zeros would rule out a logarithmic axis; they are drawn at its foot."""
+    axis = Axis.fitting(name, [values[values > 1e-12] for values in parts], LOG_FROM)
+    return axis if axis.log else Axis.fitting(name, parts)
+
+
+def ranks(ranking: Ranking, indicator: str, alpha: float) -> Figure:
+    test = ranking.test
+    tied = [rank for rank, p in zip(test.ranks, test.p_holm, strict=True) if not p < alpha]
+    solvers = sorted(zip(ranking.solvers, test.ranks, strict=True), key=lambda each: each[1])
+    caption = (
+        f"Mean ranks by {indicator}; further left is better. A bar joins the best-ranked solver "
+        f"with those that Holm's test cannot tell from it at alpha {alpha:g}."
+    )
+    bar = (min(tied), max(tied)) if len(tied) > 1 else None
+    return Figure(None, f"ranks-{indicator}", caption, [Ranks(solvers, bar)])
+
+
+def boxes(scores: Scores, pens: dict[str, Pen]) -> Figure:
+    panels: list[Panel] = []
+    for level in range(1 if scores.gross else min(scores.levels, MOST_LEVELS)):
+        columns = {name: sample.scored[:, level] for name, sample in scores.samples.items()}
+        name = level_name(scores.indicator, level, scores.levels)
+        axis = Axis.fitting(name, columns.values(), LOG_FROM)
+        panels.append(Boxes(axis, [_box(each, pens[each], columns[each]) for each in columns]))
+    caption = f"{scores.indicator} over the seeds."
+    return Figure(scores.problem, f"box-{scores.indicator}", caption, panels)
+
+
+def _box(label: str, pen: Pen, values: Floats) -> Box:
+    if not len(values):
+        return Box(label, pen, (), values)
+    low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
+    usual = (values >= low - 1.5 * (high - low)) & (values <= high + 1.5 * (high - low))
+    marks = values[usual].min(initial=low), low, median, high, values[usual].max(initial=high)
+    return Box(label, pen, marks, values[~usual][:_MOST_OUTLIERS])
+
+
+def against_size(
+    comparison: Comparison, stored: list[StoredProblem], pens: dict[str, Pen]
+) -> Iterator[Figure]:
+    """A panel for each family of problems that the study has in several sizes."""
+    about = {each.label: each for each in stored}
+    families: dict[str, list[ProblemComparison]] = {}
+    for problem in comparison.problems:
+        if (name := about[problem.scores.problem].name) != "own" and problem.summaries:
+            families.setdefault(name, []).append(problem)
+    panels: list[Panel] = []
+    for name, problems in families.items():
+        shapes = [about[each.scores.problem].description for each in problems]
+        unit = "objectives" if len({len(each.objectives) for each in shapes}) > 1 else "variables"
+        sizes = np.array([len(getattr(each, unit)) for each in shapes], float)
+        if len(set(sizes)) >= _FEWEST_SIZES:
+            panels.append(_growth(name, Axis.fitting(unit, [sizes], 7), sizes, problems, pens))
+    if panels:
+        caption = (
+            f"The median {comparison.indicator} against the problem's size. A point is missing "
+            "where half of the runs have no score."
+        )
+        drawn = panels[:_MOST_FAMILIES]
+        yield Figure(None, f"size-{comparison.indicator}", caption, drawn, 3, list(pens.items()))
+
+
+def _growth(
+    title: str, axis: Axis, sizes: Floats, problems: list[ProblemComparison], pens: dict[str, Pen]
+) -> Plot:
+    series = []
+    for solver, pen in pens.items():
+        medians = [
+            each.summaries[solver].median[0] if solver in each.summaries else np.nan
+            for each in problems
+        ]
+        points = np.column_stack([sizes, medians])[sizes.argsort(kind="stable")]
+        series.append(Series(pen, points[np.isfinite(points[:, 1])], joined=True))
+    name = level_name(problems[0].scores.indicator, 0, problems[0].scores.levels)
+    return Plot(
+        [axis, axis_with_zeros(name, [each.points[:, 1] for each in series])], series, title
+    )

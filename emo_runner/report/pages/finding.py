@@ -1,0 +1,116 @@
+"""What a comparison shows, in words. It claims nothing that its tests do not."""
+
+from collections.abc import Iterator
+
+from emo_runner.report.tables.comparison import listed
+from emo_runner.report.tables.model import p_value
+from emo_runner.stats.comparison import Comparison, Ranking
+
+
+def finding(comparison: Comparison) -> list[str]:
+    """The headline, then the evidence."""
+    ranking = comparison.overall
+    return [
+        f"By {comparison.indicator}, {_headline(comparison)}.",
+        *_against_control(comparison),
+        *(_ranks(comparison, ranking) if ranking else ()),
+        *_places(comparison),
+    ]
+
+
+def _tested(comparison: Comparison) -> dict[str, tuple[int, ...]]:
+    totals = {name: comparison.totals(name) for name in comparison.solvers}
+    return {name: counts for name, counts in totals.items() if any(counts)}
+
+
+def _outranked(comparison: Comparison) -> tuple[str, list[str]]:
+    """The best-ranked solver, and those that Friedman's and Holm's tests put behind it."""
+    if not (ranking := comparison.overall):
+        return "", []
+    test, alpha = ranking.test, comparison.rules.alpha
+    holm = zip(ranking.solvers, test.p_holm, strict=True)
+    behind = [name for name, p in holm if p < alpha and test.p_iman_davenport < alpha]
+    return ranking.solvers[test.ranks.index(min(test.ranks))], behind
+
+
+def _headline(comparison: Comparison) -> str:
+    control, tested = comparison.rules.control, _tested(comparison)
+    first, behind = _outranked(comparison)
+    if not tested and not first:
+        return "there are too few solvers or runs to compare"
+    better = [name for name, (wins, losses, _) in tested.items() if wins and not losses]
+    worse = [name for name, (wins, losses, _) in tested.items() if losses and not wins]
+    mixed = [name for name, (wins, losses, _) in tested.items() if wins and losses]
+    level = [name for name in tested if name not in (*better, *worse, *mixed)]
+    contested = bool(better or mixed) if first == control else first not in better
+    if behind and len(behind) == len(comparison.solvers) - 1 and not contested:
+        return f"{first} leads: it ranks significantly ahead of every other solver"
+    if better:
+        verb = "is" if len(better) == 1 else "are"
+        where = " on some problems, and worse on none" * (len(comparison.problems) > 1)
+        return f"{listed(better)} {verb} significantly better than {control}{where}"
+    if mixed:
+        return (
+            f"no solver is ahead throughout: against {control}, {listed(mixed)} both won and lost "
+            "significantly"
+        )
+    if worse and not level:
+        return (
+            f"{control} leads: it is significantly better than every other solver, and nowhere "
+            "worse"
+        )
+    if worse:
+        return (
+            f"{control} is nowhere significantly worse than another solver; the tests cannot tell "
+            f"it from {listed(level)}"
+        )
+    if behind:
+        return (
+            f"no single test is significant, but {first} ranks significantly ahead of "
+            f"{listed(behind)}"
+        )
+    verdicts = [verdict for each in comparison.problems for verdict in each.verdicts.values()]
+    hopeless = not any(verdict.decidable for verdict in verdicts)
+    return "no difference is significant" + ", and with so few seeds none could be" * hopeless
+
+
+def _against_control(comparison: Comparison) -> Iterator[str]:
+    counts = [
+        f"{name} better on {wins} and worse on {losses}"
+        for name, (wins, losses, _) in _tested(comparison).items()
+    ]
+    if counts:
+        yield (
+            f"Against {comparison.rules.control}, problem by problem, the tests find "
+            f"{listed(counts, 6)}."
+        )
+
+
+def _ranks(comparison: Comparison, ranking: Ranking) -> Iterator[str]:
+    test, (first, behind) = ranking.test, _outranked(comparison)
+    blocks = f"{test.blocks} {'problems' if comparison.ranking else 'seeds'}"
+    close = [name for name in ranking.solvers if name not in (first, *behind)]
+    if behind:
+        yield (
+            f"Over {blocks}, {first} (mean rank {min(test.ranks):.2f}) ranks significantly ahead "
+            f"of {listed(behind, 8)} (Holm, alpha {comparison.rules.alpha:g})"
+            + f", but not of {listed(close, 8)}" * bool(close)
+            + "."
+        )
+    else:
+        yield f"Holm's test separates no solver from the best-ranked one over {blocks}."
+    yield f"Friedman's test of all ranks gives p = {p_value(test.p)}."
+
+
+def _places(comparison: Comparison) -> Iterator[str]:
+    if len(comparison.problems) < 2 or len(comparison.solvers) < 2:
+        return
+    won = {
+        name: [each.scores.problem for each in comparison.problems if name in each.best]
+        for name in comparison.solvers
+    }
+    for name in sorted(filter(won.get, won), key=lambda name: -len(won[name]))[:4]:
+        yield (
+            f"{name} has the best {comparison.rules.summary} on {len(won[name])} of "
+            f"{len(comparison.problems)}, significantly or not: {listed(won[name], 4)}."
+        )

@@ -1,0 +1,1 @@
+"""One model of a table, what fills it, and its four views."""

@@ -1,0 +1,40 @@
+"""What every reader returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from emo_ext.types import Floats, Indices
+from emo_runner.files.columns import Column
+
+Rows = slice | Indices
+
+
+@dataclass(frozen=True)
+class Part:
+    """The rows of one run, with the labels and the seed that the file gives it."""
+
+    rows: Rows
+    problem: str = ""
+    solver: str = ""
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    # The format, for the user.
+    kind: str
+    columns: list[Column]
+    parts: list[Part]
+    # These rows of these columns, checked to be finite numbers.
+    numbers: Callable[[Rows, list[int]], Floats]
+    # Of these rows, judged by these columns; None if all are feasible.
+    violations: Callable[[list[Column], Rows], Floats] | None = None
+    # Which columns have anything in these rows; None if all do.
+    filled: Callable[[Rows], list[Column]] | None = None
+    # The places of the columns that the file says are maximised; None if it does not say.
+    maximized: list[int] | None = None
+    # Why it cannot be imported, unless the user names its objectives.
+    objection: str = ""
+    # Are the parts' problems suffixes to the user's label?
+    suffixes: bool = False
+    notes: list[str] = field(default_factory=list)

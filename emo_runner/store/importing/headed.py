@@ -1,0 +1,100 @@
+"""A table with a header, as from pandas, R, a spreadsheet or `emo export`."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from emo_runner.core.limits import MAX_SEED
+from emo_runner.errors import shown
+from emo_runner.files.columns import Column, Role
+from emo_runner.files.points import columns_of, violations
+from emo_runner.files.sheet import Sheet
+from emo_runner.store.importing.contents import Contents, Part, Rows
+
+_LABELS = (Role.PROBLEM, Role.SOLVER, Role.SEED, Role.RUN)
+_GENERATIONS = ("gen", "generation", "iter", "iteration", "n_gen", "nfe", "n_eval", "evaluations")
+
+
+def read(sheet: Sheet, objectives: set[str], variables: set[str]) -> Contents:
+    """The names, in lower case, are those of known problems, and outweigh what a name suggests."""
+    columns = columns_of(sheet)
+    for place, each in enumerate(columns):
+        if each.role in (Role.OBJECTIVE, Role.PROBLEM, Role.SOLVER, Role.SEED):
+            continue
+        if each.name.lower() in objectives:
+            columns[place] = replace(each, role=Role.UNKNOWN)
+        elif each.name.lower() in variables:
+            columns[place] = replace(each, role=Role.VARIABLE)
+    labels, notes = [each for each in columns if each.role in _LABELS], list(sheet.notes)
+    for each in columns:
+        if each.name.lower() in _GENERATIONS and len(np.unique(sheet.values[:, each.place])) > 1:
+            notes.append(f"a run is the best of its rows of every {each.name}, not only the last")
+        elif each.role == Role.TEXT and len(sheet.texts(each.place)[0]) > 1:
+            notes.append(
+                f"rows are not split by {each.name}; call it solver or run if they should be"
+            )
+    parts = _labelled(sheet, labels) if labels else _between_headers(sheet, notes)
+    names = [each.name.lower() for each in columns]
+    unknown = sum(each.role == Role.UNKNOWN for each in columns)
+    exported = names[:3] == ["problem", "solver", "seed"] and not any(
+        each.role == Role.OBJECTIVE for each in columns
+    )
+    unclear = exported and unknown > 2 and not objectives & set(names)
+    return Contents(
+        "a table with a header",
+        columns,
+        parts,
+        sheet.numbers,
+        partial(violations, sheet),
+        partial(_filled, sheet, columns),
+        objection="`emo export` does not mark where objectives end and variables begin" * unclear,
+        notes=notes,
+    )
+
+
+def _filled(sheet: Sheet, columns: list[Column], rows: Rows) -> list[Column]:
+    """An export of several problems leaves empty the columns that one of them lacks."""
+
+    def is_empty(place: int) -> bool:
+        if not np.isnan(sheet.values[rows, place]).all():
+            return False
+        texts, codes = sheet.texts(place)
+        return not any(texts[code] for code in np.unique(codes[rows]))
+
+    return [each for each in columns if not is_empty(each.place)]
+
+
+def _between_headers(sheet: Sheet, notes: list[str]) -> list[Part]:
+    """Files that were joined are a run each. Blank rows in a table mean nothing."""
+    if any(0 < row < len(sheet.values) and text != "header" for row, text in sheet.breaks):
+        notes.append("blank rows do not separate runs in a table; a column called run does")
+    edges = sorted({0, len(sheet.values), *(row for row, text in sheet.breaks if text == "header")})
+    return [Part(rows) for rows in map(slice, edges, edges[1:])]
+
+
+def _labelled(sheet: Sheet, labels: list[Column]) -> list[Part]:
+    cells = [sheet.texts(each.place) for each in labels]
+    order = np.lexsort([codes for _, codes in cells][::-1])
+    changes = np.any([np.diff(codes[order]) != 0 for _, codes in cells], axis=0)
+    parts = []
+    for rows in np.split(order, np.flatnonzero(changes) + 1):
+        line = int(sheet.lines[rows[0]])
+        given: dict[Role, list[str]] = {role: [] for role in _LABELS}
+        for column, (texts, codes) in zip(labels, cells, strict=True):
+            if not (text := texts[codes[rows[0]]]):
+                raise sheet.source.error(line, f"{column.name} is empty; fill it in on every row")
+            given[column.role].append(text)
+        seed = _seed(sheet, line, given[Role.SEED][0]) if given[Role.SEED] else None
+        parts.append(Part(rows, "-".join(given[Role.PROBLEM]), "-".join(given[Role.SOLVER]), seed))
+    return parts
+
+
+def _seed(sheet: Sheet, line: int, text: str) -> int:
+    digits = (
+        text.replace(",", ".").rstrip("0").removesuffix(".") if "." in text or "," in text else text
+    )
+    if not (digits.isdecimal() and len(digits) < 20 and int(digits) <= MAX_SEED):
+        message = f"seed is {shown(text)}; write a whole number from 0, or call the column run"
+        raise sheet.source.error(line, message)
+    return int(digits)

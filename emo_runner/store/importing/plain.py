@@ -1,0 +1,22 @@
+"""Rows of objectives without a header. Blank lines or comments separate the runs."""
+
+from emo_runner.files.points import columns_of, counts_rows
+from emo_runner.files.sheet import Sheet
+from emo_runner.store.importing.contents import Contents, Part
+
+
+def read(sheet: Sheet) -> Contents:
+    parts = list(map(Part, sheet.sets()))
+    if len(parts) > 1 and all(len(sheet.lines[each.rows]) == 1 for each in parts):
+        parts, notes = [Part(slice(None))], ["a blank line follows every row, so all are one run"]
+    else:
+        notes = []
+    indexed = sheet.layout.width > 2 and counts_rows(sheet.values[parts[0].rows])
+    return Contents(
+        "plain sets of points",
+        columns_of(sheet),
+        parts,
+        sheet.numbers,
+        objection="its first column counts the rows, so it may be no objective" * indexed,
+        notes=sheet.notes + notes,
+    )

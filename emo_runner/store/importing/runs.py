@@ -1,0 +1,194 @@
+"""Turning files into stored runs. Nothing is written until every file has been understood."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.config.keys import digest
+from emo_runner.core.result import Result, Solutions
+from emo_runner.core.settings import as_text
+from emo_runner.errors import InputError, inside
+from emo_runner.files.columns import Column
+from emo_runner.files.source import Source
+from emo_runner.store.atomic import write_atomically
+from emo_runner.store.folder import (
+    IMPORTS,
+    MANIFEST,
+    Folder,
+    read_imports,
+    require_folder,
+    run_name,
+)
+from emo_runner.store.importing import formats, jmetal
+from emo_runner.store.importing.contents import Contents, Part
+from emo_runner.store.importing.targets import (
+    Request,
+    known_problem,
+    labelled,
+    objective_columns,
+    problem_for,
+)
+from emo_runner.store.manifest import ImportedCell, Manifest, StoredProblem
+from emo_runner.store.run_file import encode
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was taken for what, in one file's rows of one problem."""
+
+    file: str
+    kind: str
+    problem: StoredProblem
+    objectives: list[tuple[Column, float]]
+    others: list[Column]
+
+
+@dataclass(frozen=True)
+class ImportedRun:
+    problem: StoredProblem
+    cell: ImportedCell
+    seed: int
+    f: Floats
+    violation: Floats
+
+
+@dataclass
+class Import:
+    folder: Folder
+    request: Request
+    readings: list[Reading] = field(default_factory=list)
+    runs: list[ImportedRun] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._imports = read_imports(self.folder.path)
+        self._problems = list(self.folder.manifest.problems)
+        # The experiment's own runs have a budget.
+        self._own_cells = [cell for cell in self.folder.manifest.cells if cell.evaluations]
+
+    @classmethod
+    def plan(cls, files: Sequence[Path], into: Path, request: Request) -> "Import":
+        require_folder(into)
+        is_new = not (into / MANIFEST).exists()
+        job = cls(
+            Folder(into, Manifest(name=into.resolve().name)) if is_new else Folder.open(into),
+            request,
+        )
+        for source in map(Source.read, files):
+            if len(files) > 1 and jmetal.repeats_a_run(source):
+                job.notes.append(f"{source.name} is jMetal's copy of another run; skipped")
+                continue
+            with source.at(0):
+                job.add(source)
+        return job
+
+    def add(self, source: Source) -> None:
+        about = [each.description for each in self._problems]
+        objectives = [name for each in about for name in each.objectives]
+        objectives += [word.removeprefix("-") for word in self.request.objectives]
+        contents = formats.read(
+            source, objectives, [name for each in about for name in each.variables]
+        )
+        notes = list(contents.notes)
+        by_problem: dict[str, list[Part]] = {}
+        for part in labelled(contents, self.request, notes):
+            by_problem.setdefault(part.problem, []).append(part)
+        origin = digest([str(Path(source.name).resolve()), source])
+        seen = {cell.key for cell in self._imports.cells if origin in cell.origins}
+        for label, parts in by_problem.items():
+            problem, chosen, others = self._understand(source, contents, label, parts)
+            for part in parts:
+                cell = self._cell(problem, part.solver)
+                if cell.key in seen:
+                    notes.append(f"{cell.solver} on {cell.problem} was imported before; skipped")
+                    continue
+                f = contents.numbers(part.rows, [each.place for each, _ in chosen])
+                if any(sign < 0 for _, sign in chosen):
+                    f = f * [sign for _, sign in chosen] + 0.0
+                violation = (
+                    contents.violations(others, part.rows)
+                    if contents.violations
+                    else np.zeros(len(f))
+                )
+                self.runs.append(
+                    ImportedRun(problem, cell, _new_seed(cell, part.seed), f, violation)
+                )
+                cell.origins += [origin] * (origin not in cell.origins)
+        self.notes += [f"{source.name}: {note}" for note in dict.fromkeys(notes)]
+
+    def _understand(
+        self, source: Source, contents: Contents, label: str, parts: list[Part]
+    ) -> tuple[StoredProblem, list[tuple[Column, float]], list[Column]]:
+        known = known_problem(label, self._problems, only_these=bool(self._own_cells))
+        several = any(each.problem for each in contents.parts)
+        columns = (
+            contents.filled(parts[0].rows) if contents.filled and several else contents.columns
+        )
+        chosen = objective_columns(contents, columns, known, self.request)
+        problem = problem_for(label, known, chosen, contents, self.request)
+        if problem not in self._problems:
+            self._problems.append(problem)
+            self._imports.problems.append(problem)
+        others = [each for each in columns if each not in (column for column, _ in chosen)]
+        self.readings.append(Reading(source.name, contents.kind, problem, chosen, others))
+        return problem, chosen, others
+
+    def _cell(self, problem: StoredProblem, solver: str) -> ImportedCell:
+        with inside("--solver"):
+            solver, names = as_text(solver), problem.description.objectives
+        if any(
+            (c.problem, c.solver.lower()) == (problem.label, solver.lower())
+            for c in self._own_cells
+        ):
+            raise InputError(
+                f"the experiment already runs {solver!r}; choose another label with --solver"
+            )
+        key = digest(["imported", problem.label, solver, names])
+        if not (cell := next((cell for cell in self._imports.cells if cell.key == key), None)):
+            cell = ImportedCell(
+                problem=problem.label,
+                solver=solver,
+                key=key,
+                evaluations=0,
+                population=0,
+                seeds=[],
+                objectives=names,
+            )
+            self._imports.cells.append(cell)
+        return cell
+
+    def write(self) -> None:
+        for run in self.runs:
+            feasible = run.violation == 0
+            priority, name = run.problem.description.priority(), run_name(run.cell.key, run.seed)
+            if feasible.all():
+                best = priority.best(run.f)
+            else:
+                best = np.flatnonzero(feasible)[priority.best(run.f[feasible])]
+            solutions = Solutions(np.empty((len(run.f), 0)), run.f, run.violation)
+            self.folder.save(name, encode(Result(solutions, 0, 0, 0.0, best), name))
+        path = self.folder.path
+        if not (path / MANIFEST).exists():
+            write_atomically(path / MANIFEST, self.folder.manifest.model_dump_json(indent=1))
+        write_atomically(path / IMPORTS, self._imports.model_dump_json(indent=1))
+        Folder.open(path).write_index({})
+
+    def by_cell(self) -> Iterator[list[ImportedRun]]:
+        places = {key: i for i, key in enumerate(dict.fromkeys(run.cell.key for run in self.runs))}
+        ordered = sorted(self.runs, key=lambda run: (places[run.cell.key], run.seed))
+        return (list(runs) for _, runs in itertools.groupby(ordered, lambda run: run.cell.key))
+
+
+def _new_seed(cell: ImportedCell, seed: int | None) -> int:
+    if seed in cell.seeds:
+        raise InputError(
+            f"{cell.solver} on {cell.problem} already has a run with seed {seed}; use another "
+            "--solver, or call the column run to have the runs numbered on"
+        )
+    cell.seeds.append(seed := max(cell.seeds, default=0) + 1 if seed is None else seed)
+    cell.seeds.sort()
+    return seed
