@@ -3,7 +3,6 @@
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
 
 from benchmarks.measure import command, heading, row
 
@@ -51,7 +50,7 @@ def _own_models() -> None:
             config.write_text(f"{TINY}solvers: nsga2\nproblems: {{label: p, {keys}}}")
             Path(folder, "model.py").write_text(MODEL)
             run = ("run", config, "--out", folder, "--jobs", 1, "--force", "--seeds")
-            one, many = (median(command(*run, seeds).wall for _ in range(3)) for seeds in (1, 41))
+            one, many = (min(command(*run, seeds).wall for _ in range(3)) for seeds in (1, 41))
         further[form] = (many - one) / 40 * 1e3
         beyond = further[form] - further["formulas"]
         row(form, f"{one:.2f}", f"{further[form]:.0f}", f"{beyond:.0f}")

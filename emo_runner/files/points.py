@@ -39,10 +39,10 @@ def _has_digits(sheet: Sheet, place: int) -> bool:
     """A column of numbers that cannot be read must be refused, not passed over as text."""
     if not np.isnan(sheet.values[:, place]).all():
         return True
-    return all(
-        text.lstrip("+-\u2212$€£ ")[:1].isdigit() and ":" not in text
-        for text in sheet.texts(place)[0]
+    starts = (
+        text.lstrip("+-\u2212$€£ ")[:1] + ":" * (":" in text) for text in sheet.texts(place)[0]
     )
+    return all(start.isdigit() for start in starts if start)
 
 
 def counts_rows(values: Floats) -> bool:

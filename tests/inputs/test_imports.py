@@ -94,6 +94,7 @@ def test_each_tools_layout_gives_the_same_points(plan, content):
         ("f1,f2\n1,2\n3,\n", {}, ":3: f2 is empty"),
         ("f1,f2\n1,oops\n3,4\n", {}, ":2: "),
         ("name,f1,f2\na,1,oops\nb,3,4\n", {}, ":2: f2 is 'oops'"),
+        ("cost,mass\n1,\n2,\n", {}, ":2: mass is empty"),
         ("1 2\n3 nan\n", {}, ":2: column 2 is 'nan'"),
         ("1 2\n3\n5 6\n", {}, ":2: has 1 values"),
         ('cost,mass,life\n"1,234",2.5,3\n"2,345",1.5,4\n', {}, "two ways"),

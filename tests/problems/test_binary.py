@@ -189,3 +189,36 @@ def test_the_example_factorys_plan_adds_up(cli, write):
     )
     assert min(surplus.values()) >= 0
     assert (max(loads.values()), max(surplus.values())) == (float(best["f1"]), float(best["f2"]))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_batches_that_yield_several_products_against_enumeration(write, seed):
+    rng = np.random.default_rng(seed)
+    orders, machines, durations = np.array([6, 7, 5, 4]), [0, 0, 1, 1, 0], rng.integers(1, 9, 5)
+    made = [[1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]] * rng.integers(
+        3, 7, (5, 4)
+    )
+    rows = [f"p{p},m{machines[r]},{made[r, p]},{durations[r]},r{r}" for r, p in np.argwhere(made)]
+    problem = emo.problem(
+        "mobcpp",
+        orders=write(
+            "o.csv", "product,amount\n" + "".join(f"p{p},{n}\n" for p, n in enumerate(orders))
+        ),
+        recipes=write("r.csv", "\n".join(["product,machine,batch,duration,together", *rows])),
+    )
+    counts = np.array(list(itertools.product(range(4), repeat=5)))
+    counts = counts[(counts @ made >= orders).all(axis=1)]
+    loads = (counts * durations) @ np.eye(2)[machines]
+    possible = np.column_stack([loads.max(axis=1), (counts @ made - orders).max(axis=1)])
+    everything = np.array(list(itertools.product([0, 1], repeat=len(problem.lower))))
+    found = problem.evaluate(everything)
+    assert set(map(tuple, found)) <= set(map(tuple, possible))
+    assert set(map(tuple, found[emo.rank(found) == 0])) == set(
+        map(tuple, possible[emo.rank(possible) == 0])
+    )
+    plan = inside_of(problem).model.schedule(everything[-1].astype(float)).rows
+    assert (
+        max(sum(row[3] * row[4] for row in plan if row[0] == name) for name in ("m0", "m1"))
+        == found[-1, 0]
+    )
+    assert max(row[6] for row in plan) == found[-1, 1]

@@ -6,6 +6,7 @@ the user's script again to start a fresh interpreter.
 
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe, wait
+from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from emo_runner.models.processes import serving
@@ -65,7 +66,7 @@ class Child:
                 self.stop()
                 return Lost("nobody was waiting for it any more")
         try:
-            if not self.connection.poll():
+            if self._status is not None and not self.connection.poll():
                 raise EOFError
             answer, error = self.connection.recv()
         except (EOFError, OSError):
@@ -118,9 +119,12 @@ class Child:
 
 def ready(children: list[Child], seconds: float = 1) -> list[Child]:
     """Those that have answered or died; none if the time runs out first."""
-    readable = wait([child.connection for child in children], seconds)
+    pipes, by_descriptor = select.poll(), {each.connection.fileno(): each for each in children}
+    for descriptor in by_descriptor:
+        pipes.register(descriptor, select.POLLIN)
+    readable = [by_descriptor[descriptor] for descriptor, _ in pipes.poll(seconds * 1000)]
     # A dead child's pipe stays open while a process that C code forked from it lives on.
-    return [each for each in children if each.connection in readable or each.ended()]
+    return readable or [each for each in children if each.ended()]
 
 
 def wait_if_stopped_by(status: int | None) -> None:

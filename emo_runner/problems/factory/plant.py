@@ -15,12 +15,18 @@ Curve = Callable[[int], float]
 
 @dataclass(frozen=True)
 class Recipe:
-    """A way to make one batch of one product on one machine."""
+    """A way to make one batch on one machine."""
 
     product: str
     machine: str
     batch: float
     duration: float
+    # Other products that the same batch yields, with their amounts.
+    also: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def yields(self) -> dict[str, float]:
+        return dict([(self.product, self.batch), *self.also])
 
 
 @dataclass
@@ -29,7 +35,7 @@ class Plant:
 
     orders: dict[str, float] = field(default_factory=dict)
     recipes: list[Recipe] = field(default_factory=list)
-    # Per recipe, its bits: as many as batches that meet the order alone.
+    # Per recipe, its bits: as many as batches that meet its orders alone.
     sizes: list[int] = field(default_factory=list)
     bits: int = 0
 
@@ -38,9 +44,11 @@ class Plant:
         self.orders[product] = amount
 
     def add(self, recipe: Recipe) -> None:
-        _require_positive(recipe.batch, "the batch")
+        for amount in recipe.yields.values():
+            _require_positive(amount, "the batch")
         _require_positive(recipe.duration, "the duration")
-        self.sizes.append(max(math.ceil((self.orders[recipe.product] - 1e-9) / recipe.batch), 1))
+        needed = ((self.orders[name] - 1e-9) / amount for name, amount in recipe.yields.items())
+        self.sizes.append(max(math.ceil(max(needed)), 1))
         self.recipes.append(recipe)
         self.bits += self.sizes[-1]
         if self.bits > MAX_VARIABLES:
@@ -48,6 +56,15 @@ class Plant:
                 f"the plan would need over {MAX_VARIABLES:,} bits, one per possible batch; "
                 "use larger batches or smaller orders"
             )
+
+    def groups(self) -> list[int]:
+        """For each product, the first of those to which shared batches tie it."""
+        places = {name: place for place, name in enumerate(self.orders)}
+        first = list(places.values())
+        for recipe in (each for each in self.recipes if each.also):
+            joined = {first[places[name]] for name in recipe.yields}
+            first = [min(joined) if each in joined else each for each in first]
+        return first
 
     def add_by_rule(
         self,

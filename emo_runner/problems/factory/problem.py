@@ -36,9 +36,12 @@ def _kernel(plant: Plant) -> Factory:
     }
     return Factory(
         list(plant.orders.values()),
-        [products[each.product] for each in plant.recipes],
+        plant.groups(),
+        [
+            {products[name]: amount for name, amount in each.yields.items()}
+            for each in plant.recipes
+        ],
         [machines[each.machine] for each in plant.recipes],
-        [each.batch for each in plant.recipes],
         [each.duration for each in plant.recipes],
         plant.sizes,
     )
@@ -53,18 +56,20 @@ def _schedule(plant: Plant, x: Floats) -> Plan:
     surpluses = {product: -amount for product, amount in plant.orders.items()}
     for recipe, count in used:
         loads[recipe.machine] += count * recipe.duration
-        surpluses[recipe.product] += count * recipe.batch
+        for product, amount in recipe.yields.items():
+            surpluses[product] += count * amount
     rows = [
         (
             each.machine,
-            each.product,
-            each.batch,
-            each.duration,
+            product,
+            amount,
+            each.duration if product == each.product else 0.0,  # a batch takes its time once
             count,
             round(loads[each.machine], 9),
-            round(surpluses[each.product], 9) + 0.0,
+            round(surpluses[product], 9) + 0.0,
         )
         for each, count in sorted(used, key=lambda pair: pair[0].machine)
+        for product, amount in each.yields.items()
     ]
     return Plan(("machine", "product", "batch", "duration", "batches", "load", "surplus"), rows)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.errors import InputError, shown, suggestion
@@ -31,15 +32,31 @@ def read_tables(orders: Source, recipes: Source) -> Plant:
             plant.order(name, earlier + plant.orders[name])
 
     machines: dict[str, str] = {}
+    # By machine and `together`, or else by line.
+    found: dict[object, tuple[int, Recipe]] = {}
     table = read_table(recipes, ["product", "machine", "batch", "duration"])
     for row in table.rows:
         machine = machines.setdefault(table.text(row, "machine").casefold(), row["machine"])
-        values = table.number(row, "batch"), table.number(row, "duration")
+        batch, duration = table.number(row, "batch"), table.number(row, "duration")
         if ordered := products.get(table.text(row, "product").casefold()):
-            with recipes.at(row.line):
-                plant.add(Recipe(ordered[0], machine, *values))
+            key = (machine, row["together"].casefold()) if row["together"] else row.line
+            line, first = found.setdefault(
+                key, (row.line, Recipe(ordered[0], machine, batch, duration))
+            )
+            if line == row.line:
+                continue
+            if duration != first.duration or ordered[0] in first.yields:
+                message = (
+                    f"is made together with line {line}, so give it that duration and another "
+                    "product"
+                )
+                raise recipes.error(row.line, message)
+            found[key] = line, replace(first, also=(*first.also, (ordered[0], batch)))
+    for line, recipe in found.values():
+        with recipes.at(line):
+            plant.add(recipe)
 
-    made = {recipe.product for recipe in plant.recipes}
+    made = {name for recipe in plant.recipes for name in recipe.yields}
     for name, line in products.values():
         if name not in made:
             hint = suggestion(name, [row["product"] for row in table.rows])

@@ -6,9 +6,9 @@ class Factory(BitFunction):
     def __init__(
         self,
         orders: Sequence[float],
-        products: Sequence[int],
+        groups: Sequence[int],
+        batches: Sequence[dict[int, float]],
         machines: Sequence[int],
-        batches: Sequence[float],
         durations: Sequence[float],
         sizes: Sequence[int],
     ) -> None: ...

@@ -6,87 +6,168 @@ from libc.math cimport rint
 from libc.stdint cimport uint64_t
 
 from emo_ext.bits cimport count_range
-from emo_ext.memory cimport check_indices
+from emo_ext.memory cimport Buffer, check_indices
 from emo_ext.problems.binary cimport BitFunction
-from emo_ext.selection.fronts cimport group_by
 
 cdef double SLACK = 1e-9
+
+
+cdef struct Yield:
+    double amount, order
+    double* surplus
+
+
+cdef struct Block:
+    # Its bits, the batches that they stand for after repair, and how many of those repair added.
+    Py_ssize_t start, size, count, added, machine
+    double duration
+    Yield* first
+    Yield* stop
+
+
+cdef inline void make(Block* block, double batches) noexcept:
+    cdef Yield* each = block.first
+    while each != block.stop:
+        each.surplus[0] += batches * each.amount
+        each += 1
+
+
+cdef inline bint short_without(Block* block, double batches) noexcept:
+    """Would an order that the block serves be unmet with so many of its batches less?"""
+    cdef Yield* each = block.first
+    while each != block.stop:
+        if each.surplus[0] - batches * each.amount < -SLACK:
+            return True
+        each += 1
+    return False
+
+
+cdef inline void add_up(Block** blocks, Py_ssize_t n) noexcept:
+    cdef Yield* each
+    cdef Py_ssize_t i
+    for i in range(n):
+        each = blocks[i].first
+        while each != blocks[i].stop:
+            each.surplus[0] = -each.order
+            each += 1
+    for i in range(n):
+        make(blocks[i], blocks[i].count)
+
+
+cdef void repair_jointly(Block** blocks, Py_ssize_t n) noexcept:
+    cdef Block* block
+    add_up(blocks, n)
+    for block in blocks[:n]:
+        while block.count < block.size and short_without(block, 0):
+            block.count, block.added = block.count + 1, block.added + 1
+            make(block, 1)
+    for block in blocks[:n]:
+        while block.count and not short_without(block, 1):
+            block.count, block.added = block.count - 1, block.added - 1
+            make(block, -1)
+    # Summed afresh, so that one plan has one surplus however it was reached.
+    add_up(blocks, n)
+
+
+cdef inline void repair_one_product(Block** blocks, Py_ssize_t n) noexcept:
+    """The same, quicker with the one surplus in a register."""
+    cdef Block* block
+    cdef double surplus = -blocks[0].first.order
+    for block in blocks[:n]:
+        surplus += block.count * block.first.amount
+    for block in blocks[:n]:
+        while surplus < -SLACK and block.count < block.size:
+            block.count, block.added = block.count + 1, block.added + 1
+            surplus += block.first.amount
+    for block in blocks[:n]:
+        while block.count and surplus - block.first.amount >= -SLACK:
+            block.count, block.added = block.count - 1, block.added - 1
+            surplus -= block.first.amount
+    surplus = -blocks[0].first.order
+    for block in blocks[:n]:
+        surplus += block.count * block.first.amount
+    blocks[0].first.surplus[0] = surplus
 
 
 @cython.final
 cdef class Factory(BitFunction):
     """A *block* of bits stands for the batches of one recipe on one machine.
 
-    Repair works on a copy, product by product and from the left: it adds batches until the order
-    is met, then drops those that are not needed. Only products whose bits changed are redone.
+    A batch may yield several products, and those that are made together form a *group*. Repair
+    works on a copy, group by group and from the left: it adds batches until the orders are met,
+    then drops those that are not needed. Only groups whose bits changed are redone.
     """
-    cdef const double[::1] orders, batches, durations
-    cdef const Py_ssize_t[::1] machines, starts, product_of_bit
-    # Product p has the blocks by_product[ends[p]:ends[p + 1]].
-    cdef Py_ssize_t[::1] by_product, ends, counts, added
+    cdef Buffer block_store, yield_store, group_store
+    cdef Block* blocks
+    cdef Py_ssize_t block_count
+    # Group g has the blocks by_group[ends[g]:ends[g + 1]].
+    cdef Block** by_group
+    cdef const Py_ssize_t[::1] group_of_bit, ends
     cdef double[::1] surpluses, loads
     cdef unsigned char[::1] changed
 
-    def __init__(self, orders, products, machines, batches, durations, sizes):
-        """All but `orders` have one entry per block."""
+    def __init__(self, orders, groups, batches, machines, durations, sizes):
+        """`orders` and `groups` have an entry per product, and the others one per block. A batch
+        is a dict from products to amounts."""
         BitFunction.__init__(self, sum(sizes))
-        cdef const Py_ssize_t[::1] owners = np.array(products, np.intp)
-        self.orders, self.machines = np.array(orders, float), np.array(machines, np.intp)
-        self.batches, self.durations = np.array([batches, durations], float)
-        self.starts = np.cumsum([0, *sizes], dtype=np.intp)
-        self.product_of_bit = np.repeat(owners, sizes)
-        self.loads = np.zeros(max(machines) + 1)
-        check_indices(owners, len(orders))
-        check_indices(self.machines, self.loads.shape[0])
-        if not len(sizes) == len(machines) == len(batches):
+        cdef Py_ssize_t n = len(sizes), start = 0, i, product
+        if not (n == len(machines) == len(batches) == len(durations) and all(batches)):
             raise ValueError("needs a machine, a batch and a duration for each block")
-        self.by_product, self.counts, self.added = np.zeros((3, len(sizes)), np.intp)
-        self.ends = np.zeros(len(orders) + 1, np.intp)
-        group_by(&owners[0], len(sizes), len(orders), &self.by_product[0], &self.ends[1])
+        self.loads = np.zeros(max(machines) + 1)
         self.surpluses, self.changed = np.zeros(len(orders)), np.ones(len(orders), np.uint8)
+        products = np.array([each for batch in batches for each in batch], np.intp)
+        check_indices(products, len(orders))
+        check_indices(np.array(machines, np.intp), self.loads.shape[0])
+        owners = np.array([groups[min(batch)] for batch in batches], np.intp)
+        check_indices(owners, len(orders))
+        self.group_of_bit = np.repeat(owners, sizes)
+        self.ends = np.cumsum([0, *np.bincount(owners, minlength=len(orders))], dtype=np.intp)
+
+        self.block_store, self.yield_store, self.group_store = Buffer(), Buffer(), Buffer()
+        self.blocks, self.block_count = <Block*>self.block_store.zeros(n * sizeof(Block)), n
+        self.by_group = <Block**>self.group_store.zeros(n * sizeof(Block*))
+        cdef Yield* free = <Yield*>self.yield_store.zeros(len(products) * sizeof(Yield))
+        for i in range(n):
+            self.blocks[i] = Block(start, sizes[i], 0, 0, machines[i], durations[i], free, free)
+            for product, amount in batches[i].items():
+                free[0] = Yield(amount, orders[product], &self.surpluses[product])
+                free += 1
+            self.blocks[i].stop = free
+            start += sizes[i]
+        for i, place in enumerate(np.argsort(owners, kind="stable")):
+            self.by_group[i] = self.blocks + <Py_ssize_t>place
 
     cdef void flipped(self, Py_ssize_t i) noexcept:
-        self.changed[self.product_of_bit[i]] = True
+        self.changed[self.group_of_bit[i]] = True
 
-    cdef void plan(self, Py_ssize_t product) noexcept:
-        cdef double surplus = -self.orders[product]
-        cdef Py_ssize_t block, size, i
-        for i in range(self.ends[product], self.ends[product + 1]):
-            block = self.by_product[i]
-            self.counts[block] = count_range(&self.last[0], self.starts[block],
-                                             self.starts[block + 1] - self.starts[block])
-            surplus += self.counts[block] * self.batches[block]
-        for i in range(self.ends[product], self.ends[product + 1]):
-            block = self.by_product[i]
-            size, self.added[block] = self.starts[block + 1] - self.starts[block], 0
-            while surplus < -SLACK and self.counts[block] < size:
-                self.counts[block] += 1
-                self.added[block] += 1
-                surplus += self.batches[block]
-        for i in range(self.ends[product], self.ends[product + 1]):
-            block = self.by_product[i]
-            while self.counts[block] and surplus - self.batches[block] >= -SLACK:
-                self.counts[block] -= 1
-                self.added[block] -= 1
-                surplus -= self.batches[block]
-        # Summed afresh, so that one plan has one surplus however it was reached.
-        surplus = -self.orders[product]
-        for i in range(self.ends[product], self.ends[product + 1]):
-            surplus += self.counts[self.by_product[i]] * self.batches[self.by_product[i]]
-        self.surpluses[product], self.changed[product] = surplus, False
+    cdef void plan(self, Py_ssize_t group) noexcept:
+        cdef Block** blocks = self.by_group + self.ends[group]
+        cdef Block* block
+        cdef Py_ssize_t n = self.ends[group + 1] - self.ends[group], i
+        cdef bint joint = False
+        for i in range(n):
+            block = blocks[i]
+            block.count, block.added = count_range(&self.last[0], block.start, block.size), 0
+            joint |= block.stop - block.first > 1
+        if joint:
+            repair_jointly(blocks, n)
+        elif n:
+            repair_one_product(blocks, n)
+        self.changed[group] = False
 
     cdef void score(self, const uint64_t* bits, double* f) noexcept:
         cdef double makespan = 0, surplus = 0
         cdef Py_ssize_t i
         self.catch_up(bits)
-        for i in range(self.orders.shape[0]):
+        for i in range(self.changed.shape[0]):
             if self.changed[i]:
                 self.plan(i)
+            # A group has the number of its first product, so this one's is planned by now.
             surplus = max(surplus, self.surpluses[i])
         for i in range(self.loads.shape[0]):
             self.loads[i] = 0
-        for i in range(self.counts.shape[0]):
-            self.loads[self.machines[i]] += self.counts[i] * self.durations[i]
+        for i in range(self.block_count):
+            self.loads[self.blocks[i].machine] += self.blocks[i].count * self.blocks[i].duration
         for i in range(self.loads.shape[0]):
             makespan = max(makespan, self.loads[i])
         # Rounded, so that the order of summation cannot split one point into two.
@@ -94,9 +175,10 @@ cdef class Factory(BitFunction):
 
     cdef void write_repair(self, double* x) noexcept:
         cdef Py_ssize_t block, change, i
-        for block in range(self.counts.shape[0]):
-            change = self.added[block]
-            for i in range(self.starts[block], self.starts[block + 1]):
+        for block in range(self.block_count):
+            change = self.blocks[block].added
+            for i in range(self.blocks[block].start,
+                           self.blocks[block].start + self.blocks[block].size):
                 if change and (x[i] == 0) == (change > 0):
                     x[i] = change > 0
                     change += -1 if change > 0 else 1
