@@ -33,7 +33,7 @@ _ROLES = {
     Role.VARIABLE: rf"(x|var|variable|dec|decs){_NUMBERED}|.*\[\d+\]|params_.*|.* \(variable\)",
     Role.PROBLEM: "problem|instance",
     Role.SOLVER: "solver|algorithm|algo|method|optimi[sz]er",
-    Role.SEED: "seed|random[ _]?seed",
+    Role.SEED: "seed|random[ _]?(seed|state)",
     Role.RUN: "run([ _]?(id|no|number))?|execution[ _]?id|rep|repeat|repetition|replicate|set",
     Role.VIOLATION: "(constraint[ _]?)?violation|cv",
     Role.FEASIBLE: "(is[ _]?)?feasible|feas",
@@ -78,7 +78,13 @@ def find(word: str, columns: Sequence[Column]) -> Column:
     if named and not word.isdecimal():
         return named[0]
     if word.isdecimal() and len(word) < 9 and 1 <= int(word) <= len(columns):
-        return columns[int(word) - 1]
+        counted = columns[int(word) - 1]
+        if named and counted.role == Role.BOOKKEEPING:
+            raise InputError(
+                f"column {word} is an index; numbers count from 1, so the column headed {word} "
+                f"is {named[0].place + 1}"
+            )
+        return counted
     names = [each.name for each in columns if each.name and not word.isdecimal()]
     hint = suggestion(word, names) if names else f"give numbers from 1 to {len(columns)}"
     raise InputError(f"has no column {shown(word)}; {hint}")
@@ -96,6 +102,9 @@ def objectives_among(
         chosen = [_named(name, columns) for name in wanted]
         if not set(chosen) & set(marked) or set(marked) <= set(chosen):
             return chosen
+    headings = [each.name for each in marked if each.name.isdecimal()]
+    if len(set(headings)) < len(headings):
+        raise InputError(f"joins several tables whose columns are headed 0, 1, ... {cure}")
     sure = len(marked) > 1 or not unknown
     chosen = (
         sorted(marked, key=_number) if sure else sorted(marked + unknown, key=lambda c: c.place)

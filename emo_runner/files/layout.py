@@ -13,6 +13,7 @@ from emo_runner.files.table import cleaned
 BLANKS = " "
 COMMENT = re.compile(r"#(?!N/A|DIV|VALUE|NUM|REF|NAME)|%|//")
 _SPACED_NUMBERS = re.compile(r" *[-+.\deE]+( +[-+.\deE]+)+\s*")
+_NAME = re.compile(r"(?!(nan?|n/a|none|null|inf(inity)?)$)[^\W\d]", re.IGNORECASE)
 _LINES_SAMPLED = 200
 
 
@@ -45,9 +46,17 @@ class Layout:
         if not any(model):
             raise source.error(1, "holds no points; expected a row of numbers per point")
         rows = [(number, cells_of(line, delimiter)) for number, line in above]
-        start, first = next((number, row) for number, row in rows if _is_like(row, model))
+        top = next((number, row) for number, row in rows if _is_like(row, model))
+        numbered = _is_numbered_header(top[1], model, is_familiar)
+        below = ((number, row) for number, row in rows if number > top[0] and _is_like(row, model))
+        start, first = next(below, top) if numbered else top
         before = [(number, row) for number, row in rows if number < start]
-        header_line, header = _header(before, len(first), is_familiar)
+        fitting = [
+            (number, row)
+            for number, row in before
+            if not is_number(row[0]) or _is_numbered_header(row, model, is_familiar)
+        ]
+        header_line, header = _header(fitting, len(first), is_familiar)
         if header:  # below it only a line without numbers, such as one of units, is not data
             start = min(
                 [start, *(n for n, row in before if n > header_line and any(map(is_number, row)))]
@@ -59,7 +68,8 @@ class Layout:
         for number, row in before:
             # Some files start with their number of points.
             is_count = len(row) == 1 < len(first) and row[0].isdecimal()
-            if not is_count and re.match(r"[-+]?\.?\d[-+.,\deE]*(\s|$)", row[0]):
+            is_header = number == header_line and is_number(row[0])
+            if not (is_count or is_header) and re.match(r"[-+]?\.?\d[-+.,\deE]*(\s|$)", row[0]):
                 if len(row) != len(first) and all(map(is_number, row)):
                     raise source.error(
                         number,
@@ -95,6 +105,26 @@ def is_blank(line: str) -> bool:
     return not line.strip(' \t\n\xa0,;|"')
 
 
+def counts_columns(row: list[str]) -> bool:
+    """Are its numbers 0, 1, ..., as pandas heads unnamed columns, once or for each joined table?"""
+    numbers = [cell for cell in row if is_number(cell)]
+    starts = [place for place, cell in enumerate(numbers) if cell == "0"]
+    lengths = [end - start for start, end in itertools.pairwise([*starts, len(numbers)])]
+    counted = [str(i) for length in lengths for i in range(length)]
+    return max(lengths, default=0) > 1 and numbers == counted
+
+
+def _is_numbered_header(
+    row: list[str], model: list[bool], is_familiar: Callable[[str], bool]
+) -> bool:
+    """An index or a column's name beside pandas' numbers shows that they are no point."""
+    named = (
+        _NAME.match(cell) and (numeric or is_familiar(cell))
+        for cell, numeric in zip(row, model, strict=False)
+    )
+    return counts_columns(row) and (not row[0] or any(named))
+
+
 def _filled_lines(source: Source) -> Iterator[tuple[int, str]]:
     return ((number, line) for number, line in enumerate(source.lines(), 1) if not is_blank(line))
 
@@ -119,13 +149,8 @@ def _delimiter(line: str) -> str:
 def _is_like(row: list[str], model: list[bool]) -> bool:
     """Has it numbers in most of the places where the model has, gaps aside?"""
     cells = [cell for cell, numeric in zip(row, model, strict=False) if numeric]
-    if len(row) == 1 < len(model) or (
-        len(row) > 1
-        and not row[0]
-        and row[1] == "0"
-        and row[2:] == [str(i) for i in range(1, len(row) - 1)]
-    ):
-        return False  # a count, or pandas' header above an index
+    if len(row) == 1 < len(model):
+        return False  # a count
     filled = [cell for cell in cells if cell.lower() not in ("", "nan", "na")]
     return 2 * sum(map(is_number, filled)) > len(filled)
 
@@ -138,7 +163,7 @@ def _header(
         # R leaves out the name of the column of row names.
         (number, [""] * (width - len(row)) + list(map(cleaned, row)))
         for number, row in rows[::-1]
-        if len(row) >= width - (width > 2) and not is_number(row[0])
+        if len(row) >= width - (width > 2)
     ]
     return max(
         fitting,

@@ -9,7 +9,7 @@ import numpy as np
 
 from emo_ext.types import Floats, Indices
 from emo_runner.errors import InputError
-from emo_runner.files.layout import BLANKS, COMMENT, Layout, cells_of, is_blank
+from emo_runner.files.layout import BLANKS, COMMENT, Layout, cells_of, counts_columns, is_blank
 from emo_runner.files.numerals import Numerals, is_number
 from emo_runner.files.source import Source
 from emo_runner.files.table import cleaned
@@ -107,27 +107,40 @@ class Sheet:
     def without_numbered_header(self) -> "Sheet":
         """pandas heads unnamed columns 0, 1, ..., which looks like a point."""
         layout, rows = self.layout, self._cells()
-        names = [str(i) for i in range(layout.width)]
-        if (
-            layout.header
-            or layout.delimiter == BLANKS
-            or len(self.values) < 2
-            or next(rows) != names
-        ):
+        if layout.header or len(self.values) < 2 or not counts_columns(names := next(rows)):
             return self
-        whole = {cell.lstrip("-").isdecimal() for row in rows for cell in row}
+        unclear = self.source.error(
+            layout.start,
+            "may be pandas' header or a point; write f1,f2 for a header, or 0.0,1.0 for a point",
+        )
         first, rest = self.values[0], self.values[1:]
+        if np.isnan(first).any():
+            if np.isnan(rest[0, np.isnan(first)]).all():  # text above text
+                raise unclear
+            return self
+        forms = {
+            (place, cell.lstrip("-").isdecimal())
+            for row in rows
+            if row != names
+            for place, cell in enumerate(row)
+        }
+        whole = {is_whole for _, is_whole in forms}
         beaten, beating = (first <= rest).all(axis=1), (first >= rest).all(axis=1)
+        if layout.delimiter == BLANKS:
+            # Fronts often start with "0 1", but then it dominates no other point.
+            if whole == {False} and (beaten != beating).any():
+                raise unclear
+            return self
         # pandas writes 1.0 in a column of reals, and a point of a front is level with the others.
         if whole == {True, False} or (whole == {True} and not (beaten.all() or beating.all())):
             if not beaten.all():
+                if False in whole and (len(forms) == layout.width or layout.width > 2):
+                    raise unclear
                 return self
         elif layout.width == 2 and not (beaten.any() or beating.any()):
-            raise self.source.error(
-                layout.start,
-                "may be pandas' header or a point; write f1,f2 for a header, or 0.0,1.0 for "
-                "a point",
-            )
+            raise unclear
+        if sum(row == names for row in self._cells()) > 1:  # files that were joined
+            raise unclear
         return replace(
             self,
             layout=replace(layout, header=names, start=layout.start + 1),
@@ -152,16 +165,17 @@ def _rows(
         elif number >= layout.start:
             cells = cells_of(line, layout.delimiter)
             # Files that were joined repeat their header.
-            if (
-                layout.header
-                and cells[-1].lower() == layout.header[-1].lower()
-                and not is_number(cells[-1])
-                and len(cells) == layout.width
-            ):
+            if layout.header and _repeats(cells, layout.header):
                 breaks.append((count, "header"))
             else:
                 count += 1
                 yield number, cells
+
+
+def _repeats(cells: list[str], header: list[str]) -> bool:
+    if len(cells) != len(header) or cells[-1].lower() != header[-1].lower():
+        return False
+    return not is_number(cells[-1]) or (cells == header and not all(map(is_number, cells)))
 
 
 def _number(numerals: Numerals, cell: str) -> float:

@@ -195,6 +195,16 @@ def test_the_finding_follows_from_the_tests(shifts, seeds, words):
     assert words in finding(compare(scores, list(shifts), Rules("a")))[0]
 
 
+@pytest.mark.parametrize("control", ["a", "b"])
+def test_the_finding_names_no_leader_when_its_tests_disagree(control):
+    steady = np.arange(10.0)[:, None] + 20
+    samples = {"a": np.vstack([steady[1:] - 20, [[1e4]]]), "b": steady}
+    by_solver = {name: Sample(list(range(10)), values) for name, values in samples.items()}
+    scores = [Scores(f"p{i}", "igd", by_solver) for i in range(6)]
+    headline = finding(compare(scores, list(samples), Rules(control)))[0]
+    assert "the tests disagree: run by run a is significantly better than b" in headline
+
+
 def test_compare_returns_the_csv_files_and_medians_can_be_shown(cli, tmp_path):
     folder = run(tmp_path, "zdt1", "zdt2", solvers=["nsga2", "spea2"], seeds=range(1, 6))
     tables = emo.compare(folder, summary="median", control="spea2")

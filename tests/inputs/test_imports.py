@@ -56,6 +56,11 @@ def feasible(job):
         "4 9.5\n\n7 5\n\n",
         "0,1\n4.0,9.5\n7.0,5.0\n",
         ",0,1\n0,4.0,9.5\n1,7.0,5.0\n",
+        "Unnamed: 0,0,1\n0,4.0,9.5\n1,7.0,5.0\n",
+        "0,1,seed\n4.0,9.5,1\n7.0,5.0,1\n",
+        ",0,1,seed,algorithm,gen\n0,4.0,9.5,1,s,9\n1,7.0,5.0,1,s,9\n",
+        "0\t1\talgorithm\n4.0\t9.5\ts\n7.0\t5.0\ts\n",
+        mat(fval=[[4, 9.5], [1, 1], [7, 5]], cv=[[0], [1], [0]], x=np.zeros((3, 9))),
         ",cost,mass\n0,4,9.5\n1,7,5\n",
         '"cost" "mass"\n"1" 4 9.5\n"2" 7 5\n',
         '"","cost","mass"\n"1",4,9.5\n"2",7,5\n',
@@ -114,6 +119,37 @@ def test_each_tools_layout_gives_the_same_points(plan, content):
 def test_what_is_unclear_is_refused(plan, content, options, words):
     with pytest.raises(emo.InputError, match=words):
         plan(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "words"),
+    [
+        ("0,1,name\n4.0,9.5,a\n7.0,5.0,b\n", {"objectives": "1,2"}, "pandas' header or a point"),
+        ("0\t1\n4.0\t9.5\n7.0\t5.0\n", {}, "pandas' header or a point"),
+        ("0,1\n3,0.5\n4,0.25\n", {}, "pandas' header or a point"),
+        ("0,1\n4.0,9.5\n0,1\n7.0,5.0\n", {}, "pandas' header or a point"),
+        ("0,1,0,1\n0.1,0.2,4,9.5\n0.3,0.4,7.5,5\n", {}, "pandas' header or a point"),
+        ("0,1,0,1\n0.1,0.2,4.0,9.5\n0.3,0.4,7.0,5.0\n", {}, "joins several tables"),
+        (",0,1,2\n0,1.0,4.0,9.5\n1,2.0,7.0,5.0\n", {"objectives": "1,2"}, "column 1 is an index"),
+        ("values_0,values_1,state\n4,9.5,COMPLETE\n7,5,COMPLET\n", {}, "state is 'COMPLET'"),
+        (mat(a=TWO, b=TWO), {}, "which of a, b"),
+    ],
+    ids=lambda each: ascii(each)[:30],
+)
+def test_nothing_is_invented_or_dropped_on_a_guess(plan, content, options, words):
+    with pytest.raises(emo.InputError, match=words):
+        plan(content, **options)
+
+
+def test_joined_pandas_files_are_a_run_each(plan):
+    job = plan(",0,1\n0,4.0,9.5\n1,7.0,5.0\n\n" * 2)
+    assert list(feasible(job).values()) == [TWO, TWO]
+    assert not job.notes
+
+
+def test_a_spare_column_that_may_separate_runs_is_named(plan):
+    job = plan("f1,f2,trial\n4,9.5,1\n7,5,1\n3,8,2\n")
+    assert "not split by trial" in job.notes[0]
 
 
 def test_columns_for_problem_solver_and_seed_are_honoured(plan):

@@ -198,10 +198,13 @@ def test_its_own_front_is_used_unless_it_needs_a_download(cli, write, tmp_path):
     cli("stats", folder, "--no-plots")
     expected = IGD(get_problem("zdt1").pareto_front())(emo.load(folder)[0].f)
     assert [
-        float(row["value"]) for row in read_csv(folder / "stats/indicators.csv")
+        float(row["value"])
+        for row in read_csv(folder / "stats/indicators.csv")
+        if row["indicator"] == "igd"
     ] == pytest.approx([expected, 0])
     references = json.loads((folder / "stats/references.json").read_text())
-    assert [each["method"].split()[0] for each in references] == ["analytic", "pooled"]
+    methods = {(each["problem"], each["method"].split()[0]) for each in references}
+    assert methods == {("pz", "analytic"), ("far", "pooled")}
 
 
 def test_a_sampled_front_repeats():

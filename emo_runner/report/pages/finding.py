@@ -42,6 +42,15 @@ def _headline(comparison: Comparison) -> str:
     worse = [name for name, (wins, losses, _) in tested.items() if losses and not wins]
     mixed = [name for name, (wins, losses, _) in tested.items() if wins and losses]
     level = [name for name in tested if name not in (*better, *worse, *mixed)]
+    opposed = [(name, control) for name in better if first == control and name in behind]
+    opposed += [(control, first)] * (first in worse and control in behind)
+    if opposed:
+        winner, loser = opposed[0]
+        cause = "; a few outlying runs may move the means, so try --summary median"
+        return (
+            f"the tests disagree: run by run {winner} is significantly better than {loser}, but "
+            f"{loser} ranks significantly ahead" + cause * (comparison.rules.summary == "mean")
+        )
     contested = bool(better or mixed) if first == control else first not in better
     if behind and len(behind) == len(comparison.solvers) - 1 and not contested:
         return f"{first} leads: it ranks significantly ahead of every other solver"

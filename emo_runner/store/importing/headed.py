@@ -27,10 +27,14 @@ def read(sheet: Sheet, objectives: set[str], variables: set[str]) -> Contents:
         elif each.name.lower() in variables:
             columns[place] = replace(each, role=Role.VARIABLE)
     labels, notes = [each for each in columns if each.role in _LABELS], list(sheet.notes)
+    marked = sum(each.role == Role.OBJECTIVE for each in columns) > 1
     for each in columns:
+        spare = marked and each.role == Role.UNKNOWN and each.name.lower() not in objectives
         if each.name.lower() in _GENERATIONS and len(np.unique(sheet.values[:, each.place])) > 1:
             notes.append(f"a run is the best of its rows of every {each.name}, not only the last")
-        elif each.role == Role.TEXT and len(sheet.texts(each.place)[0]) > 1:
+        elif (each.role == Role.TEXT and len(sheet.texts(each.place)[0]) > 1) or (
+            spare and 1 < len(np.unique(sheet.values[:, each.place])) < len(sheet.values)
+        ):
             notes.append(
                 f"rows are not split by {each.name}; call it solver or run if they should be"
             )
@@ -40,6 +44,8 @@ def read(sheet: Sheet, objectives: set[str], variables: set[str]) -> Contents:
     exported = names[:3] == ["problem", "solver", "seed"] and not any(
         each.role == Role.OBJECTIVE for each in columns
     )
+    if exported:
+        notes.append("an export has no directions; for a new problem, give any with --maximize")
     unclear = exported and unknown > 2 and not objectives & set(names)
     return Contents(
         "a table with a header",
@@ -67,9 +73,9 @@ def _filled(sheet: Sheet, columns: list[Column], rows: Rows) -> list[Column]:
 
 def _between_headers(sheet: Sheet, notes: list[str]) -> list[Part]:
     """Files that were joined are a run each. Blank rows in a table mean nothing."""
-    if any(0 < row < len(sheet.values) and text != "header" for row, text in sheet.breaks):
-        notes.append("blank rows do not separate runs in a table; a column called run does")
     edges = sorted({0, len(sheet.values), *(row for row, text in sheet.breaks if text == "header")})
+    if {row for row, _ in sheet.breaks}.difference(edges):
+        notes.append("blank rows do not separate runs in a table; a column called run does")
     return [Part(rows) for rows in map(slice, edges, edges[1:])]
 
 

@@ -11,8 +11,8 @@ from emo_runner.files.columns import Role, unnamed
 from emo_runner.files.source import Source
 from emo_runner.store.importing.contents import Contents, Part
 
-_NAMES = ("popobj", "objs", "obj", "objectives", "f", "result")
-_CONSTRAINTS = ("popcon", "cons", "con")
+_NAMES = ("popobj", "objs", "obj", "objectives", "f", "fval", "result")
+_CONSTRAINTS = ("popcon", "cons", "con", "cv")
 _VARIABLES = ("popdec", "decs", "dec", "x")
 _HOW_TO_EXPORT = (
     "With PlatEMO on MATLAB's path, load it and run: "
@@ -41,6 +41,11 @@ def read(source: Source) -> Contents:
     if not names and len(matrices) == 1 and "result" not in arrays:
         names = list(matrices)
     if not names:
+        if matrices and "result" not in arrays:
+            listed = ", ".join(list(matrices)[:8])
+            raise source.error(
+                0, f"does not say which of {listed} holds the objectives; save that one as PopObj"
+            )
         raise source.error(
             0, f"holds no plain array of objectives (such as PopObj). {_HOW_TO_EXPORT}"
         )

@@ -7,10 +7,12 @@ from functools import partial
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.errors import shown
 from emo_runner.files.columns import Column, Role
 from emo_runner.files.sheet import Sheet
 from emo_runner.store.importing.contents import Contents, Part, Rows
 
+_STATES = ("COMPLETE", "FAIL", "PRUNED", "RUNNING", "WAITING")
 _OBJECTIVE = re.compile(r"values?(_.*)?")
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:inf|nan|\d+\.?\d*(?:e[-+]?\d+)?)")
 
@@ -25,7 +27,12 @@ def read(sheet: Sheet, labelled: list[Part]) -> Contents:
     header = sheet.layout.header or []
     columns = [_column(place, name) for place, name in enumerate(header)]
     states, codes = sheet.texts([name.lower() for name in header].index("state"))
-    complete = np.array([state.upper().endswith("COMPLETE") for state in states])[codes]
+    bare = [state.upper().removeprefix("TRIALSTATE.") for state in states]
+    for code, state in enumerate(bare):
+        if state not in _STATES:
+            message = f"state is {shown(states[code])}; write one of {', '.join(_STATES)}"
+            raise sheet.source.error(int(sheet.lines[codes == code][0]), message)
+    complete = np.array([state == "COMPLETE" for state in bare])[codes]
     if not complete.any():
         raise sheet.source.error(0, "has no trial whose state is COMPLETE; import a study that has")
     every = np.arange(len(complete))
