@@ -113,17 +113,6 @@ def test_each_tools_layout_gives_the_same_points(plan, content):
         ("% function evaluation | indicator value | target hit\n1 0.5 0.1\n", {}, "import the .adat"),
         ("Algorithm,Problem,IndicatorName,ExecutionId,IndicatorValue\nA,P,HV,0,0.6\n", {}, "emo stats"),
         (mat(PopDec=np.ones((9, 3))), {}, "may hold variables"),
-    ],
-    ids=lambda value: ascii(value)[:30],
-)  # fmt: skip
-def test_what_is_unclear_is_refused(plan, content, options, words):
-    with pytest.raises(emo.InputError, match=words):
-        plan(content, **options)
-
-
-@pytest.mark.parametrize(
-    ("content", "options", "words"),
-    [
         ("0,1,name\n4.0,9.5,a\n7.0,5.0,b\n", {"objectives": "1,2"}, "pandas' header or a point"),
         ("0\t1\n4.0\t9.5\n7.0\t5.0\n", {}, "pandas' header or a point"),
         ("0,1\n3,0.5\n4,0.25\n", {}, "pandas' header or a point"),
@@ -134,9 +123,9 @@ def test_what_is_unclear_is_refused(plan, content, options, words):
         ("values_0,values_1,state\n4,9.5,COMPLETE\n7,5,COMPLET\n", {}, "state is 'COMPLET'"),
         (mat(a=TWO, b=TWO), {}, "which of a, b"),
     ],
-    ids=lambda each: ascii(each)[:30],
-)
-def test_nothing_is_invented_or_dropped_on_a_guess(plan, content, options, words):
+    ids=lambda value: ascii(value)[:30],
+)  # fmt: skip
+def test_what_is_unclear_is_refused(plan, content, options, words):
     with pytest.raises(emo.InputError, match=words):
         plan(content, **options)
 
