@@ -11,6 +11,7 @@ from emo_runner.indicators.reference import POOLED, References
 # In ranges of the front: how far results must pass most of its points, or its best value.
 _MOST_POINTS_BY, _BEST_VALUE_BY = 0.1, 1.0
 _SAMPLE = 200
+_DECADES_OFF = 1.0
 
 
 def beaten_front(
@@ -28,6 +29,13 @@ def beaten_front(
         points = np.vstack(list(runs.values())).clip(-1e150, 1e150)[:, level] * signs
         if len(points) and _is_far_ahead(points / extent, front / extent):
             culprits[solver] = points
+    if reference.kind == "given front" and (order := _likelier_order(reference.points, found)):
+        yield (
+            f"{label}: by their sizes, the front's columns seem to be "
+            f"{', '.join(names[i] for i in order)}, not {', '.join(names)}, so its scores mislead. "
+            "Head each column with its objective's name"
+        )
+        return
     if not culprits:
         return
     flipped = _flipped(np.vstack(list(culprits.values())), front, extent)
@@ -56,6 +64,17 @@ def beaten_front(
         f"{label}: the results of {', '.join(culprits)} beat the {reference.kind} by far, so its "
         f"scores mislead. Most likely {cause}"
     )
+
+
+def _likelier_order(front: Floats, found: dict[str, dict[int, Floats]]) -> list[int]:
+    """The objective that each column of the front resembles, if that is clearly another one."""
+    points = np.vstack([front[:0], *(f for runs in found.values() for f in runs.values())])
+    if not len(points):
+        return []
+    theirs, ours = (np.log10(np.quantile(abs(f), 0.9, axis=0) + 1e-300) for f in (front, points))
+    order = np.argsort(ours)[np.argsort(np.argsort(theirs))]
+    clear = abs(theirs - ours).max() > _DECADES_OFF > 2 * abs(theirs - ours[order]).max()
+    return order.tolist() if clear else []
 
 
 def _is_far_ahead(points: Floats, front: Floats) -> bool:

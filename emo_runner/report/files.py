@@ -30,8 +30,6 @@ def _file_name(number: int, figure: Figure, kind: str) -> str:
 
 
 def _write_plots(drawn: list[tuple[Figure, str]], folder: Path, kind: str, jobs: int) -> None:
-    for stale in folder.glob(f"[0-9][0-9][0-9]-*.{kind}"):
-        stale.unlink(missing_ok=True)
     if kind == "svg":
         for number, (figure, text) in enumerate(drawn):
             write_atomically(folder / _file_name(number, figure, kind), text)
@@ -63,6 +61,11 @@ def write_stats(
     ]
     write_atomically(out / "references.json", json.dumps(methods, indent=1))
     drawn = [(figure, svg(figure)) for figure in figures_of(analysis)] if plots else []
-    write_atomically(out / "report.html", html(analysis, tables, drawn))
+    report, page = out / "report.html", html(analysis, tables, drawn).encode()
+    if not report.is_file() or report.read_bytes() != page:  # earlier plots show other results
+        for kind in ("svg", "pdf", "png") if plots else ():
+            for stale in (out / "plots").glob(f"[0-9][0-9][0-9]-*.{kind}"):
+                stale.unlink(missing_ok=True)
+    write_atomically(report, page)
     if plots:
         _write_plots(drawn, out / "plots", plots, jobs)

@@ -239,3 +239,22 @@ def test_lists_are_grouped_and_sorted(cli):
         r"(?s)For many objectives.*nsga3.*For priority levels.*basc.*For bits.*mo-p3",
         cli("list", "solvers").stdout,
     )
+
+
+def test_a_front_with_swapped_columns_is_named(cli, write, tmp_path):
+    beam = {"label": "beam", "variables": {"a": [0, 1]}}
+    beam["minimize"] = {"cost": "5000 * a", "sag": "0.2 * (1 - a)"}
+    front = write("f.txt", "0.2 0\n0.1 2500\n0 5000\n")
+    said = " ".join(cli("stats", run(tmp_path, beam | {"front": front})).stderr.split())
+    assert "seem to be sag, cost, not cost, sag" in said
+    front.write_text("0 0.2\n2500 0.1\n5000 0\n")
+    assert "note" not in cli("stats", run(tmp_path, beam | {"front": front})).stderr
+
+
+def test_plots_of_earlier_results_go_in_every_format(cli, tmp_path):
+    folder = run(tmp_path, "zdt1")
+    cli("stats", folder, "--plot-format", "png")
+    cli("stats", folder)
+    assert {path.suffix for path in (folder / "stats/plots").iterdir()} == {".png", ".svg"}
+    cli("stats", run(tmp_path, "zdt2"))
+    assert {path.suffix for path in (folder / "stats/plots").iterdir()} == {".svg"}

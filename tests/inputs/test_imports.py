@@ -141,6 +141,11 @@ def test_a_spare_column_that_may_separate_runs_is_named(plan):
     assert "not split by trial" in job.notes[0]
 
 
+def test_an_index_that_restarts_is_named(plan):
+    assert "counts from the start again" in plan(",f1,f2\n0,4,9.5\n1,7,5\n0,3,8\n1,9,2\n").notes[0]
+    assert not plan(",f1,f2\n0,4,9.5\n1,7,5\n5,3,8\n6,9,2\n").notes
+
+
 def test_columns_for_problem_solver_and_seed_are_honoured(plan):
     content = "problem,algorithm,seed,f1,f2,f3\nzdt1,a,7,1,2,\ndtlz2,a,3,1,2,3\nzdt1,1.10,7,3,4,\nzdt1,a,7,2,1,\n"
     runs = {

@@ -222,3 +222,10 @@ def test_batches_that_yield_several_products_against_enumeration(write, seed):
         == found[-1, 0]
     )
     assert max(row[6] for row in plan) == found[-1, 1]
+
+
+def test_recipes_that_nothing_orders_are_named(write):
+    orders = write("o.csv", "product,amount\nred,5\n")
+    recipes = write("r.csv", "product,machine,batch,duration\nRed,a,2,1\nredd,b,5,1\n")
+    (note,) = inside_of(emo.problem("mobcpp", orders=orders, recipes=recipes)).model.notes
+    assert "orders no redd" in note

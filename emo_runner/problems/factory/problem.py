@@ -74,13 +74,15 @@ def _schedule(plant: Plant, x: Floats) -> Plan:
     return Plan(("machine", "product", "batch", "duration", "batches", "load", "surplus"), rows)
 
 
-def _plant(settings: FactorySettings) -> tuple[Plant, tuple[str, ...]]:
+def _plant(settings: FactorySettings) -> tuple[Plant, tuple[str, ...], tuple[str, ...]]:
+    """With its tags and notes."""
     if settings.instance:
-        return read_published(settings.instance), (settings.instance_name(),)
+        return read_published(settings.instance), (settings.instance_name(),), ()
     if settings.orders and settings.recipes:
         if extra := settings.changed().keys() & {"paints", "machines", "halls", "instance_seed"}:
             raise InputError("only applies to a generated instance; remove it", min(extra))
-        return read_tables(settings.orders, settings.recipes), ()
+        plant, notes = read_tables(settings.orders, settings.recipes)
+        return plant, (), notes
     if settings.orders or settings.recipes:
         raise InputError("`orders` and `recipes` go together; give both")
     with inside("machines"):
@@ -88,16 +90,17 @@ def _plant(settings: FactorySettings) -> tuple[Plant, tuple[str, ...]]:
             settings.halls
         )
     halls = [f"h{settings.halls}"] * (settings.halls > 1)
-    return plant, (f"{settings.paints}x{settings.machines}", *halls, *settings.seed_tag())
+    return plant, (f"{settings.paints}x{settings.machines}", *halls, *settings.seed_tag()), ()
 
 
 def _build(settings: FactorySettings) -> Model:
-    plant, tags = _plant(settings)
+    plant, tags, notes = _plant(settings)
     return Model(
         function=partial(_kernel, plant),
         space=Bits(plant.bits),
         objectives=["f1", "f2"],
         schedule=partial(_schedule, plant),
+        notes=notes,
         tags=tags,
     )
 

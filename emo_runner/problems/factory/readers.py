@@ -17,8 +17,8 @@ _RULE = re.compile(rf"(largest|sum)\*{_NUMBER}\s+{_CURVE}\s+{_CURVE}", re.IGNORE
 _RECIPE = re.compile(rf"machines\[([\d\s]+)\]\s*{_NUMBER}\s+(\d{{1,9}})\s+{_NUMBER}", re.IGNORECASE)
 
 
-def read_tables(orders: Source, recipes: Source) -> Plant:
-    """Names match in any case. Orders of one product add up; recipes without one are ignored."""
+def read_tables(orders: Source, recipes: Source) -> tuple[Plant, tuple[str, ...]]:
+    """With notes for the user. Names match in any case, and orders of one product add up."""
     plant = Plant()
     products: dict[str, tuple[str, int]] = {}
     table = read_table(orders, ["product", "amount"])
@@ -63,7 +63,12 @@ def read_tables(orders: Source, recipes: Source) -> Plant:
             raise orders.error(
                 line, f"no recipe in {recipes.name} makes {shown(name)}; add one, or {hint}"
             )
-    return plant
+    unordered = dict.fromkeys(
+        row["product"] for row in table.rows if row["product"].casefold() not in products
+    )
+    names = ", ".join(list(unordered)[:10]) + ", ..." * (len(unordered) > 10)
+    note = f"{orders.name} orders no {names}, so those rows of {recipes.name} are left out"
+    return plant, (note,) * bool(unordered)
 
 
 def read_published(source: Source) -> Plant:

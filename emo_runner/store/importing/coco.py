@@ -10,7 +10,7 @@ from emo_runner.files.sheet import Sheet
 from emo_runner.files.source import Source
 from emo_runner.store.importing.contents import Contents, Part
 
-_COLUMNS = re.compile(r"%\s*(?:function )?evaluations?\s*\|\s*(?:(\d{1,3}) objectives)?")
+_COLUMNS = re.compile(r"%\s*(?:function\s+)?evaluations?\s*\|\s*(?:(\d{1,3})\s+objectives)?")
 _INSTANCE = re.compile(r"%\s*instance\s*=\s*(\d+)")
 
 

@@ -76,6 +76,13 @@ def _between_headers(sheet: Sheet, notes: list[str]) -> list[Part]:
     edges = sorted({0, len(sheet.values), *(row for row, text in sheet.breaks if text == "header")})
     if {row for row, _ in sheet.breaks}.difference(edges):
         notes.append("blank rows do not separate runs in a table; a column called run does")
+    first = sheet.values[:, 0]
+    starts = set(np.flatnonzero(np.diff(first, prepend=-1) != 1).tolist()).difference(edges)
+    if starts and first[0] in (0, 1) and (first[list(starts)] == first[0]).all():
+        notes.append(
+            "the first column counts from the start again; if runs begin there, number them in a "
+            "column called run"
+        )
     return [Part(rows) for rows in map(slice, edges, edges[1:])]
 
 
