@@ -13,6 +13,7 @@ PARTS = (
     "linkage",
     "own_problems",
     "overhead",
+    "deciding",
     "gate",
     "study",
 )

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from emo_ext.population import Population
     from emo_runner.api.extending import register_problem, register_solver
     from emo_runner.api.facades import Problem, Search
-    from emo_runner.api.functions import compare, load, problem, rank, run, solve
+    from emo_runner.api.functions import compare, load, pick, problem, rank, run, solve
     from emo_runner.api.results import Record, Result
     from emo_runner.api.tables import Tables
 
@@ -28,6 +28,7 @@ __all__ = [
     "__version__",
     "compare",
     "load",
+    "pick",
     "problem",
     "rank",
     "register_problem",

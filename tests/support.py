@@ -137,3 +137,11 @@ def start(tmp_path, *arguments, **options):
 
 def stored(tmp_path):
     return sorted((tmp_path / "out" / "runs").glob("*.npz"))
+
+
+def rows_of(text):
+    return list(csv.DictReader(text.splitlines()))
+
+
+def paid(folder):
+    return [int(row["model_calls"]) for row in read_csv(folder / "runs.csv")]

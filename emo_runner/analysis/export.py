@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from emo_runner.core.problem import Plan
-from emo_runner.core.result import Record
+from emo_runner.analysis.designs import Columns, Designs, brief
+from emo_runner.core.problem import Plan, Problem
 from emo_runner.errors import InputError
 from emo_runner.execution.study import matching
+from emo_runner.files.source import Source
+from emo_runner.files.table import csv_text
 from emo_runner.store.folder import Folder
-from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.manifest import StoredCell, StoredProblem
 
 
 @dataclass(frozen=True)
@@ -46,55 +49,61 @@ class Selection:
             warn,
         )
 
-    def solutions(self, problem: StoredProblem, best: bool) -> list[tuple[Record, int]]:
-        """Each solution as its run and its row in that run's population."""
+    def includes(self, cell: StoredCell, seed: int) -> bool:
+        return cell.solver in self.solvers and seed in self.seeds
+
+    def designs(self, problem: StoredProblem, best: bool) -> Designs:
         records = self.folder.records(
-            lambda cell, seed: (
-                cell.problem == problem.label and cell.solver in self.solvers and seed in self.seeds
-            ),
+            lambda cell, seed: cell.problem == problem.label and self.includes(cell, seed),
             self.warn,
         )
-        found = [(record, row) for record in records for row in _shown_rows(record)]
-        if not best or not found:
-            return found
-        if feasible := [(record, row) for record, row in found if record.status == "ok"]:
-            f = np.array([record.population.f[row] for record, row in feasible])
-            return [feasible[i] for i in problem.description.priority().best(f)]
-        return [min(found, key=lambda pair: pair[0].population.violation[pair[1]])]
-
-
-def _shown_rows(record: Record) -> list[int]:
-    """The best solutions, or the least violating one if none is feasible."""
-    return record.best.tolist() or record.population.violation.argsort(kind="stable")[:1].tolist()
+        found = Designs.of(problem, records)
+        return found.best() if best else found
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
-    """A header and the solutions. A column that a problem lacks is left empty."""
-    descriptions = [problem.description for problem in selection.problems]
-    objectives = list(dict.fromkeys(name for each in descriptions for name in each.objectives))
-    variables = list(dict.fromkeys(name for each in descriptions for name in each.variables))
-    found = [selection.solutions(problem, best) for problem in selection.problems]
-    infeasible = any(record.status != "ok" for solutions in found for record, _ in solutions)
-    if infeasible:
+    """A header and the solutions."""
+    found = [selection.designs(problem, best) for problem in selection.problems]
+    if any(each.violation.any() for each in found):
         selection.warn(
             "runs without a feasible solution give their least violating one; see `violation`"
         )
     if not any(found):
         selection.warn("none of the chosen runs has finished; see runs.csv")
-    header = ["problem", "solver", "seed"]
-    header += [f"{name} (objective)" if name in header else name for name in objectives]
-    taken = {*header, "violation"}
-    header += [f"{name} (variable)" if name in taken else name for name in variables]
-    yield header + ["violation"] * infeasible
-    for description, solutions in zip(descriptions, found, strict=True):
-        for record, row in solutions:
-            f = dict(zip(description.objectives, record.population.f[row].tolist(), strict=True))
-            # An imported run has no variables.
-            x = dict(zip(description.variables, record.population.x[row].tolist(), strict=False))
-            x |= {name: labels[int(x[name])] for name, labels in description.choices.items() if x}
-            violation = [float(record.population.violation[row])] * infeasible
-            values = [*map(f.get, objectives), *map(x.get, variables), *violation]
-            yield [record.problem, record.solver, record.seed, *map(_brief, values)]
+    return exported(found)
+
+
+def exported(found: Sequence[Designs]) -> Iterator[Sequence[object]]:
+    columns = Columns([each.problem for each in found])
+    infeasible = any(each.violation.any() for each in found)
+    yield columns.header + ["violation"] * infeasible
+    for designs in found:
+        for row, violation in zip(columns.rows(designs), designs.violation.tolist(), strict=True):
+            yield row + [brief(violation)] * infeasible
+
+
+def best_designs(path: Path, problem: Problem, model_key: str) -> tuple[Source, bool]:
+    """For `initial:`, a folder's as CSV; and whether their values are this model's."""
+    selection = Selection.of(Folder.open(path), (), (), (), lambda _: None)
+    fitting = [
+        each for each in selection.problems if {*problem.variables} <= {*each.description.variables}
+    ]
+    chosen = [each for each in fitting if each.label == problem.label] or fitting
+    if len(chosen) != 1:
+        found = "several problems, but none with this label," if chosen else "no problem"
+        raise InputError(
+            f"{path} has {found} with these variables; export one with `emo export --problem`, "
+            "and name that file"
+        )
+    designs = selection.designs(chosen[0], best=False)
+    designs = designs[np.flatnonzero(~np.isnan(designs.x).any(axis=1))].best()
+    if not designs:
+        raise InputError(f"{path} has no finished run of {chosen[0].label} with its variables")
+    header, *rows = exported([designs])
+    if not designs.violation.any() and {*problem.model.constraints} <= {*chosen[0].constraints}:
+        header, rows = [*header, "violation"], [[*row, 0] for row in rows]
+    source = Source(f"`emo export {path} --best`", csv_text([header, *rows]).encode())
+    return source, chosen[0].model == model_key
 
 
 def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, str]:
@@ -105,21 +114,12 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
     problem = selection.folder.rebuild(stored)
     if problem is None or problem.model.schedule is None:
         raise InputError(f"{stored.label} has no schedules; only cjsp and mobcpp do")
-    solutions = selection.solutions(stored, best)
-    if not 1 <= number <= len(solutions):
-        raise InputError(f"the chosen runs have {len(solutions)} solutions", "--solution")
-    record, row = solutions[number - 1]
-    values = zip(problem.objectives, record.population.f[row], strict=True)
-    about = (
-        f"solution {number} of {len(solutions)} ({record.solver}, seed {record.seed}): "
-        + ", ".join(f"{name} = {value:g}" for name, value in values)
+    designs = selection.designs(stored, best)
+    if not 1 <= number <= len(designs):
+        raise InputError(f"the chosen runs have {len(designs)} solutions", "--solution")
+    (solver, seed), chosen = designs.runs[designs.run[number - 1]], designs[[number - 1]]
+    values = zip(problem.objectives, chosen.f[0], strict=True)
+    about = f"solution {number} of {len(designs)} ({solver}, seed {seed}): " + ", ".join(
+        f"{name} = {value:g}" for name, value in values
     )
-    return problem.model.schedule(problem.admitted(record.population.x[[row]])[0]), about
-
-
-def _brief(value: object) -> object:
-    return (
-        int(value)
-        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-        else value
-    )
+    return problem.model.schedule(problem.admitted(chosen.x)[0]), about

@@ -73,6 +73,8 @@ def _score_problem(
         ]
     except InputError as error:
         return error
+    timed_out = [s for s, each in runs.recorded.items() if any(r.timed_out for r in each.values())]
+    scores = [replace(each, timed_out=tuple(timed_out)) for each in scores]
     if runs.found and any(INDICATORS[name].prepare for name in settings.indicators):
         names = stored.description.objectives
         runs.warnings[:0] = beaten_front(stored.label, names, references, runs.found)

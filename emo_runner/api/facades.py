@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from emo_ext.population import Population
@@ -40,12 +41,16 @@ class Problem:
         return self._inside.variables
 
     @property
+    def outputs(self) -> list[str]:
+        return list(self._inside.description.outputs)
+
+    @property
     def lower(self) -> Floats:
-        return self._inside.lower
+        return self._inside.model.design_space.lower
 
     @property
     def upper(self) -> Floats:
-        return self._inside.upper
+        return self._inside.model.design_space.upper
 
     def evaluate(self, x: ArrayLike) -> Floats:
         """The objectives of each row of x, after clipping it to the bounds."""
@@ -60,6 +65,29 @@ class Problem:
         return self._inside.reference_front(points)
 
 
+class _Searched(Problem):
+    """As a solver has it: in logarithms, counts of steps, and shares that need not add up."""
+
+    @property
+    def lower(self) -> Floats:
+        return self._inside.lower
+
+    @property
+    def upper(self) -> Floats:
+        return self._inside.upper
+
+    def evaluate(self, x: ArrayLike) -> Floats:
+        return super().evaluate(self._designs(x))
+
+    def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
+        return super().decode(self._designs(x))
+
+    def _designs(self, x: ArrayLike) -> Floats:
+        points = core.as_floats(x, "x")
+        designs = self._inside.designs(self._inside.admitted(np.atleast_2d(points)))
+        return designs.reshape(points.shape)
+
+
 def inside_of(problem: Problem) -> core.Problem:
     return problem._inside  # noqa: SLF001
 
@@ -69,7 +97,8 @@ class Search:
 
     def __init__(self, inside: solvers.Search) -> None:
         self._inside = inside
-        self.problem, self.objectives = Problem(inside.problem), inside.objectives
+        kind = _Searched if inside.problem.model.coding else Problem
+        self.problem, self.objectives = kind(inside.problem), inside.objectives
         self.rng = inside.rng
 
     @property
@@ -104,7 +133,7 @@ class Search:
         return self._inside.running(population)
 
     def random_population(self) -> Population:
-        """`size` uniform solutions. Failed ones are drawn again."""
+        """`size` solutions: the initial designs, and uniform ones. Failed ones are drawn again."""
         return self._inside.random_population()
 
     def evaluate(self, x: ArrayLike) -> Population:

@@ -12,10 +12,16 @@ from numpy.typing import ArrayLike
 
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Indices
+from emo_runner.analysis.designs import Columns
+from emo_runner.analysis.export import Selection, best_designs
+from emo_runner.analysis.picking import Wishes, short_lists
 from emo_runner.api.facades import Problem, inside_of
+from emo_runner.api.memory import occasion_for
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
-from emo_runner.config.load import load_experiment
+from emo_runner.config.initial import with_initial
+from emo_runner.config.keys import model_key
+from emo_runner.config.load import load_experiment, origin_of
 from emo_runner.config.schema import (
     DEFAULT_POPULATION,
     Evaluations,
@@ -24,23 +30,25 @@ from emo_runner.config.schema import (
     Size,
     StatsSettings,
 )
+from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.problem import as_floats
-from emo_runner.core.settings import Settings, Text
+from emo_runner.core.settings import Seconds, Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
 from emo_runner.models.plugins import load_installed
 from emo_runner.models.processes.apart import temporary_hosts
-from emo_runner.problems import ProblemSpec
+from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
-from emo_runner.solvers import SolverSpec
+from emo_runner.solvers import SOLVERS, SolverSpec
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
 
 
 class _SolveArguments(Settings):
     solver: Text
-    evaluations: Evaluations
+    evaluations: Evaluations | None
+    time_limit: Seconds | None
     seed: Seed
     population: Size
 
@@ -54,29 +62,50 @@ def problem(
     if callable(name):
         name, keys = OWN, keys | {"python": name}
     entry = ProblemEntry.check({"name": name, "label": label})
-    return Problem(ProblemSpec.check(entry.name, keys).build(entry.label))
+    theirs = entry.name in PROBLEMS and "initial" in PROBLEMS[entry.name].settings.model_fields
+    initial = None if theirs else keys.pop("initial", None)
+    spec = ProblemSpec.check(entry.name, keys)
+    built, notes = spec.build(entry.label), list[str]()
+    if initial is not None:
+        key = model_key(spec, built, origin_of(PROBLEMS[spec.name].provider))
+        built, notes = with_initial(built, initial, Path(), key, best_designs)
+    for note in (*built.model.notes, *notes):
+        warnings.warn(note, stacklevel=2)
+    return Problem(built)
 
 
 def solve(
     problem: Problem,
     solver: str,
     *,
-    evaluations: int,
+    evaluations: int | None = None,
     seed: int = 1,
     population: int = DEFAULT_POPULATION,
     **parameters: Any,
 ) -> Result:
-    """One run in this process. `parameters` are the solver's: see `emo list solvers NAME`."""
+    """One run in this process. `parameters` are `time_limit`, and the solver's: see
+    `emo list solvers NAME`."""
     if not isinstance(problem, Problem):
         raise InputError("must come from emo.problem(...)", "problem")
+    load_installed()
+    theirs = str(solver) in SOLVERS and "time_limit" in SOLVERS[solver].parameters.model_fields
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
+        | {"time_limit": None if theirs else parameters.pop("time_limit", None)}
     )
-    load_installed()
+    if not (given.evaluations or given.time_limit):
+        raise InputError("is required, unless there is a time_limit; give it", "evaluations")
     spec, inner = SolverSpec.check(given.solver, parameters), inside_of(problem)
     spec.require_fit(inner)
-    size = spec.checked_size(inner, given.population, given.evaluations)
-    return public_result(solve_checked(inner, spec, given.evaluations, size, given.seed))
+    budget, occasion = (
+        given.evaluations or MAX_EVALUATIONS,
+        occasion_for(inner, spec.name, given.seed),
+    )
+    size = spec.checked_size(inner, given.population, budget)
+    result = solve_checked(inner, spec, budget, size, occasion, given.time_limit)
+    for note in result.notes:
+        warnings.warn(note, stacklevel=2)
+    return public_result(result)
 
 
 def run(
@@ -95,10 +124,14 @@ def run(
         raise InputError("must be the path of an experiment file, or a mapping", "config")
     folder = None if out is None else Path(out)
     with temporary_hosts():
-        experiment = load_experiment(config if isinstance(config, Mapping) else Path(config))
+        experiment = load_experiment(
+            config if isinstance(config, Mapping) else Path(config), read_folder=best_designs
+        )
         study = Study.plan(experiment, folder, warn=warnings.warn)
         with closing(study.execute(jobs)) as finished:
             failures = [f"{run}: {outcome.reason}" for run, outcome in finished if outcome.reason]
+    for note in (*experiment.problem_notes, *study.notes()):
+        warnings.warn(note, stacklevel=2)
     if failures:
         raise RunError(f"{len(failures)} runs failed; the first was {failures[0]}")
     return study.folder.path
@@ -107,6 +140,31 @@ def run(
 def load(folder: str | PathLike[str]) -> list[Record]:
     """The finished runs of a results folder, by problem, solver and seed."""
     return list(map(public_record, Folder.open(Path(folder)).records(warn=warnings.warn)))
+
+
+def pick(
+    folder: str | PathLike[str], *, problem: str | None = None, **wishes: Any
+) -> list[dict[str, Any]]:
+    """The short list of `emo pick`: the columns of `emo export`, and `why`.
+
+    `wishes` are `count`, `where`, and `weights` and `near` as dicts. If nothing passes, the list is
+    empty and a warning gives the nearest miss.
+    """
+    selection = Selection.of(
+        Folder.open(Path(folder)), [problem] if problem else (), (), (), warnings.warn
+    )
+    given, picked = {key: value for key, value in wishes.items() if value is not None}, []
+    for each in short_lists(selection, Wishes.check(given)):
+        columns = Columns([each.designs.problem], ["why"])
+        rows = [
+            dict(zip(columns.header, row, strict=True), why=why)
+            for row, why in zip(columns.rows(each.designs), each.reasons, strict=True)
+        ]
+        if each.among:
+            picked += rows
+        else:
+            warnings.warn(f"{each.notes[0]}. The nearest is {rows[0]}", stacklevel=2)
+    return picked
 
 
 def compare(folder: str | PathLike[str], **stats: Any) -> Tables:

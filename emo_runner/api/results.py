@@ -18,6 +18,8 @@ class Result:
     _best: Indices
     # Infinite if the front was never completed; None if no finite front is known.
     evaluations_to_front: float | None = None
+    model_calls: int = 0
+    timed_out: bool = False
 
     @property
     def x(self) -> Floats:
@@ -26,6 +28,10 @@ class Result:
     @property
     def f(self) -> Floats:
         return self.population.f[self._best]
+
+    @property
+    def outputs(self) -> Floats:
+        return self.population.outputs[self._best]
 
     @property
     def status(self) -> str:
@@ -55,4 +61,5 @@ def public_record(record: core.Record) -> Record:
 
 def _values(result: core.Result) -> tuple[Any, ...]:
     counts = result.evaluations, result.failed_evaluations
-    return result.population, *counts, result.seconds, result.best, result.evaluations_to_front
+    rest = result.evaluations_to_front, result.model_calls, result.timed_out
+    return result.population, *counts, result.seconds, result.best, *rest

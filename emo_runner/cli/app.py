@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from emo_runner.cli import check, export, importing, init, listing, run, schema, stats
+from emo_runner.cli import (
+    check,
+    explore,
+    export,
+    importing,
+    init,
+    listing,
+    pick,
+    run,
+    schema,
+    stats,
+)
 from emo_runner.cli.console import guarded
 from emo_runner.core.version import VERSION
 
@@ -34,6 +45,8 @@ def main(
 
 
 app.command("run")(guarded(run.run))
+app.command("pick")(guarded(pick.pick))
+app.command("explore")(guarded(explore.explore))
 app.command("stats")(guarded(stats.stats))
 app.command("export")(guarded(export.export))
 app.command("check")(guarded(check.check))

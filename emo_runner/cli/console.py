@@ -2,9 +2,11 @@
 
 import functools
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import ParamSpec
 
 import typer
@@ -30,10 +32,15 @@ def warn(message: str) -> None:
     say(f"note: {message}", "yellow")
 
 
-def show(table: Table) -> None:
-    console = Console(highlight=False)
+def show(table: Table, aside: bool = False) -> None:
+    console = Console(highlight=False, stderr=aside)
     for part in render(table, console.width):
         console.print(part)
+
+
+def typed(path: Path) -> str:
+    """As it must be written in a command."""
+    return shlex.quote(f"./{path}" if str(path).startswith("-") else str(path))
 
 
 def _stop(number: int, _: object) -> None:

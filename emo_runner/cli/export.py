@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from emo_runner.cli.console import say, warn
+from emo_runner.errors import InputError
 
 
 def export(
@@ -21,6 +22,9 @@ def export(
     best: Annotated[
         bool, typer.Option("--best", help="Only what no solution of any chosen run dominates.")
     ] = False,
+    history: Annotated[
+        bool, typer.Option("--history", help="Every recorded evaluation, of unfinished runs too.")
+    ] = False,
     schedule: Annotated[
         bool, typer.Option("--schedule", help="Write one solution as a plan.")
     ] = False,
@@ -34,13 +38,19 @@ def export(
 ) -> None:
     """Write each run's solutions to standard output as CSV."""
     from emo_runner.analysis.export import Selection, schedule_of, solution_rows
+    from emo_runner.analysis.history import history_rows
     from emo_runner.files.table import write_csv
     from emo_runner.report.figures.gantt import draw_gantt
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), problem or (), solver or (), seed or (), warn)
-    if not (schedule or gantt or solution is not None):
-        write_csv(sys.stdout, solution_rows(selection, best))
+    planned = schedule or gantt or solution is not None
+    if history and (best or planned):
+        raise InputError("does not go with --best or a plan; leave one out", "--history")
+    if not planned:
+        write_csv(
+            sys.stdout, history_rows(selection) if history else solution_rows(selection, best)
+        )
         return
     plan, about = schedule_of(
         selection, best or solution is None, 1 if solution is None else solution

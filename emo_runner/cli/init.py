@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from emo_runner.cli.console import say
+from emo_runner.cli.console import say, typed
 from emo_runner.errors import InputError, shown, suggestion
 
 
@@ -47,4 +47,4 @@ def init(
     for path, content in copies.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.read_bytes())
-    say(f"wrote {', '.join(map(str, copies))}; next: emo run {target}")
+    say(f"wrote {', '.join(map(str, copies))}; next: emo run {typed(target)}")

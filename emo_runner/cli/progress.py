@@ -1,43 +1,92 @@
 """Progress: a bar on a terminal, and an occasional line in a log."""
 
 import time
-from collections.abc import Iterable, Iterator
 from datetime import timedelta
-from typing import TypeVar
+from typing import Self
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from emo_runner.cli.console import messages, say
+from emo_runner.config.experiment import Run
+from emo_runner.core.limits import MAX_EVALUATIONS
+from emo_runner.execution.study import Study
+from emo_runner.models.pulse import Beat
 
-Item = TypeVar("Item")
-_FIRST_LINE_SECONDS, _LONGEST_PAUSE = 5, 300
+_FIRST_LINE_SECONDS, _LONGEST_PAUSE, _SECONDS_BETWEEN_DRAWS = 3, 300, 0.1
+_MOST_OBJECTIVES = 4
 
 
-def tracked(items: Iterable[Item], total: int) -> Iterator[Item]:
-    if messages.is_terminal:
-        columns = BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left"
-        # No refresh thread: workers are forked while the bar is showing.
-        with Progress(
-            *columns,
+class Display:
+    def __init__(self, study: Study) -> None:
+        self._study, self._total, self._done, self._evaluations = study, len(study.pending), 0, 0
+        self._started, self._due = (
+            time.monotonic(),
+            0.0 if messages.is_terminal else _FIRST_LINE_SECONDS,
+        )
+        # By problem, each objective's least and greatest value so far.
+        self._extremes: dict[str, tuple[list[float], list[float]]] = {}
+        self._bar = Progress(
+            BarColumn(20),
+            MofNCompleteColumn(),
+            "runs,",
+            TimeRemainingColumn(),
+            TextColumn("left{task.description}", markup=False),
             console=messages,
             transient=True,
-            auto_refresh=False,
+            auto_refresh=False,  # no thread: workers are forked while the bar is showing
             redirect_stdout=False,
             speed_estimate_period=3600,
-        ) as bar:
-            task, drawn = bar.add_task("", total=total), 0.0
-            for item in items:
-                bar.advance(task)
-                if time.monotonic() - drawn > 0.1:
-                    bar.refresh()
-                    drawn = time.monotonic()
-                yield item
-        return
-    started, due = time.monotonic(), float(_FIRST_LINE_SECONDS)
-    for done, item in enumerate(items, 1):
-        elapsed = time.monotonic() - started
-        if elapsed >= due and done < total:
-            left = timedelta(seconds=round(elapsed / done * (total - done)))
-            say(f"{done} of {total} runs done, about {left} left")
-            due = elapsed + min(elapsed, _LONGEST_PAUSE)
-        yield item
+        )
+        self._task = self._bar.add_task("", total=self._total)
+
+    def __enter__(self) -> Self:
+        if messages.is_terminal:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if messages.is_terminal:
+            self._bar.stop()
+
+    def finished(self, evaluations: int) -> None:
+        self._done, self._evaluations = self._done + 1, self._evaluations + evaluations
+
+    def tick(self) -> None:
+        elapsed, done = time.monotonic() - self._started, self._done
+        if elapsed < self._due:
+            return
+        beats = self._study.under_way()
+        detail = f"; {self._on(beats)}" if beats else ""
+        if messages.is_terminal:
+            self._bar.update(self._task, completed=done, description=detail, refresh=True)
+            self._due = elapsed + _SECONDS_BETWEEN_DRAWS
+        elif done < self._total and (done or beats):
+            share = done + sum(beat.evaluations / run.cell.evaluations for run, beat in beats)
+            left = timedelta(seconds=round(elapsed / share * (self._total - share)))
+            timed = any(run.cell.time_limit for run, _ in beats)
+            say(f"{done} of {self._total} runs done{f', about {left} left' * (not timed)}{detail}")
+            self._due = elapsed + min(elapsed, _LONGEST_PAUSE)
+
+    def _on(self, beats: list[tuple[Run, Beat]]) -> str:
+        for run, beat in (each for each in beats if each[1].least):
+            least, greatest = self._extremes.get(
+                run.cell.problem_label, (beat.least, beat.greatest)
+            )
+            self._extremes[run.cell.problem_label] = (
+                list(map(min, least, beat.least)),
+                list(map(max, greatest, beat.greatest)),
+            )
+        count = self._evaluations + sum(beat.evaluations for _, beat in beats)
+        budget = sum(run.cell.evaluations for run in self._study.pending)
+        text = f"{count:,}{f' of {budget:,}' * (budget < MAX_EVALUATIONS)} evaluations"
+        problems = self._study.experiment.problems
+        label = beats[0][0].cell.problem_label
+        if label not in self._extremes:
+            return f"{text}, none feasible yet"
+        about = problems[label].problem.description
+        best = [
+            f"{name} {high if name in about.maximize else low:.4g}"
+            for name, low, high in zip(about.objectives, *self._extremes[label], strict=False)
+        ]
+        whose = f" on {label}" * (len(problems) > 1)
+        return f"{text}; best so far{whose}: {', '.join(best[:_MOST_OBJECTIVES])}"

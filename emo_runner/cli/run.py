@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emo_runner.cli.console import FAILED, say, show, warn
-from emo_runner.report.tables.model import Table, cells
+from emo_runner.cli.console import FAILED, say, show, typed, warn
+from emo_runner.report.tables.model import Table, budget_text, cells
 
 if TYPE_CHECKING:
     from emo_runner.execution.study import Study
@@ -55,11 +55,12 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Redo finished runs too.")] = False,
 ) -> None:
     """Do the runs of an experiment that are missing, and print its results folder."""
+    from emo_runner.analysis.export import best_designs
     from emo_runner.config.load import load_experiment
     from emo_runner.execution.study import Study
 
     with redirect_stdout(sys.stderr):  # users' modules may print as they load
-        experiment = load_experiment(config, seeds, evaluations)
+        experiment = load_experiment(config, seeds, evaluations, best_designs)
     study = Study.plan(
         experiment,
         out,
@@ -69,7 +70,7 @@ def run(
         force=force,
         warn=warn,
     )
-    for notice in experiment.notices:
+    for notice in (*experiment.notices, *experiment.problem_notes):
         warn(notice)
     say(f"{experiment.name}: {len(study.pending)} runs to do, {len(study.outcomes)} already done")
     if dry_run:
@@ -83,24 +84,32 @@ def run(
             f"{' without --force' * force} to go on"
         )
         raise
-    print(study.folder.path)
+    for note in study.notes():
+        warn(note)
+    print(study.folder.path, flush=True)
+    if study.outcomes:
+        say(f"next: {_next_commands(study)}")
     if failed:
         raise typer.Exit(FAILED)
 
 
 def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
-    from emo_runner.cli.progress import tracked
+    from emo_runner.cli.progress import Display
     from emo_runner.execution.cluster import Cluster
 
     cluster = Cluster(scheduler, warn) if scheduler and study.pending else None
-    started, lost = time.monotonic(), 0
+    started, lost, calls, used = time.monotonic(), 0, 0, 0
     reasons: set[str] = set()
     statuses: Counter[str] = Counter()
     with (
         closing(cluster) if cluster else nullcontext(),
-        closing(study.execute(jobs, cluster)) as finished,
+        Display(study) as display,
+        closing(study.execute(jobs, cluster, display.tick)) as finished,
     ):
-        for done, outcome in tracked(finished, len(study.pending)):
+        for done, outcome in finished:
+            display.finished(outcome.evaluations)
+            calls += outcome.model_calls or 0
+            used += outcome.evaluations
             statuses[outcome.status] += 1
             lost += outcome.failed_evaluations
             if outcome.reason and outcome.reason not in reasons and len(reasons) < _FAILURES_SHOWN:
@@ -110,6 +119,8 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
         shared = f" ({study.done_elsewhere} by another command)" * bool(study.done_elsewhere)
         say(f"finished in {time.monotonic() - started:.1f} s: {counts}{shared}")
+    if calls < used:
+        say(f"{used:,} evaluations took {calls:,} calls of the model")
     if statuses["failed"]:
         files = study.folder.run_path("*", ".failed")
         say(f"failed runs are tried again next time; their reasons are in {files}")
@@ -118,9 +129,21 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
     return statuses["failed"]
 
 
+def _next_commands(study: "Study") -> str:
+    experiment, folder = study.experiment, typed(study.folder.path)
+    if not any(each.declared for each in experiment.problems.values()):
+        return f"emo stats {folder}"
+    return f"emo pick {folder}, or emo explore {folder}"
+
+
 def _plan_table(study: "Study") -> Table:
     counts = Counter(
-        (cell.problem_label, cell.solver_label, cell.population, cell.evaluations)
+        (
+            cell.problem_label,
+            cell.solver_label,
+            cell.population,
+            budget_text(cell.evaluations, cell.time_limit),
+        )
         for cell in (pending.cell for pending in study.pending)
     )
     header = ["problem", "solver", "population", "evaluations", "runs"]

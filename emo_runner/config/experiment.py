@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from emo_runner.config.keys import digest, problem_key, solver_identity
+from emo_runner.config.keys import digest, model_key, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
+from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
@@ -37,6 +38,10 @@ class Subject:
     def former_key(self) -> str:
         return problem_key(self.spec, self.problem, self.origin, "former")
 
+    @cached_property
+    def model_key(self) -> str:
+        return model_key(self.spec, self.problem, self.origin)
+
     @property
     def declared(self) -> OwnSettings | None:
         return self.problem.model.declared if isinstance(self.problem.model, OwnModel) else None
@@ -62,8 +67,12 @@ class Cell:
     solver: SolverSpec
     evaluations: int
     population: int
+    time_limit: float | None
+    initial: Initial | None
     key: str
     problem_key: str
+    # The model's key if its evaluations are recorded, else empty.
+    record: str
     # The key that version 0.1 gave it.
     former_key: str
     problem_origin: Origin | None
@@ -82,8 +91,14 @@ class Cell:
         origin: Origin | None,
         evaluations: int,
         population: int,
+        time_limit: float | None,
     ) -> "Cell":
-        run = [solver_identity(solver, origin), evaluations, population]
+        run = [
+            solver_identity(solver, origin),
+            evaluations,
+            population,
+            *filter(None, [time_limit]),
+        ]
         origins = [each for each in (subject.origin, origin) if each]
         target = subject.declared and subject.declared.target
         snapshots = [each.snapshot for each in origins]
@@ -95,6 +110,9 @@ class Cell:
             solver,
             evaluations,
             population,
+            time_limit,
+            subject.problem.initial,
+            record=subject.model_key if subject.declared and subject.declared.journalled else "",
             key=digest([subject.key, *run]),
             problem_key=subject.key,
             former_key=digest([subject.former_key, *run], "former"),
@@ -135,6 +153,8 @@ class Experiment:
     stats: StatsSettings
     # Things that the user should know, such as a population cut to a lattice.
     notices: list[str]
+    # How the problems were understood.
+    problem_notes: list[str]
 
     def runs(self, part: int = 0, parts: int = 1) -> Iterator[Run]:
         """Seed by seed, so that a study stopped early still compares everything."""

@@ -42,6 +42,10 @@ def _object(*models: type[Settings]) -> Schema:
         for model in models
         for key, value in model.model_json_schema()["properties"].items()
     }
+    for model in models:
+        properties |= {
+            other: properties[key] for other, key in model.spellings.items()
+        } | properties
     return {"type": "object", "properties": properties, "additionalProperties": False}
 
 

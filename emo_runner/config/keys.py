@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import sys
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -20,7 +22,7 @@ from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.own.variables import as_read
-from emo_runner.problems.registry import OWN
+from emo_runner.problems.registry import OWN, ProblemSettings
 from emo_runner.solvers import SolverSpec
 
 # For people, with files' names; for a key; or for the key that version 0.1 gave the same run.
@@ -48,7 +50,9 @@ def as_json(value: Any, purpose: Purpose = "reading") -> Any:
         return fingerprint(value)
     if isinstance(value, list | tuple):
         return [as_json(item, purpose) for item in value]
-    return value
+    # The text of an object such as a data frame leaves most of it out.
+    plain = type(value).__module__.partition(".")[0] in sys.stdlib_module_names
+    return value if plain or isinstance(value, str | int | float | Enum) else fingerprint(value)
 
 
 def digest(content: Any, purpose: Purpose = "key") -> str:
@@ -81,14 +85,36 @@ def problem_key(
             settings = model.declared.changed()
             if "variables" in settings:
                 settings["variables"] = {k: as_read(v) for k, v in settings["variables"].items()}
+    content |= {"initial": problem.initial} if problem.initial else {}
     content["settings"] = {key: value for key, value in settings.items() if key not in resolved}
     return digest(content, purpose)
 
 
+def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str:
+    """Of all that decides what an own model answers to a design; empty for a built-in problem."""
+    if not isinstance(model := problem.model, OwnModel):
+        return ""
+    settings, keys = model.declared, ["files", "arguments", "vectorized", "seed_as"]
+    if settings.form == "formulas":
+        keys += ["define", "minimize", "maximize", "constraints"]
+    content = {key: getattr(settings, key) for key in keys} | {
+        "reading": model.reading * (not settings.target)
+    }
+    content["variables"] = [
+        (each.name, each.kind, each.count, each.choices) for each in model.variables
+    ]
+    if origin:
+        own = PROBLEMS[spec.name].settings.check(spec.settings).changed()
+        own = {key: value for key, value in own.items() if key not in ProblemSettings.model_fields}
+        content |= {"code": [origin, spec.name, own, spec.pinned]}
+    else:
+        content |= {"code": [settings.form, settings.target]}
+    return digest(content)
+
+
 def solver_identity(spec: SolverSpec, origin: Origin | None) -> list[Any]:
     solver = spec.solver
-    return [
-        spec.name,
-        origin or solver.revision,
-        solver.parameters.check(spec.parameters).changed(),
-    ]
+    changed = solver.parameters.check(spec.parameters).changed()
+    if not solver.provider and "normalize" in changed:  # as stored runs of mo-p3 spell it
+        changed["normalise"] = changed.pop("normalize")
+    return [spec.name, origin or solver.revision, changed]

@@ -6,16 +6,17 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from emo_runner.config.experiment import Cell, Experiment, Subject
+from emo_runner.config.initial import FolderReader, with_initial
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
 from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
 from emo_runner.config.scorable import require_scorable
-from emo_runner.core.limits import MAX_RUNS
+from emo_runner.core.limits import MAX_EVALUATIONS, MAX_RUNS
 from emo_runner.core.settings import Settings, as_list, lower_keys
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
@@ -30,7 +31,8 @@ MAX_PROBLEMS = 10_000
 # Names and words, among which 1.10 is not 1.1.
 _AS_TYPED = re.compile(
     r"name|stats\.control|solvers\.label|problems\.variables\..+\.choice"
-    r"|problems\.(label|solvers|command|files|minimize|maximize|levels|chains)"
+    r"|problems\.(label|solvers|command|files|minimize|maximize|levels|chains|outputs)"
+    r"|problems\.initial\..+"
 )
 
 Entry = TypeVar("Entry", bound=Settings)
@@ -41,10 +43,14 @@ class _Listed:
     index: int
     entry: ProblemEntry
     subject: Subject
+    notes: list[str]
 
 
 def load_experiment(
-    config: Path | Mapping[str, Any], seeds: int | None = None, evaluations: int | str | None = None
+    config: Path | Mapping[str, Any],
+    seeds: int | None = None,
+    evaluations: int | str | None = None,
+    read_folder: FolderReader | None = None,
 ) -> Experiment:
     """`seeds` and `evaluations` override the file, the latter also where a problem sets its own.
     The paths in a mapping are relative to the working directory."""
@@ -63,7 +69,7 @@ def load_experiment(
         file = ExperimentFile.check(data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
         load_plugins([Path(each.name) for each in file.plugins], path.parent)
-        problems = _problems(file, path.parent)
+        problems = _problems(file, path.parent, read_folder)
         solvers = _solvers(file)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs; split it", "seeds")
@@ -80,11 +86,11 @@ def load_experiment(
             solvers={label: spec for label, (_, spec, _) in solvers.items()},
             cells=cells,
             stats=_stats(file.stats or StatsSettings(), list(solvers), problems, cells),
-            notices=[text.format(_some(labels)) for text, labels in notices.items()]
-            + [
+            notices=[text.format(_some(labels)) for text, labels in notices.items()],
+            problem_notes=[
                 f"{label}: {note}"
                 for label, each in problems.items()
-                for note in each.subject.problem.model.notes
+                for note in (*each.subject.problem.model.notes, *each.notes)
             ],
         )
 
@@ -93,15 +99,18 @@ def split_entry(
     kind: type[Entry], keys: dict[str, Any], own: Callable[[str], type[Settings]]
 ) -> tuple[Entry, dict[str, Any]]:
     """The keys that every entry takes, checked, and the problem's or solver's own."""
-    known = dict(kind.model_fields)
+    settings: type[Settings] = Settings
     if name := keys.get("name", OWN if kind is ProblemEntry else None):
         with inside("name"):
-            known |= own(str(name)).model_fields
+            settings = own(str(name))
+    known = kind.model_fields | settings.model_fields
     for key in keys:
         hint = suggestion(key, known)
-        if key not in known and (name or "'name'" in hint):
+        if key not in (*known, *settings.spellings) and (name or "'name'" in hint):
             raise InputError(f"unknown key; {hint}", key)
-    common = {key: value for key, value in keys.items() if key in kind.model_fields}
+    # A plug-in may have had a setting of one of these names first.
+    theirs = {"initial", "time_limit"} & settings.model_fields.keys()
+    common = {key: keys[key] for key in keys if key in kind.model_fields and key not in theirs}
     return kind.check(common), {key: value for key, value in keys.items() if key not in common}
 
 
@@ -144,7 +153,9 @@ def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
         yield keys | dict(zip(choices, chosen, strict=True))
 
 
-def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
+def _problems(
+    file: ExperimentFile, folder: Path, read_folder: FolderReader | None
+) -> dict[str, _Listed]:
     problems: dict[str, _Listed] = {}
     for index, raw in enumerate(file.problems):
         with inside("problems", index):
@@ -163,7 +174,13 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 if len(problems) == MAX_PROBLEMS:
                     raise InputError(f"there are over {MAX_PROBLEMS:,} problems; split the study")
                 subject = Subject(spec, problem, origin_of(PROBLEMS[spec.name].provider))
-                problems[problem.label] = _Listed(index, entry, subject)
+                notes: list[str] = []
+                if entry.initial is not None:
+                    problem, notes = with_initial(
+                        problem, entry.initial, folder, subject.model_key, read_folder
+                    )
+                    subject = replace(subject, problem=problem)
+                problems[problem.label] = _Listed(index, entry, subject, notes)
     return problems
 
 
@@ -206,7 +223,8 @@ def _cell(
     with inside("solvers", index):
         spec.require_fit(problem)
     budget = forced_budget or listed.entry.evaluations or file.evaluations
-    if budget is None:
+    time_limit = listed.entry.time_limit or file.time_limit
+    if (budget := budget or (MAX_EVALUATIONS if time_limit else None)) is None:
         raise InputError("is required; add, say, `evaluations: 10_000`", "evaluations")
     requested = entry.population or listed.entry.population or file.population
     try:
@@ -226,7 +244,7 @@ def _cell(
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
     for text in texts:
         notices.setdefault(text, []).append(label)
-    return Cell.of(subject, label, spec, origin, budget, size)
+    return Cell.of(subject, label, spec, origin, budget, size, time_limit)
 
 
 def _some(labels: list[str]) -> str:

@@ -6,7 +6,16 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION, MAX_RUNS, MAX_SEED
 from emo_runner.core.problem import FRONT_POINTS
-from emo_runner.core.settings import File, Integer, Number, Settings, Text, any_case, one_or_more
+from emo_runner.core.settings import (
+    File,
+    Integer,
+    Number,
+    Seconds,
+    Settings,
+    Text,
+    any_case,
+    one_or_more,
+)
 from emo_runner.errors import InputError
 from emo_runner.indicators import INDICATORS
 from emo_runner.problems.registry import OWN
@@ -89,6 +98,10 @@ class ProblemEntry(Settings):
     label: Text | None = None
     solvers: Annotated[list[Text], one_or_more] = Field([], description="labels; by default all")
     evaluations: Evaluations | None = None
+    time_limit: Seconds | None = None
+    initial: Any = Field(
+        None, description="designs to start from: a CSV, a list or a results folder"
+    )
     population: Size | None = None
 
 
@@ -101,6 +114,7 @@ class SolverEntry(Settings):
 class ExperimentFile(Settings):
     name: Text | None = Field(None, description="by default the file's stem")
     evaluations: Evaluations | None = Field(None, description="the budget of each run")
+    time_limit: Seconds | None = Field(None, description="for each run: seconds, or as in 5m or 2h")
     seeds: Seeds = Field([1], description="a count (1..N) or a list")
     population: Size = DEFAULT_POPULATION
     stop_at_front: bool = Field(False, description="for every problem that does not say otherwise")

@@ -13,6 +13,15 @@ class Parameters(Settings):
     archive: bool = Field(
         False, description="report all undominated solutions evaluated, not the final population"
     )
+    normalize: bool = Field(
+        False, description="scale each objective by its range on the front found so far"
+    )
+
+    spellings = {"normalise": "normalize"}  # noqa: RUF012
+
+    @property
+    def evens_scales(self) -> bool:
+        return self.normalize
 
 
 class Operators(Parameters):

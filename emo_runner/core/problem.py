@@ -1,6 +1,7 @@
 """A problem: variables, objectives, priorities and what is known of its optimum."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,8 @@ from pydantic import BaseModel
 
 from emo_ext.function import Function
 from emo_ext.types import Floats
+from emo_runner.core.coding import Coding
+from emo_runner.core.initial import Initial
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
 from emo_runner.errors import InputError
@@ -25,6 +28,8 @@ class Description(BaseModel, frozen=True, defer_build=True):
     variables: list[str]
     # The labels behind the numbers in these columns.
     choices: dict[str, list[str]] = {}
+    logarithmic: list[str] = []
+    outputs: list[str] = []
     maximize: list[str] = []
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
@@ -48,12 +53,18 @@ class Plan:
 class Model:
     """What a suite provides, before the user's priorities are applied."""
 
-    # Called for each use, since a function may hold working memory or a process.
+    # Called for each use, since a function may hold working memory or a process. It takes
+    # designs, which differ from the points of `space` if there is a `coding`.
     function: Callable[[], Function]
     space: Space
     objectives: list[str]
     maximize: list[str] = field(default_factory=list)
     constrained: bool = False
+    # The names of the values that a run's function gives after the objectives, in this order.
+    outputs: list[str] = field(default_factory=list)
+    constraints: list[str] = field(default_factory=list)
+    coding: Coding | None = None
+    logarithmic: list[str] = field(default_factory=list)
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
@@ -70,12 +81,18 @@ class Model:
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
 
-    def for_run(self, seed: int) -> Function:
-        return self.function()
+    @property
+    def design_space(self) -> Space:
+        return self.coding.of_designs if self.coding else self.space
 
 
 class Problem:
-    """A model with its priorities. Arrays have a row per point and the user's own signs."""
+    """A model with its priorities. Arrays have a row per point and the user's own signs.
+
+    `lower`, `upper` and `admitted` are about solvers' points; the other methods take designs.
+    """
+
+    initial: Initial | None = None
 
     def __init__(
         self,
@@ -116,13 +133,13 @@ class Problem:
         points = as_floats(x, "x")
         function = self.model.function()
         try:
-            f, _ = function(self.admitted(np.atleast_2d(points)))
+            f, _ = function(_within(self.model.design_space, np.atleast_2d(points)))
         finally:
             function.close()
         return f[0] if points.ndim == 1 else f
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
-        points = self.admitted(np.atleast_2d(as_floats(x, "x")))
+        points = _within(self.model.design_space, np.atleast_2d(as_floats(x, "x")))
         if self.model.decode:
             return self.model.decode(points)
         return [dict(zip(self.variables, row, strict=True)) for row in points.tolist()]
@@ -140,8 +157,23 @@ class Problem:
         return self.reference_front() if self.watched else None
 
     def admitted(self, x: Floats) -> Floats:
-        self.model.space.check(x)
-        return np.clip(x, self.lower, self.upper)
+        return _within(self.model.space, x)
+
+    def designs(self, x: Floats) -> Floats:
+        return self.model.coding.designs(x) if self.model.coding else x
+
+    def points(self, designs: Floats) -> Floats:
+        return self.model.coding.coordinates(designs) if self.model.coding else designs
+
+    def starting_from(self, initial: Initial | None) -> "Problem":
+        started = copy(self) if initial else self
+        started.initial = initial
+        return started
+
+
+def _within(space: Space, x: Floats) -> Floats:
+    space.check(x)
+    return np.clip(x, space.lower, space.upper)
 
 
 def as_floats(values: Any, name: str) -> Floats:

@@ -2,16 +2,28 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from emo_ext.types import Floats, Indices
+
+TIMED_OUT = "runs that `time_limit` ended depend on the machine's speed, so they do not repeat"
 
 
 @dataclass(frozen=True)
 class Solutions:
-    """A row per solution; `f` has the user's signs, and `violation` is 0 where it is feasible."""
+    """A row per solution; `f` has the user's signs, and `violation` is 0 where it is feasible.
+
+    A design that broke a formula before it reached the model has NaN for `f` and `outputs`.
+    """
 
     x: Floats
     f: Floats
     violation: Floats
+    outputs: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    def __post_init__(self) -> None:
+        if not self.outputs.size:
+            object.__setattr__(self, "outputs", np.empty((len(self.f), 0)))
 
 
 def status_of(best: Indices) -> str:
@@ -33,6 +45,10 @@ class Result:
     evaluations_to_front: float | None = None
     # When the archive last changed: infinite if it stayed empty, and None without one.
     evaluations_to_result: float | None = None
+    model_calls: int = 0
+    timed_out: bool = False
+    # What the user should know about this run.
+    notes: tuple[str, ...] = ()
 
     @property
     def f(self) -> Floats:

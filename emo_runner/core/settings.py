@@ -2,11 +2,13 @@
 
 import math
 import numbers
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
@@ -42,6 +44,20 @@ def _integer(value: Any) -> int:
     return int(_number(value))
 
 
+def _seconds(value: Any) -> float:
+    units = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+    part = r"(\d+\.?\d*|\.\d+)\s*(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?|rs?)?|d(?:ays?)?)"
+    if isinstance(value, timedelta):
+        return value.total_seconds()
+    if isinstance(value, str) and re.fullmatch(rf"(\s*{part}){{1,4}}\s*", value.lower()):
+        return sum(float(n) * units[unit[0]] for n, unit in re.findall(part, value.lower()))
+    try:
+        return _number(value)
+    except InputError:
+        message = f"must be seconds, or a time such as 90s, 5m, 2h or 1d, not {_as_typed(value)}"
+        raise InputError(message) from None
+
+
 def _as_typed(value: Any) -> str:
     if value is None:
         return "empty"
@@ -75,6 +91,12 @@ one_or_more = BeforeValidator(as_list)
 Integer = Annotated[int, BeforeValidator(_integer)]
 Number = Annotated[float, BeforeValidator(_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Seconds = Annotated[
+    float,
+    Field(gt=0, le=1e9),
+    BeforeValidator(_seconds),
+    WithJsonSchema({"type": "string"}),
+]
 Text = Annotated[str, BeforeValidator(as_text)]
 File = Annotated[Source, PlainValidator(_file), WithJsonSchema({"type": "string"})]
 
@@ -83,6 +105,8 @@ class Settings(BaseModel):
     """Keys are read in any case; unknown ones are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    # Other names of its keys.
+    spellings: ClassVar[dict[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -90,6 +114,11 @@ class Settings(BaseModel):
         if isinstance(data, cls):
             return data
         data = lower_keys(data)
+        for other, key in cls.spellings.items():
+            if other in data and other not in cls.model_fields:
+                if key in data:
+                    raise InputError(f"is the same key as {key}; keep one", other)
+                data[key] = data.pop(other)
         for key in data:
             if key not in cls.model_fields:
                 raise InputError(f"unknown key; {suggestion(key, cls.model_fields)}", key)

@@ -32,6 +32,14 @@ class Variable:
     choices: tuple[Any, ...] = ()
     # The choices as they were typed.
     labels: tuple[str, ...] = ()
+    log: bool = False
+    step: float | None = None
+    # Do its values add up to 1?
+    shares: bool = False
+
+    @property
+    def continuous(self) -> bool:
+        return self.kind == "real" and not self.step and self.low < self.high
 
     @property
     def columns(self) -> list[str]:
@@ -110,6 +118,15 @@ class Mixed(Space):
                 and (np.sort(block) != np.arange(block.shape[1])).any()
             ):
                 raise InputError(f"{variable.name} must hold each of 0..{variable.high:g} once")
+
+
+class Stepped(Mixed):
+    """Reals, of which some count steps. Solvers for reals may leave those anywhere in between."""
+
+    kind = "real"
+
+    def check(self, x: Floats) -> None:
+        Space.check(self, x)
 
 
 def space_of(variables: Sequence[Variable]) -> Space:

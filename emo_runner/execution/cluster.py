@@ -5,6 +5,8 @@ import json
 import logging
 import os
 import queue
+import re
+import secrets
 import sys
 import time
 import warnings
@@ -16,6 +18,7 @@ from typing import Any
 from emo_runner.config.experiment import Run
 from emo_runner.core.version import VERSION
 from emo_runner.errors import InputError, RunError
+from emo_runner.execution import relay
 from emo_runner.execution.cluster_task import Task, misfit
 from emo_runner.execution.worker import Finished, Worker
 from emo_runner.models.processes.child import Lost
@@ -87,7 +90,7 @@ class Cluster:
                 raise InputError(problem, "--scheduler")
 
     def map_unordered(
-        self, worker: Worker, runs: Iterable[Run]
+        self, worker: Worker, runs: Iterable[Run], tick: Callable[[], None]
     ) -> Generator[tuple[Run, Finished | Lost], None, None]:
         """The scheduler redoes the runs of a lost worker, and gives up on one that outlasts
         several."""
@@ -95,7 +98,11 @@ class Cluster:
         running: dict[Any, Run] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threads, looked = 1, -float("inf")
+        topic = f"emo-{secrets.token_hex(8)}"
+        with _scheduler_errors():
+            self._client.subscribe_topic(topic, lambda event: finished.put(event[1]))
         while True:
+            tick()
             with _scheduler_errors():
                 if time.monotonic() - looked > _SECONDS_BETWEEN_LOOKS:
                     before, threads, looked = threads, self._threads(), time.monotonic()
@@ -104,16 +111,36 @@ class Cluster:
             room = _IN_FLIGHT_PER_THREAD * max(threads, 1) - len(running)
             for run in itertools.islice(waiting, max(room, 0)):
                 with _scheduler_errors():
-                    future = self._client.submit(Task(worker, run), pure=False)
+                    future = self._client.submit(Task(worker, run, topic), pure=False)
                 running[future] = run
                 future.add_done_callback(finished.put)
             if not running:
                 return
             try:
-                future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                future = finished.get(timeout=1)
             except queue.Empty:
                 continue
-            yield running.pop(future), _answer(future)
+            if isinstance(future, dict):
+                self._attend(worker.folder, future["from"], *future["news"])
+                continue
+            answer, pieces = _answer(future)
+            relay.store_sent(worker.folder, pieces)
+            yield running.pop(future), answer
+
+    def _attend(self, folder: Path, address: str, kind: str, *content: Any) -> None:
+        if kind == "add":
+            relay.store_sent(folder, content[0])
+            return
+        scratch, model, name = content
+        if not re.fullmatch(r"[0-9a-f]+ [0-9a-f]+-\d+", f"{model} {name}"):
+            return
+        pieces = relay.pieces_for(folder, model, name)
+        with _scheduler_errors():
+            errors = self._client.run(
+                relay.store, scratch, pieces, workers=[address], on_error="return"
+            )
+        if isinstance(error := errors.get(address), RunError):  # otherwise the worker has left
+            raise RunError(f"on the worker {address}: {error}")
 
 
 def _address(scheduler: str) -> str:
@@ -151,12 +178,12 @@ def _scheduler_errors() -> Iterator[None]:
         ) from None
 
 
-def _answer(future: Any) -> Finished | Lost:
+def _answer(future: Any) -> tuple[Finished | Lost, list[relay.Piece]]:
     with _scheduler_errors():
         if future.status == "error":
             error = future.exception()
             if type(error).__name__ == "KilledWorker":
-                return Lost("every Dask worker that took it was lost")
+                return Lost("every Dask worker that took it was lost"), []
             if isinstance(error, RunError):
                 raise error
             raise RunError(

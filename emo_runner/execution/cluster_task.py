@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class Task:
     """Opaque to the scheduler, and to a worker until it has passed the check of versions."""
 
-    def __init__(self, worker: "Worker", run: "Run") -> None:
+    def __init__(self, worker: "Worker", run: "Run", topic: str) -> None:
+        self._topic = topic
         self._content, self._versions = pickle.dumps((worker, run)), (sys.version, VERSION)
 
     def __call__(self) -> Any:
@@ -34,7 +35,16 @@ class Task:
             return getattr(dask.state.tasks.get(key), "state", None) == "cancelled"
 
         worker, run = pickle.loads(self._content)
-        return worker.beside(run, abandoned)
+        if worker.remote and (run.cell.record or run.cell.users_code):
+            from emo_runner.execution.relay import relayed
+
+            return relayed(
+                worker,
+                run,
+                abandoned,
+                lambda news: dask.log_event(self._topic, {"from": dask.address, "news": news}),
+            )
+        return worker.beside(run, abandoned), []
 
 
 def misfit(machine: str, python: str, emo: object, our_python: str, our_emo: str) -> str | None:

@@ -15,6 +15,7 @@ def on_this_machine(
     claimed: Callable[[Iterable[Run]], Iterator[Run]],
     jobs: int,
     warn: Callable[[str], None],
+    tick: Callable[[], None],
 ) -> Generator[tuple[Run, Finished | Lost], None, None]:
     """`claimed` passes on the runs that no other command has, each when it is asked for."""
     live = any(run.cell.live for run in runs)
@@ -27,5 +28,5 @@ def on_this_machine(
         runs, live = [run for run in runs if not run.cell.live], False
     users_code = any(run.cell.users_code for run in runs)
     yield from map_unordered(
-        worker, claimed(runs), jobs, "forks" if live else "pure" if users_code else "any"
+        worker, claimed(runs), jobs, "forks" if live else "pure" if users_code else "any", tick
     )

@@ -18,8 +18,10 @@ def map_unordered(
     tasks: Iterable[Task],
     jobs: int,
     workers_are: Literal["any", "pure", "forks"] = "any",
+    tick: Callable[[], None] = lambda: None,
 ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-    """Closing the iterator kills the workers and whatever they started."""
+    """Closing the iterator kills the workers and whatever they started. `tick` is called at least
+    once a second."""
     waiting = iter(tasks)
     doing: dict[Child, Task] = {}
     forked = workers_are == "forks" or (workers_are == "any" and forks_by_default())
@@ -39,6 +41,7 @@ def map_unordered(
             for _ in range(jobs):
                 assign(None)
             while doing:
+                tick()
                 for worker in ready(list(doing)):
                     task, answer = doing[worker], worker.receive()
                     if worker.ended():

@@ -10,15 +10,25 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from emo_runner.config.experiment import Experiment, Run
+from emo_runner.core.claims import Claims
+from emo_runner.core.result import TIMED_OUT
 from emo_runner.errors import InputError, StoreError, shown, suggestion
 from emo_runner.execution.cluster import Cluster
 from emo_runner.execution.cores import usable_cores
 from emo_runner.execution.local import on_this_machine
 from emo_runner.execution.worker import Finished, Worker, failure
 from emo_runner.models.processes.child import Lost
+from emo_runner.models.pulse import Beat
+from emo_runner.models.record.record import begin_series
 from emo_runner.store.adoption import Adoption
-from emo_runner.store.claims import Claims
-from emo_runner.store.folder import Folder, default_folder, journal_path, run_name
+from emo_runner.store.folder import (
+    Folder,
+    default_folder,
+    journal_path,
+    pulse_path,
+    record_path,
+    run_name,
+)
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 _SECONDS_BETWEEN_ROUNDS = 0.1
@@ -61,6 +71,7 @@ class Study:
     done_elsewhere: int = 0
     # What was stored of a pending run when the study was planned, if anything.
     _stamps: dict[str, tuple[object, ...]] = field(default_factory=dict)
+    _claimed: dict[str, Run] = field(default_factory=dict)
 
     @classmethod
     def plan(
@@ -127,19 +138,26 @@ class Study:
         return outcome
 
     def execute(
-        self, jobs: int | None = None, cluster: Cluster | None = None
+        self,
+        jobs: int | None = None,
+        cluster: Cluster | None = None,
+        tick: Callable[[], None] = lambda: None,
     ) -> Generator[tuple[Run, Outcome], None, None]:
-        """Yields each pending run once it is safely stored, by this command or by another."""
+        """Yields each pending run once it is safely stored, by this command or by another.
+        In between, `tick` is called at least once a second."""
         self.folder.start(self.experiment)
         try:
             for name in self.adoption.carry_out():
                 self._stamps[name] = self.folder.stamp(name)
+            for model in {run.cell.record for run in self.pending if self.force} - {""}:
+                begin_series(record_path(self.folder.path, model))
             with closing(Claims(self.folder.path)) as claims:
                 waiting, announced = self.pending, False
-                while waiting := (yield from self._round(waiting, claims, jobs, cluster)):
+                while waiting := (yield from self._round(waiting, claims, jobs, cluster, tick)):
                     if not announced:
                         self.warn(f"waiting for {len(waiting)} runs that another command is doing")
                         announced = True
+                    tick()
                     time.sleep(_SECONDS_BETWEEN_ROUNDS)
         except BaseException:
             with suppress(StoreError):
@@ -148,7 +166,12 @@ class Study:
         self.folder.write_index(self.outcomes)
 
     def _round(
-        self, runs: list[Run], claims: Claims, jobs: int | None, cluster: Cluster | None
+        self,
+        runs: list[Run],
+        claims: Claims,
+        jobs: int | None,
+        cluster: Cluster | None,
+        tick: Callable[[], None],
     ) -> Generator[tuple[Run, Outcome], None, list[Run]]:
         """Do the runs that no other command has claimed, and return the rest."""
         taken: list[Run] = []
@@ -165,22 +188,53 @@ class Study:
                 else:
                     if self.force:
                         journal_path(self.folder.path, name).unlink(missing_ok=True)
+                    self._forget_pulse(run)
+                    self._claimed[name] = run
                     yield run
 
         worker = Worker(self.folder.path.resolve(), Path.cwd())
         if cluster:
-            answers = cluster.map_unordered(worker, claimed(runs))
+            answers = cluster.map_unordered(worker, claimed(runs), tick)
         else:
-            answers = on_this_machine(worker, runs, claimed, jobs or usable_cores(), self.warn)
+            answers = on_this_machine(
+                worker, runs, claimed, jobs or usable_cores(), self.warn, tick
+            )
         with closing(answers):
             for run, answer in answers:
                 outcome = self._store(_name(run), answer)
+                self._forget_pulse(self._claimed.pop(_name(run)))
                 claims.release(_name(run))
                 yield run, outcome
                 while found:
                     yield found.popleft()
         yield from found
         return taken
+
+    def notes(self) -> list[str]:
+        """What the finished runs have to say, each once."""
+        noted: dict[str, dict[str, None]] = {}
+        for name, outcome in self.outcomes.items():
+            for note in [*outcome.notes, *[TIMED_OUT] * outcome.timed_out]:
+                noted.setdefault(note, {})[name.partition("-")[0]] = None
+        cells = self.experiment.cells
+        return [
+            f"{_some([each.problem_label for each in cells if each.key in keys])}: {note}"
+            for note, keys in noted.items()
+        ]
+
+    def under_way(self) -> list[tuple[Run, Beat]]:
+        """This command's slow runs, with what each last reported."""
+        paths = (
+            (run, pulse_path(self.folder.path, name))
+            for name, run in self._claimed.items()
+            if run.cell.users_code
+        )
+        return [(run, beat) for run, path in paths if (beat := Beat.read(path))]
+
+    def _forget_pulse(self, run: Run) -> None:
+        if run.cell.users_code:
+            with suppress(OSError):
+                pulse_path(self.folder.path, _name(run)).unlink()
 
     def _done_elsewhere(self, name: str) -> Outcome | None:
         stamp = self.folder.stamp(name)
@@ -205,3 +259,8 @@ class Study:
 
 def _name(run: Run) -> str:
     return run_name(run.cell.key, run.seed)
+
+
+def _some(labels: list[str]) -> str:
+    labels = list(dict.fromkeys(labels))
+    return ", ".join(labels[:5]) + f" and {len(labels) - 5} more" * (len(labels) > 5)

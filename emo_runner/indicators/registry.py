@@ -37,6 +37,7 @@ class Recorded:
     feasible_share: float
     to_front: float | None
     to_result: float | None
+    timed_out: bool
 
 
 class Aspect(StrEnum):

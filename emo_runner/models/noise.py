@@ -1,5 +1,5 @@
 """Chance in users' models. Each evaluation has a seed of its own, so its noise does not depend on
-which process does it, or on which ones before it were replayed from a journal."""
+which process does it, or on which ones before it were taken from the record."""
 
 import ctypes
 import os
@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,22 +18,9 @@ SEED_VARIABLE = "EMO_SEED"
 _WORDS = 624
 
 
-class Seeds(NamedTuple):
-    """Of a run's evaluations, from number `first` on."""
-
-    run: int
-    first: int = 0
-
-    def after(self, count: int) -> "Seeds":
-        return Seeds(self.run, self.first + count)
-
-    def of(self, offset: int) -> int:
-        return seed_of(self.run, self.first + offset)
-
-
-def fresh_seeds() -> Seeds:
+def fresh_seed() -> int:
     """For evaluations outside any run."""
-    return Seeds(int.from_bytes(os.urandom(3)))
+    return int.from_bytes(os.urandom(3))
 
 
 class _Generators:
@@ -44,17 +31,17 @@ class _Generators:
         self._python: Any = random.seed.__self__  # type: ignore[attr-defined]
         self._twisters = _python_twister(self._python), _numpy_twister(numpy)
 
-    def restart(self, seeds: Seeds, offset: int) -> None:
+    def restart(self, run: int, evaluation: int) -> None:
         python, numpy = self._twisters
         if python:
             self._python.gauss_next = None
-            python.restart(seeds.run, seeds.first + offset)
+            python.restart(run, evaluation)
         else:
-            random.seed(seeds.of(offset))
+            random.seed(seed_of(run, evaluation))
         if not numpy or numpy.used():  # also drops the spare of a pair of normal numbers
-            np.random.seed(seeds.of(offset))
+            np.random.seed(seed_of(run, evaluation))
         if numpy:
-            numpy.restart(seeds.run, seeds.first + offset)
+            numpy.restart(run, evaluation)
 
     def used(self) -> bool:
         return any(each is None or each.used() for each in self._twisters)
@@ -83,8 +70,8 @@ def _numpy_twister(generator: Any) -> Twister | None:
 _generators = lru_cache(maxsize=1)(_Generators)
 
 
-def reseed(seeds: Seeds, offset: int = 0) -> None:
-    _generators(np.random.mtrand.get_bit_generator()).restart(seeds, offset)
+def reseed(run: int, evaluation: int) -> None:
+    _generators(np.random.mtrand.get_bit_generator()).restart(run, evaluation)
 
 
 def drew() -> bool:

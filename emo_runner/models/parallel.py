@@ -1,16 +1,15 @@
 """Several copies of a simulation, each in a process of its own."""
 
+import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
-from emo_ext.types import Floats
 from emo_runner.errors import RunError
-from emo_runner.models.noise import Seeds, drew, fresh_seeds, reseed
+from emo_runner.models.noise import fresh_seed, reseed
 from emo_runner.models.processes.apart import SECONDS_TO_TIDY_UP
 from emo_runner.models.processes.child import Child, Lost, ready
-from emo_runner.models.simulation import Simulation
+from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
 
 class _Helper:
@@ -18,17 +17,16 @@ class _Helper:
         self._make = make
         self._simulation: Simulation | None = None
 
-    def __call__(self, request: tuple[Floats, Seeds | None] | None) -> Any:
-        """The rows, what went wrong, and whether the last call drew random numbers."""
+    def __call__(self, request: Request | None) -> Block | None:
+        """A request is for one design, or for one vectorised call."""
         if request is None:  # closing may reveal an error, which must be heard
-            return self.close()
-        x, seeds = request
+            self.close()
+            return None
         simulation = self._simulation = self._simulation or self._make()
-        simulation.trouble = ""
-        if seeds is None:  # or all forks would draw alike
-            reseed(fresh_seeds())
-        table = np.concatenate(list(simulation.blocks(x, seeds)))
-        return table, simulation.trouble, bool(seeds) and drew()
+        if request.seed is None:  # or all forks would draw alike
+            reseed(fresh_seed(), 0)
+        (block,) = simulation.blocks(request)
+        return block
 
     def close(self) -> None:
         if self._simulation:
@@ -52,44 +50,48 @@ class Parallel(Simulation):
                 f"cannot start {workers} processes: {error.strerror}; lower `workers`"
             ) from None
 
-    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
+    def blocks(self, request: Request) -> Iterator[Block]:
+        rows = range(len(request.x))
         if self.pointwise:
-            for table, *_ in self._answers(x, seeds, len(x)):
-                yield table
+            yield from self._answers(request, len(rows))
             return
-        parts = min(len(self._helpers), len(x)) if self._divisible else 1
-        tables, troubles, noisy = zip(*self._answers(x, seeds, parts), strict=True)
-        if any(noisy) and parts > 1:
+        parts = min(len(self._helpers), len(rows)) if self._divisible else 1
+        whole = request._replace(deadline=math.inf)
+        blocks = sorted(self._answers(whole, parts), key=lambda block: block.rows[0])
+        table, flags = np.vstack([each.table for each in blocks]), 0
+        failures = {each.rows[i]: text for each in blocks for i, text in each.failures.items()}
+        for each in blocks:
+            flags |= each.flags
+        if flags & Flag.DREW and parts > 1 and request.seed is not None:
             # The noise of a point would depend on how the points were shared out.
             self._divisible = False
-            yield from self.blocks(x, seeds)
-        else:  # as in one process, an exception fails the whole call
-            yield np.vstack(tables) * (np.nan if any(troubles) else 1)
+            yield Block(rows, table, failures, flags | Flag.EXTRA)
+            yield from self.blocks(request)
+        elif flags & Flag.WHOLE_CALL:  # as it would have in one process
+            yield Block(rows, table * np.nan, dict.fromkeys(rows, min(failures.values())), flags)
+        else:
+            yield Block(rows, table, failures, flags)
 
-    def _answers(self, x: Floats, seeds: Seeds | None, parts: int) -> Iterator[Any]:
-        """In order, although each helper takes the next part as soon as it is free."""
-        starts = [len(x) * i // parts for i in range(parts + 1)]
-        waiting = iter(range(parts))
-        doing: dict[Child, int] = {}
-        answers: dict[int, Any] = {}
+    def _answers(self, request: Request, parts: int) -> Iterator[Block]:
+        """Each helper takes the next part as soon as it is free."""
+        starts = [len(request.x) * i // parts for i in range(parts + 1)]
+        waiting = map(range, starts, starts[1:])
+        doing: dict[Child, range] = {}
 
         def assign(helper: Child) -> None:
-            if (i := next(waiting, None)) is not None:
-                helper.send((x[starts[i] : starts[i + 1]], seeds and seeds.after(starts[i])))
-                doing[helper] = i
+            if (rows := next(waiting, None)) and not (rows.start and request.overdue):
+                helper.send(request.part(rows))
+                doing[helper] = rows
 
         self._busy = True
         for helper in self._helpers:
             assign(helper)
-        for part in range(parts):
-            while part not in answers:
-                for helper in ready(list(doing)):
-                    if isinstance(answer := helper.receive(), Lost):
-                        raise RunError(answer.reason)
-                    answers[doing.pop(helper)] = answer
-                    assign(helper)
-            self.trouble = answers[part][1] or self.trouble
-            yield answers.pop(part)
+        while doing:
+            for helper in ready(list(doing)):
+                if isinstance(answer := helper.receive(), Lost):
+                    raise RunError(answer.reason)
+                yield answer.among(doing.pop(helper))
+                assign(helper)
         self._busy = False
 
     def close(self) -> None:

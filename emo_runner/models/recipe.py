@@ -2,22 +2,54 @@
 
 import warnings
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
+import numpy as np
+
 from emo_ext.callback import Callback
+from emo_ext.types import Floats
+from emo_runner.core.coding import Coding
+from emo_runner.core.initial import Initial
 from emo_runner.models.code import Code, Held
 from emo_runner.models.command import Command
-from emo_runner.models.journal import Journal
+from emo_runner.models.equalities import Equalities
+from emo_runner.models.evaluations import Evaluations
+from emo_runner.models.forms.constraints import Constraint
+from emo_runner.models.given import Given
 from emo_runner.models.noise import generators_kept
+from emo_runner.models.outputs import Outputs
 from emo_runner.models.parallel import Parallel
 from emo_runner.models.processes.purity import has_users_threads
-from emo_runner.models.simulation import Evaluations, Simulation
+from emo_runner.models.pulse import Pulse
+from emo_runner.models.record.former import FormerJournal
+from emo_runner.models.record.log import Header
+from emo_runner.models.record.record import Record
+from emo_runner.models.record.reuse import Reuse
+from emo_runner.models.screen import Screen
+from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
 from emo_runner.models.snapshot.snapshot import Snapshot
+
+# Of a variable's range: an initial design that is this near to the equalities stays as it is.
+_NEAR_ENOUGH = 1e-9
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """One run, and where it keeps what."""
+
+    seed: int
+    name: str = ""
+    solver: str = ""
+    site: Site | None = None
+    # The folder of the model's record, if one is kept.
+    record: Path | None = None
+    former_journal: Path | None = None
+    pulse: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -26,35 +58,75 @@ class Recipe:
     # None for formulas, and a text for one of pymoo's own problems.
     target: Code | Held | Command | str | None
     snapshots: list[Snapshot]
-    # The numbers of variables and objectives.
-    shape: tuple[int, int]
+    coding: Coding
+    outputs: Outputs
+    # The formulas that constrain a model of another form.
+    screen: Sequence[Constraint]
+    equalities: Equalities | None
     workers: int
     pointwise: bool
+    noisy: bool | None
 
-    def function(
-        self, seed: int | None = None, site: Site | None = None, journal: Path | None = None
-    ) -> Callback:
-        """For a run the model is loaded afresh. Without a seed, one copy serves all calls."""
+    def function(self) -> Callback:
+        """For designs, outside any run: one copy of the model serves all calls."""
         with ExitStack() as resources:
-            site = site or resources.enter_context(Site(self.snapshots, stored=False))
-            if seed is not None:
-                resources.enter_context(generators_kept())
-            if self.workers > 1 and self._can_share_out():
-                inherit = isinstance(self.target, Held | Command)
-                simulation: Simulation = Parallel(
-                    partial(self.make, site), self.workers, self.pointwise, inherit
-                )
-            else:
-                simulation = (
-                    self._loaded
-                    if seed is None and not isinstance(self.target, Command)
-                    else self.make(site)
-                )
-            resources.enter_context(closing(simulation))  # closing twice does no harm
-            if journal:
-                simulation = Journal(simulation, journal, self.shape[1], site)
-                resources.enter_context(closing(simulation))
-            return Callback(Evaluations(simulation, site, seed, resources.pop_all()), *self.shape)
+            site = resources.enter_context(Site(self.snapshots, stored=False))
+            simulation = resources.enter_context(closing(self._simulation(site, afresh=False)))
+            evaluations = Evaluations(simulation, site, None, resources.pop_all())
+        m = len(self.outputs.objectives)
+        return Callback(evaluations, len(self.coding.space), m, len(self.outputs.names) - m)
+
+    def for_run(self, occasion: Occasion, initial: Initial | None) -> Callback:
+        """For solvers' points. The model is loaded afresh."""
+        outputs, coding, record, reuse = self.outputs, self.coding, None, None
+        header, m = self._header(occasion), len(outputs.objectives)
+        with ExitStack() as resources:
+            site = occasion.site or resources.enter_context(Site(self.snapshots, stored=False))
+            resources.enter_context(generators_kept())
+            if occasion.record:  # entered first, to hear of an error in closing the model
+                record = Record(occasion.record, occasion.name, header, shared=not self.noisy)
+                resources.enter_context(record)
+            simulation = resources.enter_context(closing(self._simulation(site, afresh=True)))
+            if record:
+                former = FormerJournal(occasion.former_journal, outputs)
+                simulation = reuse = Reuse(simulation, outputs, record, former, self.noisy)
+            if initial and self.target:
+                simulation = Given(simulation, initial)
+            if self.screen:
+                simulation = Screen(simulation, outputs, self.screen)
+            designs = coding.designs if coding.recodes else None
+            pulse = Pulse(occasion.pulse, m) if occasion.pulse and self.target else None
+            evaluations = Evaluations(
+                simulation, site, occasion.seed, resources.pop_all(), designs, record, reuse, pulse
+            )
+        move = self._mover(initial) if self.equalities or coding.has_shares else None
+        details = header.width - 1 - m
+        return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))
+
+    def _header(self, occasion: Occasion) -> Header:
+        outputs, formulas = self.outputs, [each.text for each in self.screen]
+        names = map(list, (outputs.objectives, outputs.kept, outputs.constraints, formulas))
+        return Header(occasion.solver, occasion.seed, self.coding.space.names, *names)
+
+    def _simulation(self, site: Site, afresh: bool) -> Simulation:
+        if self.workers > 1 and self._can_share_out():
+            inherit = isinstance(self.target, Held | Command)
+            return Parallel(partial(self.make, site), self.workers, self.pointwise, inherit)
+        return self.make(site) if afresh or isinstance(self.target, Command) else self._loaded
+
+    def _mover(self, initial: Initial | None) -> Callable[[Floats], Floats]:
+        coding, space = self.coding, self.coding.space
+        starts = {each.tobytes() for each in coding.coordinates(initial.designs)} if initial else ()
+
+        def move(x: Floats) -> Floats:
+            moved = coding.balanced(x) if coding.has_shares else x
+            moved = self.equalities(moved) if self.equalities else moved
+            for row in (i for i in range(len(x) if starts else 0) if x[i].tobytes() in starts):
+                if np.all(abs(moved[row] - x[row]) <= _NEAR_ENOUGH * (space.upper - space.lower)):
+                    moved[row] = x[row]
+            return moved
+
+        return move
 
     def check(self) -> None:
         """Load it in this process, to raise its errors now."""

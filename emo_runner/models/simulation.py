@@ -1,104 +1,69 @@
-"""What the forms of a model have in common."""
+"""What the forms of a model have in common, and the layers around them."""
 
 import math
+import subprocess
 import time
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple
 
 from emo_ext.types import Floats
-from emo_runner.errors import RunError, shown
-from emo_runner.models.noise import Seeds
-from emo_runner.models.site import Site
+from emo_runner.errors import RunError
 
-_SECONDS_BETWEEN_CHECKS = 0.2
-_FLOATS = frozenset((float, np.float64))
+# Raised when a model's surroundings fail, rather than its design.
+_CRASHES = (OSError, MemoryError, SystemExit, subprocess.SubprocessError)
 
 
-@dataclass(frozen=True)
-class Outputs:
-    objectives: Sequence[str]
-    constraints: Sequence[str] = ()
+class Flag:
+    """What is known of an answer. The record stores these values, so they never change."""
 
-    @cached_property
-    def names(self) -> list[str]:
-        return [*self.objectives, *self.constraints]
+    REUSED, GIVEN, SCREENED = 1, 2, 4
+    UNPAID = REUSED | GIVEN | SCREENED
+    # The call drew random numbers.
+    DREW = 8
+    # Its failures are time-outs or crashes; they are those of a vectorised call as a whole.
+    CRASHED, WHOLE_CALL = 16, 32
+    # It is no evaluation of the run's; and if it repeats a recorded one, how that came out.
+    EXTRA, AGREED, DIFFERED = 64, 128, 256
+    # Marks that a run's entries end, and that none of them can be trusted.
+    END, VOID = 512, 1024
+
+
+class Request(NamedTuple):
+    x: Floats
+    # The run's seed, or None outside a run; and each design's place among its evaluations.
+    seed: int | None
+    numbers: Sequence[int]
+    # Must each answer be passed on as soon as it exists? That is slower.
+    singly: bool = False
+    # On the monotonic clock. After it, no design but the first is begun.
+    deadline: float = math.inf
+    # Is it apart from the run's own sequence of calls?
+    aside: bool = False
+
+    def part(self, rows: Sequence[int]) -> "Request":
+        """`rows` ascend."""
+        if len(rows) == len(self.x):
+            return self
+        return Request(self.x[rows], self.seed, [self.numbers[i] for i in rows], *self[3:])
 
     @property
-    def missing(self) -> list[float]:
-        return [math.nan] * len(self.names)
-
-    def failed(self, count: int) -> Floats:
-        return np.full((count, len(self.objectives) + 1), np.nan)
-
-    def row(self, answer: Any) -> list[float]:
-        """From a model's dict of values for one point."""
-        if type(answer) is dict:
-            values = list(map(answer.get, self.names))
-            if _FLOATS.issuperset(map(type, values)):
-                return values  # type: ignore[return-value]
-        return self._columns(answer, None)
-
-    def table(self, rows: list[list[float]]) -> Floats:
-        if not self.constraints:
-            return np.array([[*row, 0.0] for row in rows])
-        return self._summed(np.array(rows))
-
-    def read(self, answer: Any, count: int) -> Floats:
-        """From a model's dict of arrays for several points."""
-        return self._summed(np.array(self._columns(answer, count)).T)
-
-    def _summed(self, values: Floats) -> Floats:
-        m = len(self.objectives)
-        table = np.empty((len(values), m + 1))
-        table[:, :m] = values[:, :m]
-        table[:, m] = np.add.reduce(np.maximum(values[:, m:], 0), axis=1)
-        return table
-
-    def _columns(self, answer: Any, count: int | None) -> list[Any]:
-        names = self.names
-        if not isinstance(answer, Mapping):
-            raise RunError(
-                f"the model returned {shown(answer)}; it must return a dict with {', '.join(names)}"
-            )
-        for name in self.constraints:
-            if (
-                isinstance(value := answer.get(name), bool)
-                or getattr(value, "dtype", None) == np.bool_
-            ):
-                raise RunError(
-                    f"the constraint {name!r} must be a number that is at most 0 when it "
-                    "holds, not true or false"
-                )
-        return [_column(answer, name, count) for name in names]
+    def overdue(self) -> bool:
+        return time.monotonic() > self.deadline
 
 
-def _column(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
-    key = (
-        name
-        if name in answer
-        else next((key for key in answer if str(key).lower() == name.lower()), None)
-    )
-    if key is None:
-        raise RunError(f"the model returned no value for {name!r}, only for {shown(list(answer))}")
-    value = answer[key]
-    if count is None and (value is None or isinstance(value, int | float)):
-        return math.nan if value is None or abs(value) > 1.7e308 else float(value)
-    try:
-        values = np.asarray(value)
-        if values.dtype.kind in "biuf" and values.shape in (
-            [(count,), (count, 1)] if count else [(), (1,)]
-        ):
-            return values.astype(float).ravel() if count else float(values.item())
-    except ValueError:
-        pass
-    wanted = f"an array of {count} numbers, one per point" if count else "one number"
-    raise RunError(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")
+class Block(NamedTuple):
+    """The answers to these rows of a request. NaN marks a failure, and `failures` has the reasons
+    by their row in the table."""
+
+    rows: Sequence[int]
+    table: Floats
+    failures: Mapping[int, str] = {}
+    flags: int = 0
+
+    def among(self, rows: Sequence[int]) -> "Block":
+        """As an answer to the request of which its own was the part `rows`."""
+        return Block([rows[i] for i in self.rows], *self[1:])
 
 
 class OutOfStep(RunError):
@@ -111,42 +76,25 @@ def users_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).strip()
 
 
+def crash_flag(error: BaseException) -> int:
+    return Flag.CRASHED * isinstance(error, _CRASHES)
+
+
 class Simulation:
-    """Gives a row per point: the objectives, then the violation. NaN marks a failure."""
+    """Gives a row per design, laid out by `Outputs`."""
 
-    # Does it take the points one by one? If not, a call has the seed of its first point.
+    # Does it take the designs one by one? If not, a call has the seed of its first design.
     pointwise = False
-    # Must it then also pass each on at once, as a journal needs? That is slower.
-    singly = False
-    # What went wrong most recently, for the user.
-    trouble = ""
 
-    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
-        """The rows, in order. Outside a run there are no seeds."""
+    def blocks(self, request: Request) -> Iterator[Block]:
+        """In any order."""
         raise NotImplementedError
+
+    def answers(self, request: Request, rows: Sequence[int]) -> Iterator[Block]:
+        """To some of its rows."""
+        if len(rows) == len(request.x):
+            return self.blocks(request)
+        return (block.among(rows) for block in (self.blocks(request.part(rows)) if rows else ()))
 
     def close(self) -> None:
         pass
-
-
-class Evaluations:
-    """A simulation as one run calls it, through a `Callback`. Closing it closes `resources`."""
-
-    def __init__(
-        self, simulation: Simulation, site: Site, seed: int | None, resources: ExitStack
-    ) -> None:
-        self._simulation, self._site, self.close = simulation, site, resources.close
-        self._seeds, self._checked = None if seed is None else Seeds(seed), time.monotonic()
-
-    @property
-    def trouble(self) -> str:
-        return self._simulation.trouble
-
-    def __call__(self, x: Floats) -> tuple[Floats, Floats]:
-        blocks = list(self._simulation.blocks(x, self._seeds))
-        self._seeds = self._seeds and self._seeds.after(len(x))
-        if time.monotonic() - self._checked > _SECONDS_BETWEEN_CHECKS:  # to waste no long run
-            self._site.check()
-            self._checked = time.monotonic()
-        table = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-        return table[:, :-1], table[:, -1]

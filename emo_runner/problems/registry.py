@@ -154,6 +154,8 @@ class ProblemSpec:
             objectives=model.objectives,
             variables=model.space.names,
             choices=model.choices,
+            logarithmic=model.logarithmic,
+            outputs=model.outputs,
             maximize=model.maximize,
             levels=priorities.levels,
             chains=priorities.chains,

@@ -60,6 +60,9 @@ class Solver:
     # A lattice is the largest set of weight vectors that fits the requested population.
     # Pairwise solvers take any size, but their work or memory is quadratic in it.
     population: Literal["any", "pairwise", "lattice", "none"] = "any"
+    # How far its results depend on the objectives' units. `normalize` does nothing where they are
+    # free of them, and with "own" the loop sees to it. With "slight" users are not told to set it.
+    scales: Literal["matter", "own", "slight", "free"] = "matter"
     wrapper: Literal["pre", "post"] | None = None
     # Raised when a change alters results, so that stored runs are redone.
     revision: int = 1
@@ -114,6 +117,10 @@ class Solver:
                 f"{self.name} on {problem.label} needs a population {needs}", "population"
             )
         return lattice_size(requested, objectives)
+
+    def room_for_initial(self, size: int, evaluations: int) -> int:
+        """How many of the initial designs with known values it takes."""
+        return max(evaluations // 2, 1) if self.population == "none" else size
 
 
 class _Solvers(Registry[Solver]):
@@ -191,4 +198,12 @@ class SolverSpec:
                 f"{problem.label}); raise it or lower `population`",
                 "evaluations",
             )
+        if initial := problem.initial:
+            room = self.solver.room_for_initial(size, evaluations)
+            if evaluations < (count := len(initial.chosen(problem.priority, room))):
+                raise InputError(
+                    f"{evaluations} cannot pay for the {count} initial designs of {problem.label}; "
+                    "raise it, or give their objectives so that the best can be chosen",
+                    "evaluations",
+                )
         return size

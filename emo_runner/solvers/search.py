@@ -1,5 +1,6 @@
 """What a solver works with during one run."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +13,10 @@ from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_ext.variation.base import Variation
+from emo_ext.variation.real import RealVariation
 from emo_runner.core.parameters import Operators
 from emo_runner.core.problem import Problem, as_floats
+from emo_runner.core.space import Reals
 from emo_runner.errors import RunError
 
 
@@ -34,10 +37,23 @@ class Search:
         self.parents = size + size % 2
         self.evaluator, self._operators = evaluator, operators
         self.priority = problem.priority
+        # Evaluated solutions for `random_population` to begin with; and the first that it gave.
+        self.known: Population | None = None
+        self.first: Population | None = None
+        # The loop is ended once this says so, and begun again at that many generations.
+        self.interrupts: Callable[[Population], bool] | None = None
+        self.interrupted, self.generations_before = False, 0
 
     @cached_property
     def variation(self) -> Variation:
         return self.problem.model.space.variation(self._operators)
+
+    @cached_property
+    def real_variation(self) -> RealVariation:
+        """For the operators that only reals have. They treat a stepped variable as any other."""
+        if isinstance(self.variation, RealVariation):
+            return self.variation
+        return Reals(self.problem.lower, self.problem.upper).variation(self._operators)
 
     @property
     def progress(self) -> float:
@@ -46,7 +62,10 @@ class Search:
 
     def running(self, population: Population) -> bool:
         """Is there budget left? The population is noted for convergence plots."""
-        return self.evaluator.running(population)
+        going_on = self.evaluator.running(population)
+        if going_on and self.interrupts:
+            self.interrupted = self.interrupted or self.interrupts(population)
+        return going_on and not self.interrupted
 
     def evaluate(self, x: ArrayLike) -> Population:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
@@ -76,15 +95,24 @@ class Search:
         return tournament(values.reshape(len(values), -1), self.parents, self.rng)
 
     def random_population(self) -> Population:
-        """`size` uniform solutions. Failed ones are drawn again."""
-        evaluator = self.evaluator
-        population = evaluator.evaluate_points(self.variation.random(self.size, self.rng))
+        """`size` solutions: the known ones, and uniform ones. Failed ones are drawn again."""
+        evaluator, known = self.evaluator, self.known if self.first is None else None
+        if known and len(known) > self.size:
+            known = known[
+                Ranker([known.f.shape[1]]).select(known.f, known.violation, self.size, self.rng)[0]
+            ]
+        population = self._drawn(self.size - len(known or ()))
+        population = known + population if known else population
         if not len(population):
             raise self.nothing_works()
         while len(population) < self.size and evaluator.used < evaluator.limit:
-            missing = self.variation.random(self.size - len(population), self.rng)
-            population += evaluator.evaluate_points(missing)
-        return population[np.arange(self.size) % len(population)]
+            population += self._drawn(self.size - len(population))
+        population = population[np.arange(self.size) % len(population)]
+        self.first = self.first or population
+        return population
+
+    def _drawn(self, count: int) -> Population:
+        return self.evaluator.evaluate_points(self.variation.random(count, self.rng))
 
     def offspring(self, population: Population, parents: ArrayLike) -> Population:
         """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""

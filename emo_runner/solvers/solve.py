@@ -2,18 +2,27 @@
 
 import math
 import time
+from functools import partial
 
 import numpy as np
 
 from emo_ext.evaluator import Evaluator
-from emo_ext.function import Function
 from emo_ext.goal import Goal
+from emo_ext.population import Population
 from emo_ext.rng import Rng
-from emo_runner.core.parameters import Operators
+from emo_ext.types import Indices
+from emo_runner.core.limits import MAX_EVALUATIONS
+from emo_runner.core.parameters import Operators, Parameters
+from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Problem
 from emo_runner.core.result import Result, Solutions
 from emo_runner.errors import RunError
-from emo_runner.solvers.registry import SolverSpec
+from emo_runner.models.evaluations import Evaluations
+from emo_runner.models.recipe import Occasion
+from emo_runner.problems.own.problem import function_for
+from emo_runner.solvers.advice import on_few_designs, on_noise, on_scales
+from emo_runner.solvers.normalizing import normalized
+from emo_runner.solvers.registry import Solver, SolverSpec
 from emo_runner.solvers.search import Search
 
 CHECKPOINTS = 10
@@ -28,16 +37,19 @@ def solve(
     spec: SolverSpec,
     evaluations: int,
     size: int,
-    seed: int,
-    function: Function | None = None,
+    occasion: Occasion,
+    time_limit: float | None = None,
 ) -> Result:
-    """`size` must come from `spec.checked_size`. `function` stands in for the problem's own."""
+    """`size` must come from `spec.checked_size`. With a time limit, the largest budget stands for
+    none."""
     started = time.perf_counter()
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
     operators = parameters if isinstance(parameters, Operators) else Operators()
-    rng, view = Rng(seed), solver.view(priority)
-    function = function or problem.model.for_run(seed)
+    rng, view = Rng(occasion.seed), solver.view(priority)
+    function = function_for(problem, occasion)
+    books = getattr(function, "compute", None)
+    books = books if isinstance(books, Evaluations) else None
     try:
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
@@ -48,23 +60,67 @@ def solve(
         objectives = solver.objectives(priority)
         if parameters.archive:
             evaluator.keep_archive(len(view.columns) // objectives)
+        if time_limit:
+            evaluator.limit_time(time_limit, evaluations == MAX_EVALUATIONS)
+            if books:
+                books.deadline = time.monotonic() + time_limit
         search = Search(problem, evaluator, rng, size, objectives, operators)
-        final = evaluator.result(solver.loop(search, parameters))
+        final = _searched(search, solver, parameters)
         x = function.repaired(final.x)
     finally:
         function.close()
     if evaluator.used < evaluator.limit:
         raise RunError(f"{solver.name} stopped after {evaluator.used} of {evaluations} evaluations")
+    if evaluator.failed and evaluator.failed + evaluator.screened == evaluator.used:
+        raise search.nothing_works()
 
-    population = Solutions(x, final.objectives.copy(), final.violation.copy())
-    feasible = np.flatnonzero(population.violation == 0)
+    violation, details = evaluator.reported(final)
+    outputs = details[:, : len(problem.model.outputs)]
+    population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
+    best = _best(priority, final)
+    notes: list[str] = []
+    if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
+        notes += on_scales(problem, solver, (search.first or final).f)
+    if books:
+        notes += [*(() if notes else on_few_designs(problem, x[best])), *on_noise(books)]
     return Result(
         population,
         evaluator.used,
         evaluator.failed,
         time.perf_counter() - started,
-        feasible[priority.best(population.f[feasible])],
+        best,
         [(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
         None if goal is None else evaluator.reached_at or math.inf,
         evaluator.improved_at or math.inf if parameters.archive else None,
+        books.model_calls if books else evaluator.used,
+        evaluator.timed_out and evaluator.used < evaluations,
+        tuple(notes),
     )
+
+
+def _searched(search: Search, solver: Solver, parameters: Parameters) -> Population:
+    problem, evaluator, initial = search.problem, search.evaluator, None
+    if problem.initial:
+        room = solver.room_for_initial(search.size, evaluator.limit)
+        designs = problem.initial.chosen(problem.priority, room)
+        search.known = initial = evaluator.evaluate_points(problem.points(designs))
+    loop = partial(solver.loop, search, parameters)
+    scaled = parameters.normalize and solver.scales in ("matter", "slight")
+    final = evaluator.result(normalized(search, loop) if scaled else loop())
+    return _with_what_beats_it(problem.priority, final, initial) if initial else final
+
+
+def _best(priority: Priority, population: Population) -> Indices:
+    feasible = np.flatnonzero(population.violation == 0)
+    return feasible[priority.best(population.objectives[feasible])]
+
+
+def _with_what_beats_it(priority: Priority, final: Population, initial: Population) -> Population:
+    """Not every solver keeps its best, and no result may be worse than what the user had."""
+    ours, f = _best(priority, final), final.objectives
+    rows = _best(priority, initial)
+    if len(ours):
+        rows = rows[
+            [priority.fronts(np.vstack([f[ours], initial.objectives[i]]))[:-1].any() for i in rows]
+        ]
+    return final + initial[rows]

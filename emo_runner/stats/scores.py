@@ -40,6 +40,8 @@ class Scores:
     basis: dict[str, object] = field(default_factory=dict)
     # The levels are then the digits of one number, and not scores of their own.
     gross: bool = False
+    # The solvers with runs that a time limit ended.
+    timed_out: tuple[str, ...] = ()
 
     @property
     def levels(self) -> int:

@@ -21,7 +21,7 @@ from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, Sto
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 MANIFEST, IMPORTS = "experiment.json", "imports.json"
-RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seconds")
+RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seconds", "model_calls")
 
 
 def run_name(key: str, seed: int) -> str:
@@ -29,7 +29,16 @@ def run_name(key: str, seed: int) -> str:
 
 
 def journal_path(folder: Path, name: str) -> Path:
+    """Only format 1 wrote these."""
     return folder / "runs" / f"{name}.journal"
+
+
+def record_path(folder: Path, model_key: str) -> Path:
+    return folder / "evaluations" / model_key
+
+
+def pulse_path(folder: Path, name: str = "") -> Path:
+    return folder / ".progress" / name
 
 
 def require_folder(path: Path) -> None:
@@ -89,13 +98,9 @@ class Folder:
         return self.path / "runs" / (name + suffix)
 
     def save(self, name: str, content: bytes) -> None:
-        # Only a journal's evaluations are too dear to lose to a power cut.
-        journal = journal_path(self.path, name)
-        journalled = journal.exists()
-        write_atomically(self.run_path(name), content, durable=journalled)
+        write_atomically(self.run_path(name), content)
         self.run_path(name, ".failed").unlink(missing_ok=True)
-        if journalled:
-            journal.unlink(missing_ok=True)
+        journal_path(self.path, name).unlink(missing_ok=True)  # the record has taken it over
 
     def stamp(self, name: str) -> tuple[object, ...]:
         """Changes whenever some command stores the run, or its failure."""

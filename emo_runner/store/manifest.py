@@ -10,7 +10,7 @@ from emo_runner.config.keys import as_json
 from emo_runner.core.problem import Description
 from emo_runner.core.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 
 
 class StoredProblem(BaseModel, defer_build=True):
@@ -20,6 +20,9 @@ class StoredProblem(BaseModel, defer_build=True):
     description: Description
     # The file under inputs/ with the Pareto front that its own code gave.
     own_front: dict[str, str] | None = None
+    # For an own problem: its model's key, and its constraints.
+    model: Annotated[str, Field(pattern=r"^[0-9a-f]*$")] = ""
+    constraints: list[str] = []
 
 
 class StoredSolver(BaseModel, defer_build=True):
@@ -36,6 +39,7 @@ class StoredCell(BaseModel, defer_build=True):
     key: Annotated[str, Field(pattern=r"^[0-9a-f]+$")]
     evaluations: int
     population: int
+    time_limit: float | None = None
     seeds: list[int]
 
 
@@ -93,6 +97,8 @@ class Manifest(BaseModel, defer_build=True):
                 settings=as_json(subject.spec.settings),
                 description=subject.problem.description,
                 own_front=as_json(subject.own_front),
+                model=subject.model_key,
+                constraints=subject.problem.model.constraints,
             )
             for label, subject in experiment.problems.items()
         ]
@@ -111,6 +117,7 @@ class Manifest(BaseModel, defer_build=True):
                 key=cell.key,
                 evaluations=cell.evaluations,
                 population=cell.population,
+                time_limit=cell.time_limit,
                 seeds=experiment.seeds,
             )
             for cell in experiment.cells

@@ -5,7 +5,7 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -36,6 +36,10 @@ class Outcome:
     # Each is 0 if it never happened, and None if it was not watched.
     evaluations_to_front: int | None = None
     evaluations_to_result: int | None = None
+    # None for a failed run.
+    model_calls: int | None = None
+    timed_out: bool = False
+    notes: Sequence[str] = ()
 
     @property
     def efforts(self) -> tuple[float | None, float | None]:
@@ -49,7 +53,13 @@ class Outcome:
             None if effort is None else 0 if effort == math.inf else int(effort)
             for effort in (result.evaluations_to_front, result.evaluations_to_result)
         )
-        return cls(result.status, *counts, round(result.seconds, 6), "", to_front, to_result)
+        rest = result.model_calls, result.timed_out, result.notes
+        return cls(result.status, *counts, round(result.seconds, 6), "", to_front, to_result, *rest)
+
+    @classmethod
+    def stored(cls, meta: dict[str, Any]) -> "Outcome":
+        """In format 1 every evaluation was a call."""
+        return cls(**{"model_calls": meta["outcome"]["evaluations"]} | meta["outcome"])
 
 
 def encode(result: Result, name: str) -> bytes:
@@ -64,6 +74,7 @@ def encode(result: Result, name: str) -> bytes:
     }
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
+    outputs: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
     np.savez(
         content,
         meta=np.bytes_(json.dumps(meta)),
@@ -72,6 +83,7 @@ def encode(result: Result, name: str) -> bytes:
         violation=population.violation,
         best=result.best.astype(np.int64),
         snapshots=history.clip(-3e38, 3e38).astype(np.float32),
+        **outputs,
     )
     return content.getvalue()
 
@@ -81,7 +93,7 @@ def read_outcome(path: Path) -> Outcome:
     with _opened(path) as (archive, meta):
         if archive.zip.testzip():
             raise ValueError("a checksum is wrong")
-        return Outcome(**meta["outcome"])
+        return Outcome.stored(meta)
 
 
 def is_from_first_version(path: Path) -> bool:
@@ -92,16 +104,19 @@ def is_from_first_version(path: Path) -> bool:
 def read_feasible(path: Path) -> tuple[Floats, Recorded]:
     """The objective vectors of the feasible members of the final population."""
     with _opened(path) as (archive, meta):
-        feasible, outcome = archive["violation"] == 0, Outcome(**meta["outcome"])
+        feasible, outcome = archive["violation"] == 0, Outcome.stored(meta)
         share = float(feasible.mean()) if len(feasible) else 0.0
-        recorded = Recorded(outcome.evaluations, outcome.seconds, share, *outcome.efforts)
+        recorded = Recorded(
+            outcome.evaluations, outcome.seconds, share, *outcome.efforts, outcome.timed_out
+        )
         return _objectives(archive)[feasible], recorded
 
 
 def read_result(path: Path) -> Result:
     with _opened(path) as (archive, meta):
-        outcome, f, best = Outcome(**meta["outcome"]), _objectives(archive), archive["best"]
-        population = Solutions(archive["x"].astype(float), f, archive["violation"])
+        outcome, f, best = Outcome.stored(meta), _objectives(archive), archive["best"]
+        outputs = archive["outputs"].reshape(len(f), -1) if "outputs" in archive else f[:, :0]
+        population = Solutions(archive["x"].astype(float), f, archive["violation"], outputs)
         if not len(population.x) == len(f) == len(population.violation) or len(f[best]) > len(f):
             raise ValueError("the arrays do not fit together")
         history, snapshots = archive["snapshots"].astype(float), []
@@ -110,7 +125,15 @@ def read_result(path: Path) -> Result:
             history = history[size:]
         counts = outcome.evaluations, outcome.failed_evaluations
         return Result(
-            population, *counts, outcome.seconds, best.astype(np.intp), snapshots, *outcome.efforts
+            population,
+            *counts,
+            outcome.seconds,
+            best.astype(np.intp),
+            snapshots,
+            *outcome.efforts,
+            outcome.model_calls or 0,
+            outcome.timed_out,
+            tuple(outcome.notes),
         )
 
 
@@ -139,7 +162,7 @@ def _opened(path: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
 
 def _objectives(archive: Any) -> Floats:
     f = archive["f"].astype(float)
-    if f.ndim != 2 or not np.isfinite(f).all():
+    if f.ndim != 2 or not np.isfinite(f[archive["violation"] == 0]).all():
         raise ValueError("its objectives are not a table of numbers")
     return f
 

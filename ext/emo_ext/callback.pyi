@@ -7,5 +7,11 @@ from emo_ext.types import Floats
 class Callback(Function):
     compute: Any
     def __init__(
-        self, compute: Callable[[Floats], tuple[Floats, Floats]], variables: int, objectives: int
+        self,
+        compute: Callable[[Floats], tuple[Floats, Floats]],
+        variables: int,
+        objectives: int,
+        details: int = 0,
+        move: Callable[[Floats], Floats] | None = None,
+        screens: bool = False,
     ) -> None: ...

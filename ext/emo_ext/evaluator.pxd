@@ -10,13 +10,17 @@ from emo_ext.rng cimport Rng
 
 @cython.final
 cdef class Evaluator:
-    cdef readonly Py_ssize_t budget, used, failed
+    cdef readonly Py_ssize_t budget, used, failed, screened
     # The budget, unless the run is to stop earlier; and when the goal was reached, or 0.
     cdef readonly Py_ssize_t limit, reached_at
     # When the archive last changed, or 0.
     cdef readonly Py_ssize_t improved_at
     # Show the solver -1 / (1 + f) in place of each f, which must not be negative.
     cdef public bint reciprocal
+    # The time limit and its end on the monotonic clock, or 0.
+    cdef double seconds, deadline
+    cdef bint open_ended
+    cdef readonly bint timed_out
     cdef Goal goal
     cdef bint stop_at_goal
     cdef readonly list snapshots
@@ -27,6 +31,10 @@ cdef class Evaluator:
     cdef Layout layout
     cdef const Py_ssize_t[::1] columns
     cdef const double[::1] signs, steps
+    cdef bint scaled
+    cdef const double[::1] origin, factors
+    # The objectives last evaluated, which a screened solution is seen to have.
+    cdef double[::1] stand_in
     cdef Py_ssize_t checkpoints, next_checkpoint
 
     # Completes the row whose x is set. False if the evaluation failed or the budget is spent.
@@ -34,6 +42,8 @@ cdef class Evaluator:
     # The same for packed bits. The row's x is only working space.
     cdef bint evaluate_bits(self, const uint64_t* bits, double* row) except -1
     cdef bint record(self, double* row, const uint64_t* bits) except -1
+    cdef void see(self, double* row) noexcept
+    cdef void watch_clock(self) noexcept
     cpdef Population evaluate(self, Population children)
 
 

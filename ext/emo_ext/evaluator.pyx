@@ -1,9 +1,12 @@
 """The books of a run: budget, signs, failed evaluations and snapshots."""
+import numpy as np
+
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport isfinite, rint
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from emo_ext.archive cimport NEW, Archive, payload
 from emo_ext.bits cimport unpack
@@ -15,6 +18,14 @@ from emo_ext.rng cimport Rng
 
 # Solvers square and subtract what they see; beyond this that would overflow.
 cdef double LARGEST_SEEN = 1e150
+# A screened solution's violation is seen times this, so that it ranks behind all evaluated ones.
+cdef double SCREENED = 2.0 ** 200
+
+
+cdef inline double now() noexcept:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + 1e-9 * time.tv_nsec
 
 
 @cython.final
@@ -33,14 +44,41 @@ cdef class Evaluator:
         self.layout.f = function.variables
         self.layout.violation = self.layout.f + columns.shape[0]
         self.layout.objectives = self.layout.violation + 1
-        self.layout.width = self.layout.objectives + function.objectives
+        self.layout.details = self.layout.objectives + function.objectives
+        self.layout.width = self.layout.details + function.details
+        self.stand_in = np.zeros(function.objectives)
         self.checkpoints, self.snapshots = checkpoints, []
+
+    cdef void see(self, double* solution) noexcept:
+        cdef const double* objectives = solution + self.layout.objectives
+        cdef double value
+        cdef Py_ssize_t k
+        if not isfinite(objectives[0]):
+            objectives = &self.stand_in[0]
+        for k in range(self.columns.shape[0]):
+            value = self.signs[k] * objectives[self.columns[k]]
+            if self.steps[k] > 0:
+                value = rint(value / self.steps[k]) * self.steps[k]
+            if self.reciprocal:
+                value = -1 / (1 + value)
+            if self.scaled:
+                value = (value - self.origin[k]) * self.factors[k]
+            solution[self.layout.f + k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
+
+    cdef void watch_clock(self) noexcept:
+        cdef double left = self.deadline - now()
+        if left <= 0 and 0 < self.used < self.limit:
+            self.limit, self.timed_out = self.used, True
+        if self.open_ended:
+            self.budget = <Py_ssize_t>min(
+                max(self.used * self.seconds / max(self.seconds - left, 1e-9), self.used + 1.0),
+                self.limit)
 
     cdef bint record(self, double* solution, const uint64_t* bits) except -1:
         cdef const double* objectives = solution + self.layout.objectives
         cdef double* f = solution + self.layout.f
-        cdef bint finite = isfinite(solution[self.layout.violation]) != 0
-        cdef double value
+        cdef double* violation = solution + self.layout.violation
+        cdef bint finite = isfinite(violation[0]) != 0
         cdef Py_ssize_t k
         self.used += 1
         if self.used & 1023 == 0:
@@ -48,19 +86,22 @@ cdef class Evaluator:
             with nogil:
                 pass
             PyErr_CheckSignals()
+        if self.deadline:
+            self.watch_clock()
+        if self.function.screens and finite and violation[0] > 0 and not isfinite(objectives[0]):
+            self.screened += 1
+            violation[0] = min(violation[0], 1e200) * SCREENED
+            self.see(solution)
+            return True
         for k in range(self.function.objectives):
             finite &= isfinite(objectives[k]) != 0
         if not finite:
             self.failed += 1
             return False
-        for k in range(self.columns.shape[0]):
-            value = self.signs[k] * objectives[self.columns[k]]
-            if self.steps[k] > 0:
-                value = rint(value / self.steps[k]) * self.steps[k]
-            if self.reciprocal:
-                value = -1 / (1 + value)
-            f[k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
-        if solution[self.layout.violation] > 0:
+        if self.function.screens:
+            memcpy(&self.stand_in[0], objectives, self.function.objectives * sizeof(double))
+        self.see(solution)
+        if violation[0] > 0:
             return True
         if self.goal is not None and self.goal.completed_by(objectives):
             self.goal, self.reached_at = None, self.used
@@ -77,7 +118,7 @@ cdef class Evaluator:
         if spent(self):
             return False
         if self.function.repairs:
-            self.function.repair(solution, self.rng)
+            self.function.repair_rows(solution, 1, 0, self.rng)
         solution[self.layout.violation] = self.function.evaluate(
             solution, solution + self.layout.objectives)
         return self.record(solution, NULL)
@@ -93,13 +134,12 @@ cdef class Evaluator:
         """Evaluate in place. Failed children, and those beyond the budget, are dropped."""
         check_layout(children, self.layout)
         cdef Py_ssize_t count = max(min(children.size, self.limit - self.used), 0), kept = 0, i
-        if self.function.repairs:
-            for i in range(count):
-                self.function.repair(row(children, i), self.rng)
         if count:
-            self.function.evaluate_rows(children.data, children.data + self.layout.objectives,
-                                        children.data + self.layout.violation, count,
-                                        self.layout.width)
+            if self.function.repairs:
+                self.function.repair_rows(children.data, count, self.layout.width, self.rng)
+            count = self.function.evaluate_rows(
+                children.data, children.data + self.layout.objectives,
+                children.data + self.layout.violation, count, self.layout.width)
         for i in range(count):
             if self.record(row(children, i), NULL):
                 if kept < i:
@@ -126,6 +166,39 @@ cdef class Evaluator:
         self.archive = Archive(self.columns.shape[0] // digits, digits,
                                self.layout.width * sizeof(double))
 
+    def limit_time(self, double seconds, bint open_ended):
+        """If `open_ended`, time alone counts, and `budget` is what it is expected to allow."""
+        self.seconds, self.deadline, self.open_ended = seconds, now() + seconds, open_ended
+
+    def rescale(self, const double[::1] origin not None, const double[::1] factors not None,
+                Population population):
+        """From now on the solver sees (f - origin) * factors. Returns the population so seen."""
+        cdef Population members
+        cdef Py_ssize_t i
+        check_layout(population, self.layout)
+        if not origin.shape[0] == factors.shape[0] == self.columns.shape[0]:
+            raise ValueError("there must be an origin and a factor per column")
+        self.origin, self.factors, self.scaled = origin, factors, True
+        if self.archive is not None and self.archive.size:
+            members = self.result(population)
+            self.keep_archive(self.archive.depth)
+            for i in range(members.size):
+                self.see(row(members, i))
+                if self.archive.offer(row(members, i) + self.layout.f) == NEW:
+                    memcpy(payload(self.archive, self.archive.place), row(members, i),
+                           self.archive.payload_bytes)
+        population = population[np.arange(population.size)]
+        for i in range(population.size):
+            self.see(row(population, i))
+        return population
+
+    def reported(self, Population population):
+        """The true violations, and the function's details."""
+        check_layout(population, self.layout)
+        screened = np.isnan(population.objectives[:, 0])
+        return (population.violation / np.where(screened, SCREENED, 1),
+                population.columns(self.layout.details, self.layout.width).copy())
+
     @property
     def trouble(self):
         return self.function.trouble()
@@ -150,8 +223,12 @@ cdef class Evaluator:
 
     def running(self, Population population not None):
         """Is there budget left? Also keeps the population at evenly spaced checkpoints."""
+        if self.deadline:
+            self.watch_clock()
         if spent(self):
             return False
+        if self.open_ended:
+            self.next_checkpoint = len(self.snapshots) * self.budget // max(self.checkpoints, 1)
         if self.checkpoints and self.used >= self.next_checkpoint:
             population = self.result(population)
             self.snapshots.append((self.used, population.objectives[population.violation == 0]))

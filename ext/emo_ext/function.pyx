@@ -17,12 +17,12 @@ cdef class Function:
     cdef double evaluate(self, const double* x, double* f) except -1:
         raise NotImplementedError
 
-    cdef int evaluate_rows(self, const double* x, double* f, double* violation, Py_ssize_t n,
-                           Py_ssize_t stride) except -1:
+    cdef Py_ssize_t evaluate_rows(self, const double* x, double* f, double* violation,
+                                  Py_ssize_t n, Py_ssize_t stride) except -1:
         cdef Py_ssize_t i
         for i in range(n):
             violation[i * stride] = self.evaluate(x + i * stride, f + i * stride)
-        return 0
+        return n
 
     cdef double evaluate_bits(self, const uint64_t* bits, double* x, double* f) except -1:
         unpack(bits, self.variables, x)
@@ -31,16 +31,22 @@ cdef class Function:
     cdef void repair(self, double* x, Rng rng) noexcept:
         pass
 
+    cdef int repair_rows(self, double* x, Py_ssize_t n, Py_ssize_t stride, Rng rng) except -1:
+        cdef Py_ssize_t i
+        for i in range(n):
+            self.repair(x + i * stride, rng)
+        return 0
+
     def __call__(self, const double[:, :] x not None):
         """The objectives and violations of the rows of x, outside any budget and unrepaired."""
-        cdef Py_ssize_t d = self.variables, m = self.objectives
+        cdef Py_ssize_t d = self.variables, m = self.objectives, last = d + m + self.details
         check_matrix(x, d)
-        table = np.zeros((x.shape[0], d + m + 1))
+        table = np.zeros((x.shape[0], last + 1))
         table[:, :d] = x
         cdef double[:, ::1] rows = table
         if x.shape[0]:
-            self.evaluate_rows(&rows[0, 0], &rows[0, d], &rows[0, d + m], x.shape[0], d + m + 1)
-        return table[:, d:d + m].copy(), table[:, d + m].copy()
+            self.evaluate_rows(&rows[0, 0], &rows[0, d], &rows[0, last], x.shape[0], last + 1)
+        return table[:, d:d + m].copy(), table[:, last].copy()
 
     def repaired(self, x):
         """The solutions that the rows of x stand for, where evaluation repairs a copy."""

@@ -2,9 +2,9 @@ cimport cython
 
 
 # A solution is one row, so copying it is one memcpy:
-#   x | f, as the solver sees it | violation | the objectives as the problem gave them
+#   x | f, as the solver sees it | violation | the objectives as the problem gave them | details
 cdef struct Layout:
-    Py_ssize_t f, violation, objectives, width
+    Py_ssize_t f, violation, objectives, details, width
 
 
 @cython.final

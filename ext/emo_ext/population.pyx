@@ -66,7 +66,7 @@ cdef class Population:
     @property
     def objectives(self):
         """All of the problem's objectives, unrounded and with the user's signs."""
-        return self.columns(self.layout.objectives, self.layout.width)
+        return self.columns(self.layout.objectives, self.layout.details)
 
     def __len__(self):
         return self.size

@@ -55,7 +55,7 @@ def test_only_missing_and_changed_runs_are_done(cli, write, tmp_path):
     rows = read_csv(folder / "runs.csv")
     assert (
         ",".join(rows[0])
-        == "problem,solver,seed,status,evaluations,failed_evaluations,solutions,seconds"
+        == "problem,solver,seed,status,evaluations,failed_evaluations,solutions,seconds,model_calls"
     )
     assert len(rows) == len(emo.load(folder)) == 16
     assert {(row["status"], row["evaluations"]) for row in rows} == {("ok", "2000")}

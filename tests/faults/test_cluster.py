@@ -142,6 +142,38 @@ def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
     assert fingerprint(tmp_path / "remote") == fingerprint(tmp_path / "local")
 
 
+def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, tmp_path, dask):
+    """To this worker every results folder is missing."""
+    blind = write("blind.py", "import emo_runner.execution.worker as w\nw.MANIFEST = 'none'")
+    calls, hold = tmp_path / "calls", write("hold", "")
+    inside = (
+        f"print(d['x'], file=open({str(calls)!r}, 'a'))\n"
+        f"    while os.path.exists({str(hold)!r}) and len(open({str(calls)!r}).readlines()) == 9: time.sleep(0.01)"
+    )
+    write("model.py", model("import os, time", "1", inside))
+    write(
+        "s.yaml",
+        study(
+            own(python="model.py:evaluate", journal=True, noisy=False),
+            evaluations=20,
+            population=20,
+        ),
+    )
+    first = dask.add_worker("first", "--no-nanny", "--preload", blind)
+    with start(tmp_path, "--scheduler", dask.address) as command:
+        wait_until(lambda: any(log.stat().st_size > 500 for log in tmp_path.rglob("*.log")))
+        assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 8
+        first.kill()
+        dask.add_worker("second", "--no-nanny", "--preload", blind)
+        assert "1 ok" in command.communicate()[1]
+    assert len(calls.read_text().split()) == 21
+    cli("run", "s.yaml", "--out", "out", "--evaluations", 30, "--scheduler", dask.address)
+    assert len(calls.read_text().split()) == len(set(calls.read_text().split())) + 1
+    cli("run", "s.yaml", "--out", "local", "--evaluations", 30)
+    assert fingerprint(tmp_path / "out") == fingerprint(tmp_path / "local")
+    assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 30
+
+
 def test_a_worker_keeps_nothing_from_one_command_to_the_next(cli, write, tmp_path, lasting):
     write(
         "s.yaml", study(*(own(name, python=f"{name}/model.py:evaluate") for name in "ab"), seeds=2)

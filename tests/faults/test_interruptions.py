@@ -21,7 +21,7 @@ def evaluate(d):
     calls += 1
     with open("calls", "a") as log:
         log.write(".")
-    if pathlib.Path("fuse").exists() and calls == 75:
+    if pathlib.Path("fuse").exists() and calls == 45:
         os.kill(os.getpid(), signal.SIGKILL)
     return {"a": d["x"], "b": 1 - d["x"]}
 """
@@ -147,14 +147,11 @@ def test_a_journal_restores_a_run_without_evaluating_again(cli, write, tmp_path,
     fuse = write("fuse", "")
     cli("run", "s.yaml", status=1)
     fuse.unlink()
-    (journal,) = (tmp_path / "results/s/runs").glob("*.journal")
-    whole = journal.read_bytes()
-
-    journal.write_bytes(whole[36:])
-    assert "evaluation 1 differs" in cli("run", "s.yaml", status=1).stderr
-    journal.write_bytes(whole + b"torn")
+    (log,) = (tmp_path / "results/s/evaluations").rglob("*.log")
+    log.write_bytes(log.read_bytes() + b"torn")
     cli("run", "s.yaml")
-    assert len((tmp_path / "calls").read_text()) == 101
-    assert not journal.exists()
+    resumed = len((tmp_path / "calls").read_text())
+    (tmp_path / "calls").unlink()
     cli("run", "s.yaml", "--out", "straight")
     assert fingerprint(tmp_path / "results/s") == fingerprint(tmp_path / "straight")
+    assert resumed == len((tmp_path / "calls").read_text()) + 1

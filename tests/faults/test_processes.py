@@ -115,18 +115,17 @@ def test_ctrl_z_stops_the_workers_too_and_is_no_time_out(write, tmp_path):
     assert emo.load(tmp_path / "out")[0].failed_evaluations == 0
 
 
-def test_a_run_is_on_disk_before_its_journal_goes(write, tmp_path, monkeypatch):
-    synced, sync = [], os.fsync
+def test_a_slow_models_evaluations_are_synced_as_they_come(monkeypatch):
+    calls, synced, sync = [], [], os.fsync
 
-    def noting(descriptor):
-        sync(descriptor)
-        synced.append((os.fstat(descriptor).st_ino, any((tmp_path / "out/runs").glob("*.journal"))))
+    def slow(d):
+        time.sleep(1.05 * (len(calls) == 2))
+        calls.append(d)
+        return {"f1": d["x"], "f2": -d["x"]}
 
-    write("model.py", model(scale="1"))
-    monkeypatch.setattr(os, "fsync", noting)
-    emo.run(write("s.yaml", study(own(python="model.py:evaluate", journal=True))), tmp_path / "out")
-    (run,) = (tmp_path / "out/runs").iterdir()
-    assert synced == [(run.stat().st_ino, True), (run.parent.stat().st_ino, True)]
+    monkeypatch.setattr(os, "fsync", lambda file: (sync(file), synced.append(len(calls))))
+    emo.solve(emo.problem(slow, **own(journal=True)), "nsga2", evaluations=6, population=6)
+    assert {3, 6} <= set(synced)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emo_runner as emo
-from emo_runner.models.noise import Seeds, drew, generators_kept, reseed
+from emo_runner.models.noise import drew, generators_kept, reseed
 from support import fingerprint, own, study
 
 MODEL = """
@@ -72,7 +72,7 @@ def test_noise_repeats_whatever_the_jobs_workers_shards_or_resume(cli, write, tm
     fuse = write("fuse", "")
     cli("run", "one.yaml", "--out", "resumed", status=1)
     fuse.unlink()
-    journals = list((tmp_path / "resumed/runs").glob("*.journal"))
+    journals = list((tmp_path / "resumed/evaluations").rglob("*.log"))
     assert len(journals) >= 6
     for journal in journals:  # torn within a call
         journal.write_bytes(journal.read_bytes()[:-5])
@@ -121,7 +121,7 @@ def test_restarted_generators_forget_their_past_and_are_true_twisters(run, evalu
         return random.gauss(), np.random.normal(), random.random(), np.random.random()
 
     with generators_kept():
-        reseed(Seeds(run, evaluation))
+        reseed(run, evaluation)
         assert not drew()
         python, numpy = random.Random(), np.random.RandomState()
         python.setstate(random.getstate())
@@ -129,8 +129,8 @@ def test_restarted_generators_forget_their_past_and_are_true_twisters(run, evalu
         first = draws()
         assert drew()
         assert first == (python.gauss(), numpy.normal(), python.random(), numpy.random())
-        reseed(Seeds(run), evaluation)
+        reseed(run, evaluation)
         assert draws() == first
-        for other in (Seeds(run + 1, evaluation), Seeds(run, evaluation + 1)):
-            reseed(other)
+        for other in ((run + 1, evaluation), (run, evaluation + 1)):
+            reseed(*other)
             assert len({*first, *draws()}) == 8

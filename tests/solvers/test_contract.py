@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 import emo_runner as emo
 from emo_ext import simd
@@ -133,6 +134,49 @@ class TestEverySolver:
         result = emo.solve(problem, solver.name, evaluations=5000, population=28)
         assert len(result.x) > 0
         assert (result.x[:, -10:] <= 0.3).all()
+
+    def test_normalize_makes_units_offsets_and_directions_unimportant(self, solver):
+        problem = home_problem(solver)
+        front, m = problem.reference_front(300), len(problem.objectives)
+        factors, offsets = np.resize([1e6, -1e-5, 1], m), np.resize([-3e7, 0.01, 500], m)
+        skewed = inside_of(altered(problem, lambda x, f, v: (f * factors + offsets, v)))
+        turned = set(problem.objectives[1:2]) ^ set(skewed.description.maximize)
+        description = skewed.description.model_copy(update={"maximize": list(turned)})
+        skewed = emo.Problem(Problem("own", "skewed", skewed.model, description))
+
+        def gap(problem, restored, **keys):
+            keys |= {"evaluations": 12_000, "population": 45}
+            runs = (emo.solve(problem, solver.name, seed=seed, **keys).f for seed in (1, 2, 3))
+            return np.mean([cdist(front, restored(f)).min(axis=1).mean() for f in runs])
+
+        if solver.scales == "free":  # then powers of 2, which round nothing, change nothing
+            doubled = altered(problem, lambda x, f, v: (f * 1024.0 ** np.arange(m), v))
+            runs = (emo.solve(each, solver.name, evaluations=3000) for each in (problem, doubled))
+            assert np.array_equal(*(run.population.x for run in runs))
+            return
+        plain = gap(problem, lambda f: f)
+        assert gap(skewed, lambda f: (f - offsets) / factors, normalize=True) <= 1.5 * plain + 1e-6
+
+    def test_nothing_in_a_result_is_beaten_by_an_initial_design(self, solver):
+        problem = home_problem(solver)
+        good = emo.solve(problem, "nsga2", evaluations=10_000, population=8)
+        name = next(name for name, each in PROBLEMS.items() if each is problem)
+        keys = {"name": "dtlz2"} if name == "plain" else {"name": "trap5-invtrap5", "variables": 70}
+        for budget in (21, 200):
+            result = emo.solve(
+                emo.problem(**keys, initial=good.x), solver.name, evaluations=budget, population=21
+            )
+            ranks = inside_of(problem).priority.fronts(np.vstack([result.f, good.f]))
+            assert result.evaluations == budget
+            assert not ranks[: len(result.f)].any()
+
+    @pytest.mark.parametrize("limit", [1e-9, 0.05])
+    def test_a_time_limit_alone_ends_it(self, solver, limit):
+        problem = home_problem(solver)
+        result = emo.solve(problem, solver.name, time_limit=limit, population=21, normalize=True)
+        assert result.timed_out
+        assert np.array_equal(problem.evaluate(result.x), result.f)
+        assert len(result.f) > 0
 
     def test_it_beats_random_sampling(self, solver):
         problem = home_problem(solver)

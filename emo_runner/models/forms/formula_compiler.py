@@ -17,7 +17,11 @@ from emo_runner.models.forms.terms import Term, apply, number
 MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT = 20_000, 250, 1_000
 
 
-def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
+class UnknownName(InputError):
+    pass
+
+
+def truth(test: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *values: test(*values) * 1.0
 
 
@@ -31,24 +35,15 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Pow: np.power,
     ast.USub: np.negative,
     ast.UAdd: np.positive,
-    ast.Not: _truth(np.logical_not),
-    ast.And: _truth(np.logical_and),
-    ast.Or: _truth(np.logical_or),
-    ast.Lt: _truth(np.less),
-    ast.LtE: _truth(np.less_equal),
-    ast.Gt: _truth(np.greater),
-    ast.GtE: _truth(np.greater_equal),
-    ast.Eq: _truth(np.equal),
-    ast.NotEq: _truth(np.not_equal),
-}
-# By how much a comparison fails. A strict one also fails at equality.
-_EXCESS: dict[type, Callable[..., Any]] = {
-    ast.LtE: lambda a, b: a - b,
-    ast.GtE: lambda a, b: b - a,
-    ast.Lt: lambda a, b: a - b + 1e-12 * (a == b),
-    ast.Gt: lambda a, b: b - a + 1e-12 * (a == b),
-    ast.Eq: lambda a, b: abs(a - b) - 1e-9,
-    ast.NotEq: _truth(np.equal),
+    ast.Not: truth(np.logical_not),
+    ast.And: truth(np.logical_and),
+    ast.Or: truth(np.logical_or),
+    ast.Lt: truth(np.less),
+    ast.LtE: truth(np.less_equal),
+    ast.Gt: truth(np.greater),
+    ast.GtE: truth(np.greater_equal),
+    ast.Eq: truth(np.equal),
+    ast.NotEq: truth(np.not_equal),
 }
 _SAME_NAME = (
     "sqrt",
@@ -83,7 +78,7 @@ _REDUCTIONS: dict[str, Any] = {
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 
 
-def _reduced(name: str, term: Term) -> Term:
+def reduced(name: str, term: Term) -> Term:
     combine, divisor = _REDUCTIONS[name].reduce, (term.items or 1) if name == "mean" else 1
     if term.items is None:
         return term
@@ -95,41 +90,24 @@ class Formulas:
 
     def __init__(self, names: dict[str, Term]) -> None:
         self.names = names
+        # Those that have been looked up; a caller may clear it.
+        self.used: set[str] = set()
 
     def value(self, text: str) -> Term:
-        node = _parse(text)
-        return replace(apply(lambda value: value, self._term(node)), test=self._is_test(node))
+        node = parse(text)
+        return replace(apply(lambda value: value, self.term(node)), test=self.is_test(node))
 
-    def violation(self, text: str) -> Term:
-        """0 where the constraint holds. A formula that is no test must be at most 0."""
-        return self._violation(_parse(text))
-
-    def _is_test(self, node: ast.expr) -> bool:
+    def is_test(self, node: ast.expr) -> bool:
         match node:
             case ast.Name(id=name):
                 return self._named(name).test
             case ast.Subscript(value=value):
-                return self._is_test(value)
+                return self.is_test(value)
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp(op=ast.Not()):
                 return True
         return False
 
-    def _violation(self, node: ast.expr) -> Term:
-        if isinstance(node, ast.BoolOp):
-            join = np.add if isinstance(node.op, ast.And) else np.minimum
-            return apply(lambda *values: reduce(join, values), *map(self._violation, node.values))
-        if isinstance(node, ast.Compare):
-            parts = [apply(_EXCESS[kind], a, b) for kind, a, b in self._pairs(node)]
-        elif self._is_test(node):
-            parts = [apply(lambda holds: 1 - holds, self._term(node))]
-        else:
-            parts = [self._term(node)]
-        return apply(
-            lambda *values: sum(values),
-            *(_reduced("sum", apply(np.maximum, part, number(0.0))) for part in parts),
-        )
-
-    def _term(self, node: ast.expr) -> Term:
+    def term(self, node: ast.expr) -> Term:
         match node:
             case ast.Constant(value=int() | float() as value):
                 if not abs(value) < 1e300:
@@ -140,7 +118,7 @@ class Formulas:
             case ast.BinOp(op=ast.BitXor()):
                 raise InputError("^ is not a power; write **")
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
-                a, b = self._term(left), self._term(right)
+                a, b = self.term(left), self.term(right)
                 if (
                     isinstance(op, ast.Pow)
                     and b.constant
@@ -149,25 +127,25 @@ class Formulas:
                     raise InputError(f"an exponent is over the limit of {MAX_EXPONENT:,}")
                 return apply(_OPERATORS[type(op)], a, b)
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
-                return apply(_OPERATORS[type(op)], self._term(operand))
+                return apply(_OPERATORS[type(op)], self.term(operand))
             case ast.BoolOp(op, values):
                 return apply(
-                    lambda *each: reduce(_OPERATORS[type(op)], each), *map(self._term, values)
+                    lambda *each: reduce(_OPERATORS[type(op)], each), *map(self.term, values)
                 )
             case ast.Compare():
                 return apply(
                     lambda *each: math.prod(each),
-                    *(apply(_OPERATORS[kind], a, b) for kind, a, b in self._pairs(node)),
+                    *(apply(_OPERATORS[kind], a, b) for kind, a, b in self.pairs(node)),
                 )
             case ast.IfExp(test, body, orelse):
-                return apply(np.where, *map(self._term, (test, body, orelse)))
+                return apply(np.where, *map(self.term, (test, body, orelse)))
             case ast.List(elements) if elements:
-                terms = list(map(self._term, elements))
+                terms = list(map(self.term, elements))
                 stacked = apply(lambda *each: np.vstack(np.broadcast_arrays(*each)), *terms)
                 if stacked.items is None:
                     return Term(stacked.compute, len(terms), stacked.constant)
             case ast.Subscript(value, index):
-                return self._subscript(self._term(value), index)
+                return self._subscript(self.term(value), index)
             case ast.Call(ast.Name(id=name), arguments, []):
                 return self._call(name.lower(), arguments)
         raise InputError(
@@ -184,15 +162,16 @@ class Formulas:
         if name in _CONSTANTS and name not in self.names:
             return number(np.float64(_CONSTANTS[name]))
         if len(matches) != 1:
-            raise InputError(f"unknown name {shown(name)}; {suggestion(name, self.names)}")
+            raise UnknownName(f"unknown name {shown(name)}; {suggestion(name, self.names)}")
+        self.used.add(matches[0])
         return self.names[matches[0]]
 
-    def _pairs(self, node: ast.Compare) -> list[tuple[type, Term, Term]]:
+    def pairs(self, node: ast.Compare) -> list[tuple[type, Term, Term]]:
         pairs = []
         for op, (left, right) in zip(
             node.ops, itertools.pairwise([node.left, *node.comparators]), strict=True
         ):
-            if type(op) not in _EXCESS:
+            if type(op) not in _OPERATORS:
                 raise InputError("compare with <, <=, >, >=, == or !=")
             if len(node.ops) > 1 and any(
                 isinstance(each, ast.Compare) for side in (left, right) for each in ast.walk(side)
@@ -204,7 +183,7 @@ class Formulas:
     def _sides(self, left: ast.expr, right: ast.expr, symmetric: bool) -> tuple[Term, Term]:
         for side, other in ((left, right), (right, left)) if symmetric else ():
             if isinstance(other, ast.Constant) and isinstance(other.value, str):
-                choice = self._term(side)
+                choice = self.term(side)
                 if other.value not in choice.labels:
                     hint = (
                         suggestion(other.value, choice.labels)
@@ -215,11 +194,11 @@ class Formulas:
                 return Term(choice.compute, choice.items), number(
                     np.float64(choice.labels.index(other.value))
                 )
-        return self._term(left), self._term(right)
+        return self.term(left), self.term(right)
 
     def _subscript(self, term: Term, index: ast.expr) -> Term:
         def whole(node: ast.expr | None) -> int | None:
-            place = self._term(node) if node else None
+            place = self.term(node) if node else None
             if place and not (
                 place.constant
                 and place.items is None
@@ -249,7 +228,7 @@ class Formulas:
             raise InputError(
                 f"unknown function {shown(name)}; {suggestion(name, _FUNCTIONS | _REDUCTIONS)}"
             )
-        terms = list(map(self._term, arguments))
+        terms = list(map(self.term, arguments))
         if name in ("min", "max") and len(terms) > 1:
             return apply(lambda *each: reduce(_REDUCTIONS[name], each), *terms)
         needed = _FUNCTIONS[name].nin if name in _FUNCTIONS else 1
@@ -257,10 +236,10 @@ class Formulas:
             raise InputError(
                 f"{name} takes {needed} argument{'s' * (needed > 1)}, not {len(terms)}"
             )
-        return apply(_FUNCTIONS[name], *terms) if name in _FUNCTIONS else _reduced(name, terms[0])
+        return apply(_FUNCTIONS[name], *terms) if name in _FUNCTIONS else reduced(name, terms[0])
 
 
-def _parse(text: str) -> ast.expr:
+def parse(text: str) -> ast.expr:
     too_big = InputError(
         f"is over {MAX_LENGTH:,} characters or {MAX_DEPTH} steps deep; split it with `define`"
     )

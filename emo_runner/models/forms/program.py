@@ -7,16 +7,18 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
+from functools import partial
 from typing import IO, Any
 
-from emo_ext.types import Floats
+from emo_ext.twister import seed_of
 from emo_runner.core.variables import Variable, as_points
 from emo_runner.errors import RunError, shown
 from emo_runner.models.command import Launch
-from emo_runner.models.noise import SEED_VARIABLE, Seeds, fresh_seeds
+from emo_runner.models.noise import SEED_VARIABLE, fresh_seed
+from emo_runner.models.outputs import Outputs
 from emo_runner.models.processes.child import kill_tree, wait_if_stopped_by
-from emo_runner.models.simulation import OutOfStep, Outputs, Simulation
+from emo_runner.models.simulation import Block, Flag, OutOfStep, Request, Simulation
 
 _MAX_LINE, _STDERR_SHOWN, _SECONDS_TO_EXIT, _SLICE = 2**24, 4000, 1, 0.2
 
@@ -41,37 +43,39 @@ class Program(Simulation):
         variables: Sequence[Variable],
         outputs: Outputs,
         seed_as: str | None,
+        arguments: dict[str, Any],
     ) -> None:
         self._launch, self._command, self._timeout = launch, launch.arguments, timeout
-        self._seed_as, self._environment = seed_as, dict(launch.environment)
-        self._variables, self._outputs = variables, outputs
+        self._seed_as = seed_as
+        self._variables, self._outputs, self._arguments = variables, outputs, arguments
+        self._seed = 0
+        self._another = partial(Program, launch, timeout, variables, outputs, seed_as, arguments)
         self._running: tuple[subprocess.Popen[bytes], IO[bytes]] | None = None
         self._unread, self._asking = b"", False
 
-    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
-        seeds = seeds or fresh_seeds()
-        self._environment[SEED_VARIABLE] = str(seeds.run)
-        for i, point in enumerate(as_points(self._variables, x)):
+    def blocks(self, request: Request) -> Iterator[Block]:
+        if request.aside:  # a program may seed itself once, and then its run must not notice
+            with closing(self._another()) as other:
+                yield from other.blocks(request._replace(aside=False))
+            return
+        self._seed = seed = fresh_seed() if request.seed is None else request.seed
+        for i, point in enumerate(as_points(self._variables, request.x)):
+            if i and request.overdue:
+                return
             if self._seed_as:
-                point[self._seed_as] = seeds.of(i)
-            try:
-                answer = self._ask(
-                    json.dumps(point, default=lambda array: array.tolist()).encode() + b"\n"
-                )
-            except _NoAnswer as error:
-                self.trouble = (
-                    f"{self._command[0]} {error}; its standard error ends:\n{self._stop()}"
-                )
-                yield self._outputs.failed(1)
-                continue
-            if answer.get("error") and "error" not in (
-                *self._outputs.objectives,
-                *self._outputs.constraints,
-            ):
-                self.trouble = f"{self._command[0]} reported: {answer['error']}"
-                yield self._outputs.failed(1)
-            else:
-                yield self._outputs.table([self._outputs.row(answer)])
+                point[self._seed_as] = seed_of(seed, request.numbers[i])
+            yield self._answer(i, point | self._arguments)
+
+    def _answer(self, row: int, point: dict[str, Any]) -> Block:
+        outputs, name = self._outputs, self._command[0]
+        try:
+            answer = self._ask(json.dumps(point, default=lambda x: x.tolist()).encode() + b"\n")
+        except _NoAnswer as error:
+            reason = f"{name} {error}; its standard error ends:\n{self._stop()}"
+            return Block([row], outputs.failed(1), {0: reason}, Flag.CRASHED)
+        if answer.get("error") and "error" not in outputs.names:
+            return Block([row], outputs.failed(1), {0: f"{name} reported: {answer['error']}"})
+        return Block([row], outputs.table([outputs.row(answer)]))
 
     def close(self) -> None:
         if self._running:
@@ -116,7 +120,7 @@ class Program(Simulation):
                     stdout=pipe,
                     stderr=errors,
                     cwd=self._launch.folder,
-                    env=os.environ | self._environment,
+                    env=os.environ | self._launch.environment | {SEED_VARIABLE: str(self._seed)},
                 )
             except OSError as error:
                 errors.close()

@@ -20,9 +20,17 @@ from emo_runner.models.forms.pymoo_facts import (
     kind_of,
     make_problem,
 )
-from emo_runner.models.noise import Seeds, reseed
+from emo_runner.models.noise import drew, reseed
+from emo_runner.models.outputs import Outputs, column_of
 from emo_runner.models.processes.apart import apart
-from emo_runner.models.simulation import Outputs, Simulation, users_traceback
+from emo_runner.models.simulation import (
+    Block,
+    Flag,
+    Request,
+    Simulation,
+    crash_flag,
+    users_traceback,
+)
 from emo_runner.models.site import Site
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.survey import require_answer, survey
@@ -91,17 +99,19 @@ class PymooSimulation(Simulation):
     ) -> None:
         self._problem, self._scope = target.open(site, arguments)
         self._variables, self._outputs = variables, outputs
-        self.pointwise, self._runner = is_looped(self._problem), _Runner(self._problem)
-        self._first_call = True
+        self.pointwise, self._runner = (
+            is_looped(self._problem),
+            _Runner(self._problem, outputs.kept),
+        )
         self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
 
-    def blocks(self, x: Floats, seeds: Seeds | None) -> Iterator[Floats]:
-        designs = self._designs(x)
-        if self.pointwise and self.singly:
-            for i in range(len(x)):
-                yield self._evaluate(designs[i : i + 1], seeds and seeds.after(i))
-        else:
-            yield self._evaluate(designs, seeds)
+    def blocks(self, request: Request) -> Iterator[Block]:
+        designs = self._designs(request.x)
+        size = 1 if self.pointwise and request.singly else len(designs)
+        for start in range(0, len(designs), size):
+            if start and request.overdue:
+                return
+            yield self._evaluate(designs[start : start + size], request, range(start, start + size))
 
     def _designs(self, x: Floats) -> Any:
         """As pymoo's own operators would hand them over."""
@@ -154,41 +164,47 @@ class PymooSimulation(Simulation):
         point |= {name: options[point[name]] for name, options in self._options.items()}
         return {self._named[name]: value for name, value in point.items()}
 
-    def _evaluate(self, designs: Any, seeds: Seeds | None) -> Floats:
+    def _evaluate(self, designs: Any, request: Request, rows: range) -> Block:
         problem, runner, size = self._problem, self._runner, self._problem.n_var
-        runner.seeds, runner.failures = seeds, {}
-        if seeds and not self.pointwise:
-            reseed(seeds)
+        runner.seed, runner.numbers = request.seed, request.numbers[rows.start : rows.stop]
+        runner.failures = {}
+        if request.seed is not None and not self.pointwise:
+            reseed(request.seed, request.numbers[0])
         with self._scope:
             problem.elementwise_runner = runner
             problem.n_var = designs.shape[-1] if size < 1 else size
             try:
                 values = problem.evaluate(designs, return_as_dictionary=True)
             except (Exception, SystemExit) as error:
-                self.trouble = users_traceback(error)
-                return self._outputs.failed(len(designs))
+                failures = dict.fromkeys(range(len(rows)), users_traceback(error))
+                flags = Flag.WHOLE_CALL | Flag.DREW * drew()
+                return Block(rows, self._outputs.failed(len(rows)), failures, flags)
             finally:
                 problem.elementwise_runner, problem.n_var = runner.own, size
-        table = self._table(values, len(designs))
-        for row, trouble in runner.failures.items():  # pymoo may have replaced their NaN
-            table[row], self.trouble = np.nan, trouble
-        return table
+        table, failures, flags = self._table(values, len(rows)), {}, Flag.DREW * drew()
+        unset = (table[:, 0] == np.inf) | (table[:, -1] == np.inf)
+        for row in unset.nonzero()[0].tolist():
+            failures[row] = "F, G or H was infinite, as pymoo makes them when they are not set"
+        for row, (reason, flag) in runner.failures.items():  # pymoo may have replaced their NaN
+            table[row], failures[row], flags = np.nan, reason, flags | flag
+        return Block(rows, table, failures, flags)
 
     def _table(self, values: dict[str, Any], count: int) -> Floats:
-        m = len(self._outputs.objectives)
+        outputs, m = self._outputs, len(self._outputs.objectives)
         if (shape := np.shape(values["F"])) != (count, m):
             raise RunError(f"its F has the shape {shape}; expected a column per objective")
-        table = np.zeros((count, m + 1))
-        table[:, :m] = values["F"]
+        table = outputs.failed(count)
+        table[:, :m], table[:, -1] = values["F"], 0
+        for place, name in enumerate(outputs.kept, m):
+            table[:, place] = column_of(values, name, count)
         excess = [values["G"]] if "G" in values else []
         excess += [abs(values["H"]) - _EQUALITY_TOLERANCE] if "H" in values else []
+        if excess and (each := np.concatenate(excess, axis=1)).shape[1] == len(outputs.constraints):
+            table[:, m + len(outputs.kept) : -1] = each
         if "CV" in values:  # pymoo lets a problem add up its constraints itself
             excess = [np.reshape(values["CV"], (count, -1))]
         if excess:
-            table[:, m] = np.maximum(np.concatenate(excess, axis=1), 0).sum(axis=1)
-        if self._first_call and np.isposinf(table).any(axis=1).all():
-            self.trouble = "F, G or H was infinite, as pymoo makes them when they are not set"
-        self._first_call = False
+            table[:, -1] = np.maximum(np.concatenate(excess, axis=1), 0).sum(axis=1)
         return table
 
 
@@ -196,35 +212,38 @@ class _Runner:
     """Stands in for an elementwise problem's runner, so that each design has its own seed and
     fails alone. A pool may pickle it, along with the problem."""
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: Any, kept: Sequence[str]) -> None:
         self.own, self._looped = problem.elementwise_runner, is_looped(problem)
-        self.seeds: Seeds | None = None
-        self.failures: dict[int, str] = {}
+        self.seed: int | None = None
+        self.numbers: Sequence[int] = ()
+        # The reasons, with their flags.
+        self.failures: dict[int, tuple[str, int]] = {}
         sizes = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
-        self._sizes = {key: size for key, size in sizes.items() if size}
+        self._sizes = {key: size for key, size in sizes.items() if size} | dict.fromkeys(kept, 1)
 
     def __call__(self, function: Any, designs: Any) -> list[dict[str, Any]]:
         answers = list(self.own(partial(self._one, function), list(enumerate(designs))))
-        self.failures = {i: each for i, each in enumerate(answers) if type(each) is str}
+        self.failures = {i: each for i, each in enumerate(answers) if type(each) is tuple}
         if not self.failures:
             return answers
         # pymoo stacks the answers, so a failed one needs the shape of the others.
-        model = next((each for each in answers if not isinstance(each, str)), None)
+        model = next((each for each in answers if type(each) is not tuple), None)
         blank = model or {key: np.zeros(size) for key, size in self._sizes.items()}
-        return [blank if isinstance(each, str) else each for each in answers]
+        return [blank if type(each) is tuple else each for each in answers]
 
-    def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | str:
-        if self.seeds:
-            reseed(self.seeds, numbered[0])
+    def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | tuple[str, int]:
+        if self.seed is not None:  # a problem's own `do` may ask for more designs than it got
+            beyond = max(numbered[0] + 1 - len(self.numbers), 0)
+            reseed(self.seed, self.numbers[numbered[0] - beyond] + beyond)
         try:
             out = function(numbered[1])
         except (Exception, SystemExit) as error:
-            return users_traceback(error)
+            return users_traceback(error), crash_flag(error)
         # A design must not fail for the company that it has in a call, which varies.
         kept = out if not self._looped else {"CV": out["CV"]} if "CV" in out else {}
         for key, size in self._sizes.items():
             try:
                 kept[key] = np.asarray(out[key], float).reshape(size)
             except (KeyError, TypeError, ValueError):
-                return f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}'
+                return f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}', 0
         return kept

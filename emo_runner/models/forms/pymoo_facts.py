@@ -19,7 +19,7 @@ from emo_runner.models.noise import fixed_chance
 @dataclass(frozen=True)
 class Facts:
     objectives: int
-    constrained: bool
+    constraints: list[str]
     pointwise: bool
     # Declarations by name; None where the problem does not say enough.
     variables: dict[str, Any]
@@ -79,7 +79,7 @@ def facts_of(problem: Any) -> Facts:
     )
     return Facts(
         objectives=int(problem.n_obj),
-        constrained=bool(problem.n_constr),
+        constraints=numbered("g", problem.n_ieq_constr) + numbered("h", problem.n_eq_constr),
         pointwise=is_looped(problem),
         variables=known or variables,
         size=size,

@@ -5,21 +5,23 @@ from functools import partial
 from typing import Any
 
 from emo_ext.function import Function
-from emo_runner.core.limits import MAX_OBJECTIVES
-from emo_runner.core.problem import Model
-from emo_runner.core.space import numbered
-from emo_runner.core.variables import Variable, as_points, space_of
+from emo_runner.core.coding import Coding
+from emo_runner.core.problem import Model, Problem
+from emo_runner.core.variables import Variable, as_points
 from emo_runner.errors import InputError, inside, suggestion
 from emo_runner.models.code import Code
+from emo_runner.models.equalities import Equalities
 from emo_runner.models.forms.formulas import FormulaSimulation
 from emo_runner.models.forms.function import FunctionSimulation
 from emo_runner.models.forms.program import Program
 from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.forms.pymoo_facts import Facts
-from emo_runner.models.recipe import Recipe
-from emo_runner.models.simulation import Outputs, Simulation
+from emo_runner.models.outputs import Outputs
+from emo_runner.models.recipe import Occasion, Recipe
+from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
 from emo_runner.problems.own.settings import OwnSettings
+from emo_runner.problems.own.values import values_of
 from emo_runner.problems.own.variables import declare
 from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 
@@ -27,30 +29,34 @@ from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 @dataclass(frozen=True, kw_only=True)
 class OwnModel(Model):
     declared: OwnSettings
+    variables: list[Variable]
     recipe: Recipe
     # What its results depend on, beyond its keys and files.
     reading: str = ""
 
-    def for_run(self, seed: int) -> Function:
-        return self.recipe.function(seed)
+
+def function_for(problem: Problem, occasion: Occasion) -> Function:
+    """What a solver calls in one run."""
+    if isinstance(problem.model, OwnModel):
+        return problem.model.recipe.for_run(occasion, problem.initial)
+    return problem.model.function()
 
 
 def _simulation(
     settings: OwnSettings, variables: list[Variable], outputs: Outputs, site: Site
 ) -> Simulation:
+    arguments, seed_as = settings.arguments, settings.seed_as
     if settings.python:
         with inside("python"):
             return FunctionSimulation(
-                settings.python, site, variables, outputs, settings.vectorized, settings.seed_as
+                settings.python, arguments, site, variables, outputs, settings.vectorized, seed_as
             )
     if settings.command:
         launch = settings.command.launch(site, settings.files)
-        return Program(launch, settings.timeout, variables, outputs, settings.seed_as)
-    if settings.pymoo:
-        with inside("pymoo"):
-            return PymooSimulation(settings.pymoo, settings.arguments, site, variables, outputs)
-    sections = {key: getattr(settings, key) or {} for key in ("define", "minimize", "maximize")}
-    return FormulaSimulation(variables, sections, settings.constraints)
+        return Program(launch, settings.timeout, variables, outputs, seed_as, arguments)
+    assert settings.pymoo
+    with inside("pymoo"):
+        return PymooSimulation(settings.pymoo, arguments, site, variables, outputs)
 
 
 def _variables(declarations: dict[str, Any]) -> list[Variable]:
@@ -86,43 +92,57 @@ def _pymoo_variables(facts: Facts, given: dict[str, Any]) -> list[Variable]:
     return variables
 
 
+def _noisy(settings: OwnSettings) -> bool | None:
+    """None if only its answers can tell."""
+    if settings.noisy is not None or (settings.target and not settings.seed_as):
+        return settings.noisy
+    return bool(settings.seed_as)
+
+
 def build(settings: OwnSettings) -> OwnModel:
     facts = front = None
     if settings.pymoo:
         with inside("pymoo"):
             facts, front = settings.pymoo.described(settings.arguments, settings.snapshots)
         variables = _pymoo_variables(facts, settings.variables)
-        outputs = Outputs(numbered("f", facts.objectives), ["violation"] * facts.constrained)
     elif settings.variables:
         variables = _variables(settings.variables)
-        outputs = Outputs([*settings.minimize, *settings.maximize], settings.constraints)
     else:
         raise InputError("needs the `name` of a built-in problem, or `variables` of its own")
-    space, objectives = space_of(variables), list(outputs.objectives)
-    if not 0 < len(objectives) <= MAX_OBJECTIVES:
-        raise InputError(
-            f"needs 1 to {MAX_OBJECTIVES} objectives under minimize or maximize", "minimize"
-        )
-    if len({name.lower() for name in objectives}) < len(objectives):
-        raise InputError("two objectives have one name; rename one", "minimize")
+    coding, values = Coding(variables), values_of(settings, variables, facts)
+    outputs, formulas = values.outputs, values.formulas
+    movable = [each for each in formulas if each.gaps]
+    equalities = Equalities(movable, coding) if movable else None
     recipe = Recipe(
-        partial(_simulation, settings, variables, outputs),
+        partial(_simulation, settings, variables, outputs)
+        if settings.target
+        else lambda _: FormulaSimulation(values.sheet, values.keys, formulas),
         settings.target,
         settings.snapshots,
-        (len(space), len(objectives)),
+        coding,
+        outputs,
+        formulas if settings.target else (),
+        equalities,
         # A call with one seed for all its points cannot be shared out.
         1 if settings.vectorized and settings.seed_as else settings.workers,
         pointwise=facts.pointwise if facts else not settings.vectorized,
+        noisy=_noisy(settings),
     )
+    notes = [*(facts.notes if facts and not settings.variables else ()), *values.notes]
+    readings = ["by its operators"] * bool(facts and facts.reread)
     loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
-    if settings.form in ("formulas", "python") and not loaded_elsewhere:
+    if settings.form == "python" and not loaded_elsewhere:
         recipe.check()
     return OwnModel(
         function=recipe.function,
-        space=space,
-        objectives=objectives,
+        space=coding.space,
+        coding=coding if coding.recodes else None,
+        objectives=list(outputs.objectives),
+        outputs=list(outputs.kept),
+        constraints=[*outputs.constraints, *(each.text for each in recipe.screen)],
+        logarithmic=[name for each in variables if each.log for name in each.columns],
         maximize=list(settings.maximize),
-        constrained=bool(outputs.constraints),
+        constrained=bool(outputs.constraints or formulas),
         levels=settings.levels,
         chains=settings.chains,
         pareto_front=(lambda _: front()) if front else None,
@@ -130,10 +150,11 @@ def build(settings: OwnSettings) -> OwnModel:
             name: list(each.labels) for each in variables if each.choices for name in each.columns
         },
         decode=partial(as_points, variables),
-        notes=facts.notes if facts and not settings.variables else (),
+        notes=(*notes, *(equalities.notes() if equalities else ())),
         declared=settings,
         recipe=recipe,
-        reading="by its operators" if facts and facts.reread else "",
+        variables=variables,
+        reading=", ".join(readings + ["moved onto equalities"] * bool(equalities)),
     )
 
 

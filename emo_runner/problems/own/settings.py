@@ -1,6 +1,8 @@
 """The keys of an own problem."""
 
+import json
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -33,6 +35,16 @@ def _formula(value: Any) -> str:
 Formula = Annotated[str, BeforeValidator(_formula), WithJsonSchema({})]
 
 
+# The keys that some form does not take.
+_ONLY_FOR = {
+    "formulas": {"minimize", "maximize"},
+    "python": {"minimize", "maximize", "python", "vectorized", "seed_as", "workers"},
+    "command": {"minimize", "maximize", "command", "timeout", "seed_as", "workers"},
+    "pymoo": {"pymoo", "workers"},
+}
+_SPECIAL = set().union(*_ONLY_FOR.values())
+
+
 class OwnSettings(ProblemSettings):
     variables: dict[Text, Any] = Field({}, description="names with bounds, or with another kind")
     minimize: Any = Field(
@@ -41,6 +53,9 @@ class OwnSettings(ProblemSettings):
     maximize: Any = Field({}, description="likewise")
     constraints: Annotated[list[Formula], one_or_more] = Field(
         [], description="comparisons, or names of values that must be at most 0"
+    )
+    outputs: Annotated[list[Text], one_or_more] = Field(
+        [], description="names of values that are kept and exported, not optimised"
     )
     define: dict[Text, Formula] = Field({}, description="named formulas for later ones to use")
     python: Any = Field(
@@ -52,7 +67,7 @@ class OwnSettings(ProblemSettings):
         3600.0, gt=0, le=1e6, description="seconds that the program has per answer"
     )
     pymoo: Any = Field(None, description="one of pymoo's problems, or module:Class")
-    arguments: dict[str, Any] = Field({}, description="for the pymoo problem")
+    arguments: dict[str, Any] = Field({}, description="fixed values that the model also gets")
     files: Any = Field(None, description="other files, globs or folders that the model reads")
     seed_as: Text | None = Field(
         None, description="a name under which each design also holds a seed for its noise"
@@ -60,9 +75,10 @@ class OwnSettings(ProblemSettings):
     workers: Integer = Field(1, ge=1, le=1024, description="processes that evaluate one generation")
     journal: bool | None = Field(
         None,
-        description=(
-            "keep each evaluation on disk, to resume within a run; by default only for a command"
-        ),
+        description="keep every evaluation and pay for none twice; by default only for a command",
+    )
+    noisy: bool | None = Field(
+        None, description="may one design give other values? By default emo finds out"
     )
 
     @field_validator("minimize", "maximize")
@@ -123,7 +139,7 @@ class OwnSettings(ProblemSettings):
         keys = {"command": self.command, "files": self.files}
         with inside(self.form):
             if isinstance(self.python, Code):
-                keys["python"] = survey(self.python, require_function)[0]
+                keys["python"] = survey(self.python, partial(require_function, self.arguments))[0]
             elif self.pymoo and not isinstance(self.target, Held):
                 keys["pymoo"] = self.pymoo.surveyed(self.arguments, with_front=not self.front)
         return {key: value for key, value in keys.items() if value}
@@ -137,34 +153,17 @@ class OwnSettings(ProblemSettings):
 
     @model_validator(mode="after")
     def _keys_fit_the_form(self) -> Self:
-        declared = {"variables", "minimize", "maximize", "constraints"}
-        allowed = (
-            ProblemSettings.model_fields.keys()
-            | {
-                "formulas": {*declared, "define", "files"},
-                "python": {
-                    *declared,
-                    "python",
-                    "vectorized",
-                    "seed_as",
-                    "files",
-                    "workers",
-                    "journal",
-                },
-                "command": {
-                    *declared,
-                    "command",
-                    "timeout",
-                    "seed_as",
-                    "files",
-                    "workers",
-                    "journal",
-                },
-                "pymoo": {"pymoo", "variables", "arguments", "files", "workers", "journal"},
-            }[self.form]
-        )
-        if extra := self.changed().keys() - allowed:
+        if extra := self.changed().keys() & (_SPECIAL - _ONLY_FOR[self.form]):
             raise InputError(f"does not go with {self.form}; remove it", min(extra))
+        for name in self.arguments if self.form in ("formulas", "command") else ():
+            if name in (*self.variables, self.seed_as):
+                raise InputError("is the name of a variable; choose another", "arguments", name)
+        if self.form == "command":
+            try:
+                json.dumps(self.arguments, default=lambda x: x.tolist(), allow_nan=False)
+            except (AttributeError, TypeError, ValueError):
+                message = "must hold only numbers, words and lists, since a program gets JSON"
+                raise InputError(message, "arguments") from None
         if self.seed_as in self.variables:
             raise InputError("is the name of a variable; choose another", "seed_as")
         for key in ("minimize", "maximize"):

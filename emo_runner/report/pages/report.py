@@ -10,7 +10,7 @@ from emo_runner.core.version import VERSION
 from emo_runner.report.figures.model import Figure
 from emo_runner.report.pages.finding import finding
 from emo_runner.report.tables.html import details, escape, html_table
-from emo_runner.report.tables.model import Table, cells
+from emo_runner.report.tables.model import Table, budget_text, cells
 
 # A figure with its SVG.
 _Drawn = tuple[Figure, str]
@@ -116,7 +116,7 @@ def _method(analysis: Analysis) -> Iterator[str]:
             each.problem,
             each.solver,
             each.population or "",
-            each.evaluations or "",
+            budget_text(each.evaluations, each.time_limit),
             len(each.seeds),
         )
         for each in manifest.cells

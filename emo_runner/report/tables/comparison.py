@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from emo_runner.analysis.analyse import Analysis
+from emo_runner.core.result import TIMED_OUT
 from emo_runner.report.tables.model import Cell, Table, cells, number, p_value
 from emo_runner.report.tables.published import published_table
 from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
@@ -75,6 +76,9 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
         methods.setdefault(problem.scores.method, []).append(problem.scores.problem)
     for method, labels in methods.items():
         yield f"Reference{f' for {listed(labels)}' if len(methods) > 1 else ''}: {method}."
+    if timed := [each.scores for each in problems if each.scores.timed_out]:
+        solvers = list(dict.fromkeys(solver for each in timed for solver in each.timed_out))
+        yield f"For {listed(solvers)} on {listed([each.problem for each in timed])}, {TIMED_OUT}."
     if len(comparison.solvers) > 1:
         pairing = ", paired by seed" if rules.test == "signed-rank" else ""
         stepwise = any(p.scores.levels > 1 and not p.scores.gross for p in problems)

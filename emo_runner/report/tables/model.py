@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from emo_runner.core.limits import MAX_EVALUATIONS
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -60,6 +62,12 @@ def number(value: float, digits: int = 3) -> str:
     if -3 <= int(exponent) < 6:
         return f"{value:.{max(digits - 1 - int(exponent), 0)}f}"
     return f"{mantissa}e{int(exponent)}"
+
+
+def budget_text(evaluations: int, time_limit: float | None) -> str:
+    if not time_limit:
+        return str(evaluations or "")
+    return f"{evaluations}, or " * (evaluations < MAX_EVALUATIONS) + f"{time_limit:g} s"
 
 
 def p_value(p: float) -> str:

@@ -1,6 +1,6 @@
 """LSEA: MOEA/D with learnt weights, and an archive that is improved by local search."""
 
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,6 @@ from emo_ext.distances import farthest_points
 from emo_ext.neural_gas import NeuralGas
 from emo_ext.population import Population
 from emo_ext.types import Floats
-from emo_ext.variation.real import RealVariation
 from emo_runner.core.limits import MAX_LATTICE
 from emo_runner.core.settings import Integer, Number, Probability, any_case
 from emo_runner.core.weights import SMALLEST_WEIGHT, lattice
@@ -111,12 +110,9 @@ def lsea(search: Search, parameters: Parameters) -> Population:
         archive = candidates[rows[elites.update(candidates.f[rows], held)]]
 
         if parameters.local_search != "none":
-            variation, roulette = (
-                cast(RealVariation, search.variation),
-                parameters.local_search == "roulette",
-            )
+            roulette = parameters.local_search == "roulette"
             archive = elites.search_locally(
-                archive, search.evaluator, variation, search.rng, roulette
+                archive, search.evaluator, search.real_variation, search.rng, roulette
             )
     return archive
 

@@ -1,6 +1,6 @@
 """MOEA/D-DE."""
 
-from typing import Any, cast
+from typing import Any
 
 from pydantic import Field
 
@@ -8,7 +8,6 @@ from emo_ext.decomposition.scalarising import Scalariser, Tchebycheff
 from emo_ext.decomposition.sweep import DifferentialBreeder, Sweep
 from emo_ext.population import Population
 from emo_ext.types import Indices
-from emo_ext.variation.real import RealVariation
 from emo_runner.core.limits import MAX_LATTICE
 from emo_runner.core.settings import Integer, Number, Probability
 from emo_runner.core.weights import lattice
@@ -28,7 +27,7 @@ class Differential(Decomposition):
     rate: Probability = Field(1.0, description="CR of differential evolution")
 
     def breeder(self, search: Search) -> DifferentialBreeder | None:
-        return DifferentialBreeder(cast(RealVariation, search.variation), self.scale, self.rate)
+        return DifferentialBreeder(search.real_variation, self.scale, self.rate)
 
     def sweep(
         self, search: Search, neighbours: Indices, scalariser: Scalariser, **rules: Any

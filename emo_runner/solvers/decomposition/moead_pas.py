@@ -35,6 +35,7 @@ class Parameters(Differential):
     variables=("real",),
     constraints=False,
     use=Use.MANY,
+    scales="slight",
     **FAMILY,
 )
 def moead_pas(search: Search, parameters: Parameters) -> Population:

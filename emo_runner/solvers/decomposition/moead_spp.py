@@ -74,16 +74,17 @@ def moead_spp(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
     neighbours, pbi = parameters.neighbourhoods(weights), Pbi(weights, parameters.theta)
     sweep = new_sweep(search, neighbours, pbi)
-    stage, generation = parameters.stage, 0
+    stage, generation = parameters.stage, search.generations_before
+    to_adjust = parameters.adjust
     if stage is None:
         stage = min(300, 3 * search.evaluator.budget // (10 * search.size))
     while search.running(sweep.population):
         generation += 1
-        if parameters.identify and generation == stage + 1:
+        if parameters.identify and generation > stage and sweep.screen is None:
             sweep.screen = PpoScreen(sweep, neighbours.shape[1], parameters.a, search.size)
         sweep.generation()
-        if parameters.adjust and generation == 2 * stage + 1:
-            f = sweep.population.f
+        if to_adjust and generation > 2 * stage:
+            f, to_adjust = sweep.population.f, False
             if parameters.scale_shape:
                 f = scaled(f, pbi.ideal_point, f.max(axis=0))
             pbi.set_weights(adjusted_weights(estimate_shape(f), search.size, search.objectives))

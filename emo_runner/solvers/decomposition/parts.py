@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from emo_ext.decomposition.scalarising import Scalariser
@@ -16,6 +17,9 @@ from emo_runner.solvers.search import Search
 
 # The traits that every solver of the family has.
 FAMILY: dict[str, Any] = {"population": "lattice", "min_objectives": 2}
+
+# Matching takes cubic time.
+_MOST_MATCHED = 2_000
 
 
 class Decomposition(Operators):
@@ -40,7 +44,21 @@ def new_sweep(
     """A sweep over a random population; `rules` are the keyword arguments of `Sweep`."""
     breeder = breeder or Breeder(search.variation)
     population = search.random_population()
+    if search.known and len(population) <= _MOST_MATCHED:
+        population = _matched(population, scalariser)
     return Sweep(search.evaluator, population, neighbours, scalariser, breeder, search.rng, **rules)
+
+
+def _matched(population: Population, scalariser: Scalariser) -> Population:
+    """A good solution would soon be replaced on a subproblem that it does not suit."""
+    from scipy.optimize import linear_sum_assignment
+
+    f = population.f.copy()
+    # With chains a value has digits, of which the first decides.
+    values = np.atleast_3d(scalariser.values(f, f.min(axis=0)))[:, :, 0]
+    values = np.nan_to_num(values).clip(-1e300, 1e300)
+    scalariser.values(f[:0], np.full(f.shape[1], np.inf))  # the sweep finds its own ideal point
+    return population[linear_sum_assignment(values.T)[1]]
 
 
 def sweep_to_the_end(search: Search, sweep: Sweep) -> Population:

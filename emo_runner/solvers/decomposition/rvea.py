@@ -37,8 +37,7 @@ def rvea(search: Search, parameters: Parameters) -> Population:
     weights = lattice(search.size, search.objectives)
     directions = Directions(weights)
     angles = smallest_angles(directions)
-    period = math.ceil(parameters.frequency * search.evaluator.budget / search.size)
-    population, generation = search.random_population(), 1
+    population, generation = search.random_population(), 1 + search.generations_before
     while search.running(population):
         generation += 1
         parents = search.rng.integers(len(population), search.parents)
@@ -48,6 +47,7 @@ def rvea(search: Search, parameters: Parameters) -> Population:
             search.objectives * search.progress**parameters.alpha,
         )
         population = everyone[angle_penalised(directions, angles, y, everyone.violation, pressure)]
+        period = math.ceil(parameters.frequency * search.evaluator.budget / search.size)
         if generation % period == 0:
             directions = Directions(
                 weights * np.maximum(np.ptp(population.f, axis=0), SMALLEST_RANGE)

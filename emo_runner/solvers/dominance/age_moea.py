@@ -61,6 +61,7 @@ def _survive(ranker: Ranker, candidates: Population, size: int) -> tuple[Populat
     population="pairwise",
     min_objectives=2,
     use=Use.MANY,
+    scales="slight",
 )
 def age_moea(search: Search, parameters: Operators) -> Population:
     ranker = Ranker([search.objectives])

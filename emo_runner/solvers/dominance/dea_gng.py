@@ -92,6 +92,7 @@ def _signals(search: Search, f: Floats, ideal: Floats, guide: _Guide) -> Floats:
     population="lattice",
     min_objectives=2,
     use=Use.MANY,
+    scales="slight",
 )
 def dea_gng(search: Search, parameters: Parameters) -> Population:
     size, weights = search.size, lattice(search.size, search.objectives)

@@ -35,6 +35,7 @@ def evolve(search: Search, ranker: Ranker, transform: Transform = None) -> Popul
     "nsga2",
     "non-dominated sorting with crowding distance",
     paper="Deb, Pratap, Agarwal and Meyarivan 2002",
+    scales="free",
 )
 def nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, Ranker([search.objectives]))

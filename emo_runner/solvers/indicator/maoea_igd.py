@@ -62,12 +62,16 @@ def _seek_axes(search: Search, parameters: Parameters) -> Population:
 )
 def maoea_igd(search: Search, parameters: Parameters) -> Population:
     near_axes = _seek_axes(search, parameters)
+    if search.interrupted:
+        return near_axes
     f, size = near_axes.f, search.size
     ideal, nadir = f.min(axis=0), f[_axis_costs(f).argmin(axis=0)].diagonal()
     targets = ideal + lattice(size, search.objectives) * (np.where(nadir < 1e-6, 1, nadir) - ideal)
     thinning = truncation_order(squared_distances(targets, targets), size)
 
     population = search.evaluate(search.variation.random(size, search.rng))
+    if search.known:
+        population += search.known
     if not len(population):
         population = near_axes
     classes, distances = classify(population.f, targets)

@@ -27,6 +27,7 @@ class Parameters(Operators):
     "slower with three objectives than with two, and coarse with many.",
     parameters=Parameters,
     population="pairwise",
+    scales="free",
 )
 def sms_emoa(search: Search, parameters: Parameters) -> Population:
     first = search.random_population()

@@ -1,6 +1,6 @@
 """Solvers for bits that learn linkage. They have no population size, and return an archive."""
 
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from pydantic import Field
 
@@ -19,11 +19,20 @@ FAMILY: dict[str, Any] = {
 # So many failures from the start stand for a first population that failed.
 _FIRST_TRIES = 100
 
+AnyWalker = TypeVar("AnyWalker", bound=Walker)
+
 
 class Archiving(Parameters):
     archive: Literal[True] = Field(
         True, description="always: most of the front is only passed through"
     )
+
+
+def started(search: Search, walker: AnyWalker) -> AnyWalker:
+    """Its first genotypes are the known ones."""
+    if search.known:
+        walker.start_from(search.known)
+    return walker
 
 
 def running(search: Search, walker: Walker) -> bool:

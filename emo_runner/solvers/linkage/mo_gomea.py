@@ -9,7 +9,7 @@ from pydantic import Field
 from emo_ext.linkage.mixing import Herd, Mixer
 from emo_ext.population import Population
 from emo_runner.core.settings import any_case
-from emo_runner.solvers.linkage import FAMILY, Archiving, running
+from emo_runner.solvers.linkage import FAMILY, Archiving, running, started
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
@@ -37,11 +37,13 @@ def turns() -> Iterator[int]:
     "evaluation, so that a run on an exhausted space ends.",
     parameters=Parameters,
     use=Use.BITS,
+    scales="free",
     **FAMILY,
 )
 def mo_gomea(search: Search, parameters: Parameters) -> Population:
     evaluator = search.evaluator
-    mixer = Mixer(evaluator, search.rng, ("none", "weak", "strong").index(parameters.mutation))
+    mutation = ("none", "weak", "strong").index(parameters.mutation)
+    mixer = started(search, Mixer(evaluator, search.rng, mutation))
     herds: list[Herd] = []
     stopped: set[int] = set()
     for i in turns():

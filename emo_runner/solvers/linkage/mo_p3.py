@@ -11,7 +11,7 @@ from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.core.settings import any_case
 from emo_runner.solvers.geometry import to_unit_cube
-from emo_runner.solvers.linkage import FAMILY, Archiving, running
+from emo_runner.solvers.linkage import FAMILY, Archiving, running, started
 from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
@@ -20,7 +20,7 @@ class Parameters(Archiving):
     strategy: Annotated[Literal["random", "smart"], any_case] = Field(
         "random", description="random weights, or smart ones that aim at gaps (two objectives)"
     )
-    normalise: bool = Field(False, description="divide each objective by its range in the archive")
+    normalize: bool = Field(False, description="divide each objective by its range in the archive")
 
 
 def smart_weights(front: Floats, rng: Rng) -> Floats:
@@ -40,20 +40,21 @@ def smart_weights(front: Floats, rng: Rng) -> Floats:
     paper="Przewozniczek, Dziurzanski, Zhao and Indrusiak, Multi-Objective Parameter-less "
     "Population Pyramid for Solving Industrial Process Planning Problems",
     notes="It follows the authors' program where that differs from the paper. Objectives are "
-    "summed unscaled unless `normalise` is set; on `mobcpp` the sum is of 1 / (1 + f).",
+    "summed unscaled unless `normalize` is set; on `mobcpp` the sum is of 1 / (1 + f).",
     parameters=Parameters,
     use=Use.BITS,
+    scales="own",
     **FAMILY,
 )
 def mo_p3(search: Search, parameters: Parameters) -> Population:
-    pyramid = Pyramid(search.evaluator, search.rng)
+    pyramid = started(search, Pyramid(search.evaluator, search.rng))
     smart = parameters.strategy == "smart" and search.objectives == 2
     while running(search, pyramid):
         weights = search.rng.random(search.objectives)
-        if (smart or parameters.normalise) and len(front := search.evaluator.front()) > 1:
+        if (smart or parameters.normalize) and len(front := search.evaluator.front()) > 1:
             if smart:
                 weights = smart_weights(front, search.rng)
-            if parameters.normalise:
+            if parameters.normalize:
                 weights /= np.where(np.ptp(front, axis=0) > 1e-12, np.ptp(front, axis=0), 1)
         pyramid.start(weights)
         pyramid.climb()

@@ -51,6 +51,7 @@ def margins_for(f: Floats, progress: float, gap: str) -> Floats:
     parameters=Parameters,
     priority="levels",
     use=Use.LEVELS,
+    scales="free",
 )
 def basc(search: Search, parameters: Parameters) -> Population:
     strict, relaxed = search.priority.ranker(), search.priority.ranker()

@@ -18,6 +18,7 @@ PAPER = (
     paper=PAPER,
     priority="chains",
     use=Use.CHAINS,
+    scales="free",
 )
 def pc_nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, search.priority.ranker())

@@ -13,6 +13,7 @@ from emo_runner.solvers.search import Search
     paper="Lai, Fiaschi, Cococcioni and Deb 2021",
     priority="levels",
     use=Use.LEVELS,
+    scales="free",
 )
 def pl_nsga2(search: Search, parameters: Operators) -> Population:
     return evolve(search, search.priority.ranker())

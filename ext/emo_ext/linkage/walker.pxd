@@ -12,6 +12,9 @@ cdef class Walker:
     cdef Rng rng
     cdef Py_ssize_t length, words, objectives
     cdef Population scratch
+    # Solutions that `randomise` hands out before it draws any, and how many it has.
+    cdef Population starts
+    cdef Py_ssize_t started
     # What the last probe gave: the objectives, then the violation, which is infinite on failure.
     cdef double* probed
 

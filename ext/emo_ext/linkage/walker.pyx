@@ -3,9 +3,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
-from emo_ext.bits cimport unpack, words_for
+from emo_ext.bits cimport pack, unpack, words_for
 from emo_ext.evaluator cimport Evaluator
-from emo_ext.population cimport new_population
+from emo_ext.population cimport check_layout, new_population, row
 from emo_ext.rng cimport Rng, random_bits
 
 
@@ -20,6 +20,13 @@ cdef class Walker:
         self.fallback = new_population(evaluator.layout, 1)
         self.fallback.size = 0
 
+    def start_from(self, Population starts):
+        """They also stand as the result until something better is probed."""
+        check_layout(starts, self.evaluator.layout)
+        self.starts, self.started = starts, 0
+        if starts.size:
+            self.fallback = starts[starts.violation.argsort(kind="stable")[:1]]
+
     cdef int probe(self, const uint64_t* genotype) except -1:
         cdef Population fallback = self.fallback
         if not self.evaluator.evaluate_bits(genotype, self.scratch.data):
@@ -33,5 +40,9 @@ cdef class Walker:
 
     cdef void randomise(self, uint64_t* genotype) noexcept:
         cdef Py_ssize_t w
+        if self.starts is not None and self.started < self.starts.size:
+            pack(row(self.starts, self.started), self.length, genotype)
+            self.started += 1
+            return
         for w in range(self.words):
             genotype[w] = random_bits(self.rng) >> max(64 * (w + 1) - self.length, 0)

@@ -1,4 +1,4 @@
-"""Which runs a command is doing, so that another on the same folder takes different ones.
+"""Which runs or designs a process is working on, so that others on the folder take different ones.
 
 A claim is a lock on one byte of a file. The system lifts it when its process dies, so there are no
 clocks to compare and nothing to clean up.
@@ -17,14 +17,16 @@ from emo_runner.errors import unwritable
 class Claims:
     def __init__(self, folder: Path) -> None:
         try:
-            self._descriptor = os.open(folder / ".claims", os.O_RDWR | os.O_CREAT, 0o666)
+            self._descriptor = os.open(
+                folder / ".claims", os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666
+            )
         except PermissionError:  # a colleague's file: at worst some runs are done twice
             self._descriptor = os.open(os.devnull, os.O_RDONLY)
         except OSError as error:
             raise unwritable(folder / ".claims", error) from None
 
-    def take(self, name: str) -> bool:
-        """False if another command has it. Where the file system has no locks, none has."""
+    def take(self, name: str | int) -> bool:
+        """False if another process has it. Where the file system has no locks, none has."""
         try:
             fcntl.lockf(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, _offset(name))
         except OSError as error:
@@ -35,10 +37,24 @@ class Claims:
         with suppress(OSError):
             fcntl.lockf(self._descriptor, fcntl.LOCK_UN, 1, _offset(name))
 
+    def release_all(self) -> None:
+        with suppress(OSError):
+            fcntl.lockf(self._descriptor, fcntl.LOCK_UN)
+
+    def join(self) -> None:
+        """Raise `members`, which is far cheaper to watch than the folder."""
+        with suppress(OSError):
+            os.write(self._descriptor, b".")
+
+    def members(self) -> int:
+        return os.lseek(self._descriptor, 0, os.SEEK_END)
+
     def close(self) -> None:
         os.close(self._descriptor)
 
 
-def _offset(name: str) -> int:
-    """Within 31 bits, for old network file systems. Runs that share a byte take turns."""
+def _offset(name: str | int) -> int:
+    """Within 31 bits, for old network file systems. Names that share a byte take turns."""
+    if isinstance(name, int):
+        return name & 0x7FFFFFFF
     return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=4).digest()) >> 1

@@ -1,0 +1,72 @@
+"""`--where`: tests on the objectives, variables and outputs of designs."""
+
+import ast
+import re
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.analysis.designs import Designs
+from emo_runner.core.variables import Variable
+from emo_runner.errors import InputError, shown
+from emo_runner.models.forms.constraints import Constraint
+from emo_runner.models.forms.formula_compiler import parse
+from emo_runner.models.forms.terms import Scope, Term
+from emo_runner.models.forms.worksheet import Worksheet
+
+
+def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
+    """0 for a design that passes. A test counts by the spread of its values, not their unit."""
+    sheet, total = _sheet(designs), np.zeros(len(designs))
+    with np.errstate(all="ignore"):
+        scope = sheet.scope(designs.x) | {"values": designs.values.T}
+        for text in tests:
+            node = parse(text)
+            if not sheet.formulas.is_test(node):
+                raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
+            both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
+            for part in node.values if both and isinstance(node, ast.BoolOp) else [node]:
+                value, violation = Constraint(ast.unparse(part), sheet).measure(scope)
+                known = np.extract(np.isfinite(value), value)
+                total += violation / ((len(known) and np.ptp(known)) or 1)
+    return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
+
+
+def _sheet(designs: Designs) -> Worksheet:
+    about, columns = designs.about, dict[str, list[str]]()
+    for column in about.variables:
+        columns.setdefault(re.sub(r"\[\d+\]$", "", column), []).append(column)
+    variables = [
+        Variable(
+            name,
+            "integer",
+            0,
+            0,
+            None if own == [name] else len(own),
+            _options(about.choices.get(own[0], [])),
+        )
+        for name, own in columns.items()
+    ]
+    sheet = Worksheet(variables, {}, {})
+    names = sheet.formulas.names
+    for place, name in enumerate(designs.names):
+        if name in about.objectives or name in about.outputs:
+            names[name] = Term(partial(_column, place))
+    # A formula cannot hold a name with a space or a dash.
+    for name, term in list(names.items()):
+        names.setdefault(re.sub(r"\W+", "_", name).strip("_"), term)
+    return sheet
+
+
+def _column(place: int, scope: Scope) -> Floats:
+    return scope["values"][place]
+
+
+def _options(labels: Sequence[str]) -> tuple[float | str, ...]:
+    try:
+        numbers = tuple(map(float, labels))
+    except ValueError:
+        return tuple(labels)
+    return numbers if len(set(numbers)) == len(numbers) else tuple(labels)

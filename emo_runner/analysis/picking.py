@@ -1,0 +1,176 @@
+"""A short list of designs, each with the reason why it is there."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from emo_ext.types import Floats
+from emo_runner.analysis.conditions import shortfalls
+from emo_runner.analysis.designs import Designs
+from emo_runner.analysis.export import Selection
+from emo_runner.config.load import find_label
+from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
+from emo_runner.errors import InputError, inside, shown
+
+# In scaled objectives: how far a front must bulge to have a knee.
+_BULGE = 0.05
+# The weight of the sum of all objectives, which only decides between equals.
+_TIE = 1e-9
+
+
+def _pairs(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    pairs = [part.rpartition("=") for part in re.split(r"[,;]", value) if part.strip()]
+    if not pairs or not all(name.strip() for name, _, _ in pairs):
+        raise InputError(f"must be name=number pairs, as in cost=2,sag=0.5, not {shown(value)}")
+    if len({name.strip() for name, _, _ in pairs}) < len(pairs):
+        raise InputError("names an objective twice; keep one")
+    return {name: number for name, _, number in pairs}
+
+
+class Wishes(Settings):
+    count: Integer = Field(5, ge=1, le=10_000)
+    weights: Annotated[dict[Text, Annotated[Number, Field(ge=0)]], BeforeValidator(_pairs)] = Field(
+        {}
+    )
+    near: Annotated[dict[Text, Number], BeforeValidator(_pairs)] = Field({})
+    where: Annotated[list[str], one_or_more] = Field([])
+
+
+@dataclass(frozen=True)
+class ShortList:
+    designs: Designs
+    reasons: list[str]
+    # How many best designs it was chosen from; 0 if it only holds the nearest miss.
+    among: int
+    notes: list[str] = field(default_factory=list)
+
+
+def short_list(found: Designs, wishes: Wishes) -> ShortList:
+    """`found` holds each run's best designs, and at least one."""
+    weights, near = _by_column(found, wishes)
+    with inside("where"):
+        lacks = shortfalls(found, wishes.where)
+    if not len(feasible := np.flatnonzero(found.violation == 0)):
+        note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
+        return ShortList(found.best(), ["least violating"], 0, [note])
+    if lacks[feasible].all():
+        nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
+        tests = " and ".join(wishes.where)
+        note = f"no design passes {tests}; relax it, or make it a constraint and run again"
+        return ShortList(nearest[[0]], ["nearest miss"], 0, [note])
+    best = found[feasible[lacks[feasible] == 0]].best()
+    z, reasons = _scaled(best), dict[int, str]()
+    if weights or near:
+        order = _ranked(best, z, weights, near)[: wishes.count].tolist()
+        basis = "nearest" if near else "best by the weights"
+        reasons = {row: f"{_ordinal(rank)}{basis}" for rank, row in enumerate(order, 1)}
+    else:
+        for row, reason in _notable(best, z, wishes.count):
+            if row in reasons or len(reasons) < wishes.count:
+                reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
+    unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
+    notes = [f"{', '.join(unnamed)}: not named, so only deciding ties"] * bool(
+        unnamed and weights | near
+    )
+    return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes)
+
+
+def _by_column(designs: Designs, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:
+    def placed(
+        key: str, given: Mapping[str, float], names: list[str], kind: str
+    ) -> dict[int, float]:
+        with inside(key):
+            return {designs.names.index(find_label(k, names, kind)): v for k, v in given.items()}
+
+    numeric = [name for name in designs.names if name not in designs.about.choices]
+    near = placed("near", wishes.near, numeric, "objective, output or numeric variable")
+    weighable = [designs.names[i] for i in near] or designs.about.objectives
+    weights = placed("weights", wishes.weights, weighable, "target" if near else "objective")
+    if weights and not any(weights.values()):
+        raise InputError("are all 0; raise one", "weights")
+    return weights, near
+
+
+def _scaled(designs: Designs) -> Floats:
+    """0 is an objective's best value among them, and 1 its worst."""
+    halves = np.asfortranarray(designs.f * designs.about.priority().signs / 2)  # cannot overflow
+    low, high = halves.min(axis=0), halves.max(axis=0)
+    varies = high - low > 1e-12 * np.maximum(abs(low), abs(high))
+    return (halves - low) / np.where(varies, high - low, np.inf)
+
+
+def _ranked(designs: Designs, z: Floats, weights: dict[int, float], near: dict[int, float]) -> Any:
+    heaviest = max(weights.values(), default=1)
+    if near:
+        values = designs.values[:, list(near)]
+        targets, factors = np.array([*near.values()]), [weights.get(i, 1) / heaviest for i in near]
+        with np.errstate(all="ignore"):
+            spread = np.fmax.reduce(values) - np.fmin.reduce(values)
+            gaps = (values - targets) / np.where(spread > 0, spread, np.inf) * factors
+            score = np.hypot.reduce(abs(gaps), axis=1)
+    else:  # the largest weighted shortfall, since a sum never prefers the hollow parts of a front
+        score = (z[:, list(weights)] * [*weights.values()]).max(axis=1) / heaviest
+    return np.lexsort((z.sum(axis=1), score))
+
+
+def _notable(designs: Designs, z: Floats, count: int) -> Iterator[tuple[int, str]]:
+    about, total = designs.about, z.sum(axis=1)
+    levels = [[i for i in level if z[:, i].any()] for level in about.priority().levels]
+    if len(designs) == 1 or not any(levels):
+        yield 0, "the one best design"
+        return
+    bests = {i: int((z[:, i] + _TIE * total).argmin()) for level in levels for i in level}
+    rows = list(bests.values())
+    if trading := next((level for level in levels if len(level) > 1), None):
+        row, reason = _knee(z[:, trading], total, [bests[i] for i in trading])
+        rows.append(row)
+        yield row, reason
+    for i, row in bests.items():
+        yield (
+            row,
+            f"{'most' if about.objectives[i] in about.maximize else 'least'} {about.objectives[i]}",
+        )
+    apart = np.min([((z - z[row]) ** 2).sum(axis=1) for row in set(rows)], axis=0)
+    for _ in range(count - len(set(rows))):
+        if not apart[row := int(apart.argmax())]:
+            return
+        apart = np.minimum(apart, ((z - z[row]) ** 2).sum(axis=1))
+        yield row, "most different"
+
+
+def _knee(z: Floats, total: Floats, ends: Sequence[int]) -> tuple[int, str]:
+    sums = z.sum(axis=1)
+    if sums.min() < sums[ends].min() - _BULGE:
+        return int((sums + _TIE * total).argmin()), "knee"
+    return int((z.max(axis=1) + _TIE * total).argmin()), "balanced (no knee)"
+
+
+def _ordinal(rank: int) -> str:
+    ending = (
+        "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    )
+    return f"{rank}{ending} " * (rank > 1)
+
+
+def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
+    """For each of its problems that has a finished run."""
+    found = [each for problem in selection.problems if (each := selection.designs(problem, False))]
+    if not found:
+        message = "has no finished run to choose from; see runs.csv, or use `emo run`"
+        raise InputError(message, file=str(selection.folder.path))
+    lists = []
+    for designs in found:
+        try:
+            lists.append(short_list(designs, wishes))
+        except InputError as error:
+            error.message += f" (for {designs.problem.label}; --problem chooses one)" * (
+                len(found) > 1
+            )
+            raise
+    return lists

@@ -1,0 +1,44 @@
+"""`emo explore`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emo_runner.cli.console import warn
+from emo_runner.errors import InputError
+
+
+def explore(
+    folder: Annotated[Path, typer.Argument(help="A results folder.")],
+    problem: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="[default: the first]")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="[default: explore.html in the folder]")
+    ] = None,
+) -> None:
+    """Write a page for browsing the best designs, and print its path."""
+    from emo_runner.analysis.export import Selection
+    from emo_runner.report.pages.explore import explore_page
+    from emo_runner.store.atomic import write_atomically
+    from emo_runner.store.folder import Folder
+
+    selection = Selection.of(Folder.open(folder), [problem] if problem else (), (), (), warn)
+    designs = next(
+        filter(None, (selection.designs(each, True) for each in selection.problems)), None
+    )
+    if designs is None:
+        message = "has no finished run to show; see runs.csv, or use `emo run`"
+        raise InputError(message, file=str(folder))
+    if len(selection.problems) > 1:
+        warn(f"the page is for {designs.problem.label}; --problem chooses another")
+    path = out or folder
+    path = path / "explore.html" if path.is_dir() else path
+    if path.exists() and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} exists and is no web page; choose another name", "--out")
+    page, notes = explore_page(designs)
+    for note in notes:
+        warn(note)
+    write_atomically(path, page)
+    print(path)

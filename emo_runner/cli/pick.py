@@ -1,0 +1,57 @@
+"""`emo pick`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emo_runner.cli.console import FAILED, show, warn
+from emo_runner.errors import InputError
+
+
+def pick(
+    folder: Annotated[Path, typer.Argument(help="A results folder.")],
+    count: Annotated[int, typer.Option(metavar="N", help="How many designs.")] = 5,
+    weights: Annotated[
+        str | None, typer.Option(metavar="cost=2,sag=1", help="Rank by how much each matters.")
+    ] = None,
+    near: Annotated[
+        str | None, typer.Option(metavar="cost=10,sag=3", help="Rank by distance from this.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEST", help='Only designs that pass, as in "mass <= 5".'),
+    ] = None,
+    problem: Annotated[
+        list[str] | None, typer.Option(metavar="GLOB", help="Only these problems.")
+    ] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Write the columns of `emo export`.")] = False,
+) -> None:
+    """Print a few of the best designs, and why each is there."""
+    from emo_runner.analysis.export import Selection, exported
+    from emo_runner.analysis.picking import Wishes, short_lists
+    from emo_runner.files.table import write_csv
+    from emo_runner.report.tables.picks import pick_table
+    from emo_runner.store.folder import Folder
+
+    selection = Selection.of(Folder.open(folder), problem or (), (), (), warn)
+    given = {"count": count, "weights": weights, "near": near, "where": where}
+    try:
+        lists = short_lists(
+            selection, Wishes.check({k: v for k, v in given.items() if v is not None})
+        )
+    except InputError as error:
+        if error.keys and error.keys[0] in given:
+            error.keys = (" ".join(map(str, (f"--{error.keys[0]}", *error.keys[1:]))),)
+        raise
+    if csv:  # a script must not take a miss for a design that passes
+        write_csv(
+            sys.stdout,
+            exported([each.designs if each.among else each.designs[[]] for each in lists]),
+        )
+    for each in lists:
+        if not (csv and each.among):
+            show(pick_table(each), aside=csv)
+    if not all(each.among for each in lists):
+        raise typer.Exit(FAILED)

@@ -1,0 +1,34 @@
+"""The designs that a run starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emo_ext.rng import Rng
+from emo_ext.types import Floats
+from emo_runner.core.priority import Priority
+
+
+@dataclass(frozen=True)
+class Initial:
+    designs: Floats
+    # What the model is said to give: objectives, outputs, constraints and violation, or NaN.
+    values: Floats
+    # The rows whose values stand in for the model's. Those of the others only help in choosing.
+    given: NDArray[np.bool_]
+    # By how much each breaks the formulas that are checked before the model.
+    screened: Floats
+
+    def chosen(self, priority: Priority, room: int) -> Floats:
+        """All designs that are not known to be worse than `room` others."""
+        f, violation = (
+            self.values[:, : len(priority.signs)],
+            np.nan_to_num(self.values[:, -1]) + np.nan_to_num(self.screened),
+        )
+        known = np.flatnonzero(np.isfinite(f).all(axis=1))
+        if len(known) <= room:
+            return self.designs
+        seen = priority.view(f[known].clip(-1e150, 1e150))
+        best = priority.ranker().select(seen, violation[known], room, Rng(0))[0]
+        return np.delete(self.designs, np.delete(known, best), axis=0)

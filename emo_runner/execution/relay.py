@@ -1,0 +1,96 @@
+"""The record and the pulse of a run on a Dask worker that cannot see the results folder.
+
+The worker gets a copy of the model's logs when the run begins, and sends back what the run adds,
+about once a second. Logs only grow, so a piece is its file's name, its offset and its bytes.
+"""
+
+import os
+import re
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from emo_runner.config.experiment import Run
+from emo_runner.errors import unwritable
+from emo_runner.execution.worker import Finished, Worker
+from emo_runner.models.processes.child import Lost
+from emo_runner.models.record.log import NAME, logs_in
+from emo_runner.models.record.record import series_of
+from emo_runner.store.folder import journal_path, pulse_path, record_path, run_name
+
+Piece = tuple[str, int, bytes]
+
+_READY = "ready"
+_SENT_BACK = re.compile(rf"evaluations/[0-9a-f]+/\d+/{NAME.pattern}|\.progress/[0-9a-f]+-\d+")
+# The scheduler keeps a topic's last thousand messages; what a quick model adds can wait.
+_MOST_BYTES_PER_MESSAGE = 2**16
+
+
+def pieces_for(folder: Path, model: str, name: str) -> list[Piece]:
+    """On the command's side: all that the run may reuse."""
+    series = series_of(record_path(folder, model))[-1]
+    pieces = [(str((series / ".claims").relative_to(folder)), 0, b"")]
+    for path in (*(Path(log.path) for log in logs_in(series)), journal_path(folder, name)):
+        with suppress(FileNotFoundError):
+            pieces.append((str(path.relative_to(folder)), 0, path.read_bytes()))
+    return [*pieces, (_READY, 0, b"")]
+
+
+def store(folder: str | Path, pieces: Iterable[Piece]) -> None:
+    for name, offset, content in pieces:
+        path = Path(folder, name)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
+                file.seek(offset)
+                file.write(content)
+                if path.parent.name == ".progress":
+                    file.truncate()
+        except OSError as error:
+            raise unwritable(path, error) from None
+
+
+def store_sent(folder: Path, pieces: Iterable[Piece]) -> None:
+    """On the command's side."""
+    store(folder, (piece for piece in pieces if _SENT_BACK.fullmatch(piece[0])))
+
+
+def relayed(
+    worker: Worker, run: Run, abandoned: Callable[[], bool], send: Callable[[list[object]], None]
+) -> tuple[Finished | Lost, list[Piece]]:
+    """On the worker's side. With the answer comes the whole of the run's log."""
+    name, model = run_name(run.cell.key, run.seed), run.cell.record
+    with tempfile.TemporaryDirectory(prefix="emo-", ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch)
+        if model:
+            send(["ask", scratch, model, name])
+            while not (folder / _READY).exists():
+                if abandoned():
+                    return Lost("nobody was waiting for it any more"), []
+                time.sleep(0.005)
+        copies, sent = set(folder.rglob("*.log")), dict[str, int]()
+
+        def added(most: int) -> Iterator[Piece]:
+            for path in set(folder.rglob("*.log")) - copies:
+                key = str(path.relative_to(folder))
+                with path.open("rb") as file:
+                    offset = file.seek(sent.get(key, 0))
+                    if content := file.read(most):
+                        sent[key] = offset + len(content)
+                        yield key, offset, content
+
+        def watching() -> bool:
+            pieces = list(added(_MOST_BYTES_PER_MESSAGE))
+            with suppress(FileNotFoundError):
+                pulse = pulse_path(folder, name)
+                pieces.append((str(pulse.relative_to(folder)), 0, pulse.read_bytes()))
+            if pieces:
+                send(["add", pieces])
+            return abandoned()
+
+        answer = replace(worker, folder=folder).beside(run, watching)
+        sent.clear()
+        return answer, list(added(-1))

@@ -1,0 +1,99 @@
+"""From a model's answers to rows: objectives, outputs, constraints, and last the violation."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.errors import RunError, shown
+
+_FLOATS = frozenset((float, np.float64))
+
+
+@dataclass(frozen=True)
+class Outputs:
+    objectives: Sequence[str]
+    # The values that are kept but not optimised.
+    kept: Sequence[str] = ()
+    constraints: Sequence[str] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [*self.objectives, *self.kept, *self.constraints]
+
+    @cached_property
+    def width(self) -> int:
+        return len(self.names) + 1
+
+    @property
+    def missing(self) -> list[float]:
+        return [math.nan] * len(self.names)
+
+    def failed(self, count: int) -> Floats:
+        return np.full((count, self.width), np.nan)
+
+    def row(self, answer: Any) -> list[float]:
+        """From a model's dict of values for one point."""
+        if type(answer) is dict:
+            values = list(map(answer.get, self.names))
+            if _FLOATS.issuperset(map(type, values)):
+                return values  # type: ignore[return-value]
+        return self._columns(answer, None)
+
+    def table(self, rows: list[list[float]]) -> Floats:
+        table = np.array([[*row, 0.0] for row in rows])
+        return self.summed(table) if self.constraints else table
+
+    def read(self, answer: Any, count: int) -> Floats:
+        """From a model's dict of arrays for several points."""
+        return self.summed(np.array([*self._columns(answer, count), np.zeros(count)]).T)
+
+    def summed(self, table: Floats) -> Floats:
+        """The table, with its violation filled in."""
+        excess = np.maximum(table[:, -1 - len(self.constraints) : -1], 0)
+        table[:, -1] = np.add.reduce(excess, axis=1)
+        return table
+
+    def _columns(self, answer: Any, count: int | None) -> list[Any]:
+        names = self.names
+        if not isinstance(answer, Mapping):
+            raise RunError(
+                f"the model returned {shown(answer)}; it must return a dict with {', '.join(names)}"
+            )
+        for name in self.constraints:
+            if (
+                isinstance(value := answer.get(name), bool)
+                or getattr(value, "dtype", None) == np.bool_
+            ):
+                raise RunError(
+                    f"the constraint {name!r} must be a number that is at most 0 when it "
+                    "holds, not true or false"
+                )
+        return [column_of(answer, name, count) for name in names]
+
+
+def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
+    key = (
+        name
+        if name in answer
+        else next((key for key in answer if str(key).lower() == name.lower()), None)
+    )
+    if key is None:
+        raise RunError(f"the model returned no value for {name!r}, only for {shown(list(answer))}")
+    value = answer[key]
+    if count is None and (value is None or isinstance(value, int | float)):
+        return math.nan if value is None or abs(value) > 1.7e308 else float(value)
+    try:
+        values = np.asarray(value)
+        if values.dtype.kind in "biuf" and values.shape in (
+            [(count,), (count, 1)] if count else [(), (1,)]
+        ):
+            return values.astype(float).ravel() if count else float(values.item())
+    except ValueError:
+        pass
+    wanted = f"an array of {count} numbers, one per point" if count else "one number"
+    raise RunError(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")

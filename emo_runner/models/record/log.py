@@ -1,0 +1,233 @@
+"""One file of the record: a line of JSON, then an entry for each evaluation of one try at a run.
+
+It has a single writer, which only appends. So it needs no lock, on any file system.
+"""
+
+import json
+import os
+import re
+import secrets
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emo_ext.entries import packed, scanned
+from emo_ext.types import Floats, Indices
+from emo_runner.errors import unwritable
+from emo_runner.models.outputs import Outputs
+from emo_runner.models.simulation import Block, Flag, Request
+
+NAME = re.compile(r"(?P<run>[0-9a-f]+-\d+)\.(?P<attempt>\d{1,9})-[0-9a-f]+\.log")
+_WORD, _BYTES_AT_ONCE, _LONGEST_REASON = 8, 2**23, 500
+_SECONDS_BETWEEN_SYNCS = 1
+
+
+@dataclass(frozen=True)
+class Header:
+    """An entry's values are the objectives, outputs, constraints and the model's violation; and if
+    there are `formulas`, their values and the violation of all."""
+
+    solver: str
+    seed: int
+    variables: list[str]
+    objectives: list[str]
+    outputs: list[str]
+    constraints: list[str]
+    formulas: list[str]
+
+    @cached_property
+    def model(self) -> Outputs:
+        return Outputs(self.objectives, self.outputs, self.constraints)
+
+    @cached_property
+    def width(self) -> int:
+        return self.model.width + len(self.formulas) + bool(self.formulas)
+
+
+class Entry(NamedTuple):
+    flags: int
+    design: Floats
+    values: Floats
+    reason: str
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Some consecutive ones. `starts` count from the first of `words`, the file's word `base`."""
+
+    header: Header
+    words: NDArray[np.uint64]
+    starts: Indices
+    digests: Indices
+    base: int
+
+    @cached_property
+    def numbers(self) -> Indices:
+        return self.words[self.starts].astype(np.intp)
+
+    @cached_property
+    def flags(self) -> Indices:
+        return (self.words[self.starts + 1] & 0xFFFFFFFF).astype(np.intp)
+
+    @property
+    def has_reason(self) -> NDArray[np.bool_]:
+        return self.words[self.starts + 1] >> 32 != 0
+
+    def floats(self, first: int, count: int) -> Floats:
+        """So many columns of the designs and the values, side by side."""
+        return self.words.view(float)[self.starts[:, None] + 2 + first + np.arange(count)]
+
+    def row(self, row: int) -> Floats:
+        """The design and the values."""
+        start = self.starts[row] + 2
+        return self.words[start : start + len(self.header.variables) + self.header.width].view(
+            float
+        )
+
+    def reason(self, row: int) -> str:
+        return _entry(self.header, self.words[self.starts[row] :]).reason
+
+
+def _entry(header: Header, words: NDArray[np.uint64]) -> Entry:
+    length, flags = divmod(int(words[1]), 2**32)
+    values, text = 2 + len(header.variables), 2 + len(header.variables) + header.width
+    reason = words[text : text + length // _WORD + 1].tobytes()[:length] if length else b""
+    numbers = words.view(float)
+    return Entry(flags, numbers[2:values], numbers[values:text], reason.decode(errors="replace"))
+
+
+def logs_in(folder: Path) -> list["Log"]:
+    """In the order of their attempts."""
+    with suppress(FileNotFoundError):
+        found = filter(None, map(NAME.fullmatch, sorted(os.listdir(folder))))
+        logs = [Log(f"{folder}/{each[0]}", each["run"], int(each["attempt"])) for each in found]
+        return sorted(logs, key=lambda log: log.attempt)
+    return []
+
+
+@dataclass(eq=False)
+class Log:
+    """It may be read while it grows."""
+
+    path: str
+    run: str
+    attempt: int
+    header: Header | None = None
+    # In bytes: where the entries begin, how far they have been read, and the size last seen.
+    start: int = 0
+    position: int = 0
+    _size: int = 0
+
+    def grown(self) -> bool:
+        try:
+            return os.stat(self.path).st_size != self._size
+        except FileNotFoundError:
+            return False
+
+    def read(self) -> Iterator[Entries]:
+        """The whole entries beyond `position`. A torn or damaged one is passed over."""
+        with suppress(FileNotFoundError), open(self.path, "rb") as file:
+            self._size = os.fstat(file.fileno()).st_size
+            if not self.header:
+                self.header = _header(file.readline(2**26))
+                self.start = self.position = file.tell()
+            while self.header and self.position < self._size:
+                file.seek(self.position)
+                content = file.read(min(_BYTES_AT_ONCE, self._size - self.position))
+                words = np.frombuffer(content, np.uint64, len(content) // _WORD)
+                starts, digests, end = scanned(words, len(self.header.variables), self.header.width)
+                if not end and len(content) < _BYTES_AT_ONCE:
+                    return
+                entries = Entries(self.header, words, starts, digests, self.position // _WORD)
+                self.position += end * _WORD or _BYTES_AT_ONCE // 2
+                yield entries
+
+    def entry(self, word: int) -> Entry | None:
+        assert self.header
+        size = _WORD * (3 + len(self.header.variables) + self.header.width)
+        try:
+            descriptor = os.open(self.path, os.O_RDONLY)
+        except FileNotFoundError:
+            return None
+        try:
+            content = os.pread(descriptor, size + 4 * _LONGEST_REASON, word * _WORD)
+        finally:
+            os.close(descriptor)
+        words = np.frombuffer(content, np.uint64, len(content) // _WORD)
+        return _entry(self.header, words) if len(content) >= size else None
+
+
+def _header(line: bytes) -> Header | None:
+    try:
+        header = Header(**json.loads(line))
+        whole = line.endswith(b"\n") and not len(line) % _WORD
+        return header if whole and len(header.variables) and header.width else None
+    except (ValueError, TypeError, RecursionError):
+        return None
+
+
+class Writer:
+    def __init__(self, folder: Path, run: str, attempt: int, header: Header) -> None:
+        path = folder / f"{run}.{attempt}-{secrets.token_hex(4)}.log"
+        line = json.dumps(asdict(header)).encode()
+        line += b" " * (-(len(line) + 1) % _WORD) + b"\n"
+        self.log, self._header = Log(str(path), run, attempt, header), header
+        self._synced, self._torn = time.monotonic(), False
+        try:
+            self._file = path.open("xb", buffering=0)
+        except OSError as error:
+            raise unwritable(path, error) from None
+        try:
+            self._write(line)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def append(self, request: Request, block: Block) -> Sequence[int]:
+        """Returns the word at which each entry starts."""
+        reasons = {
+            row: _brief(text).encode(errors="replace") for row, text in block.failures.items()
+        }
+        content = packed(request.x, request.numbers, block.rows, block.table, block.flags, reasons)
+        first, size = self.log.position // _WORD, 3 + request.x.shape[1] + self._header.width
+        self._write(content)
+        if reasons:
+            words = np.frombuffer(content, np.uint64)
+            return (first + scanned(words, request.x.shape[1], self._header.width)[0]).tolist()
+        return range(first, first + size * len(block.rows), size)
+
+    def close(self, trusted: bool) -> None:
+        nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
+        x, values = np.hsplit(nothing, [len(self._header.variables)])
+        with self._file:
+            if not self._torn:
+                self._synced = -float("inf")
+                self._write(packed(x, [0], [0], values, Flag.END | Flag.VOID * (not trusted), {}))
+
+    def _write(self, content: bytes | bytearray) -> None:
+        self._torn = True
+        self.log.position += len(content)
+        try:
+            while content:
+                content = content[self._file.write(content) :]
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise unwritable(self.log.path, error) from None
+        self._torn = False
+
+
+def _brief(reason: str) -> str:
+    """On one line, and of a traceback only the last exception."""
+    last = reason.rpartition("Traceback (most recent call last):\n")[2]
+    if last != reason:
+        last = re.sub(r"\A( .*\n)*", "", last)
+    return " ".join(last.split())[:_LONGEST_REASON] or "failed"

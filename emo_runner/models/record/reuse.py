@@ -1,0 +1,157 @@
+"""Answering from the record, so that a run goes exactly as if it had paid for everything."""
+
+import time
+from collections.abc import Generator, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from emo_ext.entries import digests
+from emo_runner.core.limits import MAX_SEED
+from emo_runner.models.outputs import Outputs
+from emo_runner.models.record.former import FormerJournal
+from emo_runner.models.record.log import Entry
+from emo_runner.models.record.record import Record
+from emo_runner.models.simulation import Block, Flag, Request, Simulation
+
+# The system's time per lock grows with their number.
+_MOST_CLAIMS = 256
+_LONGEST_PAUSE = 0.2
+# Sums in parallel or in another order differ in their last digits, which is no noise.
+_SAME_WITHIN = 1e-9
+
+
+class Reuse(Simulation):
+    """Its caller adds each block to the record before it asks for the next.
+
+    If `noisy` is None, the model counts as noisy once it draws random numbers, or answers one
+    repeated call differently. That call is made before anything is first reused.
+    """
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        outputs: Outputs,
+        record: Record,
+        former: FormerJournal,
+        noisy: bool | None,
+    ) -> None:
+        self._simulation, self._outputs, self._declared = simulation, outputs, noisy
+        self._record, self._former, self._repeated = record, former, noisy is not None
+
+    @property
+    def noticed_noise(self) -> bool:
+        return self._declared is None and bool(self._record.flags & (Flag.DREW | Flag.DIFFERED))
+
+    def blocks(self, request: Request) -> Iterator[Block]:
+        rows: Sequence[int] = range(len(request.x))
+        if self._record.resumed or self._former:
+            rows = yield from self._replayed(request)
+        keys, pause = digests(request.x), 0.0005
+        while rows:
+            if self._declared or self.noticed_noise:
+                yield from self._paid_in_full(request, rows)
+                return
+            try:
+                left = yield from self._round(request, rows, keys)
+            finally:
+                self._record.claims.release_all()
+            if left and left[0] and request.overdue:
+                return
+            if len(left) == len(rows):  # other processes are evaluating these
+                time.sleep(pause := min(2 * pause, _LONGEST_PAUSE))
+            rows = left
+
+    def _paid_in_full(self, request: Request, rows: Sequence[int]) -> Iterator[Block]:
+        """A vectorised call draws its noise for all its designs together."""
+        whole = range(len(request.x))
+        return self._simulation.answers(request, rows if self._simulation.pointwise else whole)
+
+    def _replayed(self, request: Request) -> Generator[Block, None, Sequence[int]]:
+        """Returns the other rows."""
+        pairs = list(enumerate(zip(request.numbers, request.x, strict=True)))
+        found = {i: entry for i, pair in pairs if (entry := self._record.replay(*pair))}
+        former = {
+            i: row
+            for i, pair in (pairs if self._former else ())
+            if i not in found and (row := self._former.row(*pair)) is not None
+        }
+        rest = [i for i, _ in pairs if i not in found and i not in former]
+        if rest and not self._simulation.pointwise:
+            return range(len(pairs))
+        if found:
+            yield _reused(found)
+        if former:  # this run paid for them, and its failures were not told apart from crashes
+            table = np.array(list(former.values()))
+            failed = np.flatnonzero(np.isnan(table[:, 0])).tolist()
+            yield Block(list(former), table, dict.fromkeys(failed, "failed"), Flag.CRASHED)
+        return rest
+
+    def _round(
+        self, request: Request, rows: Sequence[int], keys: list[int]
+    ) -> Generator[Block, None, Sequence[int]]:
+        """Answer what needs no waiting, and return the other rows."""
+        record, claims = self._record, self._record.claims
+        unknown = [keys[i] for i in rows if not record.has(keys[i])]
+        taken = {key for key in unknown[:_MOST_CLAIMS] if not claims.take(key)}
+        if unknown:
+            record.refresh()
+        checked = self._repeated or record.flags & Flag.AGREED
+        found: dict[int, Entry] = {}
+        due: dict[int, int] = {}
+        for i in rows:
+            if entry := record.find(keys[i], request.x[i]):
+                if not checked and self._is_success(entry):
+                    yield from self._repeat(request, i, entry)
+                    return rows
+                found[i] = entry
+            elif keys[i] not in taken and keys[i] not in due:
+                due[keys[i]] = i
+            elif not checked:  # should it prove noisy, it must have got its designs in order
+                break
+        if self.noticed_noise:
+            return rows
+        answered = set(found)
+        for block in self._simulation.answers(request, list(due.values())):
+            if not self._simulation.pointwise and len(due) < len(request.x):
+                if block.flags & Flag.DREW and self._declared is None:
+                    yield block._replace(flags=block.flags | Flag.EXTRA)
+                    return rows
+                if block.flags & Flag.WHOLE_CALL:
+                    yield from (block, self._failed_along(block, len(request.x)))
+                    return ()
+            yield block
+            answered.update(block.rows)
+        if found:
+            yield _reused(found)
+        return () if len(answered) == len(rows) else [i for i in rows if i not in answered]
+
+    def _failed_along(self, block: Block, count: int) -> Block:
+        """The designs that would have been in a call that failed."""
+        others = sorted(set(range(count)).difference(block.rows))
+        failures = dict.fromkeys(range(len(others)), block.failures[0])
+        return Block(others, self._outputs.failed(len(others)), failures, block.flags | Flag.REUSED)
+
+    def _repeat(self, request: Request, row: int, entry: Entry) -> Iterator[Block]:
+        if not self._record.claims.take("repeat"):
+            return
+        self._record.refresh()
+        if self._record.flags & (Flag.AGREED | Flag.DIFFERED | Flag.DREW):
+            return
+        self._repeated = True
+        # Under a seed that hardly any run has.
+        other = request._replace(seed=MAX_SEED >> 33, aside=True)
+        for block in self._simulation.answers(other, [row]):
+            # Outputs may hold such things as the time that it took.
+            judged = [*range(len(self._outputs.objectives)), -1]
+            same = np.allclose(block.table[0, judged], entry.values[judged], _SAME_WITHIN, 0)
+            verdict = Flag.AGREED if same else 0 if block.failures else Flag.DIFFERED
+            yield block._replace(flags=block.flags | Flag.EXTRA | verdict)
+
+    def _is_success(self, entry: Entry) -> bool:
+        return bool(np.isfinite(entry.values[: len(self._outputs.objectives)]).all())
+
+
+def _reused(found: Mapping[int, Entry]) -> Block:
+    entries = list(found.values())
+    failures = {place: each.reason for place, each in enumerate(entries) if each.reason}
+    return Block(list(found), np.array([each.values for each in entries]), failures, Flag.REUSED)

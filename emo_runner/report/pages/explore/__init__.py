@@ -1,0 +1,97 @@
+"""The page of `emo explore`: one file that needs no network."""
+
+import json
+import math
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from emo_ext.rng import Rng
+from emo_runner.analysis.designs import Columns, Designs
+from emo_runner.analysis.picking import Wishes, short_list
+from emo_runner.files.table import csv_text
+from emo_runner.report.tables.html import escape
+
+_MOST_DESIGNS, _FEWEST_DESIGNS, _MOST_VALUES = 20_000, 20, 2_000_000
+_SCRIPTS = ("data.js", "scatter.js", "parallel.js", "table.js", "page.js")
+
+
+def explore_page(best: Designs) -> tuple[str, list[str]]:
+    """Its text, and the notes that it shows."""
+    from plotly.offline import get_plotlyjs
+
+    picks = short_list(best, Wishes())
+    picked = [int((best.f == f).all(axis=1).argmax()) for f in picks.designs.f]
+    rows, notes = _thinned(best, picked), list(picks.notes)
+    if len(rows) < len(best):
+        notes.append(
+            f"the page shows a sample of {len(rows):,} of the {len(best):,} best designs, with the "
+            "short list and each objective's extremes; `emo export --best` has them all"
+        )
+    content = _content(best[rows]) | {
+        "picks": [
+            {"row": int(np.searchsorted(rows, row)), "why": why}
+            for row, why in zip(picked, picks.reasons, strict=True)
+        ],
+        "notes": notes,
+    }
+    own = files(__name__)
+    page = Template(own.joinpath("page.html").read_text("utf-8")).substitute(
+        title=escape(best.problem.label),
+        style=own.joinpath("page.css").read_text("utf-8"),
+        # No text of a user's can end the element that it stands in.
+        content=json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        plotly=get_plotlyjs(),
+        script="\n".join(own.joinpath(name).read_text("utf-8") for name in _SCRIPTS),
+    )
+    return page, notes
+
+
+def _thinned(designs: Designs, picked: list[int]) -> Any:
+    most = min(max(_MOST_VALUES // len(designs.names), _FEWEST_DESIGNS), _MOST_DESIGNS)
+    if len(designs) <= most:
+        return np.arange(len(designs))
+    needed = {*picked, *designs.f.argmin(axis=0), *designs.f.argmax(axis=0)}
+    others = [row for row in Rng(0).permutation(len(designs))[:most].tolist() if row not in needed]
+    return np.sort([*needed, *others[: max(most - len(needed), 0)]])
+
+
+def _content(designs: Designs) -> dict[str, Any]:
+    """Texts also come as they stand in a CSV file, so that the page needs no rules for that."""
+    about, header = designs.about, Columns([designs.problem]).header
+    kinds = [
+        *("maximised" if name in about.maximize else "minimised" for name in about.objectives),
+        *["variable"] * len(about.variables),
+        *["output"] * len(about.outputs),
+        "violation",
+    ]
+    header += ["violation"] * bool(designs.violation.any())
+    columns = []
+    for name, own, kind, values in zip(
+        header[3:], [*designs.names, ""], kinds, designs.values.T, strict=False
+    ):
+        labels = about.choices.get(own) if kind == "variable" else None
+        columns.append(
+            {
+                "name": name,
+                "kind": kind,
+                "log": kind == "variable" and own in about.logarithmic,
+                "labels": labels,
+                "cells": labels and [_line(each) for each in labels],
+                "values": [each if math.isfinite(each) else None for each in values.tolist()],
+            }
+        )
+    label = designs.problem.label
+    return {
+        "problem": label,
+        "header": _line(*header),
+        "columns": columns,
+        "runs": [{"name": f"{s}, seed {n}", "cells": _line(label, s, n)} for s, n in designs.runs],
+        "run": designs.run.tolist(),
+    }
+
+
+def _line(*cells: object) -> str:
+    return csv_text([cells]).removesuffix("\n")

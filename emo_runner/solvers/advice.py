@@ -1,0 +1,53 @@
+"""What a user should be told about a finished run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.core.problem import Problem
+from emo_runner.models.evaluations import Evaluations
+from emo_runner.solvers.registry import Solver
+
+_UNEQUAL = 100
+# Of each variable's range.
+_SAME_DESIGN = 1e-6
+
+
+def on_scales(problem: Problem, solver: Solver, f: Floats) -> Iterator[str]:
+    """`f` is a sample of the objectives, as the solver saw them."""
+    if len(f) < 2 or problem.name in solver.reciprocal_on:
+        return
+    ordered, outliers = np.sort(f, axis=0), len(f) // 10
+    widths = ordered[-1 - outliers] - ordered[outliers]
+    if widths.any() and widths.max() / _UNEQUAL > widths[widths > 0].min():
+        yield (
+            f"the objectives' ranges differ by over {_UNEQUAL} times, so {solver.name} attends "
+            "mostly to the widest; give that solver `normalize: true`"
+        )
+
+
+def on_few_designs(problem: Problem, x: Floats) -> Iterator[str]:
+    """`x` holds the best points."""
+    trades_off = len(problem.priority.chains) > 1 and problem.priority.kind != "levels"
+    if not len(x):
+        yield (
+            "a run found no feasible design; raise `evaluations`, give one under `initial`, or "
+            "relax the constraints. `emo pick` shows the nearest"
+        )
+    elif trades_off and (np.ptp(x, axis=0) <= _SAME_DESIGN * (problem.upper - problem.lower)).all():
+        cause = "the objectives do not conflict, or the budget is too small"
+        if problem.model.constrained:
+            cause = (
+                "the constraints leave little room, as an equality among a model's values does: "
+                "write it as a formula of the variables, or allow a margin. Or else " + cause
+            )
+        yield f"a run ended on one design. Either {cause}"
+
+
+def on_noise(evaluations: Evaluations) -> Iterator[str]:
+    if evaluations.reuse and evaluations.reuse.noticed_noise:
+        yield (
+            "the model draws random numbers or gave one design two answers, so nothing is reused; "
+            "confirm that with `noisy: true`, or overrule it with `noisy: false`"
+        )

@@ -1,0 +1,78 @@
+"""`normalize` for any solver: it sees objectives that run from 0 to 1 on the front found so far.
+
+A solver holds values of its own, such as an ideal point, so the scale stays fixed while its loop
+runs. Once the front has moved, the loop is ended and begun again from its population.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from emo_ext.population import Population
+from emo_ext.types import Floats
+from emo_runner.solvers.geometry import blended, first_front
+from emo_runner.solvers.search import Search
+
+# Shares of the budget: between two looks at the front, and after which the scale stays.
+_LOOK_EVERY, _LAST_LOOK = 0.02, 0.75
+# The front has moved if a range changed by this factor, or its best value by this share of it.
+_FACTOR, _SHIFT = 1.3, 0.1
+# So that a point that gains a trifle in one objective at a huge loss in another sets no range.
+_BLEND = 0.01
+_NARROWEST = 1e-12
+
+
+class _Scale:
+    """Its own values are in the objectives' units."""
+
+    def __init__(self, search: Search, population: Population) -> None:
+        self._search, self._looked = search, 0.0
+        f = population.f
+        self.origin: Floats = np.zeros(f.shape[1])
+        self.range: Floats = np.ones(f.shape[1])
+        # Each objective's best point so far, without which a narrow population would only narrow.
+        self._corners = f[:0]
+        self._next = f.min(axis=0), _or_else(np.ptp(f, axis=0), f.min(axis=0), self.range)
+
+    def applied_to(self, population: Population) -> Population:
+        self.origin, self.range = self._next
+        return self._search.evaluator.rescale(self.origin, 1 / self.range, population)
+
+    def has_moved(self, population: Population) -> bool:
+        progress = self._search.progress
+        if not self._looked + _LOOK_EVERY <= progress <= _LAST_LOOK or not self._search.first:
+            return False
+        self._looked = progress
+        f = population.f[population.violation == 0]
+        if not len(f):
+            return False
+        f = np.vstack([(self._corners - self.origin) / self.range, f])
+        relaxed = blended(f, _BLEND)
+        front = f[first_front(relaxed)]
+        self._corners = f[relaxed.argmin(axis=0)] * self.range + self.origin
+        low = front.min(axis=0)
+        # While one point beats all others, only the population tells the objectives' sizes.
+        widths = np.ptp(front if len(np.unique(front, axis=0)) > 1 else f, axis=0)
+        origin = low * self.range + self.origin
+        self._next = origin, _or_else(widths * self.range, origin, self.range)
+        change = self._next[1] / self.range
+        return bool(((change > _FACTOR) | (change < 1 / _FACTOR) | (abs(low) > _SHIFT)).any())
+
+
+def _or_else(widths: Floats, origin: Floats, former: Floats) -> Floats:
+    """A range that is lost in rounding is none."""
+    return np.where(widths > np.maximum(_NARROWEST * abs(origin), 1e-290), widths, former)
+
+
+def normalized(search: Search, loop: Callable[[], Population]) -> Population:
+    population = search.random_population()
+    scale = _Scale(search, population)
+    search.interrupts = scale.has_moved
+    while True:
+        population = scale.applied_to(population)
+        search.known = population[np.arange(max(search.size, len(population))) % len(population)]
+        search.first, search.interrupted = None, False
+        population = loop()
+        if not search.interrupted:
+            return population
+        search.generations_before = search.evaluator.used // search.size - 1

@@ -1,0 +1,115 @@
+"""From a results folder to a decision."""
+
+import numpy as np
+import pytest
+
+import emo_runner as emo
+from support import rows_of
+
+GRID = {"x": {"real": [0, 1], "step": 0.01}}
+
+
+def folder_of(path, variables=GRID, **keys):
+    """The whole front of a problem with few designs."""
+    problem = {"label": "p", "variables": variables} | keys
+    return emo.run(
+        {"evaluations": 6000, "problems": problem, "solvers": {"name": "nsga2", "archive": True}},
+        path,
+        1,
+    )
+
+
+@pytest.fixture(scope="module")
+def kinked(tmp_path_factory):
+    """Its knee is at x = 0.2, in whatever units."""
+    return folder_of(
+        tmp_path_factory.mktemp("kinked"),
+        GRID | {"alloy": {"choice": ["steel", "[b]old"]}},
+        define={"unit load": "3 * x"},
+        minimize={"cost": "1e6 * x + 5e7 + (alloy == 'steel')"},
+        maximize={"life": "1e-3 * min(4 * x, 0.75 + x / 4)"},
+        outputs=["unit load"],
+    )
+
+
+def listed(folder, **wishes):
+    return [(row["why"], row["x"]) for row in emo.pick(folder, **wishes)]
+
+
+def test_the_knee_then_the_best_in_each_then_the_most_different(kinked, cli):
+    expected = [
+        ("knee", 0.2),
+        ("least cost", 0),
+        ("most life", 1),
+        ("most different", 0.6),
+        ("most different", 0.1),
+    ]
+    assert listed(kinked) == expected
+    assert listed(kinked, count=2) == expected[:2]
+    assert len({x for _, x in listed(kinked, count=500)}) == 101
+    assert "[b]old" in cli("pick", kinked).stdout
+    chosen, everything = (
+        cli(*line, kinked).stdout.splitlines() for line in (["pick", "--csv"], ["export"])
+    )
+    assert (chosen[0], len(chosen)) == (everything[0], 6)
+    assert set(chosen) <= set(everything)
+
+
+def test_weights_and_targets_reach_a_concave_front(tmp_path):
+    folder = folder_of(
+        tmp_path, minimize={"a": "1000 * sin(x * pi / 2)", "b": "cos(x * pi / 2) - 7"}
+    )
+    assert listed(folder)[0] == ("balanced (no knee)", 0.5)
+    for a, b in ((1, 1), (2, 1), (1, 5), (1, 0)):
+        assert emo.pick(folder, weights={"a": a, "B": b})[0]["x"] == pytest.approx(
+            np.arctan2(b, a) * 2 / np.pi, abs=0.011
+        )
+    assert listed(folder, near="a=800,b=-6.2", count=1) == [("nearest", 0.5)]
+    assert listed(folder, near={"x": 0.312}, count=2) == [("nearest", 0.31), ("2nd nearest", 0.32)]
+
+
+def test_where_filters_and_shows_the_nearest_miss(kinked, cli):
+    found = listed(
+        kinked, where="unit_load >= 1.5 and alloy != 'steel' and life < 0.00095", count=99
+    )
+    assert sorted(x for _, x in found) == [i / 100 for i in range(50, 80)]
+    done = cli("pick", kinked, "--where", "life >= 2", "--csv", status=1)
+    assert not rows_of(done.stdout)
+    assert "nearest miss  51000000  0.001" in done.stderr
+    with pytest.warns(UserWarning, match="no design passes x > 1"):
+        assert emo.pick(kinked, where="x > 1") == []
+
+
+def test_priorities_are_respected(tmp_path):
+    objectives = {"a": "max(abs(x - 0.5), 0.1)", "b": "x", "c": "1 - x"}
+    folder = folder_of(
+        tmp_path, minimize=objectives, levels=[["a"], ["b", "c"]], tolerance={"a": 0.001}
+    )
+    for wishes in ({}, {"weights": {"b": 1}}, {"near": {"b": 0}}):
+        assert all(0.4 <= x <= 0.6 for _, x in listed(folder, **wishes))
+    assert listed(folder)[1:3] == [("least b", 0.4), ("least c", 0.6)]
+
+
+def test_one_design_and_none(tmp_path, cli):
+    assert listed(folder_of(tmp_path / "one", minimize={"a": "x", "b": "x"})) == [
+        ("the one best design", 0)
+    ]
+    folder = folder_of(tmp_path / "none", minimize={"a": "x", "b": "-x"}, constraints="x > 2")
+    assert "least violating" in cli("pick", folder, status=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "words"),
+    [
+        ("--weights", "cots=1", "--weights: there is no objective 'cots'; did you mean 'cost'"),
+        ("--weights", "cost=-1", "--weights cost: must be greater than or equal to 0"),
+        ("--weights", "cost=0", "are all 0"),
+        ("--near", "cost", "--near: must be name=number pairs"),
+        ("--near", "cost=nan", "must be a number"),
+        ("--where", "cost", "is no test"),
+        ("--where", "__import__('os') > 1", "--where: unknown function"),
+        ("--count", "0", "--count: must be greater"),
+    ],
+)
+def test_a_faulty_wish_is_refused(kinked, cli, option, value, words):
+    assert words in cli("pick", kinked, option, value, status=2).stderr
