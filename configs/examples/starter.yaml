@@ -1,27 +1,29 @@
 # Replace this problem with yours, then:
 #   emo run experiment.yaml
-#   emo export results/experiment --best    # the best designs of all runs
-#   emo stats results/experiment            # which solver did better
+#   emo pick results/experiment       # a short list of designs
+#   emo explore results/experiment    # a page with all the best ones
 
 evaluations: 20_000     # per run
 seeds: 5                # runs per solver
-population: 100
 
 problems:
   - label: bracket
     variables:
-      width: [1, 10]
+      width: {real: [1, 10], step: 0.05}    # or just [1, 10]
       ribs: {integer: [0, 6]}
-      coated: binary
       alloy: {choice: [steel, aluminium]}
     minimize:
-      cost: "3*width + ribs + 2*coated + (5 if alloy == 'aluminium' else 0)"
+      cost: "3*width + ribs + (5 if alloy == 'aluminium' else 0)"
       mass: "width**2 * (0.35 if alloy == 'aluminium' else 1) + ribs"
     maximize:
-      life: "sqrt(width) * (1 + ribs) * (1 + 0.3*coated)"
+      life: "sqrt(width) * (1 + ribs)"
     constraints: ["width + ribs <= 12"]
     # To put cost and life first, and let mass decide among the designs that they leave:
     # levels: [[cost, life], [mass]]
+    #
+    # For a model of your own, list the names that it returns in place of the formulas, and add:
+    # python: model.py:evaluate
+    # journal: true     # keep every evaluation, and pay for none twice
 
-# `emo list solvers` shows them all. For levels, try basc and pl-nsga2.
+# `emo list solvers` shows them all, and `emo stats results/experiment` which did better.
 solvers: [nsga2, spea2]

@@ -14,6 +14,7 @@ from emo_runner.models.simulation import Flag
 from emo_runner.store.folder import record_path, run_name
 from emo_runner.store.manifest import StoredProblem
 
+_IF_DONE = "Runs that were done without it need `emo run --force`"
 _LAST = ("evaluation", "violation", "error")
 
 
@@ -60,15 +61,18 @@ class _Shown:
 def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
     """A header, each run's evaluations, and then what other runs paid for and those do not show."""
     logs = {each.label: _logs(selection, each) for each in selection.problems}
-    problems = [each for each in selection.problems if logs[each.label]]
+    problems = [
+        each
+        for each in selection.problems
+        if logs[each.label] or each.settings.get("journal", "command" in each.settings)
+    ]
     if not problems:
         raise InputError(
-            "no evaluations are recorded; give your own problem `journal: true`, and use `emo run "
-            "--force` if its runs are done",
+            f"no evaluations are recorded; give your own problem `journal: true`. {_IF_DONE}",
             "--history",
         )
     if lacking := [label for label, found in logs.items() if not found]:
-        selection.warn(f"no evaluations are recorded for {', '.join(lacking)}")
+        selection.warn(f"no evaluations are recorded for {', '.join(lacking)}. {_IF_DONE}")
     columns = Columns(problems, _LAST)
     constraints = list(dict.fromkeys(name for each in problems for name in each.constraints))
     header = [*columns.header, *_LAST]
@@ -110,10 +114,11 @@ def _of_problem(selection: Selection, shown: _Shown, logs: list[Log]) -> Iterato
 def _answers(log: Log) -> list[tuple[Entries, int]]:
     """The last for each evaluation, in order."""
     log.position, found = log.start, {}
-    for entries in log.read():
-        if (entries.flags & Flag.VOID).any():
-            return []
-        for row in np.flatnonzero(entries.flags & (Flag.END | Flag.EXTRA) == 0).tolist():
+    parts = list(log.read())
+    void_from = min((each.void_from for each in parts), default=0)
+    for entries in parts:
+        answers = entries.flags & (Flag.END | Flag.EXTRA) == 0
+        for row in np.flatnonzero(answers & (entries.base + entries.starts < void_from)).tolist():
             found[int(entries.numbers[row])] = entries, row
     return [found[number] for number in sorted(found)]
 

@@ -75,7 +75,7 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
             if row in reasons or len(reasons) < wishes.count:
                 reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
-    notes = [f"{', '.join(unnamed)}: not named, so only deciding ties"] * bool(
+    notes = [f"Not named, and so only used to decide ties: {', '.join(unnamed)}"] * bool(
         unnamed and weights | near
     )
     return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes)

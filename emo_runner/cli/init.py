@@ -47,4 +47,13 @@ def init(
     for path, content in copies.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.read_bytes())
-    say(f"wrote {', '.join(map(str, copies))}; next: emo run {typed(target)}")
+    if source:
+        say(f"wrote {', '.join(map(str, copies))}; next: emo run {typed(target)}")
+        return
+    from emo_runner.store.folder import default_folder
+
+    folder = typed(default_folder(target.stem))
+    say(
+        f"wrote {target}; describe your problem there, or try it as it is:\n"
+        f"  emo run {typed(target)}\n  emo pick {folder}\n  emo explore {folder}"
+    )

@@ -81,6 +81,9 @@ class Priority:
     def best(self, f: Floats) -> Indices:
         """The rows that nothing dominates: one per distinct vector, in lexicographic order."""
         rows = self.ranker().cut(self.view(f), None, 1)[1]
+        rows = rows[f[rows, 0].argsort(kind="stable")]
+        if (f[rows[1:], 0] != f[rows[:-1], 0]).all():
+            return rows
         rows = rows[np.lexsort(f[rows].T[::-1])]
         distinct = np.ones(len(rows), dtype=bool)
         distinct[1:] = (f[rows[1:]] != f[rows[:-1]]).any(axis=1)

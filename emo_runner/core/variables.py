@@ -70,11 +70,13 @@ def as_points(variables: Sequence[Variable], x: Floats) -> list[dict[str, Any]]:
     if all(each.kind == "real" and not each.count for each in variables):
         names = [each.name for each in variables]
         return [dict(zip(names, row, strict=False)) for row in x.tolist()]
-    columns = {
-        name: list(values) if values.ndim > 1 else values.tolist()
-        for name, values in as_arrays(variables, x).items()
-    }
-    return [{name: values[i] for name, values in columns.items()} for i in range(len(x))]
+    points: list[dict[str, Any]] = [{} for _ in range(len(x))]
+    for variable, span in spans(variables):
+        values, name = variable.values(x[:, span]), variable.name
+        items = values if variable.count else values.tolist()
+        for i, point in enumerate(points):
+            point[name] = items[i]
+    return points
 
 
 class Mixed(Space):

@@ -13,9 +13,10 @@ from emo_runner.models.pulse import Pulse
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import Reuse
 from emo_runner.models.simulation import Block, Flag, OutOfStep, Request, Simulation
-from emo_runner.models.site import Site
+from emo_runner.models.site import Edited, Site
 
-_SECONDS_BETWEEN_CHECKS = 0.2
+# Between looks at the model's files; and with a record, whose entries since then an edit voids.
+_SECONDS_BETWEEN_CHECKS, _SECONDS_UNVOUCHED = 0.2, 0.01
 # A model that takes longer per design does not notice the cost of passing each answer on.
 _SLOW_SECONDS = 0.001
 
@@ -47,37 +48,49 @@ class Evaluations:
         return self._paid + (self.record.paid_earlier if self.record else 0)
 
     def close(self) -> None:
-        self.resources.close()
+        with self.resources:
+            if self.record:
+                self._check()
 
     def __call__(self, x: Floats) -> tuple[Floats, Floats]:
-        count, started = len(x), time.monotonic()
-        request = Request(
-            self.designs(x) if self.designs else x,
-            self.seed,
-            range(self._count, self._count + count),
-            self._slow or self.record is not None or self.deadline < math.inf,
-            self.deadline,
-        )
+        first, count, started = self._count, len(x), time.monotonic()
+        self._count += count
+        singly = self._slow or self.record is not None or self.deadline < math.inf
+        designs = self.designs(x) if self.designs else x
+        request = Request(designs, self.seed, range(first, self._count), singly, self.deadline)
+        blocks = []
         try:
-            blocks = [each for each in self.simulation.blocks(request) if self._take(request, each)]
+            for block in self.simulation.blocks(request):
+                if self._take(request, block):
+                    blocks.append(block)
         except OutOfStep:
             if self.record:
-                self.record.distrust()
+                self.record.retract(everything=True)
             raise
-        self._count, now = self._count + count, time.monotonic()
+        now = time.monotonic()
         self._slow = self.pulse is not None and now - started > _SLOW_SECONDS * count
         if now - self._checked > _SECONDS_BETWEEN_CHECKS:  # to waste no long run
-            self.site.check()
-            self._checked = time.monotonic()
+            self._check()
         whole = len(blocks) == 1 and len(blocks[0].rows) == count
         table = blocks[0].table if whole else _assembled(blocks, count)
         return table[:, :-1], table[:, -1]
 
+    def _check(self) -> None:
+        try:
+            self.site.check()
+        except Edited:
+            if self.record:
+                self.record.retract(everything=False)
+            raise
+        if self.record:
+            self.record.vouch()
+        self._checked = time.monotonic()
+
     def _take(self, request: Request, block: Block) -> bool:
         """Keep the books. Is it an answer?"""
         if self.record:
-            if not block.flags & Flag.UNPAID:
-                self.site.check()
+            if time.monotonic() - self._checked > _SECONDS_UNVOUCHED:
+                self._check()
             self.record.append(request, block)
         if not block.flags & Flag.UNPAID:
             self._paid += len(block.rows)

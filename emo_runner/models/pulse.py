@@ -11,7 +11,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 
-_SECONDS_BETWEEN_BEATS, _MOST_HELD = 0.5, 64
+_SECONDS_BETWEEN_BEATS, _MOST_HELD = 0.5, 256
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ class Pulse:
         self._extremes = np.empty((0, objectives))
 
     def add(self, table: Floats) -> None:
-        self._count += len(table)
         self._tables.append(table)
         due = time.monotonic() > self._due
         if due or len(self._tables) > _MOST_HELD:
             rows, self._tables = np.concatenate(self._tables), []
+            self._count += len(rows)
             f = rows[rows[:, -1] == 0, : self._objectives]
             if len(f := np.vstack([self._extremes, f[np.isfinite(f).all(axis=1)]])):
                 f = np.asfortranarray(f)

@@ -25,7 +25,7 @@ class Flag:
     CRASHED, WHOLE_CALL = 16, 32
     # It is no evaluation of the run's; and if it repeats a recorded one, how that came out.
     EXTRA, AGREED, DIFFERED = 64, 128, 256
-    # Marks that a run's entries end, and that none of them can be trusted.
+    # Marks that a log ends; and that it cannot be trusted from the word given as the number on.
     END, VOID = 512, 1024
 
 

@@ -13,6 +13,8 @@ def packed(
     values: Floats,
     flags: int,
     texts: dict[int, bytes],
+    lookup: Lookup | None = None,
+    base: int = 0,
 ) -> bytearray: ...
 def scanned(
     words: NDArray[np.uint64], variables: int, width: int

@@ -49,12 +49,17 @@ def digests(const double[:, :] x not None):
 
 
 def packed(const double[:, :] x not None, numbers, rows, const double[:, :] values not None,
-           uint64_t flags, dict texts not None):
-    """Entry i has x[rows[i]], numbers[rows[i]], values[i] and perhaps the bytes texts[i]."""
+           uint64_t flags, dict texts not None, Lookup lookup=None, int64_t base=0):
+    """Entry i has x[rows[i]], numbers[rows[i]], values[i] and perhaps the bytes texts[i].
+
+    `lookup` learns each design's digest, with `base` plus the place of its entry's first word.
+    """
     cdef Py_ssize_t d = x.shape[1], width = values.shape[1], length, size, place, i, j
     cdef bytes text
-    cdef bytearray content = bytearray(8 * values.shape[0] * (3 + d + width) + sum(
-        [min(len(each), MOST_TEXT) + 8 for each in texts.values()]))
+    size = 8 * values.shape[0] * (3 + d + width)
+    for text in texts.values():
+        size += min(len(text), MOST_TEXT) + 8
+    cdef bytearray content = bytearray(size)
     cdef uint64_t* first = <uint64_t*><char*>content
     cdef uint64_t* entry = first
     for i in range(values.shape[0]):
@@ -70,8 +75,11 @@ def packed(const double[:, :] x not None, numbers, rows, const double[:, :] valu
         memcpy(entry + 2 + d + width, <const char*>text, length)
         size = 2 + d + width + (length + 7) // 8
         entry[size] = digest_of(entry, size)
+        if lookup is not None:
+            lookup.put(digest_of(entry + 2, d) >> 1, base + (entry - first))
         entry += size + 1
-    del content[8 * (entry - first):]
+    if texts:
+        del content[8 * (entry - first):]
     return content
 
 

@@ -10,7 +10,19 @@ import sys
 import pytest
 
 import emo_runner as emo
-from support import DATA, fingerprint, own, paid, read_csv, rows_of, start, study, wait_until
+from support import (
+    DATA,
+    fingerprint,
+    model,
+    own,
+    paid,
+    read_csv,
+    rows_of,
+    scales,
+    start,
+    study,
+    wait_until,
+)
 
 MODEL = """
 import json, os, sys, time
@@ -312,6 +324,26 @@ def test_answers_that_were_out_of_step_are_never_reused(cli, write, tmp_path):
     twice.unlink()
     cli("run", "s.yaml")
     assert not emo.load(tmp_path / "results/s")[0].population.f.sum(axis=1).any()
+
+
+def test_what_a_quick_model_gave_after_an_edit_is_never_reused(cli, write, tmp_path):
+    inside = "calls.append(0)\n    if len(calls) == 30 and os.path.exists('edit'): open('scale', 'w').write('50')"
+    write("m.py", model("import os\ncalls = []", "int(open('scale').read())", inside))
+    write(
+        "s.yaml",
+        study(
+            own(python="m.py:evaluate", files="scale", journal=True, noisy=False),
+            evaluations=60,
+            population=60,
+        ),
+    )
+    write("scale", "1")
+    edit = write("edit", "")
+    assert "has changed" in cli("run", "s.yaml", status=1).stderr
+    edit.unlink()
+    write("scale", "1")
+    cli("run", "s.yaml")
+    assert scales(tmp_path / "results/s") == {"p": {1}}
 
 
 def test_history_needs_a_record(cli, write):

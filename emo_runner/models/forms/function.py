@@ -75,7 +75,8 @@ class FunctionSimulation(Simulation):
                         rows.append(outputs.missing)
                     else:
                         rows.append(outputs.row(answer))
-            flags |= Flag.DREW * drew()
+            if request.singly and drew():
+                flags |= Flag.DREW
             yield Block(range(start, start + size), outputs.table(rows), failures, flags)
 
     def _at_once(self, request: Request) -> Block:

@@ -4,11 +4,12 @@ It has a single writer, which only appends. So it needs no lock, on any file sys
 """
 
 import json
+import math
 import os
 import re
 import secrets
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emo_ext.entries import packed, scanned
+from emo_ext.entries import Lookup, packed, scanned
 from emo_ext.types import Floats, Indices
 from emo_runner.errors import unwritable
 from emo_runner.models.outputs import Outputs
@@ -79,6 +80,11 @@ class Entries:
     @property
     def has_reason(self) -> NDArray[np.bool_]:
         return self.words[self.starts + 1] >> 32 != 0
+
+    @property
+    def void_from(self) -> float:
+        """The word from which the log's entries cannot be trusted, if the last of these says so."""
+        return int(self.numbers[-1]) if len(self.flags) and self.flags[-1] & Flag.VOID else math.inf
 
     def floats(self, first: int, count: int) -> Floats:
         """So many columns of the designs and the values, side by side."""
@@ -190,33 +196,29 @@ class Writer:
             self._file.close()
             raise
 
-    def append(self, request: Request, block: Block) -> Sequence[int]:
-        """Returns the word at which each entry starts."""
-        reasons = {
-            row: _brief(text).encode(errors="replace") for row, text in block.failures.items()
-        }
-        content = packed(request.x, request.numbers, block.rows, block.table, block.flags, reasons)
-        first, size = self.log.position // _WORD, 3 + request.x.shape[1] + self._header.width
-        self._write(content)
-        if reasons:
-            words = np.frombuffer(content, np.uint64)
-            return (first + scanned(words, request.x.shape[1], self._header.width)[0]).tolist()
-        return range(first, first + size * len(block.rows), size)
+    def append(self, request: Request, block: Block, lookup: Lookup | None, base: int) -> None:
+        """`lookup` learns each entry's word, added to `base`."""
+        rows, table, failures, flags = block
+        reasons = {row: _brief(text) for row, text in failures.items()} if failures else {}
+        base += self.log.position // _WORD
+        self._write(packed(request.x, request.numbers, rows, table, flags, reasons, lookup, base))
 
-    def close(self, trusted: bool) -> None:
+    def close(self, void_from: int | None) -> None:
+        """`void_from` is the position from which no entry can be trusted."""
         nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
         x, values = np.hsplit(nothing, [len(self._header.variables)])
+        flags = Flag.END if void_from is None else Flag.END | Flag.VOID
         with self._file:
             if not self._torn:
                 self._synced = -float("inf")
-                self._write(packed(x, [0], [0], values, Flag.END | Flag.VOID * (not trusted), {}))
+                self._write(packed(x, [(void_from or 0) // _WORD], [0], values, flags, {}))
 
     def _write(self, content: bytes | bytearray) -> None:
         self._torn = True
         self.log.position += len(content)
         try:
-            while content:
-                content = content[self._file.write(content) :]
+            while (written := self._file.write(content)) < len(content):
+                content = content[written:]
             if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
@@ -225,9 +227,9 @@ class Writer:
         self._torn = False
 
 
-def _brief(reason: str) -> str:
+def _brief(reason: str) -> bytes:
     """On one line, and of a traceback only the last exception."""
     last = reason.rpartition("Traceback (most recent call last):\n")[2]
     if last != reason:
         last = re.sub(r"\A( .*\n)*", "", last)
-    return " ".join(last.split())[:_LONGEST_REASON] or "failed"
+    return " ".join(last.split())[:_LONGEST_REASON].encode(errors="replace") or b"failed"

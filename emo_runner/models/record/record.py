@@ -3,7 +3,9 @@
 They lie in numbered series. Only the last is reused, and --force begins a new one.
 """
 
+import math
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +14,7 @@ from typing import Self
 
 import numpy as np
 
-from emo_ext.entries import Lookup, digests
+from emo_ext.entries import Lookup
 from emo_ext.types import Floats, Indices
 from emo_runner.core.claims import Claims
 from emo_runner.errors import unwritable
@@ -21,6 +23,8 @@ from emo_runner.models.simulation import Block, Flag, OutOfStep, Request
 
 # A place is a log's number above so many bits for the word within it.
 _WORD_BITS = 40
+# The system's time per claim grows with their number.
+_MOST_HELD, _MOST_CLAIMS = 16, 256
 _NO_ANSWER = Flag.END | Flag.EXTRA
 _NOT_REUSABLE = _NO_ANSWER | Flag.UNPAID | Flag.WHOLE_CALL
 
@@ -57,7 +61,7 @@ class _Source:
     columns: Indices | None = None
     # Until a run has had a success, its failures more likely come from the set-up than the designs.
     proven: bool = False
-    void: bool = False
+    void_from: float = math.inf
 
 
 class Record:
@@ -65,13 +69,16 @@ class Record:
 
     def __init__(self, model: Path, run: str, header: Header, shared: bool) -> None:
         self._folder, self._run, self._header = series_of(model)[-1], run, header
-        self._shared, self._members = shared, -1
+        self._shared, self._members, self._held = shared, -1, 0
         self._sources: list[_Source] = []
         self._growing: list[_Source] = []
         self._by_design, self._by_number = Lookup(), Lookup()
         # The flags of all that was read or written, and what this run's earlier tries paid.
         self.flags = self.paid_earlier = 0
-        self.resumed = self._trusted = False
+        self.resumed, self._vouched = False, 0
+        self._void_from: int | None = None
+        # Can others use all that it has claimed? Then they need no `release`, which takes time.
+        self.all_shared = True
         _make(self._folder)
         self.claims = Claims(self._folder)
         try:
@@ -85,7 +92,6 @@ class Record:
             self._writer.log, len(self._sources), True, np.arange(header.model.width)
         )
         self._sources.append(self._own)
-        self._trusted = True
         self.claims.join()
 
     def __enter__(self) -> Self:
@@ -93,10 +99,15 @@ class Record:
 
     def __exit__(self, kind: object, error: BaseException | None, _: TracebackType | None) -> None:
         self.claims.close()
-        self._writer.close(self._trusted and not isinstance(error, OutOfStep))
+        self._writer.close(0 if isinstance(error, OutOfStep) else self._void_from)
 
-    def distrust(self) -> None:
-        self._trusted = False
+    def vouch(self) -> None:
+        """The model's files are still as they were, so all entries so far are of them."""
+        self._vouched = self._writer.log.position
+
+    def retract(self, everything: bool) -> None:
+        """Otherwise, what was added since `vouch`."""
+        self._void_from = 0 if everything or self._void_from == 0 else self._vouched
 
     def refresh(self) -> None:
         """Take in what other processes have added."""
@@ -106,11 +117,28 @@ class Record:
                 if log.path not in known and (self._shared or log.run == self._run):
                     self._sources.append(_Source(log, len(self._sources), log.run == self._run))
                     self._growing.append(self._sources[-1])
-        for source in [each for each in self._growing if each.log.grown()]:
-            self._take_in(source)
+        for source in self._growing[:]:
+            if source.log.grown():
+                self._take_in(source)
 
-    def has(self, digest: int) -> bool:
-        return self._by_design.get(digest) >= 0
+    def claim(self, digests: Iterable[int]) -> set[int]:
+        """Tell other processes that these designs are being seen to. Returns those that one of them
+        has claimed."""
+        if self._held > _MOST_HELD:
+            self.release()
+        taken = set()
+        for digest in digests:
+            if self._by_design.get(digest) < 0 and self._held < _MOST_CLAIMS:
+                self._held += 1
+                if not self.claims.take(digest):
+                    taken.add(digest)
+        if self._held:
+            self.refresh()
+        return taken
+
+    def release(self) -> None:
+        self._held, self.all_shared = 0, True
+        self.claims.release_all()
 
     def find(self, digest: int, design: Floats) -> Entry | None:
         """What the model once gave for the design, laid out for this run."""
@@ -121,12 +149,14 @@ class Record:
         return self._entry(self._by_number.get(number), design)
 
     def append(self, request: Request, block: Block) -> None:
-        words = self._writer.append(request, block)
+        lookup = self._by_design if self._shared and not block.flags & _NOT_REUSABLE else None
+        self._writer.append(request, block, lookup, self._own.number << _WORD_BITS)
         self.flags |= block.flags
-        if self._shared and not block.flags & _NOT_REUSABLE:
-            x = request.x if len(block.rows) == len(request.x) == 1 else request.x[block.rows]
-            for digest, word in zip(digests(x), words, strict=True):
-                self._by_design.put(digest, self._own.number << _WORD_BITS | word)
+        if block.failures or not self._own.proven:
+            m, self.all_shared = len(self._header.objectives), False
+            self._own.proven |= not block.flags & Flag.GIVEN and bool(
+                np.isfinite(block.table[:, [*range(m), -1]]).all(axis=1).any()
+            )
 
     def _take_in(self, source: _Source) -> None:
         log = source.log
@@ -141,8 +171,8 @@ class Record:
         seen = int(np.bitwise_or.reduce(flags))
         if seen & Flag.END and source in self._growing:
             self._growing.remove(source)
-        source.void |= bool(seen & Flag.VOID)
-        self.flags |= 0 if source.void else seen
+        source.void_from = min(source.void_from, entries.void_from)
+        self.flags |= seen if source.void_from else 0
         if source.own:
             self.paid_earlier += int((flags & (Flag.UNPAID | Flag.END) == 0).sum())
         if source.columns is None:
@@ -168,8 +198,8 @@ class Record:
     def _entry(self, place: int, design: Floats) -> Entry | None:
         if place < 0:
             return None
-        source = self._sources[place >> _WORD_BITS]
-        entry = None if source.void else source.log.entry(place & (1 << _WORD_BITS) - 1)
+        source, word = self._sources[place >> _WORD_BITS], place & (1 << _WORD_BITS) - 1
+        entry = source.log.entry(word) if word < source.void_from else None
         if entry is None or entry.design.tolist() != design.tolist():
             return None
         assert source.log.header

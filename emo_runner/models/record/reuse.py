@@ -13,8 +13,6 @@ from emo_runner.models.record.log import Entry
 from emo_runner.models.record.record import Record
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
-# The system's time per lock grows with their number.
-_MOST_CLAIMS = 256
 _LONGEST_PAUSE = 0.2
 # Sums in parallel or in another order differ in their last digits, which is no noise.
 _SAME_WITHIN = 1e-9
@@ -49,13 +47,16 @@ class Reuse(Simulation):
         keys, pause = digests(request.x), 0.0005
         while rows:
             if self._declared or self.noticed_noise:
+                if not self._declared:
+                    self._record.release()
                 yield from self._paid_in_full(request, rows)
                 return
-            try:
-                left = yield from self._round(request, rows, keys)
-            finally:
-                self._record.claims.release_all()
-            if left and left[0] and request.overdue:
+            left = yield from self._round(request, rows, keys)
+            if left or not self._record.all_shared:
+                self._record.release()
+            if not left:
+                return
+            if left[0] and request.overdue:
                 return
             if len(left) == len(rows):  # other processes are evaluating these
                 time.sleep(pause := min(2 * pause, _LONGEST_PAUSE))
@@ -90,11 +91,8 @@ class Reuse(Simulation):
         self, request: Request, rows: Sequence[int], keys: list[int]
     ) -> Generator[Block, None, Sequence[int]]:
         """Answer what needs no waiting, and return the other rows."""
-        record, claims = self._record, self._record.claims
-        unknown = [keys[i] for i in rows if not record.has(keys[i])]
-        taken = {key for key in unknown[:_MOST_CLAIMS] if not claims.take(key)}
-        if unknown:
-            record.refresh()
+        record = self._record
+        taken = record.claim([keys[i] for i in rows])
         checked = self._repeated or record.flags & Flag.AGREED
         found: dict[int, Entry] = {}
         due: dict[int, int] = {}

@@ -26,12 +26,15 @@ const state = {
   chosen: content.picks[0].row,
 };
 
+function passesAll(filters, row) {
+  return filters.every(([{ places }, ranges]) =>
+    ranges.some(([low, high]) => low <= places[row] && places[row] <= high));
+}
+
 function applyFilters() {
   const filters = [...state.filters];
   state.passes = new Uint8Array(everyRow.length);
-  state.rows = everyRow.filter((row) =>
-    filters.every(([{ places }, ranges]) =>
-      ranges.some(([low, high]) => low <= places[row] && places[row] <= high)));
+  state.rows = everyRow.filter((row) => passesAll(filters, row));
   for (const row of state.rows) state.passes[row] = 1;
 }
 

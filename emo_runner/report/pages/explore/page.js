@@ -1,6 +1,6 @@
 // What links the views.
 
-function filter(changes) {
+function filter(changes, origin) {
   for (const [column, ranges] of changes) {
     if (ranges) state.filters.set(column, ranges);
     else state.filters.delete(column);
@@ -10,7 +10,11 @@ function filter(changes) {
   table.draw();
   // Plotly must finish with the gesture before it draws again.
   clearTimeout(filter.timer);
-  filter.timer = setTimeout(() => Promise.all([scatter.draw(), parallel.draw()]));
+  filter.timer = setTimeout(() => {
+    scatter.draw();
+    if (origin === parallel && !parallel.sampled) parallel.overlay();
+    else parallel.draw();
+  });
 }
 
 function choose(row) {

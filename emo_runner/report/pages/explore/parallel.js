@@ -5,6 +5,8 @@ const parallel = {
   margin: { l: 60, r: 50, t: 50, b: 22 },
   // Plotly draws no more than 60.
   MOST_AXES: 60, FIRST_AXES: 12, AXIS_WIDTH: 95,
+  // More would only make a solid band, and take seconds without a graphics card.
+  MOST_LINES: 2000,
 
   async start() {
     const variables = columns.filter((column) => column.kind === "variable");
@@ -34,23 +36,43 @@ const parallel = {
     return [low - room, high + room];
   },
 
+  get sampled() {
+    return everyRow.length > this.MOST_LINES;
+  },
+
+  // Mostly designs that pass, so that a narrow filter shows all of them.
+  lines() {
+    if (!this.sampled) return everyRow;
+    const GOLDEN = 0.6180339887;
+    this.mixed ??= [...everyRow].sort((a, b) => ((a * GOLDEN) % 1) - ((b * GOLDEN) % 1));
+    const some = (passes, count) => this.mixed.filter((row) => state.passes[row] === passes).slice(0, count);
+    const passing = some(1, this.MOST_LINES);
+    byId("sampled").textContent = passing.length < state.rows.length
+      ? `The lines are a sample of ${passing.length.toLocaleString("en")}; filters act on all designs.` : "";
+    return [...some(0, this.MOST_LINES / 4), ...passing];
+  },
+
   async draw() {
+    const rows = this.lines();
     byId("lines").style.minWidth = `${this.axes.length * this.AXIS_WIDTH}px`;
     const dimensions = this.axes.map((column) => {
       const range = this.rangeOf(column), ranges = state.filters.get(column);
       const { tickvals, ticktext } = ticksOf(column);
       return {
         name: String(columns.indexOf(column)), label: inert(titleOf(column), 22), range,
-        values: column.places.map((place) => (Number.isNaN(place) ? range[0] : place)),
+        values: rows.map((row) => (Number.isNaN(column.places[row]) ? range[0] : column.places[row])),
         constraintrange: ranges?.map((each) => [...each]), tickformat: ".4~g",
         // Plotly shows these as they are.
         ...(tickvals && { tickvals, ticktext: ticktext.map((text) => text.slice(0, 14)) }),
       };
     });
+    // Plotly itself greys out what fails on an axis.
+    const unseen = [...state.filters].filter(([column]) => !this.axes.includes(column));
+    const color = rows.map((row) => Number(passesAll(unseen, row)));
     const trace = {
       type: "parcoords", dimensions, labelfont: FONT, tickfont: { ...FONT, size: 10 },
       rangefont: { size: 1, color: "rgba(0,0,0,0)" },
-      line: { color: Array.from(state.passes), cmin: 0, cmax: 1, colorscale: [[0, GREY], [1, "#6aaed6"]] },
+      line: { color, cmin: 0, cmax: 1, colorscale: [[0, GREY], [1, "#6aaed6"]] },
       unselected: { line: { color: GREY, opacity: 0.5 } },
     };
     await Plotly.react(this.plot, [trace], { font: FONT, margin: this.margin }, { responsive: true, displayModeBar: false });
@@ -61,10 +83,11 @@ const parallel = {
   read() {
     const { dimensions } = this.plot.data[0];
     this.axes = dimensions.map(({ name }) => columns[name]);
-    filter(dimensions.map(({ name, constraintrange: ranges }) => {
+    const changes = dimensions.map(({ name, constraintrange: ranges }) => {
       const nested = ranges?.length && !Array.isArray(ranges[0]) ? [ranges] : ranges;
       return [columns[name], nested?.length ? nested.map((each) => [...each]) : null];
-    }));
+    });
+    filter(changes, this);
   },
 
   overlay() {
