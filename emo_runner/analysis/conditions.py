@@ -21,14 +21,17 @@ def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
     """0 for a design that passes. A test counts by the spread of its values, not their unit."""
     sheet, total = _sheet(designs), np.zeros(len(designs))
     with np.errstate(all="ignore"):
-        scope = sheet.scope(designs.x) | {"values": designs.values.T}
+        scope = sheet.scope(np.nan_to_num(designs.x)) | {"values": designs.values.T}
         for text in tests:
             node = parse(text)
             if not sheet.formulas.is_test(node):
                 raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
             both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
             for part in node.values if both and isinstance(node, ast.BoolOp) else [node]:
-                value, violation = Constraint(ast.unparse(part), sheet).measure(scope)
+                test = Constraint(ast.unparse(part), sheet)
+                value, violation = test.measure(scope)
+                if test.sources - {*designs.about.objectives}:  # imported runs have no variables
+                    total[np.isnan(designs.x).any(axis=1)] = np.inf
                 known = np.extract(np.isfinite(value), value)
                 total += violation / ((len(known) and np.ptp(known)) or 1)
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)

@@ -13,8 +13,9 @@ from emo_ext.types import Floats
 from emo_runner.solvers.geometry import blended, first_front
 from emo_runner.solvers.search import Search
 
-# Shares of the budget: between two looks at the front, and after which the scale stays.
-_LOOK_EVERY, _LAST_LOOK = 0.02, 0.75
+# The evaluations grow by this factor between two looks at the front. The budget has no say, so that
+# a larger one continues the same run.
+_LOOK_EVERY = 1.1
 # The front has moved if a range changed by this factor, or its best value by this share of it.
 _FACTOR, _SHIFT = 1.3, 0.1
 # So that a point that gains a trifle in one objective at a huge loss in another sets no range.
@@ -26,7 +27,7 @@ class _Scale:
     """Its own values are in the objectives' units."""
 
     def __init__(self, search: Search, population: Population) -> None:
-        self._search, self._looked = search, 0.0
+        self._search, self._looked = search, search.evaluator.used
         f = population.f
         self.origin: Floats = np.zeros(f.shape[1])
         self.range: Floats = np.ones(f.shape[1])
@@ -39,10 +40,10 @@ class _Scale:
         return self._search.evaluator.rescale(self.origin, 1 / self.range, population)
 
     def has_moved(self, population: Population) -> bool:
-        progress = self._search.progress
-        if not self._looked + _LOOK_EVERY <= progress <= _LAST_LOOK or not self._search.first:
+        used = self._search.evaluator.used
+        if used < _LOOK_EVERY * self._looked or not self._search.first:
             return False
-        self._looked = progress
+        self._looked = used
         f = population.f[population.violation == 0]
         if not len(f):
             return False

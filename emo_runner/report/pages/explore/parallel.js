@@ -6,7 +6,7 @@ const parallel = {
   // Plotly draws no more than 60.
   MOST_AXES: 60, FIRST_AXES: 12, AXIS_WIDTH: 95,
   // More would only make a solid band, and take seconds without a graphics card.
-  MOST_LINES: 2000,
+  MOST_LINES: 1000,
 
   async start() {
     const variables = columns.filter((column) => column.kind === "variable");
