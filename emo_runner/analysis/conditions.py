@@ -28,7 +28,7 @@ def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
                 raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
             both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
             for part in node.values if both and isinstance(node, ast.BoolOp) else [node]:
-                test = Constraint(ast.unparse(part), sheet)
+                test = Constraint(ast.unparse(part), sheet, forgiving=True)
                 value, violation = test.measure(scope)
                 if test.sources - {*designs.about.objectives}:  # imported runs have no variables
                     total[np.isnan(designs.x).any(axis=1)] = np.inf

@@ -12,9 +12,11 @@ from emo_ext.types import Floats
 from emo_runner.analysis.conditions import shortfalls
 from emo_runner.analysis.designs import Designs
 from emo_runner.analysis.export import Selection
+from emo_runner.analysis.history import is_recorded, recorded_designs
 from emo_runner.config.load import find_label
 from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
 from emo_runner.errors import InputError, inside, shown
+from emo_runner.store.manifest import StoredProblem
 
 # In scaled objectives: how far a front must bulge to have a knee.
 _BULGE = 0.05
@@ -40,6 +42,8 @@ class Wishes(Settings):
     )
     near: Annotated[dict[Text, Number], BeforeValidator(_pairs)] = Field({})
     where: Annotated[list[str], one_or_more] = Field([])
+    # Choose among all recorded evaluations, and not only the runs' results.
+    history: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class ShortList:
 
 
 def short_list(found: Designs, wishes: Wishes) -> ShortList:
-    """`found` holds each run's best designs, and at least one."""
+    """`found` holds at least one design."""
     weights, near = _by_column(found, wishes)
     with inside("where"):
         lacks = shortfalls(found, wishes.where)
@@ -158,9 +162,17 @@ def _ordinal(rank: int) -> str:
     return f"{rank}{ending} " * (rank > 1)
 
 
+def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Designs:
+    return recorded_designs(selection, problem) if history else selection.designs(problem, False)
+
+
 def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
     """For each of its problems that has a finished run."""
-    found = [each for problem in selection.problems if (each := selection.designs(problem, False))]
+    found = [
+        each
+        for problem in selection.problems
+        if (each := candidates(selection, problem, wishes.history))
+    ]
     if not found:
         message = "has no finished run to choose from; see runs.csv, or use `emo run`"
         raise InputError(message, file=str(selection.folder.path))
@@ -168,6 +180,10 @@ def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
     for designs in found:
         try:
             lists.append(short_list(designs, wishes))
+            if is_recorded(designs.problem) and not wishes.history:
+                lists[-1].notes.append(
+                    "--history chooses among all recorded evaluations, which may hold better ones"
+                )
         except InputError as error:
             error.message += f" (for {designs.problem.label}; --problem chooses one)" * (
                 len(found) > 1

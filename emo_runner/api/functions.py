@@ -19,7 +19,7 @@ from emo_runner.api.facades import Problem, inside_of
 from emo_runner.api.memory import occasion_for
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
-from emo_runner.config.initial import with_initial
+from emo_runner.config.initial.reading import with_initial
 from emo_runner.config.keys import model_key
 from emo_runner.config.load import load_experiment, origin_of
 from emo_runner.config.schema import (
@@ -147,8 +147,8 @@ def pick(
 ) -> list[dict[str, Any]]:
     """The short list of `emo pick`: the columns of `emo export`, and `why`.
 
-    `wishes` are `count`, `where`, and `weights` and `near` as dicts. If nothing passes, the list is
-    empty and a warning gives the nearest miss.
+    `wishes` are `count`, `where`, `history`, and `weights` and `near` as dicts. If nothing passes,
+    the list is empty and a warning gives the nearest miss.
     """
     selection = Selection.of(
         Folder.open(Path(folder)), [problem] if problem else (), (), (), warnings.warn

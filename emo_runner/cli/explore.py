@@ -17,16 +17,21 @@ def explore(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="[default: explore.html in the folder]")
     ] = None,
+    history: Annotated[
+        bool, typer.Option("--history", help="Choose among all recorded evaluations.")
+    ] = False,
 ) -> None:
     """Write a page for browsing the best designs, and print its path."""
     from emo_runner.analysis.export import Selection
+    from emo_runner.analysis.picking import candidates
     from emo_runner.report.pages.explore import explore_page
     from emo_runner.store.atomic import write_atomically
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), [problem] if problem else (), (), (), warn)
     designs = next(
-        filter(None, (selection.designs(each, True) for each in selection.problems)), None
+        filter(None, (candidates(selection, each, history).best() for each in selection.problems)),
+        None,
     )
     if designs is None:
         message = "has no finished run to show; see runs.csv, or use `emo run`"

@@ -14,10 +14,11 @@ def pick(
     folder: Annotated[Path, typer.Argument(help="A results folder.")],
     count: Annotated[int, typer.Option(metavar="N", help="How many designs.")] = 5,
     weights: Annotated[
-        str | None, typer.Option(metavar="cost=2,sag=1", help="Rank by how much each matters.")
+        list[str] | None,
+        typer.Option(metavar="cost=2,sag=1", help="Rank by how much each matters."),
     ] = None,
     near: Annotated[
-        str | None, typer.Option(metavar="cost=10,sag=3", help="Rank by distance from this.")
+        list[str] | None, typer.Option(metavar="cost=10,sag=3", help="Rank by distance from this.")
     ] = None,
     where: Annotated[
         list[str] | None,
@@ -27,6 +28,9 @@ def pick(
         list[str] | None, typer.Option(metavar="GLOB", help="Only these problems.")
     ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Write the columns of `emo export`.")] = False,
+    history: Annotated[
+        bool, typer.Option("--history", help="Choose among all recorded evaluations.")
+    ] = False,
 ) -> None:
     """Print a few of the best designs, and why each is there."""
     from emo_runner.analysis.export import Selection, exported
@@ -36,7 +40,9 @@ def pick(
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), problem or (), (), (), warn)
-    given = {"count": count, "weights": weights, "near": near, "where": where}
+    given: dict[str, object] = {"count": count, "where": where, "history": history}
+    for key, parts in (("weights", weights), ("near", near)):
+        given[key] = ",".join(parts) if parts else None
     try:
         lists = short_lists(
             selection, Wishes.check({k: v for k, v in given.items() if v is not None})

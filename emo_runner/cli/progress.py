@@ -82,7 +82,7 @@ class Display:
         problems = self._study.experiment.problems
         label = beats[0][0].cell.problem_label
         if label not in self._extremes:
-            return f"{text}, none feasible yet"
+            return f"{text}, no feasible result yet"
         about = problems[label].problem.description
         best = [
             f"{name} {high if name in about.maximize else low:.4g}"

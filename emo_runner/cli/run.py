@@ -125,7 +125,10 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
         files = study.folder.run_path("*", ".failed")
         say(f"failed runs are tried again next time; their reasons are in {files}")
     if lost:
-        warn(f"{lost} evaluations failed and were left out; runs.csv has the count per run")
+        recorded = any(run.cell.record for run in study.pending)
+        places = "runs.csv has the count per run"
+        places += ", and `emo export --history` the reasons" * recorded
+        warn(f"{lost} evaluations failed and were left out; {places}")
     return statuses["failed"]
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 from emo_runner.config.keys import digest, model_key, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
@@ -155,6 +156,8 @@ class Experiment:
     notices: list[str]
     # How the problems were understood.
     problem_notes: list[str]
+    # The results folders that initial designs came from.
+    earlier_folders: list[Path]
 
     def runs(self, part: int = 0, parts: int = 1) -> Iterator[Run]:
         """Seed by seed, so that a study stopped early still compares everything."""

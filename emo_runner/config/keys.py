@@ -103,6 +103,8 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
     content["variables"] = [
         (each.name, each.kind, each.count, each.choices) for each in model.variables
     ]
+    if settings.form == "formulas":  # these decide how comparisons round
+        content["steps"] = [bool(each.step or each.shares) for each in model.variables]
     if origin:
         own = PROBLEMS[spec.name].settings.check(spec.settings).changed()
         own = {key: value for key, value in own.items() if key not in ProblemSettings.model_fields}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from emo_runner.config.experiment import Cell, Experiment, Subject
-from emo_runner.config.initial import FolderReader, with_initial
+from emo_runner.config.initial.reading import FolderReader, folder_named, with_initial
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
 from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
@@ -91,6 +91,11 @@ def load_experiment(
                 f"{label}: {note}"
                 for label, each in problems.items()
                 for note in (*each.subject.problem.model.notes, *each.notes)
+            ],
+            earlier_folders=[
+                found
+                for each in problems.values()
+                if (found := folder_named(each.entry.initial, path.parent))
             ],
         )
 

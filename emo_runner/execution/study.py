@@ -87,6 +87,13 @@ class Study:
     ) -> "Study":
         """Find out what is left to do. Nothing is written."""
         folder = Folder.prepare(out or default_folder(experiment.name), experiment)
+        if folder.path.resolve() in {each.resolve() for each in experiment.earlier_folders}:
+            raise InputError(
+                f"{folder.path} is this study's own folder, so no run could be repeated or "
+                "resumed; give the study another `name` or --out. To go on with a record, only "
+                "raise `evaluations`",
+                "initial",
+            )
         study = cls(experiment, folder, Adoption.plan(folder.path, experiment.cells), warn, force)
         for label in dict.fromkeys(cell.problem_label for cell in study.adoption.presumed):
             warn(

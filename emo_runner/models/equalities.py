@@ -42,15 +42,10 @@ class Equalities:
         designs = self._coding.designs(self(self._samples))
         with np.errstate(all="ignore"):
             scope = self._sheet.scope(designs, self._sources)
-            misses = [
-                np.reshape(abs(gap.compute(scope)), (-1, len(designs))).max(axis=0)
-                for gap in self._gaps
-            ]
-            met = [
-                each.measure(scope)[1] == 0 for each in self._constraints if not each.needs_model
-            ]
-        # A constraint may also have inequalities, which the move does not see to.
-        if not (np.all(met, axis=0) | (np.max(misses, axis=0) <= 1e-9)).any():
+            excesses = [each.compute(scope) for one in self._constraints for each in one.equalities]
+        if not np.all(
+            [np.reshape(each <= 0, (-1, len(designs))).all(axis=0) for each in excesses], axis=0
+        ).any():
             texts = " and ".join(shown(each.text) for each in self._constraints)
             yield (
                 f"no design could be moved onto {texts}. Check that the bounds allow it; else "

@@ -118,6 +118,15 @@ def test_brushing_clicking_sorting_and_downloading(opened, cli):
     expect(page.locator("#picks .chosen")).to_have_text("2least cost")
 
 
+def test_a_log_axis_is_brushed_as_finely_as_any(opened):
+    page = opened(LINE)
+    box = page.locator("#parallel .y-axis .background").nth(3).bounding_box()
+    drag(page, box, (0.5, 0.4), (0.5, 0.45))
+    expect(page.locator("#filters button")).to_contain_text("rate")
+    low, high = page.evaluate("[...state.filters.values()][0][0]")
+    assert high - low == pytest.approx(0.2, abs=0.07)
+
+
 def test_users_text_stays_text(opened, cli):
     variables = {"x": [0, 1], TEXT: {"choice": [TEXT, '=1+1,"a"', "<i>i</i>"]}}
     page = opened(

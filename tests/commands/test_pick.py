@@ -113,3 +113,22 @@ def test_one_design_and_none(tmp_path, cli):
 )
 def test_a_faulty_wish_is_refused(kinked, cli, option, value, words):
     assert words in cli("pick", kinked, option, value, status=2).stderr
+
+
+def test_the_record_holds_designs_that_the_last_population_lost(tmp_path, cli):
+    problem = {
+        "label": "p",
+        "variables": GRID,
+        "minimize": {"a": "x", "b": "1 - x"},
+        "journal": True,
+    }
+    problem["constraints"] = "x < 0.9"
+    emo.run(
+        {"evaluations": 300, "population": 4, "problems": problem, "solvers": "nsga2"}, tmp_path
+    )
+    evaluated = {float(row["x"]) for row in rows_of(cli("export", ".", "--history").stdout)}
+    assert len(listed(tmp_path, count=99)) <= 4
+    assert {x for _, x in listed(tmp_path, count=99, history=True)} == {
+        x for x in evaluated if x < 0.9
+    }
+    assert "--history chooses" in cli("pick", ".").stdout

@@ -90,7 +90,7 @@ def test_designs_with_all_their_values_are_not_paid_for(write):
         "4,0.001,0.3,steel,1,0.3,0.7,-9,-90,,8",
     ]
     seen, known = [], write("k.csv", "\n".join([f"{HEADER},f1,f2,hot,stress", *rows]))
-    with pytest.warns(UserWarning, match="1 initial designs lack one of f1, f2, stress, hot"):
+    with pytest.warns(UserWarning, match="1 initial designs lack hot,"):
         result = solved(known, seen, constraints=["hot"], outputs=["stress"])
     assert (seen[0], len(seen), result.model_calls, result.evaluations) == (4, 2, 2, 4)
     assert (result.f.tolist(), result.outputs.tolist()) == ([[-5, -50]], [[8]])
@@ -129,3 +129,10 @@ def test_other_designs_are_another_run_and_too_many_are_refused(cli, write):
         assert words in cli("run", "s.yaml").stderr
     write("k.csv", "x1,x2\n" + "".join(f"0,{i / 20}\n" for i in range(13)))
     assert "cannot pay for the 13 initial designs" in cli("run", "s.yaml", status=2).stderr
+
+
+def test_a_study_cannot_start_from_its_own_folder(cli, write):
+    cli("run", write("s.yaml", study("zdt1")))
+    write("s.yaml", study({"name": "zdt1", "initial": "results/s"}))
+    assert "own folder" in cli("run", "s.yaml", status=2).stderr
+    assert "1 ok" in cli("run", "s.yaml", "--out", "other").stderr

@@ -264,6 +264,26 @@ def test_an_equality_that_cannot_work_is_named_with_its_cure(cli, write, keys, w
     assert words in " ".join(cli("run", "s.yaml").stderr.split())
 
 
+@pytest.mark.parametrize(
+    ("x", "constraint", "expected"),
+    [
+        ({"real": [0, 1], "step": 0.1}, "x + 0.2 <= 0.3", [0, 0.1]),
+        ({"real": [0, 1], "step": 0.1}, "x + 0.7 < 0.8", [0]),
+        ({"real": [0, 9e-12], "step": 1e-12}, "x + 2e-12 == 5e-12", [3e-12]),
+        ({"real": [1e-7, 1e-4], "log": True}, "x * 1e-9 == 2.5e-14", [2.5e-5]),
+        ({"real": [1e-7, 1e-4], "log": True}, "x * 1e-9 == 2.5e-11", []),
+        ({"real": [1, 4]}, "sin(x) == 0", [math.pi]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_comparisons_forgive_rounding_and_no_more(x, constraint, expected):
+    keys = own(variables={"x": x}, minimize={"f1": "x", "f2": "-x"}, constraints=constraint)
+    found = emo.solve(emo.problem(**keys), "nsga2", evaluations=500).x.ravel().tolist()
+    assert sorted({float(f"{each:.9g}") for each in found}) == pytest.approx(
+        expected, rel=1e-8, abs=0
+    )
+
+
 def test_unequal_scales_are_named_and_normalize_spans_the_front(cli, write, tmp_path):
     beam = own(
         variables={"x": [0, 1], "b": [0, 1]},

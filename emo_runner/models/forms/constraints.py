@@ -14,15 +14,16 @@ from emo_runner.models.forms.formula_compiler import parse, reduced, truth
 from emo_runner.models.forms.terms import Scope, Term, apply, number
 from emo_runner.models.forms.worksheet import Worksheet
 
-# An equality holds within this; one of reals, also within the second share of its terms' size.
-_TOLERANCE, _ROUNDING = 1e-9, 1e-11
+# An equality holds within this, and within this share of the size of its terms.
+_TOLERANCE = 1e-9
+# As shares of that size: what moving a design may leave, and what the arithmetic may.
+_MOVING, _ROUNDING = 1e-11, 2e-15
 # By how much a comparison fails. A strict one also fails at equality.
 _EXCESS: dict[type, Callable[..., Any]] = {
     ast.LtE: lambda a, b: a - b,
     ast.GtE: lambda a, b: b - a,
     ast.Lt: lambda a, b: a - b + 1e-12 * (a == b),
     ast.Gt: lambda a, b: b - a + 1e-12 * (a == b),
-    ast.Eq: lambda a, b: abs(a - b) - _TOLERANCE,
     ast.NotEq: truth(np.equal),
 }
 
@@ -40,10 +41,15 @@ class Constraint:
 
     text: str
     sheet: Worksheet
-    # The differences between the sides of the equalities that designs can be moved onto.
+    # Is 0.1 + 0.2 to equal 0.3 everywhere, and not only where a variable has steps?
+    forgiving: bool = False
+    # Of the equalities that designs can be moved onto: the sides' differences, and by how much
+    # those exceed the tolerance.
     gaps: list[Term] = field(default_factory=list)
+    equalities: list[Term] = field(default_factory=list)
     # Does it need an equality of numbers for which that cannot be done?
     rigid: bool = False
+    equates: bool = False
 
     def __post_init__(self) -> None:
         self.sheet.formulas.used.clear()
@@ -73,9 +79,7 @@ class Constraint:
         if isinstance(node, ast.Compare):
             sides = [node.left, *node.comparators]
             parts = [
-                self._equality(a, b, sides[i : i + 2])
-                if kind is ast.Eq and required
-                else apply(_EXCESS[kind], a, b)
+                self._excess(kind, a, b, sides[i : i + 2], required)
                 for i, (kind, a, b) in enumerate(formulas.pairs(node))
             ]
         elif formulas.is_test(node):
@@ -89,29 +93,37 @@ class Constraint:
             _joined(np.add, [reduced("sum", _positive(part)) for part in parts]),
         )
 
-    def _equality(self, a: Term, b: Term, sides: Sequence[ast.expr]) -> Term:
+    def _excess(
+        self, kind: type, a: Term, b: Term, sides: Sequence[ast.expr], required: bool
+    ) -> Term:
         if any(isinstance(each, ast.Constant) and isinstance(each.value, str) for each in sides):
-            return apply(_EXCESS[ast.Eq], a, b)
+            return apply(_EXCESS.get(kind, lambda a, b: abs(a - b) - _TOLERANCE), a, b)
         formulas = self.sheet.formulas
         earlier, formulas.used = formulas.used, set()
         addends = [formulas.term(each) for side in sides for each in _addends(side)]
-        sources = self.sheet.sources(formulas.used)
-        formulas.used = earlier
-        movable = any(each.continuous and each.name in sources for each in self.sheet.variables)
-        if not movable or any(source.startswith("model ") for source in sources):
-            self.rigid = True
-            return apply(_EXCESS[ast.Eq], a, b)
-        gap = apply(np.subtract, a, b)
+        sources, formulas.used = self.sheet.sources(formulas.used), earlier
+        variables = [each for each in self.sheet.variables if each.name in sources]
         size = apply(lambda *values: sum(map(abs, values)), *addends)
-        self.gaps.append(gap)
+        if kind is not ast.Eq:
+            if self.forgiving or any(each.step or each.shares for each in variables):
+                a = apply(_snapped, a, b, size)
+            return apply(_EXCESS[kind], a, b)
+        gap, self.equates = apply(np.subtract, a, b), True
+        late = any(source.startswith("model ") for source in sources)
+        movable = required and not late and any(each.continuous for each in variables)
+        self.rigid |= required and not movable
+        # One term that is to be 0 has no size to go by.
+        sized, share = len(addends) > 1, _MOVING if movable else _ROUNDING
 
-        def excess(scope: Scope) -> Any:
-            apart = abs(gap.compute(scope))
-            if (apart <= _TOLERANCE).all():
-                return apart - _TOLERANCE
-            return apart - np.maximum(_TOLERANCE, _ROUNDING * size.compute(scope))
+        def excess(gap: Any, size: Any) -> Any:
+            allowed = _TOLERANCE * np.minimum(size, 1) if sized else _TOLERANCE
+            return abs(gap) - np.maximum(allowed, share * size * sized)
 
-        return Term(excess, gap.items)
+        term = apply(excess, gap, size)
+        if movable:
+            self.gaps.append(gap)
+            self.equalities.append(term)
+        return term
 
 
 def fill(constraints: Sequence[Constraint], scope: Scope, values: Floats, total: Floats) -> None:
@@ -119,6 +131,10 @@ def fill(constraints: Sequence[Constraint], scope: Scope, values: Floats, total:
     for row, each in enumerate(constraints):
         values[row], violation = each.measure(scope)
         total += violation
+
+
+def _snapped(a: Any, b: Any, size: Any) -> Any:
+    return np.where((abs(a - b) <= _ROUNDING * size) & np.isfinite(size), b, a)
 
 
 def _positive(term: Term) -> Term:
@@ -132,5 +148,5 @@ def _joined(join: Callable[[Any, Any], Any], terms: Sequence[Term]) -> Term:
 def _addends(node: ast.expr) -> Iterator[ast.expr]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
         yield from (*_addends(node.left), *_addends(node.right))
-    else:
+    elif not (isinstance(node, ast.Constant) and node.value == 0):
         yield node

@@ -90,13 +90,6 @@ class Entries:
         """So many columns of the designs and the values, side by side."""
         return self.words.view(float)[self.starts[:, None] + 2 + first + np.arange(count)]
 
-    def row(self, row: int) -> Floats:
-        """The design and the values."""
-        start = self.starts[row] + 2
-        return self.words[start : start + len(self.header.variables) + self.header.width].view(
-            float
-        )
-
     def reason(self, row: int) -> str:
         return _entry(self.header, self.words[self.starts[row] :]).reason
 

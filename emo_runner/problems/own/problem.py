@@ -154,7 +154,7 @@ def build(settings: OwnSettings) -> OwnModel:
         declared=settings,
         recipe=recipe,
         variables=variables,
-        reading=", ".join(readings + ["moved onto equalities"] * bool(equalities)),
+        reading=", ".join(readings + ["equalities"] * any(each.equates for each in formulas)),
     )
 
 

@@ -57,9 +57,11 @@ const parallel = {
     byId("lines").style.minWidth = `${this.axes.length * this.AXIS_WIDTH}px`;
     const dimensions = this.axes.map((column) => {
       const range = this.rangeOf(column), ranges = state.filters.get(column);
-      const { tickvals, ticktext } = ticksOf(column);
+      // With ticks of its own, a brush snaps to them.
+      const { tickvals, ticktext } = column.log ? {} : ticksOf(column);
       return {
-        name: String(columns.indexOf(column)), label: inert(titleOf(column), 22), range,
+        name: String(columns.indexOf(column)), range,
+        label: inert(titleOf(column), 22) + (column.log ? " (log10)" : ""),
         values: rows.map((row) => (Number.isNaN(column.places[row]) ? range[0] : column.places[row])),
         constraintrange: ranges?.map((each) => [...each]), tickformat: ".4~g",
         // Plotly shows these as they are.

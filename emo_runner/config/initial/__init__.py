@@ -1,0 +1,1 @@
+"""`initial:`, the designs that a problem starts from."""

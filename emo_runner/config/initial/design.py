@@ -1,0 +1,84 @@
+"""From one row's cells to a design that the problem allows."""
+
+import math
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.config.initial.rows import Cells
+from emo_runner.core.coding import Coding
+from emo_runner.core.problem import Problem
+from emo_runner.core.variables import Variable, spans
+from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.problems.own.problem import OwnModel
+
+_TRUTHS = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
+# Of a step, or of the sum of shares.
+_NEAR = 1e-6
+
+
+def design_of(row: Cells, problem: Problem) -> Floats:
+    model, design = problem.model, []
+    space, choices = model.design_space, problem.description.choices
+    for name, low, high in zip(space.names, space.lower, space.upper, strict=True):
+        key = next(filter(row.cells.__contains__, [f"{name.lower()} (variable)", name.lower()]), "")
+        text = str(row.cells.get(key, "")).strip()
+        if not text:
+            raise row.error(f"{name} has no value; give one")
+        if name in choices:
+            value = _choice(row, key, choices[name])
+        elif (low, high) == (0, 1) and text.lower() in _TRUTHS:
+            value = _TRUTHS[text.lower()]
+        else:
+            value = row.number(key)
+        if not low <= value <= high:
+            raise row.error(
+                f"{name} is {text}, outside its bounds {low:.15g} to {high:.15g}; mend the design "
+                "or widen them"
+            )
+        design.append(value)
+    x = np.array(design)
+    for variable, span in spans(model.variables) if isinstance(model, OwnModel) else ():
+        if fault := _off_its_values(variable, x[span]):
+            raise row.error(f"{variable.name} {fault}")
+    try:
+        space.check(x[None])
+    except InputError as error:
+        raise row.error(error.message) from None
+    return x
+
+
+def _choice(row: Cells, key: str, labels: list[str]) -> float:
+    text = str(row.cells[key]).strip()
+    for same in (str.__eq__, lambda a, b: a.casefold() == b.casefold()):
+        if len(found := [i for i, label in enumerate(labels) if same(label, text)]) == 1:
+            return found[0]
+    try:  # a spreadsheet writes 1.10 as 1.1
+        number = row.number(key)
+        found = [i for i, label in enumerate(labels) if _as_number(label) == number]
+    except InputError:
+        found = []
+    if len(found) != 1:
+        raise row.error(f"{key} cannot be {shown(text)}; {suggestion(text, labels)}")
+    return found[0]
+
+
+def _as_number(label: str) -> float:
+    try:
+        return float(label)
+    except ValueError:
+        return math.nan
+
+
+def _off_its_values(variable: Variable, values: Floats) -> str:
+    if variable.shares and abs(values.sum() - 1) > _NEAR:
+        return f"adds up to {values.sum():.9g}; make its shares add up to 1"
+    if variable.step:
+        coding = Coding([variable])
+        nearest = coding.designs(coding.coordinates(values[None]))[0]
+        if (off := abs(nearest - values) > _NEAR * variable.step).any():
+            return (
+                f"is {values[off][0]:.15g}, which is on no step of {variable.step:g}; the nearest "
+                f"is {nearest[off][0]:.15g}"
+            )
+    return ""

@@ -1,0 +1,104 @@
+"""The rows of a CSV file or a list, as cells by name."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emo_runner.core.problem import Problem
+from emo_runner.core.settings import Number, Settings
+from emo_runner.errors import InputError, inside, suggestion
+from emo_runner.files.source import Source
+from emo_runner.files.table import Row, Table, read_table
+from emo_runner.problems.own.problem import OwnModel
+
+_EXPORTED = ("problem", "solver", "seed", "violation", "evaluation", "error", "why")
+
+
+class _Cell(Settings):
+    number: Number
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One row, by the columns' names in lower case."""
+
+    cells: Mapping[str, Any]
+    number: Callable[[str], float]
+    error: Callable[[str], InputError]
+
+
+def value_names(problem: Problem) -> list[str]:
+    model = problem.model
+    return model.recipe.outputs.names if isinstance(model, OwnModel) else problem.objectives
+
+
+def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells]:
+    variables = [name.lower() for name in problem.variables]
+    table = read_table(source, variables, {f"{name} (variable)": name for name in variables})
+    known = {*variables, *map(str.lower, value_names(problem)), *_EXPORTED}
+    if unused := [name for name in table.columns if name.partition(" (")[0] not in known]:
+        notes.append(f"{source.name}: these columns are ignored: {', '.join(unused)}")
+    problems = {row["problem"] for row in table.rows} if "problem" not in variables else set()
+    if len(problems) > 1 and problem.label not in problems:
+        message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
+        raise source.error(0, message)
+    for row in table.rows:
+        if len(problems) < 2 or row["problem"] == problem.label:
+            yield _row(table, row)
+
+
+def _row(table: Table, row: Row) -> Cells:
+    return Cells(
+        row.cells,
+        lambda name: table.number(row, name),
+        lambda message: table.source.error(row.line, message),
+    )
+
+
+def listed(value: Any, problem: Problem) -> Iterator[Cells]:
+    value = value.to_dict("records") if hasattr(value, "to_dict") else value
+    entries = [value] if isinstance(value, Mapping) else value
+    if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
+        raise InputError("must be a CSV file, a results folder or a list of designs")
+    known = {name.lower() for name in (*problem.variables, *value_names(problem), *_EXPORTED)}
+    for index, entry in enumerate(entries):
+        with inside(index):
+            cells = dict(_flattened(entry, problem))
+            for name in (name for name in cells if name.partition(" (")[0] not in known):
+                raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
+        yield _entry(cells, index)
+
+
+def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
+    names = problem.variables
+    if not isinstance(entry, Mapping):
+        if not isinstance(entry, list | tuple | np.ndarray) or len(entry) != len(names):
+            raise InputError(f"must be `name: value` pairs, or a list of {len(names)} values")
+        choices = problem.description.choices if isinstance(entry, np.ndarray) else {}
+        entry = {  # a row of a result's x holds the numbers of its choices
+            name: dict(enumerate(choices[name])).get(each, each) if name in choices else each
+            for name, each in zip(names, entry, strict=True)
+        }
+    for key, each in entry.items():
+        name = str(key).strip().lower()
+        if not isinstance(each, list | tuple | np.ndarray):
+            yield name, each
+        elif name == "x" and "x1" in names:
+            yield from ((f"x{i}", item) for i, item in enumerate(each, 1))
+        else:
+            yield from ((f"{name}[{i}]", item) for i, item in enumerate(each))
+
+
+def _entry(cells: dict[str, Any], index: int) -> Cells:
+    def error(message: str) -> InputError:
+        return InputError(f"in design {index + 1}, {message}", index)
+
+    def number(name: str) -> float:
+        try:
+            return _Cell.check({"number": cells[name]}).number
+        except InputError as failure:
+            raise error(f"{name} {failure.message}") from None
+
+    return Cells(cells, number, error)
