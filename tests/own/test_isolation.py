@@ -108,7 +108,7 @@ def test_a_plug_ins_parameters_may_have_its_own_types(cli, write):
 @pytest.mark.parametrize("form", ["python", "command", "data"])
 def test_an_edit_during_a_study_stores_nothing_under_the_old_key(cli, write, tmp_path, form):
     # The edit falls within the second run, and is read at once.
-    inside = "SCALE = int(open('c.py').read()[-1]); open('calls', 'a').write('.'); pause()"
+    inside = "SCALE = int(open('c.py').read()[-1]); open('calls', 'a').write('.'); pause(); time.sleep(0.02)"
     pause = "import c, os, time\ndef pause():\n    while os.path.getsize('calls') == 18 and not os.path.exists('go'): time.sleep(0.01)"
     write("model.py", model(pause.replace("c, ", "") if form == "data" else pause, inside=inside))
     write("sim.py", program(pause, inside=inside))
