@@ -89,9 +89,11 @@ class Evaluations:
     def _take(self, request: Request, block: Block) -> bool:
         """Keep the books. Is it an answer?"""
         if self.record:
-            if time.monotonic() - self._checked > _SECONDS_UNVOUCHED:
+            if due := time.monotonic() - self._checked > _SECONDS_UNVOUCHED:
                 self._check()
             self.record.append(request, block)
+            if due:
+                self.record.vouch()
         if not block.flags & Flag.UNPAID:
             self._paid += len(block.rows)
         # The record has only a short form of each reason.
