@@ -358,7 +358,8 @@ def test_format_2_still_opens_and_continues(cli, tmp_path):
         assert cli("export", "out", *options).stdout == (tmp_path / name).read_text()
     assert "1 runs to do, 1 already" in cli("run", "study.yaml", "--out", "out").stderr
     assert not (tmp_path / "calls").exists() or len((tmp_path / "calls").read_text()) < 12
-    cli("run", "study.yaml", "--out", "afresh")
+    # In parallel, which run pays for a design that both need is a race.
+    cli("run", "study.yaml", "--out", "afresh", "--jobs", "1")
     assert paid(tmp_path / "out") == paid(tmp_path / "afresh")
 
 
