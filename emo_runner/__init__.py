@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from emo_ext.population import Population
     from emo_runner.api.extending import register_problem, register_solver
     from emo_runner.api.facades import Problem, Search
-    from emo_runner.api.functions import compare, load, pick, problem, rank, run, solve
+    from emo_runner.api.functions import compare, load, pick, problem, run, solve
+    from emo_runner.api.ranking import rank
     from emo_runner.api.results import Record, Result
     from emo_runner.api.tables import Tables
 
@@ -41,7 +42,9 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `emo --help` does not wait for NumPy.
     for module in (
-        ("facades", "results", "tables", "extending", "functions") if name in __all__ else ()
+        ("facades", "results", "tables", "ranking", "extending", "functions")
+        if name in __all__
+        else ()
     ):
         if found := getattr(importlib.import_module(f"{__name__}.api.{module}"), name, None):
             globals()[name] = found

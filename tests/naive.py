@@ -59,3 +59,17 @@ def pbi(f, weight, ideal, theta=5):
     unit = weight / np.linalg.norm(weight)
     along = (f - ideal) @ unit
     return abs(along) + theta * np.linalg.norm(f - ideal - along * unit)
+
+
+def dominance_within(f, amounts, shares):
+    """Entry i, j: is i nowhere worse than j, and somewhere better by more than its margin?"""
+    gaps = f - f[:, None]
+    return (gaps >= 0).all(axis=2) & (gaps > (amounts + shares * abs(f))[:, None]).any(axis=2)
+
+
+def kept_within(f, levels, amounts, shares):
+    rows = np.arange(len(f))
+    for level in levels:
+        beaten = dominance_within(f[np.ix_(rows, level)], amounts[level], shares[level])
+        rows = rows[~beaten.any(axis=0)]
+    return rows

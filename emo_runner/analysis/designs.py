@@ -21,16 +21,22 @@ class Designs:
     values: Floats
 
     @classmethod
-    def of(cls, problem: StoredProblem, records: Iterable[Record]) -> "Designs":
-        """Each run's best, or its least violating one if none is feasible."""
+    def of(
+        cls, problem: StoredProblem, records: Iterable[Record], to_pool: bool = False
+    ) -> "Designs":
+        """Each run's best, or its least violating one if none is feasible.
+
+        `within` counts from designs that need not be among the best, so a pool takes those too.
+        """
         about, runs = problem.description, []
         m, d = len(about.objectives), len(about.variables)
         tables = [np.empty((0, m + d + len(about.outputs) + 1))]
+        whole = to_pool and about.priority().slack
         for record in records:
             population = record.population
-            rows = (
-                record.best if len(record.best) else population.violation.argsort(kind="stable")[:1]
-            )
+            rows = np.flatnonzero(population.violation == 0) if whole else record.best
+            if not len(rows):
+                rows = population.violation.argsort(kind="stable")[:1]
             table = np.full((len(rows), tables[0].shape[1]), np.nan)
             table[:, :m], table[:, -1] = population.f[rows], population.violation[rows]
             if population.x.shape[1]:  # an imported run has no variables

@@ -8,6 +8,7 @@ import numpy as np
 
 from emo_runner.analysis.designs import Columns, Designs, brief
 from emo_runner.core.problem import Plan, Problem
+from emo_runner.core.result import Record
 from emo_runner.errors import InputError
 from emo_runner.execution.study import matching
 from emo_runner.files.source import Source
@@ -52,13 +53,18 @@ class Selection:
     def includes(self, cell: StoredCell, seed: int) -> bool:
         return cell.solver in self.solvers and seed in self.seeds
 
-    def designs(self, problem: StoredProblem, best: bool) -> Designs:
-        records = self.folder.records(
+    def records(self, problem: StoredProblem) -> Iterator[Record]:
+        return self.folder.records(
             lambda cell, seed: cell.problem == problem.label and self.includes(cell, seed),
             self.warn,
         )
-        found = Designs.of(problem, records)
-        return found.best() if best else found
+
+    def pool(self, problem: StoredProblem) -> Designs:
+        """What the best of all runs are chosen from."""
+        return Designs.of(problem, self.records(problem), to_pool=True)
+
+    def designs(self, problem: StoredProblem, best: bool) -> Designs:
+        return self.pool(problem).best() if best else Designs.of(problem, self.records(problem))
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
@@ -95,7 +101,7 @@ def best_designs(path: Path, problem: Problem, model_key: str) -> tuple[Source, 
             f"{path} has {found} with these variables; export one with `emo export --problem`, "
             "and name that file"
         )
-    designs = selection.designs(chosen[0], best=False)
+    designs = selection.pool(chosen[0])
     designs = designs[np.flatnonzero(~np.isnan(designs.x).any(axis=1))].best()
     if not designs:
         raise InputError(f"{path} has no finished run of {chosen[0].label} with its variables")

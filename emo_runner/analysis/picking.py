@@ -163,7 +163,7 @@ def _ordinal(rank: int) -> str:
 
 
 def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Designs:
-    return recorded_designs(selection, problem) if history else selection.designs(problem, False)
+    return recorded_designs(selection, problem) if history else selection.pool(problem)
 
 
 def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:

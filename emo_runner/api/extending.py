@@ -73,7 +73,7 @@ def register_problem(name: str) -> Callable[[Function], Function]:
         def declare(given: Settings, pinned: dict[str, Any]) -> OwnSettings:
             with provider.scope, fixed_chance():
                 keys = lower_keys(function(**{key: getattr(given, key) for key in names}))
-            if misplaced := {"tolerance", "front", "stop_at_front"} & set(keys):
+            if misplaced := {"tolerance", "within", "front", "stop_at_front"} & set(keys):
                 raise InputError(
                     f"{name} cannot set this; give it in the experiment file", min(misplaced)
                 )

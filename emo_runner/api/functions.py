@@ -1,17 +1,12 @@
 """The public functions."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from emo_ext.selection.ranking import Ranker
-from emo_ext.types import Indices
 from emo_runner.analysis.designs import Columns
 from emo_runner.analysis.export import Selection, best_designs
 from emo_runner.analysis.picking import Wishes, short_lists
@@ -31,8 +26,6 @@ from emo_runner.config.schema import (
     StatsSettings,
 )
 from emo_runner.core.limits import MAX_EVALUATIONS
-from emo_runner.core.priority import Priority, make_priority
-from emo_runner.core.problem import as_floats
 from emo_runner.core.settings import Seconds, Settings, Text
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
@@ -194,37 +187,3 @@ def compare(folder: str | PathLike[str], **stats: Any) -> Tables:
 
 def _plain(cell: Any) -> Any:
     return float(cell) if isinstance(cell, float) else cell
-
-
-def rank(
-    f: ArrayLike,
-    *,
-    levels: Sequence[Sequence[int]] | None = None,
-    chains: Sequence[Sequence[int]] | None = None,
-) -> Indices:
-    """The front of each row of minimised objectives, from 0. Priorities list column numbers."""
-    values = as_floats(f, "f")
-    if values.ndim == 2 and values.shape[1]:
-        priority, ranker = _ranking(values.shape[1], _named(levels), _named(chains))
-        with suppress(ValueError):  # the kernel checks for NaN and infinity as it reads
-            return ranker.fronts(values if priority.kind == "none" else priority.view(values))
-    raise InputError("f must be finite, with a row per point and a column per objective")
-
-
-_Named = tuple[tuple[str, ...], ...] | None
-
-
-@lru_cache(maxsize=4)
-def _ranking(columns: int, levels: _Named, chains: _Named) -> tuple[Priority, Ranker]:
-    """Kept, since setting up costs more than sorting a small population."""
-    priority = make_priority(list(map(str, range(columns))), levels=levels, chains=chains)
-    return priority, priority.ranker()
-
-
-def _named(groups: Sequence[Sequence[int]] | None) -> _Named:
-    try:
-        return None if groups is None else tuple(tuple(map(str, group)) for group in groups)
-    except TypeError:
-        raise InputError(
-            "priorities must be lists of column numbers, as in [[0, 1], [2]]"
-        ) from None

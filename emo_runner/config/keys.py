@@ -65,13 +65,15 @@ def problem_key(
 ) -> str:
     """A size counts the same whether it is given or left to its default."""
     model, priority = problem.model, problem.priority
-    resolved = {"levels", "chains", "tolerance", "workers", "journal"}
+    resolved = {"levels", "chains", "tolerance", "within", "workers", "journal"}
+    resolved -= PROBLEMS[spec.name].hidden_keys
     resolved |= set() if problem.watched else {"front"}
     content: dict[str, Any] = {
         "name": spec.name,
         "variables": len(problem.lower),
         "priority": [priority.kind, priority.groups, priority.signs, priority.steps],
     }
+    content |= {"within": priority.slack} if priority.slack else {}
     settings = spec.settings
     if not isinstance(model, OwnModel):
         resolved |= {"objectives", "variables"}
@@ -107,7 +109,8 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
         content["steps"] = [bool(each.step or each.shares) for each in model.variables]
     if origin:
         own = PROBLEMS[spec.name].settings.check(spec.settings).changed()
-        own = {key: value for key, value in own.items() if key not in ProblemSettings.model_fields}
+        common = ProblemSettings.model_fields.keys() - PROBLEMS[spec.name].hidden_keys
+        own = {key: value for key, value in own.items() if key not in common}
         content |= {"code": [origin, spec.name, own, spec.pinned]}
     else:
         content |= {"code": [settings.form, settings.target]}

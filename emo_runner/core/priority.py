@@ -1,18 +1,24 @@
 """How a problem's objectives compare: as equals, or by priorities."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from emo_ext.selection.chains import ChainRanker
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
+from emo_runner.core.within import Margin, amount_and_share
 from emo_runner.errors import InputError, suggestion
 
 Groups = tuple[tuple[int, ...], ...]
+
+_NOT_IN_CHAINS = (
+    "cannot order a chain, since near-ties do not add up to a tie; use `tolerance`, or `levels`"
+)
+_NEEDS_LEVELS = "says when the next level decides; add `levels`, as in [[cost], [mass, size]]"
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,8 @@ class Priority:
     groups: Groups
     signs: tuple[float, ...]
     steps: tuple[float, ...]
+    # For each objective, the amount and the share of `within`; empty if all are 0.
+    slack: tuple[tuple[float, float], ...] = ()
 
     @property
     def levels(self) -> Groups:
@@ -72,8 +80,22 @@ class Priority:
         signs, steps = np.array([*self.signs, 0]), np.array([*self.steps, 0])
         return View(padded.clip(0).astype(np.intp), signs[padded], steps[padded])
 
+    def seen_slack(self) -> Floats:
+        """The amounts and the shares, in the order of `view`."""
+        return np.array(self.slack or [(0.0, 0.0)] * len(self.signs))[self.view.columns].T.copy()
+
+    def widened(self, margins: Floats | None) -> Self:
+        """With at least these amounts of slack, such as a solver's own margins."""
+        if margins is None or not margins.any():
+            return self
+        pairs = zip(self.slack or [(0.0, 0.0)] * len(margins), margins.tolist(), strict=True)
+        return replace(self, slack=tuple((max(a, margin), share) for (a, share), margin in pairs))
+
     def ranker(self) -> Ranker:
-        return Ranker([len(group) for group in self.groups])
+        ranker = Ranker([len(group) for group in self.groups])
+        if self.slack:
+            ranker.set_slack(*self.seen_slack())
+        return ranker
 
     def fronts(self, f: Floats) -> Indices:
         return self.ranker().fronts(self.view(f))
@@ -122,18 +144,36 @@ def make_priority(
     levels: Sequence[Sequence[str]] | None = None,
     chains: Sequence[Sequence[str]] | None = None,
     tolerance: Mapping[str, float] | None = None,
+    within: Mapping[str, Margin] | str | None = None,
 ) -> Priority:
     signs = tuple(-1.0 if name in maximize else 1.0 for name in objectives)
     steps = [0.0] * len(objectives)
     for name, step in (tolerance or {}).items():
         steps[_position(name, objectives, "tolerance", name)] = step
+    if within and levels is None:
+        raise InputError(_NOT_IN_CHAINS if chains else _NEEDS_LEVELS, "within")
     if chains is not None:
         if levels is not None:
             raise InputError("a problem has levels or chains, not both; keep one", "chains")
         return Chains(_partition(chains, objectives, "chains"), signs, tuple(steps))
     if levels is not None:
-        return Levels(_partition(levels, objectives, "levels"), signs, tuple(steps))
+        groups = _partition(levels, objectives, "levels")
+        return Levels(groups, signs, tuple(steps), _slack(within or {}, objectives))
     return Priority((tuple(range(len(objectives))),), signs, tuple(steps))
+
+
+def _slack(
+    within: Mapping[str, Margin] | str, objectives: Sequence[str]
+) -> tuple[tuple[float, float], ...]:
+    margins = dict.fromkeys(objectives, within) if isinstance(within, str) else within
+    slack: dict[int, tuple[float, float]] = {}
+    for name, margin in margins.items():
+        if (position := _position(name, objectives, "within", name)) in slack:
+            raise InputError("is given twice; keep one", "within", name)
+        slack[position] = amount_and_share(margin)
+    if not any(map(any, slack.values())):
+        return ()
+    return tuple(slack.get(position, (0.0, 0.0)) for position in range(len(objectives)))
 
 
 def _position(name: str, objectives: Sequence[str], *keys: str | int) -> int:

@@ -34,10 +34,11 @@ class Description(BaseModel, frozen=True, defer_build=True):
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
     tolerance: dict[str, float] = {}
+    within: dict[str, float | str] | str = {}
 
     def priority(self) -> Priority:
         return make_priority(
-            self.objectives, self.maximize, self.levels, self.chains, self.tolerance
+            self.objectives, self.maximize, self.levels, self.chains, self.tolerance, self.within
         )
 
 
@@ -149,7 +150,9 @@ class Problem:
             return self.front.copy()
         if self.priority.kind == "none" and self.model.pareto_front:
             return self.model.pareto_front(points)
-        return self.model.optimum(self.priority) if self.model.optimum else None
+        # The known optimal sets are those of strict levels.
+        known = None if self.priority.slack else self.model.optimum
+        return known(self.priority) if known else None
 
     @cached_property
     def goal(self) -> Floats | None:

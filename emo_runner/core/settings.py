@@ -26,7 +26,7 @@ from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.source import Source
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
     if isinstance(value, numbers.Real | str) and not isinstance(value, bool):
         try:
             if math.isfinite(number := float(value)):
@@ -39,9 +39,9 @@ def _number(value: Any) -> float:
 def _integer(value: Any) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
-    if not _number(value).is_integer():
+    if not as_number(value).is_integer():
         raise InputError(f"must be a whole number, not {shown(value)}")
-    return int(_number(value))
+    return int(as_number(value))
 
 
 def _seconds(value: Any) -> float:
@@ -52,7 +52,7 @@ def _seconds(value: Any) -> float:
     if isinstance(value, str) and re.fullmatch(rf"(\s*{part}){{1,4}}\s*", value.lower()):
         return sum(float(n) * units[unit[0]] for n, unit in re.findall(part, value.lower()))
     try:
-        return _number(value)
+        return as_number(value)
     except InputError:
         message = f"must be seconds, or a time such as 90s, 5m, 2h or 1d, not {_as_typed(value)}"
         raise InputError(message) from None
@@ -89,8 +89,8 @@ any_case = BeforeValidator(lambda value: value.strip().lower() if isinstance(val
 one_or_more = BeforeValidator(as_list)
 
 Integer = Annotated[int, BeforeValidator(_integer)]
-Number = Annotated[float, BeforeValidator(_number)]
-Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(as_number)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(as_number)]
 Seconds = Annotated[
     float,
     Field(gt=0, le=1e9),

@@ -14,6 +14,7 @@ from emo_runner.core.problem import Description, Model, Problem
 from emo_runner.core.registry import Registry
 from emo_runner.core.settings import File, Integer, Number, Settings, Text, as_given, one_or_more
 from emo_runner.core.space import numbered
+from emo_runner.core.within import Within
 from emo_runner.errors import InputError, RunError, inside
 from emo_runner.files.points import read_front
 from emo_runner.models.plugins import Provider
@@ -28,6 +29,9 @@ class ProblemSettings(Settings):
     chains: list[Group] | None = Field(None, description="lists of objectives, each by importance")
     tolerance: dict[Text, Annotated[Number, Field(ge=0)]] = Field(
         {}, description="for ranking, round these objectives to multiples of this"
+    )
+    within: Within = Field(
+        {}, description="a difference of at most this, or this percentage, does not decide a level"
     )
     front: File | None = Field(None, description="a file with the reference front")
     stop_at_front: bool = Field(False, description="end a run once it has matched the whole front")
@@ -85,6 +89,12 @@ class ProblemType:
     declare: Callable[[Any, dict[str, Any]], Any] | None = None
     # Who registered it, unless it is built in.
     provider: Provider | None = None
+
+    @property
+    def hidden_keys(self) -> set[str]:
+        """A plug-in's own argument `within` keeps its meaning."""
+        ours, theirs = (each.model_fields["within"] for each in (ProblemSettings, self.settings))
+        return set() if ours.description == theirs.description else {"within"}
 
 
 OWN = "own"
@@ -160,6 +170,7 @@ class ProblemSpec:
             levels=priorities.levels,
             chains=priorities.chains,
             tolerance=settings.tolerance,
+            within={} if kind.hidden_keys else settings.within,
         )
         front = None
         if settings.front:

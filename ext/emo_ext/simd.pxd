@@ -20,12 +20,13 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # The sets of block points that are nowhere above, and nowhere below, `point`.
         void compare(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
                      uint64_t* at_most, uint64_t* at_least) noexcept
-        # Does any point in the blocks last, previous[last], ... dominate `point`?
+        # Does any point in the blocks last, previous[last], ... dominate `point`, or equal it
+        # unless `strict` is set?
         # `sketches` holds the same blocks in a byte per value, by a map that keeps the order, and
         # `sketch` a block full of the point. They rule out most blocks; column 0 is not consulted.
         bint chain_dominates(const double* blocks, const int8_t* sketches,
                              const Py_ssize_t* previous, Py_ssize_t last, Py_ssize_t m,
-                             const double* point, const int8_t* sketch) noexcept
+                             const double* point, const int8_t* sketch, bint strict) noexcept
         # The first block point with the largest (absolute) dot product with `point`.
         Py_ssize_t largest_product(const double* blocks, Py_ssize_t n, Py_ssize_t m,
                                    const double* point, bint absolute) noexcept

@@ -47,7 +47,7 @@ TARGET static void NAME(compare)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
 
 TARGET static int NAME(chain_dominates)(const double *blocks, const int8_t *sketches,
                                         const ptrdiff_t *previous, ptrdiff_t last, ptrdiff_t m,
-                                        const double *point, const int8_t *sketch) {
+                                        const double *point, const int8_t *sketch, int strict) {
     enum { WIDTH = LANES > 2 ? EMO_BLOCK : EMO_BLOCK / 2 };
     typedef int8_t bytes __attribute__((vector_size(WIDTH), aligned(1), may_alias));
     typedef uint64_t words __attribute__((vector_size(WIDTH)));
@@ -64,7 +64,7 @@ TARGET static int NAME(chain_dominates)(const double *blocks, const int8_t *sket
         if (!possible) continue;
         const double *block = blocks + b * m * EMO_BLOCK;
         uint32_t covering = NAME(at_most)(block, m, point);
-        if (covering && (covering & ~NAME(at_least)(block, m, point))) return 1;
+        if (covering && (!strict || covering & ~NAME(at_least)(block, m, point))) return 1;
     }
     return 0;
 }

@@ -14,7 +14,7 @@ typedef struct {
                          ptrdiff_t *);
     void (*compare)(const double *, ptrdiff_t, ptrdiff_t, const double *, uint64_t *, uint64_t *);
     int (*chain_dominates)(const double *, const int8_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t,
-                           const double *, const int8_t *);
+                           const double *, const int8_t *, int);
     ptrdiff_t (*largest_product)(const double *, ptrdiff_t, ptrdiff_t, const double *, int);
     double (*lower_distances)(const double *, ptrdiff_t, ptrdiff_t, const double *, double *);
     void (*count_places)(const int32_t *, ptrdiff_t, int32_t *);

@@ -13,6 +13,7 @@ from emo_ext.types import Floats
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number, any_case
 from emo_runner.solvers.dominance.nsga2 import survive
+from emo_runner.solvers.priority.anchors import level_ranker
 from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
@@ -54,7 +55,7 @@ def margins_for(f: Floats, progress: float, gap: str) -> Floats:
     scales="free",
 )
 def basc(search: Search, parameters: Parameters) -> Population:
-    strict, relaxed = search.priority.ranker(), search.priority.ranker()
+    strict, relaxed = level_ranker(search.priority), level_ranker(search.priority)
     ends = np.cumsum([0, *map(len, search.priority.groups)])
     margins, level, generation = np.zeros(search.objectives), 0, 0
     population, keys = survive(search, relaxed, search.random_population())

@@ -3,6 +3,7 @@
 from emo_ext.population import Population
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.nsga2 import evolve
+from emo_runner.solvers.priority.anchors import level_ranker
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
@@ -16,4 +17,4 @@ from emo_runner.solvers.search import Search
     scales="free",
 )
 def pl_nsga2(search: Search, parameters: Operators) -> Population:
-    return evolve(search, search.priority.ranker())
+    return evolve(search, level_ranker(search.priority))

@@ -4,6 +4,11 @@ from emo_ext.memory cimport Buffer
 from emo_ext.selection.ordering cimport Sorter
 
 
+# The larger of an amount and a share of the better value's magnitude.
+cdef struct Slack:
+    double amount, share
+
+
 @cython.final
 cdef class FrontSorter:
     cdef Sorter sorter
@@ -11,14 +16,16 @@ cdef class FrontSorter:
 
     # Numbers the Pareto fronts of n finite rows from 0 and returns how many there are.
     # With `margins` (else NULL; none negative), u dominates v only if u + margins does.
+    # With `slack` (else NULL; one per column), it must also be better by more than that in one.
     cdef Py_ssize_t sort(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                         const double* margins, Py_ssize_t* front) except -1
+                         const double* margins, const Slack* slack, Py_ssize_t* front) except -1
     cdef Py_ssize_t by_sweep(self, const double* points, Py_ssize_t n, Py_ssize_t m,
                              Py_ssize_t* front) except -1
     cdef Py_ssize_t by_matrix(self, const double* points, Py_ssize_t n, Py_ssize_t m,
                               const double* margins, Py_ssize_t* front) except -1
     cdef Py_ssize_t by_search(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                              const double* margins, Py_ssize_t* front) except -1
+                              const double* margins, const Slack* slack,
+                              Py_ssize_t* front) except -1
 
 # Writes 0..n-1 to `order`, stably sorted by keys in 0..limit-1; ends[k] is where key k ends.
 cdef void group_by(const Py_ssize_t* keys, Py_ssize_t n, Py_ssize_t limit, Py_ssize_t* order,

@@ -4,7 +4,8 @@ All three methods visit dominators before the points they dominate. A point then
 first front in which nothing dominates it, and that front can be found by bisection.
 """
 cimport cython
-from libc.math cimport INFINITY, NAN
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, NAN, fabs, nextafter
 from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memset
 
@@ -37,6 +38,14 @@ cdef inline void put_shifted(double* place, const double* point, const double* m
         place[k * BLOCK] = point[k] + margins[k] if margins else point[k]
 
 
+cdef inline double least_beaten(double value, Slack slack) noexcept:
+    """The slack forgives the rounding of decimals, so that 0.8 is within 0.1 of 0.7."""
+    cdef double allowed = max(slack.amount, slack.share * fabs(value))
+    if allowed > 0:
+        allowed += 2 * DBL_EPSILON * (fabs(value) + allowed)
+    return nextafter(value + allowed, INFINITY)
+
+
 cdef void fit_sketches(const double* points, Py_ssize_t n, Py_ssize_t m, double* ranges) noexcept:
     """For each column, its least value and the factor that takes its range to 255."""
     cdef double low, high
@@ -62,12 +71,12 @@ cdef class FrontSorter:
         self.sketches, self.ranges = Buffer(), Buffer()
 
     cdef Py_ssize_t sort(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                         const double* margins, Py_ssize_t* front) except -1:
-        if m <= 2 and margins == NULL:
+                         const double* margins, const Slack* slack, Py_ssize_t* front) except -1:
+        if m <= 2 and margins == NULL and slack == NULL:
             return self.by_sweep(points, n, m, front)
-        if n <= MATRIX_LIMIT:
+        if n <= MATRIX_LIMIT and slack == NULL:
             return self.by_matrix(points, n, m, margins, front)
-        return self.by_search(points, n, m, margins, front)
+        return self.by_search(points, n, m, margins, slack, front)
 
     cdef Py_ssize_t by_sweep(self, const double* points, Py_ssize_t n, Py_ssize_t m,
                              Py_ssize_t* front) except -1:
@@ -123,10 +132,15 @@ cdef class FrontSorter:
         return fronts
 
     cdef Py_ssize_t by_search(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                              const double* margins, Py_ssize_t* front) except -1:
-        """Lexicographic order; each front is a chain of blocks, so memory stays linear."""
+                              const double* margins, const Slack* slack,
+                              Py_ssize_t* front) except -1:
+        """Lexicographic order; each front is a chain of blocks, so memory stays linear.
+
+        With slack, a point is stored once per column, as the least point that it beats by that one.
+        """
+        cdef Py_ssize_t copies = m if slack else 1, column
         cdef Py_ssize_t* order = count_up(self.order.indices(n), n)
-        cdef Py_ssize_t* previous = self.links.indices(n)
+        cdef Py_ssize_t* previous = self.links.indices(n * copies)
         cdef Py_ssize_t* last = self.tails.indices(n)
         cdef Py_ssize_t* sizes = self.members.indices(n)
         cdef double* blocks = NULL
@@ -148,22 +162,27 @@ cdef class FrontSorter:
             while place < high:
                 middle = (place + high) // 2
                 if loops.chain_dominates(blocks, sketches, previous, last[middle], m, point,
-                                         sketch):
+                                         sketch, slack == NULL):
                     place = middle + 1
                 else:
                     high = middle
             front[order[i]] = place
             if place == fronts:
                 last[place], sizes[place], fronts = -1, 0, fronts + 1
-            if sizes[place] % BLOCK == 0:
-                previous[used], last[place], used = last[place], used, used + 1
-                blocks = self.blocks.doubles(used * m * BLOCK)
-                sketches = <int8_t*>self.sketches.reserve(used * m * BLOCK)
-                for k in range(last[place] * m * BLOCK, used * m * BLOCK):
-                    blocks[k], sketches[k] = NAN, 127
-            start = last[place] * m * BLOCK + sizes[place] % BLOCK
-            put_shifted(blocks + start, point, margins, m)
-            for k in range(m):
-                sketches[start + k * BLOCK] = sketch[k * BLOCK]
-            sizes[place] += 1
+            for column in range(copies):
+                if sizes[place] % BLOCK == 0:
+                    previous[used], last[place], used = last[place], used, used + 1
+                    blocks = self.blocks.doubles(used * m * BLOCK)
+                    sketches = <int8_t*>self.sketches.reserve(used * m * BLOCK)
+                    for k in range(last[place] * m * BLOCK, used * m * BLOCK):
+                        blocks[k], sketches[k] = NAN, 127
+                start = last[place] * m * BLOCK + sizes[place] % BLOCK
+                put_shifted(blocks + start, point, margins, m)
+                if slack:
+                    k = start + column * BLOCK
+                    blocks[k] = max(blocks[k], least_beaten(point[column], slack[column]))
+                for k in range(m):
+                    sketches[start + k * BLOCK] = sketched(blocks[start + k * BLOCK],
+                                                           ranges + 2 * k)
+                sizes[place] += 1
         return fronts

@@ -8,6 +8,7 @@ cdef class Ranker:
     cdef readonly Py_ssize_t columns, depth, spread
     cdef Py_ssize_t[::1] starts
     cdef double[::1] margins
+    cdef double[:, ::1] slack
     cdef Sorter sorter
     cdef FrontSorter front_sorter
     cdef Buffer value_store, key_store, member_store, end_store, work_store, points, order

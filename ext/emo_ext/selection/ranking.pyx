@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from emo_ext.memory cimport Buffer, new_indices, new_matrix
 from emo_ext.rng cimport Rng, shuffle
-from emo_ext.selection.fronts cimport FrontSorter, group_by
+from emo_ext.selection.fronts cimport FrontSorter, Slack, group_by
 from emo_ext.selection.ordering cimport Sorter
 
 
@@ -29,7 +29,7 @@ cdef class Ranker:
             raise ValueError("every level needs an objective")
         self.starts = np.cumsum([0, *sizes], dtype=np.intp)
         self.columns, self.depth, self.spread = sum(sizes), len(sizes), len(sizes)
-        self.margins = np.zeros(self.columns)
+        self.margins, self.slack = np.zeros(self.columns), np.zeros((self.columns, 2))
         self.sorter, self.front_sorter = Sorter(), FrontSorter()
         self.value_store, self.key_store, self.member_store = Buffer(), Buffer(), Buffer()
         self.end_store, self.work_store = Buffer(), Buffer()
@@ -41,6 +41,14 @@ cdef class Ranker:
         if margins.shape != (self.columns,) or not (np.isfinite(margins) & (margins >= 0)).all():
             raise ValueError("there must be one finite, non-negative margin per objective")
         self.margins = margins
+
+    def set_slack(self, amounts, shares):
+        """From now on u dominates v only if, in one objective, it is better by more than the amount
+        and by more than that share of its own magnitude."""
+        slack = np.column_stack([amounts, shares]).astype(float)
+        if slack.shape != (self.columns, 2) or not (np.isfinite(slack) & (slack >= 0)).all():
+            raise ValueError("there must be a finite, non-negative amount and share per objective")
+        self.slack = slack
 
     cdef int arrange(self, const double[:, :] f, const double[:] violation,
                      Py_ssize_t wanted) except -1:
@@ -97,11 +105,14 @@ cdef class Ranker:
         cdef Py_ssize_t* ends = order + n
         cdef Py_ssize_t m = self.gather(members, n, level)
         cdef const double* margins = NULL
+        cdef const Slack* slack = NULL
         for k in range(self.starts[level], self.starts[level] + m):
             if self.margins[k] > 0:
                 margins = &self.margins[self.starts[level]]
+            if self.slack[k, 0] > 0 or self.slack[k, 1] > 0:
+                slack = <Slack*>&self.slack[self.starts[level], 0]
         cdef Py_ssize_t fronts = self.front_sorter.sort(<double*>self.points.data, n, m, margins,
-                                                        front)
+                                                        slack, front)
         for i in range(n):
             self.keys[members[i] * (self.depth + self.spread) + level] = front[i]
         if fronts == 1:
