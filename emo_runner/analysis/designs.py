@@ -7,7 +7,7 @@ import numpy as np
 
 from emo_ext.types import Floats, Indices
 from emo_runner.core.problem import Description
-from emo_runner.core.result import Record
+from emo_runner.core.result import Record, pooled_margins
 from emo_runner.store.manifest import StoredProblem
 
 
@@ -19,6 +19,8 @@ class Designs:
     run: Indices
     # The objectives, variables and outputs side by side, NaN where unknown; then the violation.
     values: Floats
+    # The runs' own, pooled.
+    margins: Floats | None = None
 
     @classmethod
     def of(
@@ -26,14 +28,18 @@ class Designs:
     ) -> "Designs":
         """Each run's best, or its least violating one if none is feasible.
 
-        `within` counts from designs that need not be among the best, so a pool takes those too.
+        Margins count from designs that need not be among the best, so a pool takes those too.
         """
         about, runs = problem.description, []
         m, d = len(about.objectives), len(about.variables)
         tables = [np.empty((0, m + d + len(about.outputs) + 1))]
-        whole = to_pool and about.priority().slack
+        has_slack, margins = about.priority().slack, []
         for record in records:
-            population = record.population
+            population, whole = (
+                record.population,
+                to_pool and (has_slack or record.margins is not None),
+            )
+            margins.append(record.margins)
             rows = np.flatnonzero(population.violation == 0) if whole else record.best
             if not len(rows):
                 rows = population.violation.argsort(kind="stable")[:1]
@@ -44,7 +50,7 @@ class Designs:
             tables.append(table)
             runs.append((record.solver, record.seed))
         run = np.repeat(np.arange(len(runs)), [len(each) for each in tables[1:]])
-        return cls(problem, runs, run, np.vstack(tables))
+        return cls(problem, runs, run, np.vstack(tables), pooled_margins(margins))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -76,7 +82,8 @@ class Designs:
         """What nothing dominates, by the priorities; or else the least violating design."""
         if not len(feasible := np.flatnonzero(self.violation == 0)):
             return self[self.violation.argsort(kind="stable")[:1]]
-        return self[feasible[self.about.priority().best(self.f[feasible])]]
+        priority = self.about.priority().widened(self.margins)
+        return self[feasible[priority.best(self.f[feasible])]]
 
 
 class Columns:

@@ -8,6 +8,7 @@ import numpy as np
 from emo_ext.types import Floats, Indices
 from emo_runner.analysis.designs import Columns, Designs, brief
 from emo_runner.analysis.export import Selection
+from emo_runner.core.result import pooled_margins
 from emo_runner.errors import InputError
 from emo_runner.models.record.log import Entries, Header, Log, logs_in
 from emo_runner.models.record.record import series_of
@@ -123,7 +124,8 @@ def recorded_designs(selection: Selection, problem: StoredProblem) -> Designs:
     parts = [Designs.of(problem, []), *(answers.designs(problem, run) for run, answers in runs)]
     run = np.repeat(np.arange(len(parts)) - 1, list(map(len, parts)))
     values = np.vstack([each.values for each in parts])
-    everything = Designs(problem, [each.runs[0] for each in parts[1:]], run, values)
+    margins = pooled_margins(each.margins for each in selection.records(problem))
+    everything = Designs(problem, [each.runs[0] for each in parts[1:]], run, values, margins)
     return everything[np.flatnonzero(~np.isnan(everything.violation))]
 
 

@@ -49,7 +49,7 @@ def portray(
     references: References,
     found: dict[str, dict[int, Floats]],
 ) -> Portrait:
-    """Median runs are those in the middle by `scores`."""
+    """`found` holds the runs' results. Median runs are those in the middle by `scores`."""
     name = scores.indicator
     if not name.startswith(("delta", "igd", "gd", "epsilon")):
         name = "igd" if references.preferred.kind == "analytic front" else "igd+scaled"
@@ -64,9 +64,7 @@ def portray(
         # Scoring snapshots costs ten times a run's own score, so only the middle seventh is traced.
         count = min(max(len(order) // 7, 1), _MOST_CURVES)
         middle = [sample.seeds[i] for i in order[(len(order) - count) // 2 :][:count]]
-        portrait.fronts[solver] = thinned(
-            references.filtered(found[solver][middle[count // 2]]), _MOST_POINTS
-        )
+        portrait.fronts[solver] = thinned(found[solver][middle[count // 2]], _MOST_POINTS)
         values: dict[int, list[Floats]] = {}
         for seed in middle:
             with suppress(FileNotFoundError, DamagedRun):
@@ -83,7 +81,8 @@ def portray(
                     [*result.snapshots, (result.evaluations, result.f)]
                 ):
                     if used and len(f):
-                        values.setdefault(step, []).append(np.array([used, *score(f)]))
+                        best = references.filtered(f, result.margins)
+                        values.setdefault(step, []).append(np.array([used, *score(best)]))
         if values:
             curve = np.array([np.median(rows, axis=0) for rows in values.values()])
             portrait.curves[solver] = curve[curve[:, 0].argsort()]
@@ -98,7 +97,7 @@ def _median_surface(runs: list[Floats], references: References) -> Floats:
     """The corners of the region that at least half of the runs attain."""
     import moocore
 
-    fronts, signs = [references.filtered(f) for f in runs if len(f)], references.priority.signs
+    fronts, signs = [f for f in runs if len(f)], references.priority.signs
     if 2 * len(fronts) < len(runs):
         return np.empty((0, 2))
     sets = np.repeat(np.arange(1, len(fronts) + 1), list(map(len, fronts)))

@@ -11,6 +11,7 @@ from emo_runner.analysis.cache import CachedScorer
 from emo_runner.analysis.plausibility import beaten_front
 from emo_runner.analysis.portrait import Portrait, portray
 from emo_runner.config.schema import StatsSettings
+from emo_runner.core.result import pooled_margins
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.pool import map_unordered
 from emo_runner.files.points import read_front
@@ -25,15 +26,27 @@ from emo_runner.store.run_file import DamagedRun, read_feasible
 
 MOST_PLOTTED = 100
 
+_BySolverAndSeed = dict[str, dict[int, Floats]]
+
 
 @dataclass
 class _Runs:
     """One problem's feasible final populations, by solver and seed."""
 
-    found: dict[str, dict[int, Floats]] = field(default_factory=dict)
+    found: _BySolverAndSeed = field(default_factory=dict)
     recorded: dict[str, dict[int, Recorded]] = field(default_factory=dict)
     missing: dict[str, list[int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    def results(self, references: References) -> _BySolverAndSeed:
+        """What the priorities leave of each."""
+        return {
+            solver: {
+                seed: references.filtered(f, self.recorded[solver][seed].margins)
+                for seed, f in by_seed.items()
+            }
+            for solver, by_seed in self.found.items()
+        }
 
 
 @dataclass
@@ -67,8 +80,9 @@ def _score_problem(
     runs = _read_runs(folder, stored)
     try:
         references = _references(folder, stored, runs, settings)
+        results = runs.results(references)
         scores = [
-            _score(folder, stored.label, name, references, runs, threads)
+            _score(folder, stored.label, name, references, runs, results, threads)
             for name in settings.indicators
         ]
     except InputError as error:
@@ -81,7 +95,7 @@ def _score_problem(
     scored = Scored(scores, {}, runs.warnings)
     leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:
-        scored.portraits[stored.label] = portray(folder, stored, leading, references, runs.found)
+        scored.portraits[stored.label] = portray(folder, stored, leading, references, results)
     return scored
 
 
@@ -117,6 +131,10 @@ def _references(
         analytic=lambda: problem.reference_front(settings.front_points) if problem else own_optimum,
         pareto_front=lambda: sample(settings.front_points) if sample else own,
         hv_reference=settings.hv_reference,
+        units=problem.model.units if problem else None,
+        margins=pooled_margins(
+            run.margins for each in runs.recorded.values() for run in each.values()
+        ),
     )
 
 
@@ -153,7 +171,13 @@ def _recorded(label: str, indicator: Indicator, references: References, runs: _R
 
 
 def _score(
-    folder: Folder, label: str, name: str, references: References, runs: _Runs, threads: int
+    folder: Folder,
+    label: str,
+    name: str,
+    references: References,
+    runs: _Runs,
+    results: _BySolverAndSeed,
+    threads: int,
 ) -> Scores:
     indicator = INDICATORS[name]
     if not runs.found:
@@ -166,18 +190,14 @@ def _score(
     if threads > 1:
         # With fewer problems than cores, threads fill the cache; the long loops allow it.
         with ThreadPoolExecutor(threads) as pool:
-            list(
-                pool.map(
-                    score, [f for each in runs.found.values() for f in each.values() if len(f)]
-                )
-            )
+            list(pool.map(score, [f for each in results.values() for f in each.values() if len(f)]))
     worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)
     samples = {
         solver: Sample(
             list(by_seed),
             np.array([score(f) if len(f) else worst for f in by_seed.values()]),
         )
-        for solver, by_seed in runs.found.items()
+        for solver, by_seed in results.items()
     }
     score.save()
     best = np.vstack([each.values for each in samples.values()]).max(axis=0)

@@ -20,6 +20,8 @@ class Result:
     evaluations_to_front: float | None = None
     model_calls: int = 0
     timed_out: bool = False
+    # By objective, the differences that the solver itself took for ties; None if there are none.
+    margins: Floats | None = None
 
     @property
     def x(self) -> Floats:
@@ -61,5 +63,5 @@ def public_record(record: core.Record) -> Record:
 
 def _values(result: core.Result) -> tuple[Any, ...]:
     counts = result.evaluations, result.failed_evaluations
-    rest = result.evaluations_to_front, result.model_calls, result.timed_out
+    rest = result.evaluations_to_front, result.model_calls, result.timed_out, result.margins
     return result.population, *counts, result.seconds, result.best, *rest

@@ -70,6 +70,8 @@ class Model:
     chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
     pareto_front: Callable[[int], Floats | None] | None = None
+    # What indicators divide the objectives by, where the optimal set is too flat to say.
+    units: Floats | None = None
     # Is that sample all of a finite front?
     whole_front: bool = False
     # The optimal set under these priorities, where it is known.

@@ -1,5 +1,6 @@
 """What a run returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,6 +50,8 @@ class Result:
     timed_out: bool = False
     # What the user should know about this run.
     notes: tuple[str, ...] = ()
+    # By objective: differences up to these did not decide a level, as if `within` had said so.
+    margins: Floats | None = None
 
     @property
     def f(self) -> Floats:
@@ -66,3 +69,9 @@ class Record(Result):
     problem: str
     solver: str
     seed: int
+
+
+def pooled_margins(of_runs: Iterable[Floats | None]) -> Floats | None:
+    """For choosing among several runs: the median of those that have margins of their own."""
+    known = [each for each in of_runs if each is not None]
+    return np.median(known, axis=0) if known else None

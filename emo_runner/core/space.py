@@ -34,6 +34,10 @@ class Space:
     def variation(self, operators: Operators) -> Variation:
         raise NotImplementedError
 
+    def grains(self) -> Floats:
+        """By variable: 0 if it is real, 1 if it is whole, and -1 if its values have no order."""
+        return np.full(len(self), 0.0 if self.kind == "real" else -1.0)
+
     def check(self, x: Floats) -> None:
         """Refuse rows that are not solutions, before a kernel sees them."""
         if x.ndim != 2 or x.shape[1] != len(self):

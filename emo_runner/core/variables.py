@@ -109,6 +109,12 @@ class Mixed(Space):
             [part(*each) for each in self._spans], operators.crossover_probability
         )
 
+    def grains(self) -> Floats:
+        grains = super().grains()
+        for variable, span in self._spans:
+            grains[span] = {"real": 0, "integer": 1}.get(variable.kind, -1)
+        return grains
+
     def check(self, x: Floats) -> None:
         super().check(x)
         for variable, span in self._spans:

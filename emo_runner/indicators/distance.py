@@ -72,9 +72,7 @@ def _prepare_gross(measure: Measure, reference: Reference, references: Reference
     targets = exact(reference.points.clip(-1e150, 1e150))
 
     def score(f: Floats) -> Floats:
-        return _GROSS[measure](
-            exact(references.filtered(f).clip(-1e150, 1e150)), targets, priority.digits
-        )
+        return _GROSS[measure](exact(f.clip(-1e150, 1e150)), targets, priority.digits)
 
     return Scorer(score, f"{reference.kind}, not scaled", reference.basis(), gross=True)
 
@@ -94,7 +92,7 @@ def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: Refe
     targets = by_level(reference.points)
 
     def score(f: Floats) -> Floats:
-        return np.array(list(map(measure, by_level(references.filtered(f)), targets)))
+        return np.array(list(map(measure, by_level(f), targets)))
 
     scaled = f"scaled by {origin}" if origin else "not scaled"
     basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}

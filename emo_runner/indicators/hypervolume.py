@@ -71,7 +71,7 @@ def _prepare(references: References) -> Scorer:
     exact = widest <= 3 or largest <= _EXACT_LIMITS.get(widest, 12)
 
     def score(f: Floats) -> Floats:
-        points = (references.filtered(f).clip(-1e150, 1e150) * priority.signs - low) / unit
+        points = (f.clip(-1e150, 1e150) * priority.signs - low) / unit
         return np.array(
             [volume(points[:, level], corner[list(level)], exact) for level in priority.levels]
         )

@@ -64,11 +64,14 @@ class References:
     pareto_front: Callable[[], Floats | None] = lambda: None
     # The name of a convention, or a point.
     hv_reference: str | list[float] = "platemo"
+    units: Floats | None = None
+    # The runs' own, pooled.
+    margins: Floats | None = None
 
-    def filtered(self, f: Floats) -> Floats:
+    def filtered(self, f: Floats, margins: Floats | None = None) -> Floats:
         if self.priority.kind == "levels":
             f = rounded(f)
-        return f[self.priority.best(f)]
+        return f[self.priority.widened(margins).best(f)]
 
     @cached_property
     def _pool(self) -> Floats:
@@ -81,12 +84,16 @@ class References:
         if self.priority.kind == "none":
             return points, "that front"
         # The optimal set of a problem with priorities is flat in some objective.
+        if self.units is not None:
+            low = points.min(axis=0)
+            return np.array([low, low + self.units]), "the problem's units"
         front = self.pareto_front()
         return self._pool_span() if front is None else (front, "the Pareto front")
 
     @cached_property
     def pooled(self) -> Reference:
-        return Reference(self.filtered(self._pool), POOLED, self._pool_span, lambda: self._pool)
+        best = self.filtered(self._pool, self.margins)
+        return Reference(best, POOLED, self._pool_span, lambda: self._pool)
 
     @cached_property
     def preferred(self) -> Reference:

@@ -17,6 +17,7 @@ class Scorer:
     """An indicator made ready for one problem."""
 
     # From a run's feasible objective vectors to one value per level.
+    # Of a result, as `References.filtered` leaves it.
     score: Callable[[Floats], Floats]
     # The reference and scaling in words, for tables.
     method: str
@@ -38,6 +39,7 @@ class Recorded:
     to_front: float | None
     to_result: float | None
     timed_out: bool
+    margins: Floats | None = None
 
 
 class Aspect(StrEnum):

@@ -10,7 +10,7 @@ from emo_ext.evaluator import Evaluator
 from emo_ext.goal import Goal
 from emo_ext.population import Population
 from emo_ext.rng import Rng
-from emo_ext.types import Indices
+from emo_ext.types import Floats, Indices
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority
@@ -77,8 +77,10 @@ def solve(
     violation, details = evaluator.reported(final)
     outputs = details[:, : len(problem.model.outputs)]
     population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
+    margins = _margins(search)
+    priority = priority.widened(margins)
     best = _best(priority, final)
-    notes: list[str] = []
+    notes = search.notes
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
         notes += on_scales(problem, solver, (search.first or final).f)
     if books:
@@ -95,6 +97,7 @@ def solve(
         books.model_calls if books else evaluator.used,
         evaluator.timed_out and evaluator.used < evaluations,
         tuple(notes),
+        margins,
     )
 
 
@@ -107,7 +110,14 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales in ("matter", "slight")
     final = evaluator.result(normalized(search, loop) if scaled else loop())
-    return _with_what_beats_it(problem.priority, final, initial) if initial else final
+    priority = problem.priority.widened(_margins(search))
+    return _with_what_beats_it(priority, final, initial) if initial else final
+
+
+def _margins(search: Search) -> Floats | None:
+    if search.margins is None or not search.margins.any():
+        return None
+    return search.margins[search.priority.view.columns.argsort()]
 
 
 def _best(priority: Priority, population: Population) -> Indices:

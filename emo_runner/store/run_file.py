@@ -74,7 +74,8 @@ def encode(result: Result, name: str) -> bytes:
     }
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
-    outputs: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
+    optional: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
+    optional |= {} if result.margins is None else {"margins": result.margins}
     np.savez(
         content,
         meta=np.bytes_(json.dumps(meta)),
@@ -83,7 +84,7 @@ def encode(result: Result, name: str) -> bytes:
         violation=population.violation,
         best=result.best.astype(np.int64),
         snapshots=history.clip(-3e38, 3e38).astype(np.float32),
-        **outputs,
+        **optional,
     )
     return content.getvalue()
 
@@ -106,9 +107,8 @@ def read_feasible(path: Path) -> tuple[Floats, Recorded]:
     with _opened(path) as (archive, meta):
         feasible, outcome = archive["violation"] == 0, Outcome.stored(meta)
         share = float(feasible.mean()) if len(feasible) else 0.0
-        recorded = Recorded(
-            outcome.evaluations, outcome.seconds, share, *outcome.efforts, outcome.timed_out
-        )
+        rest = *outcome.efforts, outcome.timed_out, _margins(archive)
+        recorded = Recorded(outcome.evaluations, outcome.seconds, share, *rest)
         return _objectives(archive)[feasible], recorded
 
 
@@ -134,6 +134,7 @@ def read_result(path: Path) -> Result:
             outcome.model_calls or 0,
             outcome.timed_out,
             tuple(outcome.notes),
+            _margins(archive),
         )
 
 
@@ -165,6 +166,15 @@ def _objectives(archive: Any) -> Floats:
     if f.ndim != 2 or not np.isfinite(f[archive["violation"] == 0]).all():
         raise ValueError("its objectives are not a table of numbers")
     return f
+
+
+def _margins(archive: Any) -> Floats | None:
+    if "margins" not in archive:
+        return None
+    margins = archive["margins"].astype(float)
+    if margins.shape != archive["f"].shape[1:] or not (np.isfinite(margins) & (margins >= 0)).all():
+        raise ValueError("its margins do not fit its objectives")
+    return margins
 
 
 def _narrowed(x: Floats) -> np.ndarray[Any, Any]:

@@ -167,6 +167,24 @@ TARGET static float NAME(least_positive)(const float *values, ptrdiff_t n) {
     return result.value;
 }
 
+TARGET static void NAME(lopsided_distances)(const float *columns, ptrdiff_t stride, ptrdiff_t n,
+                                            ptrdiff_t m, ptrdiff_t from, float above, float below,
+                                            float *out) {
+    typedef float singles __attribute__((vector_size(8 * LANES), aligned(4), may_alias));
+    typedef int32_t masks __attribute__((vector_size(8 * LANES)));
+    masks up = (masks)((singles){0} + above), down = (masks)((singles){0} + below);
+    for (ptrdiff_t j = 0; j < n; j += 2 * LANES) {
+        singles sum = {0};
+        for (const float *column = columns; column < columns + m * stride; column += stride) {
+            singles gap = *(const singles *)(column + j) - column[from];
+            masks negative = (masks)gap >> 31;
+            gap *= (singles)((negative & down) | (~negative & up));
+            sum += gap * gap;
+        }
+        *(singles *)(out + j) = sum;
+    }
+}
+
 TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_t *slots,
                                             ptrdiff_t n, ptrdiff_t centre, ptrdiff_t words,
                                             const uint64_t *bits, ptrdiff_t enough) {
@@ -184,7 +202,7 @@ TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_
 static const emo_loops NAME(loops) = {
     LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
     NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
-    NAME(exponentials), NAME(least_positive), NAME(least_hamming),
+    NAME(exponentials), NAME(least_positive), NAME(lopsided_distances), NAME(least_hamming),
 };
 
 #undef REALS

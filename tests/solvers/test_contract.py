@@ -61,7 +61,7 @@ def test_results_are_real_solutions_that_nothing_dominates(name, problem):
     assert ((problem.lower <= population.x) & (population.x <= problem.upper)).all()
     assert np.array_equal(problem.evaluate(population.x), population.f)
     feasible = population.f[population.violation == 0]
-    best = feasible[inside_of(problem).priority.fronts(feasible) == 0]
+    best = feasible[inside_of(problem).priority.widened(result.margins).fronts(feasible) == 0]
     assert set(map(tuple, result.f)) == set(map(tuple, best))
     assert len(result.f) > 0
 

@@ -1,0 +1,128 @@
+"""A group of designs per level, each paying ever more for what it lacks on the earlier ones."""
+
+from collections import deque
+from itertools import pairwise
+
+import numpy as np
+
+from emo_ext.cascade.breeding import Breeder
+from emo_ext.cascade.group import Group
+from emo_ext.cascade.level import Level
+from emo_ext.population import Population
+from emo_ext.types import Floats
+from emo_runner.solvers.priority.cascade.prices import Price
+from emo_runner.solvers.priority.cascade.scales import Scales
+from emo_runner.solvers.search import Search
+
+# Shares of the budget.
+SCOUTING = 0.6
+_SPREADING = 0.15
+
+_MOVES = {"cross": 0.35, "shift": 0.2, "shift_few": 0.1, "copy": 0.1, "blend": 0.05, "nudge": 0.2}
+_CONVERGING, _SCOUTS_EVENNESS, _EVEN = 0.2, 0.3, 0.5
+
+
+class Cascade:
+    """Besides a group per level there are scouts, which ignore the priorities. They keep the scales
+    honest, and the variables that only later levels care for."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, size = search, search.size
+        first, space = search.random_population(), search.problem.model.space
+        ends = np.cumsum([0, *map(len, search.priority.groups)]).tolist()
+        self.columns = [slice(*pair) for pair in pairwise(ends)]
+        (amounts, shares), grains = search.priority.seen_slack(), space.grains()
+        self.has_slack = amounts + shares > 0
+        # Without real variables, ties are exact.
+        self.discrete = bool(grains[space.lower < space.upper].all())
+        self.breeder = Breeder(search.variation, space.lower, space.upper, grains, search.rng)
+        self.breeder.set_mix(_MOVES, foreign=0.2, decades=5)
+        self.scales = Scales(first.f, self.columns[-1])
+
+        least, self.levels, self.groups = min(max(2 * size // 5, 4), size), list[Level](), []
+        for columns in self.columns:
+            # The last level has no tilt, which would cut off the ends of the user's front.
+            judges = columns.stop < ends[-1]
+            level = Level(
+                columns.start,
+                amounts[columns],
+                shares[columns],
+                tilt=1e-3 * judges,
+                ring=8 * size,
+                lifetime=100,
+            )
+            self.groups.append(Group(first, level, self.levels, least, size, judges))
+            self.levels.append(level)
+        everything = Level(0, 0 * amounts, 0 * shares, tilt=0.01, ring=1, lifetime=0)
+        self._scouts = [Group(first, everything, (), least, least, False)] * (len(ends) > 2)
+
+        exact = 1.0 * (self.has_slack | self.discrete)
+        self._prices = [
+            Price(level, exact[columns])
+            for level, columns in zip(self.levels[:-1], self.columns, strict=False)
+        ]
+        self._broods: deque[list[Floats]] = deque(maxlen=max(5, 500 // size))
+        self._generation = 0
+        self._set_prices()
+        self._share_out()
+        self._admit(first[:0], _CONVERGING)
+
+    def front(self, level: int) -> Population:
+        return self.groups[level].members[: self.groups[level].leaders]
+
+    def candidates(self) -> Population:
+        """The last group and the earlier fronts, each design once."""
+        pool = self.groups[-1].members
+        for level in range(len(self.levels) - 1):
+            pool += self.front(level)
+        return pool[np.sort(np.unique(pool.x, axis=0, return_index=True)[1])]
+
+    def run(self, until: float = np.inf) -> None:
+        search, spreading = self.search, min(until, 1) - _SPREADING
+        while search.progress < until and search.running(self.groups[-1].members):
+            self._generation += 1
+            if self._generation % 5 == 0:
+                self._review()
+            born = self.breeder.of_groups(self.groups + self._scouts, self._metrics, self._counts)
+            evenness = _EVEN if search.progress > spreading else _CONVERGING
+            self._admit(search.evaluator.evaluate(born), evenness)
+
+    def _admit(self, children: Population, evenness: float) -> None:
+        f, ends = children.f, [0, *self._ends]
+        self._broods.append([f[ends[i] : ends[i + 1], each] for i, each in enumerate(self.columns)])
+        for i, group in enumerate(self.groups[:-1]):
+            group.admit(children, self.scales.overall, evenness)
+            group.testify(children, self._ends[i], self._ends[len(self.groups) - 1])
+        self.groups[-1].admit(children, self.scales.of_last_front, evenness)
+        for scouts in self._scouts:
+            seen = children[self._scouted[self._scouted < len(children)]]
+            scouts.admit(seen, self.scales.overall, _SCOUTS_EVENNESS)
+
+    def _review(self) -> None:
+        progress = self.search.progress
+        if progress < SCOUTING:
+            members = np.vstack([each.members.f for each in self.groups + self._scouts])
+            self.scales.follow(members, list(map(np.vstack, zip(*self._broods, strict=True))))
+        else:
+            self._scouts = []
+        self.scales.fit_last_front(self.front(-1).f)
+        for i, price in enumerate(self._prices):
+            price.review(self.front(i).f, self.groups[-1].members.f, progress)
+        self._set_prices()
+        self._share_out()
+
+    def _set_prices(self) -> None:
+        for level, columns, price in zip(self.levels, self.columns, self._prices, strict=False):
+            level.set_units(self.scales.overall[columns], price.by_column(self.search.progress))
+
+    def _share_out(self) -> None:
+        """A level whose front is nearly a point breeds half as much, and so do the scouts."""
+        size, depth = self.search.size, len(self.groups)
+        weights = [1 if each.leaders < 0.1 * size else 2 for each in self.groups[:-1]]
+        shares = np.cumsum([*weights, 2, *[1] * len(self._scouts)])
+        ends = np.rint(shares / shares[-1] * max(size, 2 * len(shares))).astype(np.intp)
+        self._ends, self._counts = ends.tolist(), np.diff(ends, prepend=0)
+        self._scouted = np.r_[0 : ends[depth - 1] : 3, ends[depth - 1] : ends[-1]]
+        self._metrics = np.zeros((len(shares), len(self.has_slack)))
+        for row, columns in zip(self._metrics, [*self.columns, slice(None)], strict=False):
+            row[columns] = 1 / self.scales.of_last_front[columns]

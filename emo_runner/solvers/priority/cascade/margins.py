@@ -1,0 +1,55 @@
+"""The two endings of a run. Each gives designs, and the differences that it could not resolve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emo_ext.cascade.settling import Settler
+from emo_ext.population import Population
+from emo_ext.types import Floats
+from emo_runner.solvers.priority.cascade.exploring import Cascade
+
+_MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
+# A margin is so many times what is measured on nine designs in ten.
+_SAFETY, _MOST = 3, 0.9
+# In scales: the least margin, and the least from a level that has a whole front on.
+_FINEST, _FINEST_SETTLED = 1e-6, 1e-3
+
+
+@dataclass(frozen=True)
+class Ending:
+    designs: Population
+    # In scales, by column; and above which they deserve a note.
+    margins: Floats
+    coarse: float
+
+
+def explored(cascade: Cascade) -> Ending:
+    """The margins are what the last group still lacks on the earlier levels."""
+    cascade.run()
+    margins, f = np.zeros(len(cascade.has_slack)), cascade.front(-1).f.copy()
+    for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
+        margins[columns] = np.clip(_SAFETY * np.quantile(level.excesses(f), _MOST), _FINEST, 0.01)
+    return Ending(cascade.candidates(), margins * (not cascade.discrete), coarse=1e-3)
+
+
+def settled(cascade: Cascade, wide: slice) -> Ending:
+    """No finite front exposes every design that is just off it, so each is moved onto it.
+
+    `wide` is the first such level. The margins are how far the designs moved in the second half.
+    """
+    search, scales, breeder = cascade.search, cascade.scales.overall, cascade.breeder
+    sizes = [each.size for each in cascade.levels]
+    has_slack = [bool(cascade.has_slack[columns].any()) for columns in cascade.columns]
+    settler = Settler(cascade.candidates(), sizes, has_slack, scales, price=1e3, reach=0.01)
+    slots, metric = settler.slots, np.zeros(len(scales))
+    metric[wide] = 1 / scales[wide]
+    breeder.set_mix(_MOVES, foreign=0.1, decades=4)
+    halfway, earlier = (search.progress + 1) / 2, slots.f.copy()
+    while search.running(slots):
+        if search.progress <= halfway:
+            earlier = slots.f.copy()
+        settler.offer(search.evaluator.evaluate(breeder.of_each(slots, metric)))
+    moved = np.quantile(abs(slots.f - earlier), _MOST, axis=0) / scales
+    finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
+    return Ending(slots, np.maximum(_SAFETY * moved, finest), coarse=0.1)

@@ -1,0 +1,40 @@
+"""Units for the objectives, taken from differences alone so that no unit or offset matters."""
+
+import numpy as np
+
+from emo_ext.types import Floats
+
+_FAR = 30
+
+
+def _spread(f: Floats) -> Floats:
+    """Without the largest few values, which are often far off the front."""
+    ordered = np.sort(f, axis=0)
+    return ordered[-1 - int(0.03 * len(f))] - ordered[0]
+
+
+class Scales:
+    def __init__(self, f: Floats, last_level: slice) -> None:
+        ranges, self._last_level = np.ptp(f, axis=0), last_level
+        self.overall = np.where(ranges > 0, ranges, 1).clip(1e-170)
+        self._first = self.overall
+        # The same, with the last level's in the proportions of its own front.
+        self.of_last_front = self.overall
+
+    def follow(self, members: Floats, children: list[Floats]) -> None:
+        """Move towards the spread of all members. `children` are each level's own recent ones."""
+        wanted = _spread(members)
+        # A level that conflicts with none would be resolved ever more finely, to no end.
+        shrunk = (wanted / self._first)[self._last_level].min()
+        wanted = np.maximum(wanted, 0.1 * self._first * min(shrunk, 1))
+        # An objective may explode far from its optimum, which says nothing of it there.
+        nearby = np.hstack([_spread(f) if len(f) > 20 else np.zeros(f.shape[1]) for f in children])
+        wanted = np.minimum(wanted, np.where(nearby > 0, _FAR * nearby, np.inf))
+        wanted = wanted.clip(self.overall / 3, self.overall * 2)
+        self.overall = wanted.clip(1e-30 * self._first, 1e6 * self._first)
+
+    def fit_last_front(self, f: Floats) -> None:
+        shares = _spread(f[:, self._last_level]) / self.overall[self._last_level]
+        self.of_last_front = self.overall.copy()
+        if shares.any():
+            self.of_last_front[self._last_level] *= (shares / shares.max()).clip(0.01)

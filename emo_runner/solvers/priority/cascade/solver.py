@@ -1,0 +1,78 @@
+"""Explore, settle if an earlier level has a whole front, and choose."""
+
+import numpy as np
+
+from emo_ext.cascade.thinning import thinned
+from emo_ext.population import Population
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats, Indices
+from emo_runner.core.parameters import Operators
+from emo_runner.solvers.priority.cascade.exploring import SCOUTING, Cascade
+from emo_runner.solvers.priority.cascade.margins import explored, settled
+from emo_runner.solvers.registry import Use, solver
+from emo_runner.solvers.search import Search
+
+# In scales: a front that is narrower counts as a point.
+_WIDE = 0.02
+_LEAST_SETTLING_GENERATIONS = 20
+
+
+@solver(
+    "pl-cascade",
+    "a group of designs per level; finds the whole optimal set, also where a level ties",
+    notes="Our own method. Without `within`, differences too small for the run to resolve count as "
+    "ties.",
+    priority="levels",
+    use=Use.LEVELS,
+    scales="free",
+    population="pairwise",
+)
+def pl_cascade(search: Search, parameters: Operators) -> Population:
+    cascade = Cascade(search)
+    cascade.run(until=SCOUTING)
+    wide = _level_to_settle(cascade)
+    ending = settled(cascade, wide) if wide else explored(cascade)
+    margins = ending.margins * ~cascade.has_slack
+    if (margins > ending.coarse).any():
+        search.notes.append(
+            "pl-cascade had not converged, so it took sizeable differences for ties; raise "
+            "`evaluations`, or say with `within` which may count as ties"
+        )
+    search.margins = margins * cascade.scales.overall
+    return _chosen(search, ending.designs, search.margins)
+
+
+def _level_to_settle(cascade: Cascade) -> slice | None:
+    left = cascade.search.evaluator.budget - cascade.search.evaluator.used
+    if cascade.discrete or left < _LEAST_SETTLING_GENERATIONS * len(cascade.candidates()):
+        return None
+    for level, columns in enumerate(cascade.columns[:-1]):
+        widths = np.ptp(cascade.front(level).f, axis=0) / cascade.scales.overall
+        if (widths[columns] > _WIDE).any() and not cascade.has_slack[columns].any():
+            return columns
+    return None
+
+
+def _chosen(search: Search, designs: Population, margins: Floats) -> Population:
+    """The best designs, evenly spread; and those from which the margins count, for pooling runs."""
+    sizes, f = [len(group) for group in search.priority.groups], designs.f
+    slack = search.priority.seen_slack()
+    slack[0] = np.maximum(slack[0], margins)
+
+    def best(depth: int, strictly: bool) -> Indices:
+        ranker, start, stop = Ranker(sizes[:depth]), sum(sizes[: depth - 1]), sum(sizes[:depth])
+        ranker.set_slack(*slack[:, :stop] * (np.arange(stop) < (start if strictly else stop)))
+        return ranker.cut(f[:, :stop], designs.violation, 1)[1]
+
+    def spread(rows: Indices, count: int) -> Indices:
+        # An objective that varies by little more than its margin is noise, and must not count.
+        units = np.maximum(np.ptp(f[rows], axis=0), 30 * margins).clip(1e-300)
+        return rows[thinned((f[rows] - f[rows].min(axis=0)) / units, max(count, 1), 1)]
+
+    rows, anchors = best(len(sizes), strictly=False), np.empty(0, np.intp)
+    for depth, size in enumerate(sizes[:-1], 1):
+        # Where all of a level's front is among the best anyway, it needs no room of its own.
+        missing = np.setdiff1d(best(depth, strictly=True), rows if size > 1 else ())
+        if len(missing):
+            anchors = np.union1d(anchors, spread(missing, 1 if size == 1 else search.size // 20))
+    return designs[np.union1d(spread(rows, search.size - len(anchors)), anchors)]

@@ -1,0 +1,3 @@
+from emo_ext.types import Floats, Indices
+
+def thinned(points: Floats, count: int, evenness: float) -> Indices: ...

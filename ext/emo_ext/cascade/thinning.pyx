@@ -1,0 +1,85 @@
+"""Thinning a front by dropping, again and again, the point that another most nearly dominates.
+
+How far q is from dominating p is the length of max(q - p, evenness * (p - q)). An evenness of 0
+presses towards the front, and 1 only spreads.
+"""
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+
+from emo_ext.memory cimport Buffer, check_matrix
+from emo_ext.simd cimport BLOCK, blocks_for, loops
+
+
+cdef float nearest_threat(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
+                          Py_ssize_t i, float evenness, float* work) noexcept:
+    loops.lopsided_distances(columns, stride, n, m, i, 1, evenness, work)
+    work[i] = INFINITY
+    return loops.least_positive(work, n)
+
+
+cdef void fill_columns(const double* points, Py_ssize_t m, const Py_ssize_t* rows, Py_ssize_t n,
+                       float* columns, Py_ssize_t stride) noexcept:
+    """Relative to the first point and the widest range, since single precision is short of both
+    digits and exponent."""
+    cdef const double* first = points + rows[0] * m
+    cdef double widest = 1e-290
+    cdef Py_ssize_t i, k
+    for i in range(n):
+        for k in range(m):
+            widest = max(widest, abs(points[rows[i] * m + k] - first[k]))
+    cdef double factor = 1e8 / widest
+    for i in range(n):
+        for k in range(m):
+            # The sum rounds away what would be slow, subnormal squares.
+            columns[k * stride + i] = <float>((points[rows[i] * m + k] - first[k]) * factor + 1 - 1)
+
+
+@cython.final
+cdef class Thinner:
+    def __cinit__(self):
+        self.store = Buffer()
+
+    cdef int thin(self, const double* points, Py_ssize_t m, Py_ssize_t* rows, Py_ssize_t n,
+                  Py_ssize_t count, double evenness) except -1:
+        if n <= count:
+            return 0
+        cdef Py_ssize_t stride = blocks_for(n) * BLOCK, worst, k
+        cdef float* threats = self.threats(points, m, rows, n, evenness)
+        cdef float* work = threats + stride
+        cdef float* columns = work + stride
+        cdef float least
+        while n > count:
+            least, worst = loops.least_positive(threats, n), 0
+            while worst < n - 1 and threats[worst] != least:
+                worst += 1
+            # Removals only make threats more distant, so only the least needs updating.
+            threats[worst] = nearest_threat(columns, stride, n, m, worst, evenness, work)
+            if not threats[worst] > least:
+                n -= 1
+                rows[worst], rows[n], threats[worst] = rows[n], rows[worst], threats[n]
+                for k in range(m):
+                    columns[k * stride + worst] = columns[k * stride + n]
+        return 0
+
+    cdef float* threats(self, const double* points, Py_ssize_t m, const Py_ssize_t* rows,
+                        Py_ssize_t n, double evenness) except NULL:
+        cdef Py_ssize_t stride = blocks_for(n) * BLOCK, i
+        cdef float* threats = <float*>self.store.zeros((m + 2) * stride * sizeof(float))
+        fill_columns(points, m, rows, n, threats + 2 * stride, stride)
+        for i in range(n):
+            threats[i] = nearest_threat(threats + 2 * stride, stride, n, m, i, evenness,
+                                        threats + stride)
+        return threats
+
+
+def thinned(const double[:, ::1] points not None, Py_ssize_t count, double evenness):
+    """The rows that stay, in order."""
+    check_matrix(points, max(points.shape[1], 1))
+    if count < 1 or not 0 <= evenness <= 1 or np.abs(points).max(initial=0) > 1e200:
+        raise ValueError("the count, the evenness or a value is out of range")
+    cdef Py_ssize_t[::1] rows = np.arange(points.shape[0], dtype=np.intp)
+    if rows.shape[0]:
+        Thinner().thin(&points[0, 0], points.shape[1], &rows[0], rows.shape[0], count, evenness)
+    return np.sort(rows[:count])
