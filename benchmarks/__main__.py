@@ -9,6 +9,7 @@ PARTS = (
     "sorting",
     "scaling",
     "priorities",
+    "cascade",
     "many_objectives",
     "linkage",
     "own_problems",

@@ -11,12 +11,12 @@ problems:
   - name: maf2
     objectives: 4
     levels: [[f1, f2], [f3, f4]]
-    solvers: [basc, pl-nsga2, nsga2-pre]
+    solvers: [basc, pl-nsga2, pl-cascade, nsga2-pre]
   - {name: mpl2, solvers: [pc-nsga2, pc-moead, tan-priority, chang-weighting]}
   - {name: trap5-invtrap5, variables: 150, solvers: [mo-p3, mo-gomea, nsga2-bits, moead-bits]}
 solvers: [nsga2, spea2, age-moea, sms-emoa, mnsga2, pmea, moead, moead-de, moead-gen, moead-cwv,
           moead-pas, moeadd, nsga3, rvea, lsea, dea-gng, moead-spp, moead-omdea, maoea-igd, basc,
-          pl-nsga2, nsga2-pre, pc-nsga2, pc-moead, tan-priority, chang-weighting, mo-p3, mo-gomea,
-          nsga2-bits, moead-bits]
+          pl-nsga2, pl-cascade, nsga2-pre, pc-nsga2, pc-moead, tan-priority, chang-weighting, mo-p3,
+          mo-gomea, nsga2-bits, moead-bits]
 stats:
   indicators: [igd]

@@ -28,7 +28,7 @@ class CachedScorer:
         self._changed = False
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             stored = json.loads(self._path.read_bytes())[self._key]
-            shape = len(priority.levels)
+            shape = scorer.width(priority)
             self._scores = {
                 run: np.array(values, float).reshape(shape) for run, values in stored.items()
             }

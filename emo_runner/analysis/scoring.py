@@ -191,7 +191,7 @@ def _score(
         # With fewer problems than cores, threads fill the cache; the long loops allow it.
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(score, [f for each in results.values() for f in each.values() if len(f)]))
-    worst = np.full(len(references.priority.levels), -np.inf if indicator.maximize else np.inf)
+    worst = np.full(scorer.width(references.priority), -np.inf if indicator.maximize else np.inf)
     samples = {
         solver: Sample(
             list(by_seed),

@@ -84,9 +84,10 @@ def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: Refe
         return _prepare_gross(measure, reference, references)
     extent, origin = scaling(reference)
     factors = np.array(priority.signs) / extent
+    floors = references.good_enough(reference) * abs(factors)
 
     def by_level(f: Floats) -> list[Floats]:
-        f = f.clip(-1e150, 1e150) * factors
+        f = np.maximum(f.clip(-1e150, 1e150) * factors, floors)
         return [np.ascontiguousarray(f[:, level]) for level in priority.levels]
 
     targets = by_level(reference.points)
@@ -96,7 +97,16 @@ def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: Refe
 
     scaled = f"scaled by {origin}" if origin else "not scaled"
     basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}
+    if np.isfinite(floors).any():
+        basis["ties"] = [f"{floor:.7g}" for floor in floors]
     return Scorer(score, f"{reference.kind}, {scaled}", basis)
+
+
+def _prepare_worst(references: References) -> Scorer:
+    scorer = _prepare(delta, Reference.extent, False, references)
+    if scorer.gross:
+        return scorer
+    return replace(scorer, score=lambda f: scorer.score(f).max(keepdims=True), overall=True)
 
 
 def _unscaled(reference: Reference) -> tuple[Floats, str]:
@@ -134,3 +144,7 @@ for _name, _summary, _measure, _scaling in (
 ):
     _prepared = partial(_prepare, _measure, _scaling, _name.endswith("pooled"))
     INDICATORS.add(_name, Indicator(_name, _summary, _prepared))
+INDICATORS.add(
+    "delta-worst",
+    Indicator("delta-worst", "delta on the priority level where it is largest", _prepare_worst),
+)

@@ -73,6 +73,19 @@ class References:
             f = rounded(f)
         return f[self.priority.widened(margins).best(f)]
 
+    def good_enough(self, reference: Reference) -> Floats:
+        """By minimised objective: where the whole reference ties by the margins, its worst value.
+
+        To be better than that earns nothing, or noise on such a level would decide every test.
+        """
+        priority = self.priority.widened(self.margins if reference.kind == POOLED else None)
+        points = reference.points.clip(-1e150, 1e150) * priority.signs
+        if not (priority.slack and len(points)):
+            return np.full(points.shape[1], -np.inf)
+        (amounts, shares), best, worst = np.array(priority.slack).T, points.min(0), points.max(0)
+        allowed = np.maximum(amounts, shares * abs(best))
+        return np.where((allowed > 0) & (worst - best <= allowed * (1 + 1e-9)), worst, -np.inf)
+
     @cached_property
     def _pool(self) -> Floats:
         return np.vstack([np.empty((0, len(self.priority.signs))), *self.populations])
@@ -86,7 +99,7 @@ class References:
         # The optimal set of a problem with priorities is flat in some objective.
         if self.units is not None:
             low = points.min(axis=0)
-            return np.array([low, low + self.units]), "the problem's units"
+            return np.array([low, low + self.units]), "the problem's unit box"
         front = self.pareto_front()
         return self._pool_span() if front is None else (front, "the Pareto front")
 

@@ -27,6 +27,11 @@ class Scorer:
     gross: bool = False
     # What no level's value can exceed if the reference is right.
     largest: Floats | None = None
+    # Is there one value for all levels?
+    overall: bool = False
+
+    def width(self, priority: Priority) -> int:
+        return 1 if self.overall else len(priority.levels)
 
 
 @dataclass(frozen=True)

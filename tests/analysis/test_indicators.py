@@ -14,7 +14,7 @@ LEVELS = make_priority("abcd", levels=["ab", "cd"])
 
 
 def score(name, f, references):
-    return INDICATORS[name].prepare(references).score(np.array(f, float))
+    return INDICATORS[name].prepare(references).score(references.filtered(np.array(f, float)))
 
 
 @pytest.mark.parametrize(
@@ -50,5 +50,24 @@ def test_the_pooled_reference_is_filtered_but_its_scale_is_not():
     references = References(LEVELS, runs, analytic=lambda: np.zeros((1, 4)))
     scorer = INDICATORS["delta-pooled"].prepare(references)
     assert (scorer.basis["points"], scorer.basis["scales"]) == (1, [4, 4, 5, 1])
-    assert [scorer.score(run).tolist() for run in runs] == [[0, 0.2], [0, 0]]
+    assert [scorer.score(references.filtered(run)).tolist() for run in runs] == [[0, 0.2], [0, 0]]
     assert "pooled" in scorer.method
+
+
+def test_the_worst_level():
+    optimum = np.array([[0, 1, 1, 1], [0.5, 0.5, 1, 1], [1, 0, 1, 1]])
+    references = References(LEVELS, [], analytic=lambda: optimum, pareto_front=lambda: np.eye(4))
+    for found, expected in ((optimum + np.array([0, 0, 0.3, 0]), 0.3), (optimum[1:2], 2**0.5 / 3)):
+        assert score("delta-worst", found, references) == pytest.approx([expected])
+
+
+@pytest.mark.parametrize("name", ["igd", "igd+scaled", "epsilon", "delta"])
+def test_a_lead_within_the_margin_earns_nothing(name):
+    priority = make_priority("abc", maximize="a", levels=["a", "bc"], within={"a": "1%"})
+    runs = [
+        np.array([[100, 9, 9.0]]),
+        np.array([[99.4, 5, 7], [99.1, 6, 4]]),
+        np.array([[98, 1, 1.0]]),
+    ]
+    purist, thrifty, cheat = (score(name, f, References(priority, runs)) for f in runs)
+    assert purist[0] == thrifty[0] == thrifty[1] == 0 < min(purist[1], cheat[0])

@@ -16,7 +16,8 @@ _Pens = dict[str, Pen]
 
 def convergence(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     curves, priority = portrait.curves, portrait.description.priority()
-    depth, panels = len(priority.levels), list[Panel]()
+    depth = max((curve.shape[1] - 1 for curve in curves.values()), default=1)
+    panels = list[Panel]()
     for level in range(1 if priority.kind == "chains" else min(depth, MOST_LEVELS)):
         series = [
             Series(pens[name], curve[:, [0, level + 1]], joined=True, marked=False)

@@ -1,0 +1,166 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
+
+import emo_runner as emo
+import naive
+from emo_ext.cascade.group import Group
+from emo_ext.cascade.level import Level
+from emo_ext.cascade.settling import Settler
+from emo_ext.cascade.thinning import thinned
+from support import point_sets, population_of, rows_of, study
+
+T = np.linspace(0, 1, 500)
+CURVE = np.column_stack([T + 0.5, (1 - T) ** 2 + 0.5])
+
+
+def delta(found, optimum):
+    apart = cdist(found, optimum)
+    return max(apart.min(axis=0).mean(), apart.min(axis=1).mean())
+
+
+def valley(cost="1 + s", a="t + p", b="(1 - t)**2 + p", **keys):
+    return {
+        "label": "v",
+        "variables": {"t": [0, 1], "x": {"real": [0, 1], "count": 4}},
+        "define": {"s": "sum((x - 0.25 - t/2)**2)", "p": "0.5 + sum(x - 0.25 - t/2) / 4"},
+        "minimize": {"cost": cost, "a": a, "b": b},
+        "levels": [["cost"], ["a", "b"]],
+    } | keys
+
+
+def solve(entry, evaluations=40_000, **keys):
+    return emo.solve(emo.problem(**entry), "pl-cascade", evaluations=evaluations, **keys)
+
+
+@pytest.mark.usefixtures("every_instruction_set")
+@given(st.integers(0, 999), st.integers(2, 4), st.integers(1, 40), st.sampled_from([0, 0.2, 1]))
+def test_thinning_matches_its_definition(seed, objectives, count, evenness):
+    f = np.random.default_rng(seed).dirichlet(np.ones(objectives + 1), 40)
+    gaps = f - f[:, None]
+    threats = np.linalg.norm(np.maximum(gaps, -evenness * gaps), axis=2) + np.diag([np.inf] * 40)
+    kept, left = thinned(f, count, evenness).tolist(), list(range(40))
+    assert len(kept) == count
+    while len(left) > count and evenness < 1:
+        left.pop(threats[np.ix_(left, left)].min(axis=1).argmin())
+    if evenness < 1:
+        assert kept == left
+    else:  # either of the closest pair may go, but none stay closer than those that went
+        gone = np.setdiff1d(left, kept)
+        assert (threats[gone].min(axis=1) <= threats[np.ix_(kept, kept)].min() + 1e-6).all()
+
+
+@pytest.mark.usefixtures("every_instruction_set")
+@given(point_sets(columns=(2, 2), rows=(1, 150)), st.sampled_from([0.25, 1]))
+def test_excess_is_what_the_front_beats_a_design_by_beyond_its_slack(f, amount):
+    amounts, shares = np.array([amount, 0]), np.array([0, 0.5])
+    level, members = Level(0, amounts, shares, 0, 1, 0), population_of(f)
+    Group(members, level, (), 1, 1000, True).admit(members[:0], np.ones(2), 0)
+    front = f[naive.fronts(f) == 0]
+    gaps = f[:, None] - front
+    beyond = (gaps - amounts - shares * abs(front)).max(axis=2) * (gaps >= 0).all(axis=2)
+    assert level.excesses(f) == pytest.approx(beyond.max(axis=1).clip(0))
+
+
+def test_settling_takes_a_step_onto_the_front_but_not_along_it():
+    settler = Settler(population_of(np.ones((1, 3))), [2, 1], [False] * 2, np.ones(3), 1e3, 0.01)
+    for child, taken in (
+        ([0.2, 1.1, 0], 0),
+        ([0.9, 0.9, 5], 1),
+        ([0.95, 0.95, 0], 0),
+        ([0.9, 0.9, 4], 1),
+    ):
+        settler.offer(population_of(np.array([child], float)))
+        assert (settler.slots.f[0].tolist() == child) == taken
+
+
+def test_kernels_refuse_what_does_not_fit():
+    members, level = population_of(np.ones((3, 2))), Level(1, [0, 0], [0, 0], 0, 1, 0)
+    for call in (
+        lambda: thinned(np.array([[np.nan]]), 1, 0),
+        lambda: level.excesses(np.ones((1, 2))),
+        lambda: level.set_units(np.zeros(2), np.ones(2)),
+        lambda: Group(members, level, (), 1, 1, True),
+        lambda: Settler(members, [1], [False], np.ones(2), 1, 1),
+    ):
+        with pytest.raises(ValueError, match=r"."):
+            call()
+
+
+@pytest.mark.parametrize("name", ["valley", "arc", "tiers", "pin"])
+def test_it_finds_the_whole_optimal_set(name):
+    problem = emo.problem(name)
+    units = [5000, 0.001, 10, 300, 1] if name == "tiers" else 1
+    found = emo.solve(problem, "pl-cascade", evaluations=100_000).f
+    assert delta(found / units, problem.reference_front() / units) < 0.015
+
+
+@pytest.mark.parametrize("name", ["maf1", "maf4"])
+def test_designs_just_off_the_first_front_do_not_win_the_second_level(name):
+    problem = emo.problem(name, objectives=4, levels=[["f1", "f2"], ["f3", "f4"]])
+    found, optimum = (
+        emo.solve(problem, "pl-cascade", evaluations=100_000).f,
+        problem.reference_front(),
+    )
+    assert delta(found / optimum.max(axis=0), optimum / optimum.max(axis=0)) < 0.02
+
+
+def test_units_and_directions_change_no_digit():
+    entry = valley("(1 + s) * 2**30", "(t + p) / 2**40")
+    entry["maximize"] = {"b": f"-8 * ({entry['minimize'].pop('b')})"}
+    assert np.array_equal(solve(entry).population.x, solve(valley()).population.x)
+
+
+@pytest.mark.parametrize("offsets", [(1e6, 0, 0), (-1, -1e5, 1e4)], ids=str)
+def test_offsets_do_not_matter(offsets):
+    entry = valley()
+    shifted = zip(entry["minimize"].items(), offsets, strict=True)
+    entry["minimize"] = {name: f"{offset} + {text}" for (name, text), offset in shifted}
+    assert delta((solve(entry).f - offsets)[:, 1:], CURVE) < 0.015
+
+
+@pytest.mark.parametrize(
+    ("entry", "optimum"),
+    [
+        (valley(within={"cost": "1%"}), CURVE - 0.05),
+        (valley(constraints=["abs(t - 0.5) >= 0.2"]), CURVE[abs(T - 0.5) >= 0.2]),
+        (valley("1 + s + 0.001 * (t > 0.7)"), CURVE[T <= 0.7]),
+        (valley("exp(8 * s)"), CURVE),
+        (valley(levels=[["cost"], ["a"], ["b"]]), CURVE[:1]),
+    ],
+    ids=["within", "constrained", "nearly-as-cheap", "exploding", "three-levels"],
+)
+def test_kinds_of_valley(entry, optimum):
+    result = solve(entry)
+    assert delta(result.f[:, 1:], optimum) < 0.015
+    assert result.f[:, 0].max() <= (1.01 if "within" in entry else 1) + 3e-4
+
+
+def test_on_whole_numbers_ties_are_exact():
+    variables = {"n": {"integer": [0, 40]}, "x": {"integer": [0, 60], "count": 3}}
+    define = {"t": "n / 40", "s": "sum((x - 10 - n)**2) / 1e9", "p": "sum(x - 10 - n) / 100"}
+    result = solve(valley(variables=variables, define=define))
+    assert result.margins is None
+    assert sorted(result.x.tolist()) == [[n, *[n + 10] * 3] for n in range(41)]
+
+
+def test_a_run_too_short_to_tell_ties_says_so():
+    with pytest.warns(UserWarning, match="raise `evaluations`, or say with `within`"):
+        solve(valley(), evaluations=1000)
+
+
+def test_no_command_filters_the_curve_strictly_again(cli, tmp_path):
+    keys = {"solvers": ["pl-cascade", "basc"], "seeds": 7, "evaluations": 30_000, "population": 40}
+    (tmp_path / "s.yaml").write_text(study(valley(), **keys))
+    cli("run", "s.yaml", "--out", "out")
+    for command in (["export", "--best"], ["pick", "--csv", "--count", "40"]):
+        rows = rows_of(cli(command[0], "out", *command[1:]).stdout)
+        assert delta([[float(row["a"]), float(row["b"])] for row in rows], CURVE) < 0.02
+    stored = [run for run in emo.load(tmp_path / "out") if run.solver == "pl-cascade"]
+    assert all(len(run.f) > 30 and 0 < run.margins[0] < 1e-3 for run in stored)
+    cli("stats", "out")
+    for indicator in ("delta", "delta-worst", "igd+scaled"):
+        (verdict,) = emo.compare(tmp_path / "out", indicators=[indicator]).pairwise[:1]
+        assert (verdict["solver"], verdict["mark"]) == ("basc", "-")
