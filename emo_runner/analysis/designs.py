@@ -39,7 +39,7 @@ class Designs:
                 record.population,
                 to_pool and (has_slack or record.margins is not None),
             )
-            margins.append(record.margins)
+            margins.append((record.margins, record.coarse))
             rows = np.flatnonzero(population.violation == 0) if whole else record.best
             if not len(rows):
                 rows = population.violation.argsort(kind="stable")[:1]
@@ -77,6 +77,23 @@ class Designs:
     @property
     def violation(self) -> Floats:
         return self.values[:, -1]
+
+    def contenders(self) -> "Designs":
+        """Without those that a level before the last drops, where there are margins. A filter that
+        removed the designs from which they count would otherwise move the margins."""
+        priority = self.about.priority().widened(self.margins)
+        if not priority.slack or len(priority.groups) < 2 or self.violation.all():
+            return self
+        feasible = np.flatnonzero(self.violation == 0)
+        earlier = replace(priority, groups=priority.groups[:-1])
+        return self[feasible[earlier.undominated(self.f[feasible])]]
+
+    def ties(self) -> list[str]:
+        """A note on the runs' own margins, if they have any."""
+        margins = () if self.margins is None else self.margins
+        named = zip(self.about.objectives, margins, strict=False)
+        text = ", ".join(f"{margin:.2g} in {name}" for name, margin in named if margin)
+        return [f"Too small for the runs to resolve, and so taken for ties: {text}"] * bool(text)
 
     def best(self) -> "Designs":
         """What nothing dominates, by the priorities; or else the least violating design."""

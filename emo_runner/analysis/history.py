@@ -124,7 +124,7 @@ def recorded_designs(selection: Selection, problem: StoredProblem) -> Designs:
     parts = [Designs.of(problem, []), *(answers.designs(problem, run) for run, answers in runs)]
     run = np.repeat(np.arange(len(parts)) - 1, list(map(len, parts)))
     values = np.vstack([each.values for each in parts])
-    margins = pooled_margins(each.margins for each in selection.records(problem))
+    margins = pooled_margins((each.margins, each.coarse) for each in selection.records(problem))
     everything = Designs(problem, [each.runs[0] for each in parts[1:]], run, values, margins)
     return everything[np.flatnonzero(~np.isnan(everything.violation))]
 

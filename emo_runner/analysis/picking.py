@@ -57,6 +57,7 @@ class ShortList:
 
 def short_list(found: Designs, wishes: Wishes) -> ShortList:
     """`found` holds at least one design."""
+    found = found.contenders()
     weights, near = _by_column(found, wishes)
     with inside("where"):
         lacks = shortfalls(found, wishes.where)
@@ -82,7 +83,7 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
     notes = [f"Not named, and so only used to decide ties: {', '.join(unnamed)}"] * bool(
         unnamed and weights | near
     )
-    return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes)
+    return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes + best.ties())
 
 
 def _by_column(designs: Designs, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:

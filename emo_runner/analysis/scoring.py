@@ -133,7 +133,7 @@ def _references(
         hv_reference=settings.hv_reference,
         units=problem.model.units if problem else None,
         margins=pooled_margins(
-            run.margins for each in runs.recorded.values() for run in each.values()
+            (run.margins, run.coarse) for each in runs.recorded.values() for run in each.values()
         ),
     )
 

@@ -100,9 +100,12 @@ class Priority:
     def fronts(self, f: Floats) -> Indices:
         return self.ranker().fronts(self.view(f))
 
+    def undominated(self, f: Floats) -> Indices:
+        return self.ranker().cut(self.view(f), None, 1)[1]
+
     def best(self, f: Floats) -> Indices:
         """The rows that nothing dominates: one per distinct vector, in lexicographic order."""
-        rows = self.ranker().cut(self.view(f), None, 1)[1]
+        rows = self.undominated(f)
         rows = rows[f[rows, 0].argsort(kind="stable")]
         if (f[rows[1:], 0] != f[rows[:-1], 0]).all():
             return rows

@@ -52,6 +52,8 @@ class Result:
     notes: tuple[str, ...] = ()
     # By objective: differences up to these did not decide a level, as if `within` had said so.
     margins: Floats | None = None
+    # Are they more than noise, because the run had not converged?
+    coarse: bool = False
 
     @property
     def f(self) -> Floats:
@@ -71,7 +73,12 @@ class Record(Result):
     seed: int
 
 
-def pooled_margins(of_runs: Iterable[Floats | None]) -> Floats | None:
-    """For choosing among several runs: the median of those that have margins of their own."""
-    known = [each for each in of_runs if each is not None]
+def pooled_margins(of_runs: Iterable[tuple[Floats | None, bool]]) -> Floats | None:
+    """For choosing among runs, given their `margins` and `coarse`: the median of the fine ones.
+
+    Coarse ones must not overrule a run that did better, so they count only if all are coarse.
+    """
+    runs = list(of_runs)
+    unconverged = all(coarse for _, coarse in runs)
+    known = [each for each, coarse in runs if each is not None and (unconverged or not coarse)]
     return np.median(known, axis=0) if known else None

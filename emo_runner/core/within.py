@@ -17,6 +17,8 @@ def amount_and_share(margin: Margin) -> tuple[float, float]:
 
 
 def _margin(value: Any) -> Margin:
+    if value is None:  # as YAML reads {cost:1%} and {cost: 0,5%}
+        raise InputError("has no value; put a space after the colon, and a point in decimals")
     relative = isinstance(value, str) and value.strip().endswith("%")
     try:
         number = as_number(value.strip()[:-1] if relative else value)
@@ -29,6 +31,8 @@ def _margin(value: Any) -> Margin:
 
 
 def checked_within(value: Any) -> dict[str, Margin] | str:
+    if isinstance(value, list | tuple):
+        raise InputError("cannot be a list; write it as in {cost: 1%, mass: 0.5}")
     if not isinstance(value, Mapping):
         if isinstance(margin := 0 if value is None else _margin(value), str) or not margin:
             return margin if isinstance(margin, str) else {}

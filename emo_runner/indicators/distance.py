@@ -9,7 +9,7 @@ import numpy as np
 from emo_ext import gross
 from emo_ext.distances import nearest_both_ways
 from emo_ext.types import Floats
-from emo_runner.indicators.reference import Reference, References
+from emo_runner.indicators.reference import POOLED, Reference, References
 from emo_runner.indicators.registry import INDICATORS, Indicator, Scorer
 
 Measure = Callable[[Floats, Floats], float]
@@ -96,6 +96,8 @@ def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: Refe
         return np.array(list(map(measure, by_level(f), targets)))
 
     scaled = f"scaled by {origin}" if origin else "not scaled"
+    if reference.kind == POOLED and references.margins is not None:
+        scaled += "; differences that the runs could not resolve count as ties"
     basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}
     if np.isfinite(floors).any():
         basis["ties"] = [f"{floor:.7g}" for floor in floors]

@@ -45,6 +45,7 @@ class Recorded:
     to_result: float | None
     timed_out: bool
     margins: Floats | None = None
+    coarse: bool = False
 
 
 class Aspect(StrEnum):

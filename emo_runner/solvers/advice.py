@@ -9,6 +9,11 @@ from emo_runner.core.problem import Problem
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.solvers.registry import Solver
 
+COARSE = (
+    "a run had not converged, so it took sizeable differences for ties; give it more `evaluations` "
+    "or time, or say with `within` which may count as ties"
+)
+
 _UNEQUAL = 100
 # Of each variable's range.
 _SAME_DESIGN = 1e-6

@@ -45,7 +45,7 @@ class Search:
         self.interrupted, self.generations_before = False, 0
         # The differences that the solver could not resolve, by column; its result is chosen so.
         self.margins: Floats | None = None
-        self.notes: list[str] = []
+        self.coarse = False
 
     @cached_property
     def variation(self) -> Variation:

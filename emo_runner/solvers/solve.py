@@ -20,7 +20,7 @@ from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.recipe import Occasion
 from emo_runner.problems.own.problem import function_for
-from emo_runner.solvers.advice import on_few_designs, on_noise, on_scales
+from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise, on_scales
 from emo_runner.solvers.normalizing import normalized
 from emo_runner.solvers.registry import Solver, SolverSpec
 from emo_runner.solvers.search import Search
@@ -80,7 +80,7 @@ def solve(
     margins = _margins(search)
     priority = priority.widened(margins)
     best = _best(priority, final)
-    notes = search.notes
+    notes = [COARSE] * search.coarse
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
         notes += on_scales(problem, solver, (search.first or final).f)
     if books:
@@ -98,6 +98,7 @@ def solve(
         evaluator.timed_out and evaluator.used < evaluations,
         tuple(notes),
         margins,
+        search.coarse,
     )
 
 

@@ -75,7 +75,9 @@ def encode(result: Result, name: str) -> bytes:
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
     optional: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
-    optional |= {} if result.margins is None else {"margins": result.margins}
+    optional |= (
+        {} if result.margins is None else {"margins": result.margins, "coarse": result.coarse}
+    )
     np.savez(
         content,
         meta=np.bytes_(json.dumps(meta)),
@@ -107,7 +109,7 @@ def read_feasible(path: Path) -> tuple[Floats, Recorded]:
     with _opened(path) as (archive, meta):
         feasible, outcome = archive["violation"] == 0, Outcome.stored(meta)
         share = float(feasible.mean()) if len(feasible) else 0.0
-        rest = *outcome.efforts, outcome.timed_out, _margins(archive)
+        rest = *outcome.efforts, outcome.timed_out, *_margins(archive)
         recorded = Recorded(outcome.evaluations, outcome.seconds, share, *rest)
         return _objectives(archive)[feasible], recorded
 
@@ -134,7 +136,7 @@ def read_result(path: Path) -> Result:
             outcome.model_calls or 0,
             outcome.timed_out,
             tuple(outcome.notes),
-            _margins(archive),
+            *_margins(archive),
         )
 
 
@@ -168,13 +170,13 @@ def _objectives(archive: Any) -> Floats:
     return f
 
 
-def _margins(archive: Any) -> Floats | None:
+def _margins(archive: Any) -> tuple[Floats | None, bool]:
     if "margins" not in archive:
-        return None
+        return None, False
     margins = archive["margins"].astype(float)
     if margins.shape != archive["f"].shape[1:] or not (np.isfinite(margins) & (margins >= 0)).all():
         raise ValueError("its margins do not fit its objectives")
-    return margins
+    return margins, bool(archive["coarse"])
 
 
 def _narrowed(x: Floats) -> np.ndarray[Any, Any]:

@@ -69,10 +69,12 @@ cdef class Evaluator:
         cdef double left = self.deadline - now()
         if left <= 0 and 0 < self.used < self.limit:
             self.limit, self.timed_out = self.used, True
+        cdef double expected = self.used * self.seconds / max(self.seconds - left, 1e-9)
+        # Only once time is sure to run out first: a run that ends within it must repeat.
+        if self.used >= 200 and left < 0.9 * self.seconds and expected < self.limit / 4:
+            self.open_ended = True
         if self.open_ended:
-            self.budget = <Py_ssize_t>min(
-                max(self.used * self.seconds / max(self.seconds - left, 1e-9), self.used + 1.0),
-                self.limit)
+            self.budget = <Py_ssize_t>min(max(expected, self.used + 1.0), self.limit)
 
     cdef bint record(self, double* solution, const uint64_t* bits) except -1:
         cdef const double* objectives = solution + self.layout.objectives

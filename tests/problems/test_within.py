@@ -131,6 +131,8 @@ def test_another_margin_is_another_run(cli, tmp_path):
         ({"within": {"profit": "-1%"}}, "within.profit: cannot be negative"),
         ({"within": {"profit": "1,5%"}}, "such as 0.5 or 1%"),
         ({"within": {"profit": "nan%"}}, "such as 0.5 or 1%"),
+        ({"within": {"profit:1%": None}}, "a space after the colon"),
+        ({"within": ["1%"]}, "cannot be a list"),
         ({"within": {"proft": 1}}, "no objective 'proft'.*profit"),
         ({"within": {"profit": 1, "PROFIT": 2}}, "twice"),
         ({"within": "1%", "levels": None}, "add `levels`"),
@@ -154,3 +156,14 @@ def test_a_plug_in_keeps_its_own_argument_of_that_name(cli, tmp_path):
         (tmp_path / "s.yaml").write_text(text)
         cli("run", "s.yaml", "--out", "out")
         assert scales(tmp_path / "out") == {"mine": {scale}}
+
+
+def test_a_filter_does_not_move_the_margin(cli, tmp_path):
+    entry = {"problems": [tempting(within={"profit": "1%"})], "solvers": ["nsga2"], "seeds": 2}
+    folder = emo.run(entry | {"evaluations": 5000}, tmp_path / "out")
+    assert any((run.population.x[:, 1] > 0.5).any() for run in emo.load(folder))
+    assert (
+        "no design passes"
+        in (done := cli("pick", "out", "--where", "y > 0.5", status=1)).stdout + done.stderr
+    )
+    assert all(each["profit"] > 99.5 for each in emo.pick(folder, where="profit > 99.5"))

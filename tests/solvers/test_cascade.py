@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -147,7 +149,7 @@ def test_on_whole_numbers_ties_are_exact():
 
 
 def test_a_run_too_short_to_tell_ties_says_so():
-    with pytest.warns(UserWarning, match="raise `evaluations`, or say with `within`"):
+    with pytest.warns(UserWarning, match="more `evaluations`.*`within`"):
         solve(valley(), evaluations=1000)
 
 
@@ -164,3 +166,31 @@ def test_no_command_filters_the_curve_strictly_again(cli, tmp_path):
     for indicator in ("delta", "delta-worst", "igd+scaled"):
         (verdict,) = emo.compare(tmp_path / "out", indicators=[indicator]).pairwise[:1]
         assert (verdict["solver"], verdict["mark"]) == ("basc", "-")
+
+
+def test_an_unconverged_run_does_not_overrule_a_better_one(cli, tmp_path):
+    entry = valley(solvers=["pl-cascade"], evaluations=1000)
+    folder = emo.run(
+        json.loads(study(entry, solvers=["pl-cascade"], seeds=3, population=100)), tmp_path / "out"
+    )
+    assert len(emo.pick(folder)) > 1
+    (tmp_path / "exact.csv").write_text("cost,a,b\n1,0.5,1.5\n")
+    cli("import", "exact.csv", "--into", "out", "--problem", "v", "--solver", "exact")
+    assert [each["solver"] for each in emo.pick(folder)] == ["exact"]
+
+
+def test_importing_a_curve_without_its_margins_is_noted(cli, tmp_path):
+    emo.run(
+        {"problems": ["valley"], "solvers": ["pl-cascade"], "evaluations": 20_000, "seeds": 1},
+        tmp_path / "out",
+    )
+    (tmp_path / "curve.csv").write_text(cli("export", "out").stdout)
+    assert "`within`" in cli("import", "curve.csv", "--into", "out", "--solver", "copy").stderr
+    assert "taken for ties: " in cli("pick", "out").stdout
+
+
+def test_it_paces_itself_by_the_clock_when_the_budget_is_out_of_reach():
+    result = emo.solve(emo.problem("valley"), "pl-cascade", evaluations=10**9, time_limit=1)
+    assert result.timed_out
+    assert result.f[:, 0].max() < 1.01
+    assert len(result.f) > 20

@@ -55,6 +55,16 @@ class ImportedRun:
     f: Floats
     violation: Floats
 
+    def dropped_ties(self) -> list[str]:
+        """A note if strict levels leave little of it, as of a result of pl-cascade."""
+        priority, f = self.problem.description.priority(), self.f[self.violation == 0]
+        if priority.kind != "levels" or priority.slack or 2 * len(priority.best(f)) >= len(f):
+            return []
+        return [
+            f"the levels of {self.problem.label} drop most points of a run before it is scored. "
+            "If near-ties should stay, give the problem `within`"
+        ]
+
 
 @dataclass
 class Import:
@@ -117,6 +127,7 @@ class Import:
                 self.runs.append(
                     ImportedRun(problem, cell, _new_seed(cell, part.seed), f, violation)
                 )
+                notes += self.runs[-1].dropped_ties()
                 cell.origins += [origin] * (origin not in cell.origins)
         self.notes += [f"{source.name}: {note}" for note in dict.fromkeys(notes)]
 

@@ -81,7 +81,9 @@ class Cascade:
         search, spreading = self.search, min(until, 1) - _SPREADING
         while search.progress < until and search.running(self.groups[-1].members):
             self._generation += 1
-            if self._generation % 5 == 0:
+            # Every fifth generation is enough, unless the run is short.
+            period = min(max(search.evaluator.budget // (50 * search.size), 1), 5)
+            if self._generation % period == 0:
                 self._review()
             born = self.breeder.of_groups(self.groups + self._scouts, self._metrics, self._counts)
             evenness = _EVEN if search.progress > spreading else _CONVERGING

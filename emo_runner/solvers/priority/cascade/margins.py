@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emo_ext.cascade.settling import Settler
 from emo_ext.population import Population
@@ -19,18 +20,23 @@ _FINEST, _FINEST_SETTLED = 1e-6, 1e-3
 @dataclass(frozen=True)
 class Ending:
     designs: Population
-    # In scales, by column; and above which they deserve a note.
+    # By column: the margin in scales, and whether it is too large to be mere noise.
     margins: Floats
-    coarse: float
+    coarse: NDArray[np.bool_]
 
 
 def explored(cascade: Cascade) -> Ending:
     """The margins are what the last group still lacks on the earlier levels."""
     cascade.run()
     margins, f = np.zeros(len(cascade.has_slack)), cascade.front(-1).f.copy()
+    coarse = np.zeros(len(margins), bool)
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
-        margins[columns] = np.clip(_SAFETY * np.quantile(level.excesses(f), _MOST), _FINEST, 0.01)
-    return Ending(cascade.candidates(), margins * (not cascade.discrete), coarse=1e-3)
+        if not cascade.discrete:
+            little, much = _SAFETY * np.quantile(level.excesses(f), [1 - _MOST, _MOST])
+            margins[columns] = np.clip(much, _FINEST, 0.01)
+            # Noise leaves some designs nearly exact. If none is, they are still trading the level.
+            coarse[columns] = much > 1e-3 or little > max(much / 4, _FINEST)
+    return Ending(cascade.candidates(), margins, coarse)
 
 
 def settled(cascade: Cascade, wide: slice) -> Ending:
@@ -52,4 +58,4 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
         settler.offer(search.evaluator.evaluate(breeder.of_each(slots, metric)))
     moved = np.quantile(abs(slots.f - earlier), _MOST, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
-    return Ending(slots, np.maximum(_SAFETY * moved, finest), coarse=0.1)
+    return Ending(slots, np.maximum(_SAFETY * moved, finest), _SAFETY * moved > 0.1)

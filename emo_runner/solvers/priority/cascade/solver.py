@@ -32,13 +32,8 @@ def pl_cascade(search: Search, parameters: Operators) -> Population:
     cascade.run(until=SCOUTING)
     wide = _level_to_settle(cascade)
     ending = settled(cascade, wide) if wide else explored(cascade)
-    margins = ending.margins * ~cascade.has_slack
-    if (margins > ending.coarse).any():
-        search.notes.append(
-            "pl-cascade had not converged, so it took sizeable differences for ties; raise "
-            "`evaluations`, or say with `within` which may count as ties"
-        )
-    search.margins = margins * cascade.scales.overall
+    search.margins = ending.margins * cascade.scales.overall * ~cascade.has_slack
+    search.coarse = bool((ending.coarse & ~cascade.has_slack).any())
     return _chosen(search, ending.designs, search.margins)
 
 
