@@ -1,5 +1,5 @@
 # pl-cascade beside the two published solvers for priority levels. Its design used seeds 1 to 7 on
-# MaF and on valley to pin; gears to patch, PL and the job shop were kept out of it.
+# MaF, valley to pin, and pl-c; gears to patch, pl-a, pl-b and the job shop were kept out of it.
 evaluations: 100_000
 seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111]
 population: 100

@@ -91,7 +91,7 @@ def _score_problem(
     scores = [replace(each, timed_out=tuple(timed_out)) for each in scores]
     if runs.found and any(INDICATORS[name].prepare for name in settings.indicators):
         names = stored.description.objectives
-        runs.warnings[:0] = beaten_front(stored.label, names, references, runs.found)
+        runs.warnings[:0] = beaten_front(stored.label, names, references, results)
     scored = Scored(scores, {}, runs.warnings)
     leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:

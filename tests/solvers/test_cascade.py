@@ -38,20 +38,20 @@ def solve(entry, evaluations=40_000, **keys):
 
 
 @pytest.mark.usefixtures("every_instruction_set")
-@given(st.integers(0, 999), st.integers(2, 4), st.integers(1, 40), st.sampled_from([0, 0.2, 1]))
+@given(st.integers(0, 999), st.integers(2, 4), st.integers(3, 40), st.sampled_from([0, 0.2, 1]))
 def test_thinning_matches_its_definition(seed, objectives, count, evenness):
     f = np.random.default_rng(seed).dirichlet(np.ones(objectives + 1), 40)
     gaps = f - f[:, None]
     threats = np.linalg.norm(np.maximum(gaps, -evenness * gaps), axis=2) + np.diag([np.inf] * 40)
-    kept, left = thinned(f, count, evenness).tolist(), list(range(40))
-    assert len(kept) == count
-    while len(left) > count and evenness < 1:
-        left.pop(threats[np.ix_(left, left)].min(axis=1).argmin())
-    if evenness < 1:
-        assert kept == left
-    else:  # either of the closest pair may go, but none stay closer than those that went
-        gone = np.setdiff1d(left, kept)
-        assert (threats[gone].min(axis=1) <= threats[np.ix_(kept, kept)].min() + 1e-6).all()
+    left = list(range(40))
+    while len(left) > count:
+        left.pop(np.sort(threats[np.ix_(left, left)])[:, :2].prod(axis=1).argmin())
+    assert thinned(f, count, evenness).tolist() == left
+
+
+@pytest.mark.parametrize("evenness", [0, 0.2, 1])
+def test_thinning_leaves_no_hole_in_an_even_row(evenness):
+    assert np.diff(thinned(np.column_stack([T, 1 - T]), 100, evenness), prepend=0).max() <= 12
 
 
 @pytest.mark.usefixtures("every_instruction_set")
@@ -67,7 +67,9 @@ def test_excess_is_what_the_front_beats_a_design_by_beyond_its_slack(f, amount):
 
 
 def test_settling_takes_a_step_onto_the_front_but_not_along_it():
-    settler = Settler(population_of(np.ones((1, 3))), [2, 1], [False] * 2, np.ones(3), 1e3, 0.01)
+    settler = Settler(
+        population_of(np.ones((1, 3))), [2, 1], [False] * 2, np.ones((1, 3)), 1e3, 0.01
+    )
     for child, taken in (
         ([0.2, 1.1, 0], 0),
         ([0.9, 0.9, 5], 1),
@@ -107,6 +109,13 @@ def test_designs_just_off_the_first_front_do_not_win_the_second_level(name):
         problem.reference_front(),
     )
     assert delta(found / optimum.max(axis=0), optimum / optimum.max(axis=0)) < 0.02
+
+
+def test_the_flat_part_of_a_front_is_not_lost():
+    # PL-C's optimal set has two arcs; the outer one gains only 0.003 in f3 on the first level.
+    radii = np.hypot(*emo.solve(emo.problem("pl-c"), "pl-cascade", evaluations=100_000).x.T)
+    assert (abs(radii - 7.1) < 0.2).any()
+    assert (abs(radii - 10.25) < 0.2).any()
 
 
 def test_units_and_directions_change_no_digit():

@@ -17,10 +17,11 @@ cdef double TILT = 1e-3
 
 @cython.final
 cdef class Settler:
-    """Each level counts `price` times the next. One that has slack need only not get worse."""
+    """`scales` has a row per design. Each level counts `price` times the next, and one that has
+    slack need only not get worse."""
     cdef readonly Population slots
-    cdef double[:, ::1] origins, standing
-    cdef double[::1] factors, weights, trial
+    cdef double[:, ::1] origins, factors, standing
+    cdef double[::1] weights, trial
     cdef Py_ssize_t[::1] starts, has_slack
     cdef double reach
 
@@ -28,9 +29,10 @@ cdef class Settler:
                  double reach):
         self.slots, self.origins = designs[:], designs.f.copy()
         self.starts, self.reach = np.cumsum([0, *sizes], dtype=np.intp), reach
-        self.has_slack, self.factors = np.array(has_slack, np.intp), 1 / np.array(scales, float)
-        if not (sum(sizes) == len(scales) == self.origins.shape[1] and min(sizes) > 0
-                and len(has_slack) == len(sizes)):
+        self.has_slack = np.array(has_slack, np.intp)
+        self.factors = 1 / np.array(scales, float, order="C")
+        if not (sum(sizes) == self.origins.shape[1] and np.shape(scales) == designs.f.shape
+                and min(sizes) > 0 and len(has_slack) == len(sizes)):
             raise ValueError("the levels and scales do not fit the objectives")
         self.weights = np.cumprod(np.full(len(sizes), 1 / price))
         self.standing, self.trial = np.zeros((designs.size, len(sizes))), np.zeros(len(sizes))
@@ -39,10 +41,11 @@ cdef class Settler:
         cdef Py_ssize_t start = self.starts[level], stop = self.starts[level + 1], k
         cdef double largest = -INFINITY, total = 0, powers = 0, change
         for k in range(start, stop):
-            change = (f[k] - self.origins[slot, k]) * self.factors[k]
+            change = (f[k] - self.origins[slot, k]) * self.factors[slot, k]
             largest, total = max(largest, change), total + change
         for k in range(start, stop):
-            change = ((f[k] - self.origins[slot, k]) * self.factors[k] - largest) / self.reach
+            change = (f[k] - self.origins[slot, k]) * self.factors[slot, k]
+            change = (change - largest) / self.reach
             powers += exp(change) if change > -40 else 0
         total = largest + self.reach * log(powers / (stop - start)) + TILT * total
         return max(total, 0) if self.has_slack[level] else total

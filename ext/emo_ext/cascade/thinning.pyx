@@ -1,12 +1,13 @@
 """Thinning a front by dropping, again and again, the point that another most nearly dominates.
 
 How far q is from dominating p is the length of max(q - p, evenness * (p - q)). An evenness of 0
-presses towards the front, and 1 only spreads.
+presses towards the front, and 1 only spreads. A point's two nearest threats are multiplied, since
+by the nearest alone an evenly spaced row would be eaten up from one end.
 """
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrtf
 
 from emo_ext.memory cimport Buffer, check_matrix
 from emo_ext.simd cimport BLOCK, blocks_for, loops
@@ -16,7 +17,14 @@ cdef float nearest_threat(const float* columns, Py_ssize_t stride, Py_ssize_t n,
                           Py_ssize_t i, float evenness, float* work) noexcept:
     loops.lopsided_distances(columns, stride, n, m, i, 1, evenness, work)
     work[i] = INFINITY
-    return loops.least_positive(work, n)
+    cdef float nearest = loops.least_positive(work, n)
+    if nearest == 0 or n < 3:
+        return nearest
+    i = 0
+    while i < n - 1 and work[i] != nearest:
+        i += 1
+    work[i] = INFINITY
+    return sqrtf(nearest) * sqrtf(loops.least_positive(work, n))
 
 
 cdef void fill_columns(const double* points, Py_ssize_t m, const Py_ssize_t* rows, Py_ssize_t n,

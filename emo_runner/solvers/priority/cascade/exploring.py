@@ -17,6 +17,8 @@ from emo_runner.solvers.search import Search
 # Shares of the budget.
 SCOUTING = 0.6
 _SPREADING = 0.15
+# In scales: a design that gains under this share of what it loses is only weakly optimal.
+_TILT = 1e-4
 
 _MOVES = {"cross": 0.35, "shift": 0.2, "shift_few": 0.1, "copy": 0.1, "blend": 0.05, "nudge": 0.2}
 _CONVERGING, _SCOUTS_EVENNESS, _EVEN = 0.2, 0.3, 0.5
@@ -47,7 +49,7 @@ class Cascade:
                 columns.start,
                 amounts[columns],
                 shares[columns],
-                tilt=1e-3 * judges,
+                tilt=_TILT * judges,
                 ring=8 * size,
                 lifetime=100,
             )

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emo_ext.cascade.settling import Settler
+from emo_ext.distances import squared_distances
 from emo_ext.population import Population
 from emo_ext.types import Floats
 from emo_runner.solvers.priority.cascade.exploring import Cascade
@@ -15,6 +16,7 @@ _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend":
 _SAFETY, _MOST = 3, 0.9
 # In scales: the least margin, and the least from a level that has a whole front on.
 _FINEST, _FINEST_SETTLED = 1e-6, 1e-3
+_NEIGHBOURS, _FLATTEST = 8, 1e-4
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,10 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
     search, scales, breeder = cascade.search, cascade.scales.overall, cascade.breeder
     sizes = [each.size for each in cascade.levels]
     has_slack = [bool(cascade.has_slack[columns].any()) for columns in cascade.columns]
-    settler = Settler(cascade.candidates(), sizes, has_slack, scales, price=1e3, reach=0.01)
+    designs = cascade.candidates()
+    local = np.tile(scales, (len(designs), 1))
+    local[:, wide] *= _slopes(designs.f[:, wide] / scales[wide])
+    settler = Settler(designs, sizes, has_slack, local, price=1e3, reach=0.01)
     slots, metric = settler.slots, np.zeros(len(scales))
     metric[wide] = 1 / scales[wide]
     breeder.set_mix(_MOVES, foreign=0.1, decades=4)
@@ -59,3 +64,15 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
     moved = np.quantile(abs(slots.f - earlier), _MOST, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
     return Ending(slots, np.maximum(_SAFETY * moved, finest), _SAFETY * moved > 0.1)
+
+
+def _slopes(f: Floats) -> Floats:
+    """For each design, how much each objective varies among its neighbours, over the most that any
+    does. In common units, designs would slide far along the flat parts of a front."""
+    f = f - f.min(axis=0)
+    nearest = [
+        squared_distances(f[i : i + 256], f).argsort(axis=1, kind="stable")[:, :_NEIGHBOURS]
+        for i in range(0, len(f), 256)
+    ]
+    widths = np.ptp(f[np.vstack(nearest)], axis=1) + 1e-300
+    return (widths / widths.max(axis=1, keepdims=True)).clip(_FLATTEST)
