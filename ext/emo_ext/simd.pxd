@@ -40,10 +40,10 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept
         float least_positive(const float* values, Py_ssize_t n) noexcept
-        # Squared distances from point `origin` to the first n, whose columns lie `stride` apart and
-        # span whole blocks. A difference counts `above` times where the other point is the larger.
-        void lopsided_distances(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
-                                Py_ssize_t origin, float above, float below, float* out) noexcept
+        # The two least squared distances from point `origin` to the others of n, whose columns lie
+        # `stride` apart and span whole blocks. Where another is lower, that counts `below` times.
+        void two_nearest(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
+                         Py_ssize_t origin, float below, float* out) noexcept
         # From `bits` to the nearest of the rows slots[:n] of the pool, leaving out slots[centre].
         # It may stop at any distance that is at most `enough`.
         Py_ssize_t least_hamming(const uint64_t* pool, const Py_ssize_t* slots, Py_ssize_t n,

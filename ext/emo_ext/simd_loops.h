@@ -167,22 +167,36 @@ TARGET static float NAME(least_positive)(const float *values, ptrdiff_t n) {
     return result.value;
 }
 
-TARGET static void NAME(lopsided_distances)(const float *columns, ptrdiff_t stride, ptrdiff_t n,
-                                            ptrdiff_t m, ptrdiff_t from, float above, float below,
-                                            float *out) {
+TARGET static void NAME(two_nearest)(const float *columns, ptrdiff_t stride, ptrdiff_t n,
+                                     ptrdiff_t m, ptrdiff_t origin, float below, float *out) {
     typedef float singles __attribute__((vector_size(8 * LANES), aligned(4), may_alias));
     typedef int32_t masks __attribute__((vector_size(8 * LANES)));
-    masks up = (masks)((singles){0} + above), down = (masks)((singles){0} + below);
-    for (ptrdiff_t j = 0; j < n; j += 2 * LANES) {
+#define EITHER(mask, a, b) ((singles)(((mask) & (masks)(a)) | (~(mask) & (masks)(b))))
+    singles none = (singles){0} + INFINITY, first = none, second = none;
+    masks index;
+    for (int lane = 0; lane < 2 * LANES; lane++) index[lane] = lane;
+    for (ptrdiff_t j = 0; j < n; j += 2 * LANES, index += 2 * LANES) {
         singles sum = {0};
         for (const float *column = columns; column < columns + m * stride; column += stride) {
-            singles gap = *(const singles *)(column + j) - column[from];
-            masks negative = (masks)gap >> 31;
-            gap *= (singles)((negative & down) | (~negative & up));
+            singles gap = *(const singles *)(column + j) - column[origin];
+            gap = EITHER((masks)gap >> 31, gap * below, gap);
             sum += gap * gap;
         }
-        *(singles *)(out + j) = sum;
+        sum = EITHER((index < (int32_t)n) & (index != (int32_t)origin), sum, none);
+        masks least = sum < first;
+        singles other = EITHER(least, first, sum);
+        first = EITHER(least, sum, first);
+        second = EITHER(other < second, other, second);
     }
+#undef EITHER
+    float a = INFINITY, b = INFINITY;
+    for (int lane = 0; lane < 2 * LANES; lane++) {
+        float larger = first[lane] > a ? first[lane] : a;
+        larger = second[lane] < larger ? second[lane] : larger;
+        a = first[lane] < a ? first[lane] : a;
+        b = larger < b ? larger : b;
+    }
+    out[0] = a, out[1] = b;
 }
 
 TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_t *slots,
@@ -202,7 +216,7 @@ TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_
 static const emo_loops NAME(loops) = {
     LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
     NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
-    NAME(exponentials), NAME(least_positive), NAME(lopsided_distances), NAME(least_hamming),
+    NAME(exponentials), NAME(least_positive), NAME(two_nearest), NAME(least_hamming),
 };
 
 #undef REALS

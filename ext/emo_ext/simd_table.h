@@ -21,8 +21,7 @@ typedef struct {
     void (*logarithms)(double *, ptrdiff_t);
     void (*exponentials)(double *, ptrdiff_t, double);
     float (*least_positive)(const float *, ptrdiff_t);
-    void (*lopsided_distances)(const float *, ptrdiff_t, ptrdiff_t, ptrdiff_t, ptrdiff_t, float,
-                               float, float *);
+    void (*two_nearest)(const float *, ptrdiff_t, ptrdiff_t, ptrdiff_t, ptrdiff_t, float, float *);
     ptrdiff_t (*least_hamming)(const uint64_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t,
                                const uint64_t *, ptrdiff_t);
 } emo_loops;

@@ -19,6 +19,7 @@ cdef class Group:
     cdef bint judges
     # The largest penalty in its front.
     cdef double tolerated
+    cdef double[::1] violations
     cdef Ranker ranker
     cdef Thinner thinner
     cdef Buffer candidates, work, isolation, extremes

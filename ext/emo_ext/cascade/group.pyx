@@ -1,4 +1,6 @@
 """The designs that work on one level, while paying for what they lack on the earlier ones."""
+import numpy as np
+
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
@@ -43,6 +45,7 @@ cdef class Group:
         if not (0 < least <= most and members.size):
             raise ValueError("a group needs members, and room for them")
         self.ranker, self.thinner = Ranker([level.size]), Thinner()
+        self.violations = np.empty(0)
         self.candidates, self.work = Buffer(), Buffer()
         self.isolation, self.extremes = Buffer(), Buffer()
 
@@ -50,7 +53,7 @@ cdef class Group:
                        double* penalties):
         """Counted from the least values, where a double has the most digits to spare."""
         cdef Py_ssize_t columns = scales.shape[0], m = self.level.size, i, k
-        cdef double* low = penalties + 2 * n
+        cdef double* low = penalties + n
         cdef double* factors = low + columns
         cdef double* scaled = factors + columns
         cdef double* out
@@ -84,15 +87,16 @@ cdef class Group:
             if not 1e-250 <= scales[i] <= 1e200:
                 raise ValueError("a scale is out of range")
         cdef const double** f = <const double**>self.candidates.reserve(n * sizeof(double*))
-        cdef double* penalties = self.work.doubles(2 * n + 3 * columns)
-        cdef double* violation = penalties + n
+        cdef double* penalties = self.work.doubles(n + 3 * columns)
         for i in range(n):
             f[i] = (objectives(members, i) if i < members.size
                     else objectives(children, i - members.size))
         cdef double[:, ::1] scores = self.scores(f, n, scales, penalties)
+        if self.violations.shape[0] < n:
+            self.violations = np.empty(2 * n)
         for i in range(n):
-            violation[i] = f[i][columns]
-        self.ranker.arrange(scores, <double[:n]>violation, self.least)
+            self.violations[i] = f[i][columns]
+        self.ranker.arrange(scores, self.violations[:n], self.least)
 
         cdef Py_ssize_t* order = self.ranker.members
         cdef Py_ssize_t* ends = self.ranker.ends

@@ -7,24 +7,17 @@ by the nearest alone an evenly spaced row would be eaten up from one end.
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, sqrtf
+from libc.math cimport sqrtf
 
 from emo_ext.memory cimport Buffer, check_matrix
 from emo_ext.simd cimport BLOCK, blocks_for, loops
 
 
-cdef float nearest_threat(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
-                          Py_ssize_t i, float evenness, float* work) noexcept:
-    loops.lopsided_distances(columns, stride, n, m, i, 1, evenness, work)
-    work[i] = INFINITY
-    cdef float nearest = loops.least_positive(work, n)
-    if nearest == 0 or n < 3:
-        return nearest
-    i = 0
-    while i < n - 1 and work[i] != nearest:
-        i += 1
-    work[i] = INFINITY
-    return sqrtf(nearest) * sqrtf(loops.least_positive(work, n))
+cdef inline float threat(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
+                         Py_ssize_t i, float evenness) noexcept:
+    cdef float[2] nearest
+    loops.two_nearest(columns, stride, n, m, i, evenness, nearest)
+    return nearest[0] if nearest[0] == 0 or n < 3 else sqrtf(nearest[0]) * sqrtf(nearest[1])
 
 
 cdef void fill_columns(const double* points, Py_ssize_t m, const Py_ssize_t* rows, Py_ssize_t n,
@@ -55,15 +48,14 @@ cdef class Thinner:
             return 0
         cdef Py_ssize_t stride = blocks_for(n) * BLOCK, worst, k
         cdef float* threats = self.threats(points, m, rows, n, evenness)
-        cdef float* work = threats + stride
-        cdef float* columns = work + stride
+        cdef float* columns = threats + stride
         cdef float least
         while n > count:
             least, worst = loops.least_positive(threats, n), 0
             while worst < n - 1 and threats[worst] != least:
                 worst += 1
             # Removals only make threats more distant, so only the least needs updating.
-            threats[worst] = nearest_threat(columns, stride, n, m, worst, evenness, work)
+            threats[worst] = threat(columns, stride, n, m, worst, evenness)
             if not threats[worst] > least:
                 n -= 1
                 rows[worst], rows[n], threats[worst] = rows[n], rows[worst], threats[n]
@@ -74,11 +66,10 @@ cdef class Thinner:
     cdef float* threats(self, const double* points, Py_ssize_t m, const Py_ssize_t* rows,
                         Py_ssize_t n, double evenness) except NULL:
         cdef Py_ssize_t stride = blocks_for(n) * BLOCK, i
-        cdef float* threats = <float*>self.store.zeros((m + 2) * stride * sizeof(float))
-        fill_columns(points, m, rows, n, threats + 2 * stride, stride)
+        cdef float* threats = <float*>self.store.zeros((m + 1) * stride * sizeof(float))
+        fill_columns(points, m, rows, n, threats + stride, stride)
         for i in range(n):
-            threats[i] = nearest_threat(threats + 2 * stride, stride, n, m, i, evenness,
-                                        threats + stride)
+            threats[i] = threat(threats + stride, stride, n, m, i, evenness)
         return threats
 
 

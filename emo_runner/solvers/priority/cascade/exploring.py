@@ -1,6 +1,8 @@
 """A group of designs per level, each paying ever more for what it lacks on the earlier ones."""
 
 from collections import deque
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +11,7 @@ from emo_ext.cascade.breeding import Breeder
 from emo_ext.cascade.group import Group
 from emo_ext.cascade.level import Level
 from emo_ext.population import Population
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_runner.solvers.priority.cascade.prices import Price
 from emo_runner.solvers.priority.cascade.scales import Scales
 from emo_runner.solvers.search import Search
@@ -63,20 +65,24 @@ class Cascade:
             Price(level, exact[columns])
             for level, columns in zip(self.levels[:-1], self.columns, strict=False)
         ]
-        self._broods: deque[list[Floats]] = deque(maxlen=max(5, 500 // size))
+        self._recent: deque[list[Floats]] = deque(maxlen=max(5, 500 // size))
+        # For each group and then the scouts, the objectives in which its mates are to be near.
+        self._counted = np.zeros((len(ends), ends[-1]))
+        for row, columns in zip(self._counted, [*self.columns, slice(None)], strict=True):
+            row[columns] = 1
         self._generation = 0
         self._set_prices()
         self._share_out()
         self._admit(first[:0], _CONVERGING)
 
-    def front(self, level: int) -> Population:
-        return self.groups[level].members[: self.groups[level].leaders]
+    def front(self, level: int) -> Floats:
+        return self.groups[level].members.f[: self.groups[level].leaders]
 
     def candidates(self) -> Population:
         """The last group and the earlier fronts, each design once."""
         pool = self.groups[-1].members
-        for level in range(len(self.levels) - 1):
-            pool += self.front(level)
+        for group in self.groups[:-1]:
+            pool += group.members[: group.leaders]
         return pool[np.sort(np.unique(pool.x, axis=0, return_index=True)[1])]
 
     def run(self, until: float = np.inf) -> None:
@@ -87,31 +93,37 @@ class Cascade:
             period = min(max(search.evaluator.budget // (50 * search.size), 1), 5)
             if self._generation % period == 0:
                 self._review()
-            born = self.breeder.of_groups(self.groups + self._scouts, self._metrics, self._counts)
+            born = self.breeder.of_groups(
+                self.groups + self._scouts, self._metrics, self._brood.counts
+            )
             evenness = _EVEN if search.progress > spreading else _CONVERGING
             self._admit(search.evaluator.evaluate(born), evenness)
 
     def _admit(self, children: Population, evenness: float) -> None:
-        f, ends = children.f, [0, *self._ends]
-        self._broods.append([f[ends[i] : ends[i + 1], each] for i, each in enumerate(self.columns)])
+        starts, scouted = self._brood.starts, self._brood.scouted
         for i, group in enumerate(self.groups[:-1]):
             group.admit(children, self.scales.overall, evenness)
-            group.testify(children, self._ends[i], self._ends[len(self.groups) - 1])
+            group.testify(children, starts[i + 1], starts[len(self.groups)])
         self.groups[-1].admit(children, self.scales.of_last_front, evenness)
         for scouts in self._scouts:
-            seen = children[self._scouted[self._scouted < len(children)]]
-            scouts.admit(seen, self.scales.overall, _SCOUTS_EVENNESS)
+            seen = scouted if len(children) == starts[-1] else scouted[scouted < len(children)]
+            scouts.admit(children[seen], self.scales.overall, _SCOUTS_EVENNESS)
+        if self.search.progress < SCOUTING:
+            f = children.f
+            self._recent.append(
+                [f[starts[i] : starts[i + 1], each] for i, each in enumerate(self.columns)]
+            )
 
     def _review(self) -> None:
         progress = self.search.progress
         if progress < SCOUTING:
-            members = np.vstack([each.members.f for each in self.groups + self._scouts])
-            self.scales.follow(members, list(map(np.vstack, zip(*self._broods, strict=True))))
+            members = np.concatenate([each.members.f for each in self.groups + self._scouts])
+            self.scales.follow(members, list(map(np.concatenate, zip(*self._recent, strict=True))))
         else:
             self._scouts = []
-        self.scales.fit_last_front(self.front(-1).f)
+        self.scales.fit_last_front(self.front(-1))
         for i, price in enumerate(self._prices):
-            price.review(self.front(i).f, self.groups[-1].members.f, progress)
+            price.review(self.front(i), self.groups[-1].members.f, progress)
         self._set_prices()
         self._share_out()
 
@@ -121,12 +133,25 @@ class Cascade:
 
     def _share_out(self) -> None:
         """A level whose front is nearly a point breeds half as much, and so do the scouts."""
-        size, depth = self.search.size, len(self.groups)
+        size = self.search.size
         weights = [1 if each.leaders < 0.1 * size else 2 for each in self.groups[:-1]]
-        shares = np.cumsum([*weights, 2, *[1] * len(self._scouts)])
-        ends = np.rint(shares / shares[-1] * max(size, 2 * len(shares))).astype(np.intp)
-        self._ends, self._counts = ends.tolist(), np.diff(ends, prepend=0)
-        self._scouted = np.r_[0 : ends[depth - 1] : 3, ends[depth - 1] : ends[-1]]
-        self._metrics = np.zeros((len(shares), len(self.has_slack)))
-        for row, columns in zip(self._metrics, [*self.columns, slice(None)], strict=False):
-            row[columns] = 1 / self.scales.of_last_front[columns]
+        self._brood = _brood((*weights, 2), bool(self._scouts), size)
+        self._metrics = self._counted[: len(self._brood.counts)] / self.scales.of_last_front
+
+
+@dataclass(frozen=True)
+class _Brood:
+    """Which children are whose: group i has those from starts[i] to starts[i + 1]."""
+
+    starts: list[int]
+    counts: Indices
+    # Those that the scouts get to see: their own, and a third of the rest.
+    scouted: Indices
+
+
+@lru_cache(maxsize=64)
+def _brood(weights: tuple[int, ...], scouting: bool, size: int) -> _Brood:
+    shares = np.cumsum([0, *weights, *[1] * scouting])
+    starts = np.rint(shares / shares[-1] * max(size, 2 * (len(shares) - 1))).astype(np.intp)
+    others = starts[len(weights)]
+    return _Brood(starts.tolist(), np.diff(starts), np.r_[0:others:3, others : starts[-1]])

@@ -30,7 +30,7 @@ class Ending:
 def explored(cascade: Cascade) -> Ending:
     """The margins are what the last group still lacks on the earlier levels."""
     cascade.run()
-    margins, f = np.zeros(len(cascade.has_slack)), cascade.front(-1).f.copy()
+    margins, f = np.zeros(len(cascade.has_slack)), cascade.front(-1).copy()
     coarse = np.zeros(len(margins), bool)
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
         if not cascade.discrete:

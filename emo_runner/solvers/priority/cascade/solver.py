@@ -42,7 +42,7 @@ def _level_to_settle(cascade: Cascade) -> slice | None:
     if cascade.discrete or left < _LEAST_SETTLING_GENERATIONS * len(cascade.candidates()):
         return None
     for level, columns in enumerate(cascade.columns[:-1]):
-        widths = np.ptp(cascade.front(level).f, axis=0) / cascade.scales.overall
+        widths = np.ptp(cascade.front(level), axis=0) / cascade.scales.overall
         if (widths[columns] > _WIDE).any() and not cascade.has_slack[columns].any():
             return columns
     return None
