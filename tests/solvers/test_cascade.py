@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from emo_ext.cascade.group import Group
 from emo_ext.cascade.level import Level
 from emo_ext.cascade.settling import Settler
 from emo_ext.cascade.thinning import thinned
-from support import point_sets, population_of, rows_of, study
+from emo_runner.core.space import unit_box
+from emo_runner.problems.registry import grouped
+from support import custom_problem, point_sets, population_of, rows_of, study
 
 T = np.linspace(0, 1, 500)
 CURVE = np.column_stack([T + 0.5, (1 - T) ** 2 + 0.5])
@@ -203,3 +206,30 @@ def test_it_paces_itself_by_the_clock_when_the_budget_is_out_of_reach():
     assert result.timed_out
     assert result.f[:, 0].max() < 1.01
     assert len(result.f) > 20
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@given(
+    st.sampled_from([(1, 3), (2, 2), (3, 1), (2, 1, 1), (1, 1, 1, 1)]),
+    st.lists(st.sampled_from([1, 1, 1, 0, -1, 1e300, -1e300, 1e-300]), min_size=4, max_size=4),
+    st.sampled_from([(2, 2), (3, 400), (7, 3000), (20, 21), (20, 5000)]),
+    st.sampled_from([{}, "1%", {"f1": 0.1}, {"f2": 1e300}]),
+    st.sampled_from(["", "failing", "constrained", "hopeless"]),
+)
+def test_any_levels_survive_extreme_values_and_failures(sizes, factors, effort, within, trouble):
+    function = emo.problem("dtlz2", objectives=4, variables=5).evaluate
+
+    def compute(x):
+        f = function(x) * factors
+        f[(x[:, 0] * 1e4 % 1 < 0.1) & (trouble == "failing"), 1] = np.nan
+        limit = {"constrained": 0.3, "hopeless": -1}.get(trouble, 1)
+        return f, np.maximum(x[:, 1] - limit, 0)
+
+    problem = custom_problem(compute, unit_box(5), 4, True, levels=grouped(sizes), within=within)
+    size, budget = effort
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        result = emo.solve(problem, "pl-cascade", evaluations=budget, population=size)
+    assert result.evaluations == budget
+    assert np.array_equal(function(result.population.x) * factors, result.population.f)
+    assert len(result.f) > 0 or trouble in ("constrained", "hopeless")
