@@ -35,10 +35,8 @@ class Designs:
         tables = [np.empty((0, m + d + len(about.outputs) + 1))]
         has_slack, margins = about.priority().slack, []
         for record in records:
-            population, whole = (
-                record.population,
-                to_pool and (has_slack or record.margins is not None),
-            )
+            population = record.population
+            whole = to_pool and (has_slack or record.margins is not None)
             margins.append((record.margins, record.coarse))
             rows = np.flatnonzero(population.violation == 0) if whole else record.best
             if not len(rows):
@@ -85,7 +83,7 @@ class Designs:
         if not priority.slack or len(priority.groups) < 2 or self.violation.all():
             return self
         feasible = np.flatnonzero(self.violation == 0)
-        earlier = replace(priority, groups=priority.groups[:-1])
+        earlier = priority.up_to(len(priority.groups) - 1)
         return self[feasible[earlier.undominated(self.f[feasible])]]
 
     def ties(self) -> list[str]:

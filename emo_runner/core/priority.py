@@ -91,6 +91,16 @@ class Priority:
         pairs = zip(self.slack or [(0.0, 0.0)] * len(margins), margins.tolist(), strict=True)
         return replace(self, slack=tuple((max(a, margin), share) for (a, share), margin in pairs))
 
+    def up_to(self, depth: int) -> Self:
+        """Its first so many levels. Their view is the start of this one's."""
+        return replace(self, groups=self.groups[:depth])
+
+    def strict_at_last(self) -> Self:
+        """Without slack on its last level."""
+        earlier = {column for group in self.groups[:-1] for column in group}
+        slack = tuple(each if i in earlier else (0.0, 0.0) for i, each in enumerate(self.slack))
+        return replace(self, slack=slack if any(map(any, slack)) else ())
+
     def ranker(self) -> Ranker:
         ranker = Ranker([len(group) for group in self.groups])
         if self.slack:

@@ -34,12 +34,13 @@ def lattice(wanted: int, objectives: int) -> Floats:
     return weights
 
 
-def neighbourhoods(weights: Floats, size: int) -> Indices:
-    """For each weight, the `size` nearest ones, itself first."""
+def neighbourhoods(points: Floats, size: int, exact: bool = False) -> Indices:
+    """For each point, the `size` nearest ones. Unless `exact`, distances are rounded, so that a
+    lattice's many ties go by index and not by rounding error."""
     nearest = []
-    for start in range(0, len(weights), 256):
-        # Rounded, so that the lattice's many ties go by index and not by rounding error.
-        distances = squared_distances(weights[start : start + 256], weights).round(14)
+    for start in range(0, len(points), 256):
+        distances = squared_distances(points[start : start + 256], points)
+        distances = distances if exact else distances.round(14)
         nearest.append(np.argsort(distances, axis=1, kind="stable")[:, :size].copy())
     return np.vstack(nearest)
 

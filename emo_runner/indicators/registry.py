@@ -16,8 +16,7 @@ from emo_runner.indicators.reference import References
 class Scorer:
     """An indicator made ready for one problem."""
 
-    # From a run's feasible objective vectors to one value per level.
-    # Of a result, as `References.filtered` leaves it.
+    # From a run's result, as `References.filtered` leaves it, to its values.
     score: Callable[[Floats], Floats]
     # The reference and scaling in words, for tables.
     method: str

@@ -43,7 +43,7 @@ class Search:
         # The loop is ended once this says so, and begun again at that many generations.
         self.interrupts: Callable[[Population], bool] | None = None
         self.interrupted, self.generations_before = False, 0
-        # The differences that the solver could not resolve, by column; its result is chosen so.
+        # The differences that the solver could not resolve, by objective; its result is chosen so.
         self.margins: Floats | None = None
         self.coarse = False
 

@@ -10,7 +10,7 @@ from emo_ext.evaluator import Evaluator
 from emo_ext.goal import Goal
 from emo_ext.population import Population
 from emo_ext.rng import Rng
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Indices
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority
@@ -77,8 +77,7 @@ def solve(
     violation, details = evaluator.reported(final)
     outputs = details[:, : len(problem.model.outputs)]
     population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
-    margins = _margins(search)
-    priority = priority.widened(margins)
+    priority = priority.widened(search.margins)
     best = _best(priority, final)
     notes = [COARSE] * search.coarse
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
@@ -97,7 +96,7 @@ def solve(
         books.model_calls if books else evaluator.used,
         evaluator.timed_out and evaluator.used < evaluations,
         tuple(notes),
-        margins,
+        search.margins,
         search.coarse,
     )
 
@@ -111,14 +110,8 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales in ("matter", "slight")
     final = evaluator.result(normalized(search, loop) if scaled else loop())
-    priority = problem.priority.widened(_margins(search))
+    priority = problem.priority.widened(search.margins)
     return _with_what_beats_it(priority, final, initial) if initial else final
-
-
-def _margins(search: Search) -> Floats | None:
-    if search.margins is None or not search.margins.any():
-        return None
-    return search.margins[search.priority.view.columns.argsort()]
 
 
 def _best(priority: Priority, population: Population) -> Indices:

@@ -63,13 +63,13 @@ def test_the_margin_itself_is_within_and_the_least_step_beats_a_margin_of_zero()
     assert emo.rank([[1, 1], [1, np.nextafter(1, 2)]], within={0: 1}).tolist() == [0, 1]
 
 
-@given(point_sets(columns=(3, 3)), MARGINS)
+@given(point_sets(columns=(3, 3)), MARGINS.filter(lambda margins: any(margins[:3])))
 def test_it_combines_with_the_margins_of_basc(f, margins):
     ranker, shifts = Ranker([3]), np.array([0.25, 0, 0.5])
     ranker.set_margins(shifts)
     ranker.set_slack(*parts(margins[:3]))
     beats = naive.dominance_within(f, *parts(margins[:3])) & ((f + shifts)[:, None] <= f).all(2)
-    assert not any(margins[:3]) or ranker.fronts(f).tolist() == naive.peel(beats).tolist()
+    assert ranker.fronts(f).tolist() == naive.peel(beats).tolist()
 
 
 def tempting(**keys):

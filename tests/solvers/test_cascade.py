@@ -85,14 +85,14 @@ def test_settling_takes_a_step_onto_the_front_but_not_along_it():
 
 def test_kernels_refuse_what_does_not_fit():
     members, level = population_of(np.ones((3, 2))), Level(1, [0, 0], [0, 0], 0, 1, 0)
-    for call in (
-        lambda: thinned(np.array([[np.nan]]), 1, 0),
-        lambda: level.excesses(np.ones((1, 2))),
-        lambda: level.set_units(np.zeros(2), np.ones(2)),
-        lambda: Group(members, level, (), 1, 1, True),
-        lambda: Settler(members, [1], [False], np.ones(2), 1, 1),
+    for call, words in (
+        (lambda: thinned(np.array([[np.nan]]), 1, 0), "finite"),
+        (lambda: level.excesses(np.ones((1, 2))), "expected 3 columns"),
+        (lambda: level.set_units(np.zeros(2), np.ones(2)), "out of range"),
+        (lambda: Group(members, level, (), 1, 1, True), "another problem"),
+        (lambda: Settler(members, [1], [False], np.ones((3, 2)), 1, 1), "do not fit"),
     ):
-        with pytest.raises(ValueError, match=r"."):
+        with pytest.raises(ValueError, match=words):
             call()
 
 

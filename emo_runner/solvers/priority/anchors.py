@@ -1,7 +1,5 @@
 """Ranking a population by levels that have `within`."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from emo_ext.rng import Rng
@@ -15,15 +13,13 @@ class _Anchored(Ranker):
     without them it would count from ever worse designs."""
 
     def __init__(self, priority: Priority) -> None:
-        sizes, slack = [len(group) for group in priority.groups], priority.seen_slack()
-        super().__init__(sizes)
-        self._strict_at: list[Ranker] = []
-        for depth in range(1, len(sizes)):
-            start, stop = sum(sizes[: depth - 1]), sum(sizes[:depth])
-            if slack[:, start:stop].any():
-                self._strict_at.append(Ranker(sizes[:depth]))
-                self._strict_at[-1].set_slack(*slack[:, :stop] * (np.arange(stop) < start))
-        self.set_slack(*slack)
+        super().__init__([len(group) for group in priority.groups])
+        self.set_slack(*priority.seen_slack())
+        self._strict_at = [
+            priority.up_to(depth).strict_at_last().ranker()
+            for depth, group in enumerate(priority.groups, 1)
+            if any(any(priority.slack[column]) for column in group)
+        ]
 
     def select(
         self, f: Floats, violation: Floats | None, count: int, rng: Rng
@@ -43,8 +39,5 @@ class _Anchored(Ranker):
 
 def level_ranker(priority: Priority) -> Ranker:
     """The last level is searched strictly: its slack only widens the final choice."""
-    last = priority.groups[-1]
-    slack = tuple((0.0, 0.0) if i in last else each for i, each in enumerate(priority.slack))
-    if any(map(any, slack)):
-        return _Anchored(replace(priority, slack=slack))
-    return replace(priority, slack=()).ranker()
+    searched = priority.strict_at_last()
+    return _Anchored(searched) if searched.slack else searched.ranker()

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emo_ext.cascade.settling import Settler
-from emo_ext.distances import squared_distances
 from emo_ext.population import Population
 from emo_ext.types import Floats
+from emo_runner.core.weights import neighbourhoods
 from emo_runner.solvers.priority.cascade.exploring import Cascade
 
 _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
@@ -70,9 +70,5 @@ def _slopes(f: Floats) -> Floats:
     """For each design, how much each objective varies among its neighbours, over the most that any
     does. In common units, designs would slide far along the flat parts of a front."""
     f = f - f.min(axis=0)
-    nearest = [
-        squared_distances(f[i : i + 256], f).argsort(axis=1, kind="stable")[:, :_NEIGHBOURS]
-        for i in range(0, len(f), 256)
-    ]
-    widths = np.ptp(f[np.vstack(nearest)], axis=1) + 1e-300
+    widths = np.ptp(f[neighbourhoods(f, _NEIGHBOURS, exact=True)], axis=1) + 1e-300
     return (widths / widths.max(axis=1, keepdims=True)).clip(_FLATTEST)

@@ -4,9 +4,9 @@ import numpy as np
 
 from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
-from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
+from emo_runner.core.priority import Priority
 from emo_runner.solvers.priority.cascade.exploring import SCOUTING, Cascade
 from emo_runner.solvers.priority.cascade.margins import explored, settled
 from emo_runner.solvers.registry import Use, solver
@@ -32,9 +32,11 @@ def pl_cascade(search: Search, parameters: Operators) -> Population:
     cascade.run(until=SCOUTING)
     wide = _level_to_settle(cascade)
     ending = settled(cascade, wide) if wide else explored(cascade)
-    search.margins = ending.margins * cascade.scales.overall * ~cascade.has_slack
+    margins = ending.margins * cascade.scales.overall * ~cascade.has_slack
+    if margins.any():
+        search.margins = margins[search.priority.view.columns.argsort()]
     search.coarse = bool((ending.coarse & ~cascade.has_slack).any())
-    return _chosen(search, ending.designs, search.margins)
+    return _chosen(search, ending.designs, margins)
 
 
 def _level_to_settle(cascade: Cascade) -> slice | None:
@@ -50,24 +52,22 @@ def _level_to_settle(cascade: Cascade) -> slice | None:
 
 def _chosen(search: Search, designs: Population, margins: Floats) -> Population:
     """The best designs, evenly spread; and those from which the margins count, for pooling runs."""
-    sizes, f = [len(group) for group in search.priority.groups], designs.f
-    slack = search.priority.seen_slack()
-    slack[0] = np.maximum(slack[0], margins)
+    priority, f = search.priority.widened(search.margins), designs.f
 
-    def best(depth: int, strictly: bool) -> Indices:
-        ranker, start, stop = Ranker(sizes[:depth]), sum(sizes[: depth - 1]), sum(sizes[:depth])
-        ranker.set_slack(*slack[:, :stop] * (np.arange(stop) < (start if strictly else stop)))
-        return ranker.cut(f[:, :stop], designs.violation, 1)[1]
+    def best(by: Priority) -> Indices:
+        ranker = by.ranker()
+        return ranker.cut(f[:, : ranker.columns], designs.violation, 1)[1]
 
     def spread(rows: Indices, count: int) -> Indices:
         # An objective that varies by little more than its margin is noise, and must not count.
         units = np.maximum(np.ptp(f[rows], axis=0), 30 * margins).clip(1e-300)
         return rows[thinned((f[rows] - f[rows].min(axis=0)) / units, max(count, 1), 1)]
 
-    rows, anchors = best(len(sizes), strictly=False), np.empty(0, np.intp)
-    for depth, size in enumerate(sizes[:-1], 1):
+    rows, anchors = best(priority), np.empty(0, np.intp)
+    for depth, size in enumerate(map(len, priority.groups[:-1]), 1):
         # Where all of a level's front is among the best anyway, it needs no room of its own.
-        missing = np.setdiff1d(best(depth, strictly=True), rows if size > 1 else ())
+        front = best(priority.up_to(depth).strict_at_last())
+        missing = np.setdiff1d(front, rows if size > 1 else ())
         if len(missing):
             anchors = np.union1d(anchors, spread(missing, 1 if size == 1 else search.size // 20))
     return designs[np.union1d(spread(rows, search.size - len(anchors)), anchors)]
