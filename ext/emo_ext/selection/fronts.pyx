@@ -74,7 +74,9 @@ cdef class FrontSorter:
                          const double* margins, const Slack* slack, Py_ssize_t* front) except -1:
         if m <= 2 and margins == NULL and slack == NULL:
             return self.by_sweep(points, n, m, front)
-        if n <= MATRIX_LIMIT and slack == NULL:
+        if slack:
+            self.sort(points, n, m, NULL, NULL, front)
+        elif n <= MATRIX_LIMIT:
             return self.by_matrix(points, n, m, margins, front)
         return self.by_search(points, n, m, margins, slack, front)
 
@@ -137,6 +139,7 @@ cdef class FrontSorter:
         """Lexicographic order; each front is a chain of blocks, so memory stays linear.
 
         With slack, a point is stored once per column, as the least point that it beats by that one.
+        `front` must then hold the strict fronts: a point cannot fall behind its own.
         """
         cdef Py_ssize_t copies = m if slack else 1, column
         cdef Py_ssize_t* order = count_up(self.order.indices(n), n)
@@ -158,7 +161,7 @@ cdef class FrontSorter:
                 continue
             for k in range(m):
                 memset(sketch + k * BLOCK, sketched(point[k], ranges + 2 * k), BLOCK)
-            place, high = 0, fronts
+            place, high = 0, min(fronts, front[order[i]]) if slack else fronts
             while place < high:
                 middle = (place + high) // 2
                 if loops.chain_dominates(blocks, sketches, previous, last[middle], m, point,
@@ -169,6 +172,9 @@ cdef class FrontSorter:
             front[order[i]] = place
             if place == fronts:
                 last[place], sizes[place], fronts = -1, 0, fronts + 1
+            # In one column a front's first point beats all that its later ones do.
+            if slack != NULL and m == 1 and sizes[place] > 0 and slack[0].share <= 1:
+                continue
             for column in range(copies):
                 if sizes[place] % BLOCK == 0:
                     previous[used], last[place], used = last[place], used, used + 1
