@@ -38,7 +38,8 @@ baseline: build
 	mkdir -p results/baseline
 	cp results/regression/stats/indicators.csv results/regression/stats/references.json results/baseline
 
-bench: build .venv/has-bench
+# PyTorch is large, so it is installed only for the benchmark that needs it.
+bench: build .venv/has-bench $(if $(filter expensive,$(or $(ONLY),expensive)),.venv/has-bench-expensive)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 build: .venv/built
@@ -59,7 +60,7 @@ build: .venv/built
 .venv/built: .venv/compiled .venv/has-core
 	@touch $@
 
-.venv/has-core .venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | .venv/compiled
+.venv/has-core .venv/has-dev .venv/has-bench .venv/has-bench-expensive: .venv/has-%: pyproject.toml | .venv/compiled
 	EMO_PREBUILT=1 $(BIN)/pip install -q --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
 	@touch $@
 

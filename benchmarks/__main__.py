@@ -13,6 +13,7 @@ PARTS = (
     "many_objectives",
     "linkage",
     "own_problems",
+    "expensive",
     "overhead",
     "deciding",
     "gate",

@@ -95,6 +95,8 @@ def solve(
         occasion_for(inner, spec.name, given.seed),
     )
     size = spec.checked_size(inner, given.population, budget)
+    for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):
+        warnings.warn(note, stacklevel=2)
     result = solve_checked(inner, spec, budget, size, occasion, given.time_limit)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)

@@ -247,6 +247,8 @@ def _cell(
         texts.append(f"{{}}: population {requested} becomes {size} to fit the weight lattice")
     if problem.priority.kind != "none" and not (solver.priority or solver.wrapper):
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
+    remarks = solver.parameters.check(spec.parameters).remarks(problem.model.workers)
+    texts += [f"{{}}: {each}" for each in remarks]
     for text in texts:
         notices.setdefault(text, []).append(label)
     return Cell.of(subject, label, spec, origin, budget, size, time_limit)

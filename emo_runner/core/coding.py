@@ -32,6 +32,11 @@ class Coding:
             (each, span) for each, span in spans(variables) if each.log or each.step or each.shares
         ]
         self.recodes, self.has_shares = bool(self._coded), any(each.shares for each in variables)
+        # Do designs lie on a grid that their coordinates do not show?
+        self.rounds = any(
+            (each.log and each.kind == "integer") or (each.shares and each.step)
+            for each in variables
+        )
         self.of_designs = space_of(variables)
         searched = list(map(_searched, variables))
         self.space = space = space_of(searched)

@@ -23,6 +23,10 @@ class Parameters(Settings):
     def evens_scales(self) -> bool:
         return self.normalize
 
+    def remarks(self, workers: int) -> list[str]:
+        """What the user should hear before a run."""
+        return []
+
 
 class Operators(Parameters):
     """For solvers that breed by the encoding's crossover and mutation."""

@@ -64,6 +64,15 @@ class Model:
     # The names of the values that a run's function gives after the objectives, in this order.
     outputs: list[str] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
+    # The places among those constraints of the ones that only an evaluation can tell.
+    measured: list[int] = field(default_factory=list)
+    # The violation of the others, for designs; it costs no evaluation.
+    screen: Callable[[Floats], Floats] | None = None
+    # From solvers' points to those that are evaluated in their place, if they differ.
+    move: Callable[[Floats], Floats] | None = None
+    noisy: bool = False
+    # How many designs are evaluated at a time.
+    workers: int = 1
     coding: Coding | None = None
     logarithmic: list[str] = field(default_factory=list)
     levels: list[list[str]] | None = None

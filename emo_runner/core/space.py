@@ -17,6 +17,7 @@ class Space:
     """A solution is a row of numbers within bounds, whatever they stand for."""
 
     kind: ClassVar[str]
+    has_permutation = False
 
     def __init__(
         self,

@@ -85,6 +85,7 @@ class Mixed(Space):
     def __init__(self, variables: Sequence[Variable], *bounds_and_names: Any) -> None:
         super().__init__(*bounds_and_names)
         self._spans = spans(variables)
+        self.has_permutation = any(each.kind == "permutation" for each in variables)
 
     def variation(self, operators: Operators) -> MixedVariation:
         rate = operators.mutation_rate(len(self))

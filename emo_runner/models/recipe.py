@@ -99,7 +99,7 @@ class Recipe:
             evaluations = Evaluations(
                 simulation, site, occasion.seed, resources.pop_all(), designs, record, reuse, pulse
             )
-        move = self._mover(initial) if self.equalities or coding.has_shares else None
+        move = self.mover(initial)
         details = header.width - 1 - m
         return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))
 
@@ -114,8 +114,10 @@ class Recipe:
             return Parallel(partial(self.make, site), self.workers, self.pointwise, inherit)
         return self.make(site) if afresh or isinstance(self.target, Command) else self._loaded
 
-    def _mover(self, initial: Initial | None) -> Callable[[Floats], Floats]:
+    def mover(self, initial: Initial | None = None) -> Callable[[Floats], Floats] | None:
         coding, space = self.coding, self.coding.space
+        if not (self.equalities or coding.has_shares):
+            return None
         starts = {each.tobytes() for each in coding.coordinates(initial.designs)} if initial else ()
 
         def move(x: Floats) -> Floats:

@@ -9,7 +9,14 @@ from typing import Any, Literal, TypeVar
 from pydantic import create_model
 
 from emo_ext.population import Population
-from emo_runner.core.limits import MAX_LATTICE, MAX_POPULATION_VALUES, MAX_VARIABLES
+from emo_ext.types import Floats
+from emo_runner.core.limits import (
+    MAX_EVALUATIONS,
+    MAX_LATTICE,
+    MAX_OBJECTIVES,
+    MAX_POPULATION_VALUES,
+    MAX_VARIABLES,
+)
 from emo_runner.core.parameters import Operators, Parameters
 from emo_runner.core.priority import Priority, View
 from emo_runner.core.problem import Problem
@@ -35,6 +42,7 @@ class Use(StrEnum):
     LEVELS = "For priority levels"
     CHAINS = "For priority chains"
     BITS = "For bits"
+    EXPENSIVE = "For expensive models"
     PLUG_IN = "From plug-ins"
 
 
@@ -51,10 +59,13 @@ class Solver:
     # The kinds of variables it works on; empty for any.
     variables: tuple[str, ...] = ()
     max_variables: int = MAX_VARIABLES
+    max_objectives: int = MAX_OBJECTIVES
+    max_evaluations: int = MAX_EVALUATIONS
+    permutations: bool = True
     constraints: bool = True
     # The problems on which it adds up 1 / (1 + f) in place of f, to follow a paper.
     reciprocal_on: tuple[str, ...] = ()
-    # The kind of priority that it searches by, if any.
+    # The kind of priority that it searches by, if any; or "either".
     priority: str | None = None
     min_objectives: int = 1
     # A lattice is the largest set of weight vectors that fits the requested population.
@@ -86,9 +97,13 @@ class Solver:
             return f"it needs {' or '.join(self.variables)} variables, not {model.space.kind} ones"
         if len(model.space) > self.max_variables:
             return f"it takes at most {self.max_variables:,} variables, not {len(model.space):,}"
+        if len(model.objectives) > self.max_objectives:
+            return f"it takes at most {self.max_objectives} objectives, not {len(model.objectives)}"
+        if model.space.has_permutation and not self.permutations:
+            return "it does not handle permutations"
         if model.constrained and not self.constraints:
             return "it does not handle constraints"
-        if self.priority and priority.kind not in (self.priority, "none"):
+        if self.priority not in (None, "either", priority.kind) and priority.kind != "none":
             return f"it searches by {self.priority}, not by {priority.kind}"
         seen = self.objectives(priority)
         if seen < self.min_objectives and priority.kind != "none":
@@ -118,9 +133,13 @@ class Solver:
             )
         return lattice_size(requested, objectives)
 
-    def room_for_initial(self, size: int, evaluations: int) -> int:
-        """How many of the initial designs with known values it takes."""
-        return max(evaluations // 2, 1) if self.population == "none" else size
+    def initial_designs(self, problem: Problem, size: int, evaluations: int) -> Floats:
+        """Those that it takes: all without known values, and as many others as it has room for."""
+        assert problem.initial
+        if self.use is Use.EXPENSIVE and len(problem.initial.designs) < evaluations:
+            return problem.initial.designs
+        room = max(evaluations // 2, 1) if self.population == "none" else size
+        return problem.initial.chosen(problem.priority, room)
 
 
 class _Solvers(Registry[Solver]):
@@ -138,11 +157,18 @@ class _Solvers(Registry[Solver]):
         """The solvers that are meant for the problem."""
         prioritised = problem.priority.kind != "none"
         for entry in sorted(self, key=lambda entry: entry.wrapper is not None):
-            if bool(entry.priority or entry.wrapper) == prioritised and not entry.obstacle(problem):
+            meant = bool(entry.priority or entry.wrapper) == prioritised
+            if meant and entry.use is not Use.EXPENSIVE and not entry.obstacle(problem):
                 yield entry.name
 
 
 SOLVERS = _Solvers("solver")
+
+
+def usual_solver(problem: Problem) -> str:
+    """For a budget of thousands."""
+    plain = "nsga2" if len(problem.objectives) <= 3 else "nsga3"
+    return {"levels": "pl-cascade", "chains": "pc-nsga2"}.get(problem.priority.kind, plain)
 
 
 def solver(name: str, summary: str, **traits: Any) -> Callable[[Loop], Loop]:
@@ -188,6 +214,7 @@ class SolverSpec:
     def require_fit(self, problem: Problem) -> None:
         if obstacle := self.solver.obstacle(problem):
             others = ", ".join(SOLVERS.fitting(problem))
+            others = usual_solver(problem) if self.solver.use is Use.EXPENSIVE else others
             raise InputError(f"{self.name} cannot run on {problem.label}: {obstacle}; use {others}")
 
     def checked_size(self, problem: Problem, population: int, evaluations: int) -> int:
@@ -198,12 +225,18 @@ class SolverSpec:
                 f"{problem.label}); raise it or lower `population`",
                 "evaluations",
             )
-        if initial := problem.initial:
-            room = self.solver.room_for_initial(size, evaluations)
-            if evaluations < (count := len(initial.chosen(problem.priority, room))):
-                raise InputError(
-                    f"{evaluations} cannot pay for the {count} initial designs of {problem.label}; "
-                    "raise it, or give their objectives so that the best can be chosen",
-                    "evaluations",
-                )
+        most = self.solver.max_evaluations
+        if most < evaluations < MAX_EVALUATIONS:
+            raise InputError(
+                f"{self.name} takes at most {most:,}, not {evaluations:,}; lower it, or use "
+                f"{usual_solver(problem)}",
+                "evaluations",
+            )
+        count = problem.initial and len(self.solver.initial_designs(problem, size, evaluations))
+        if count and evaluations < count:
+            raise InputError(
+                f"{evaluations} cannot pay for the {count} initial designs of {problem.label}; "
+                "raise it, or give their objectives so that the best can be chosen",
+                "evaluations",
+            )
         return size

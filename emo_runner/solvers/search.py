@@ -46,6 +46,9 @@ class Search:
         # The differences that the solver could not resolve, by objective; its result is chosen so.
         self.margins: Floats | None = None
         self.coarse = False
+        # The points of the initial designs, failed ones too; and what the user should be told.
+        self.initial_points: Floats = np.empty((0, len(problem.lower)))
+        self.notes: list[str] = []
 
     @cached_property
     def variation(self) -> Variation:

@@ -79,7 +79,7 @@ def solve(
     population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
     priority = priority.widened(search.margins)
     best = _best(priority, final)
-    notes = [COARSE] * search.coarse
+    notes = search.notes + [COARSE] * search.coarse
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
         notes += on_scales(problem, solver, (search.first or final).f)
     if books:
@@ -104,9 +104,9 @@ def solve(
 def _searched(search: Search, solver: Solver, parameters: Parameters) -> Population:
     problem, evaluator, initial = search.problem, search.evaluator, None
     if problem.initial:
-        room = solver.room_for_initial(search.size, evaluator.limit)
-        designs = problem.initial.chosen(problem.priority, room)
-        search.known = initial = evaluator.evaluate_points(problem.points(designs))
+        designs = solver.initial_designs(problem, search.size, evaluator.limit)
+        search.initial_points = problem.points(designs)
+        search.known = initial = evaluator.evaluate_points(search.initial_points)
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales in ("matter", "slight")
     final = evaluator.result(normalized(search, loop) if scaled else loop())

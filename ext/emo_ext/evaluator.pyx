@@ -172,6 +172,10 @@ cdef class Evaluator:
         """If `open_ended`, time alone counts, and `budget` is what it is expected to allow."""
         self.seconds, self.deadline, self.open_ended = seconds, now() + seconds, open_ended
 
+    def stop(self):
+        """End the run here, though budget is left."""
+        self.limit = self.used
+
     def rescale(self, const double[::1] origin not None, const double[::1] factors not None,
                 Population population):
         """From now on the solver sees (f - origin) * factors. Returns the population so seen."""

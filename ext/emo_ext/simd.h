@@ -21,6 +21,7 @@
 PORTABLE_COMPARE(at_most_portable, <=)
 PORTABLE_COMPARE(at_least_portable, >=)
 #define count_less_portable(count, a, b) ((count) - ((a) < (b)))
+#define lesser_portable(a, b) CHOOSE((a) < (b), a, b)
 #define NAME(name) name##_portable
 #define LABEL "off"
 #define TARGET
@@ -48,6 +49,7 @@ PORTABLE_COMPARE(at_least_portable, >=)
 AVX2_COMPARE(at_most_avx2, _CMP_LE_OQ)
 AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
 #define count_less_avx2 count_less_portable
+#define lesser_avx2 _mm256_min_pd
 #define NAME(name) name##_avx2
 #define LABEL "avx2"
 #define LANES 4
@@ -70,6 +72,7 @@ AVX512_COMPARE(at_most_avx512, _CMP_LE_OQ)
 AVX512_COMPARE(at_least_avx512, _CMP_GE_OQ)
 #define count_less_avx512(count, a, b) _mm512_mask_add_epi32((__m512i)(count), \
     _mm512_cmplt_epi32_mask((__m512i)(a), (__m512i)(b)), (__m512i)(count), _mm512_set1_epi32(1))
+#define lesser_avx512 _mm512_min_pd
 #define NAME(name) name##_avx512
 #define LABEL "avx512"
 #define LANES 8

@@ -10,6 +10,13 @@ cdef extern from "emo_ext/simd_table.h" nogil:
     enum: BLOCK "EMO_BLOCK"
     Py_ssize_t blocks_for "EMO_BLOCKS"(Py_ssize_t n)
 
+    # One variable's part in a correlation: 1 - weight + weight * exp(-r) * (1 + linear * r +
+    # square * r^2). If it is unordered, r is 0 between equal values and infinite between others.
+    ctypedef struct Factor "emo_factor":
+        double weight, linear, square
+        bint unordered
+    enum: MOMENTS "EMO_MOMENTS"
+
     ctypedef struct Loops "emo_loops":
         const char* name
         # The longest list for which count_places beats a merge sort; at most 512.
@@ -49,6 +56,17 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         Py_ssize_t least_hamming(const uint64_t* pool, const Py_ssize_t* slots, Py_ssize_t n,
                                  Py_ssize_t centre, Py_ssize_t words, const uint64_t* bits,
                                  Py_ssize_t enough) noexcept
+        # In these three a row holds a value for each point of one block.
+        # row = (row - the sum of weights[k] * rows[k]) * factor
+        void eliminate(double* row, const double* weights, const double* rows, Py_ssize_t count,
+                       double factor) noexcept
+        # Multiplies rows[i] by the factor between point i and the block. Each point has a value
+        # a, exp(a) and exp(-a): side by side in `points`, and as three rows in `block`.
+        void correlate(const Factor* factor, const double* block, const double* points,
+                       Py_ssize_t n, double* rows) noexcept
+        # Adds to the MOMENTS rows of `sums` each rows[i] / factor, times 1 and times exp(-r) * r^k.
+        void moments(const Factor* factor, const double* block, const double* points,
+                     Py_ssize_t n, const double* rows, double* sums) noexcept
 
 cdef const Loops* loops
 

@@ -1,6 +1,6 @@
 /* The vector loops, included once per instruction set by simd.h.
  *
- * The includer defines NAME(), TARGET, LANES and NAME(at_most) / NAME(at_least).
+ * The includer defines NAME(), TARGET, LANES, NAME(at_most), NAME(at_least) and the like.
  * Every lane does the same operations in the same order whatever LANES is,
  * so all instruction sets give the same bits. */
 
@@ -213,10 +213,13 @@ TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_
     return least;
 }
 
+#include "simd_process.h"
+
 static const emo_loops NAME(loops) = {
     LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
     NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
     NAME(exponentials), NAME(least_positive), NAME(two_nearest), NAME(least_hamming),
+    NAME(eliminate), NAME(correlate), NAME(moments),
 };
 
 #undef REALS

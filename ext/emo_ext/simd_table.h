@@ -7,6 +7,13 @@
 #define EMO_BLOCK 32
 #define EMO_BLOCKS(n) (((n) + EMO_BLOCK - 1) / EMO_BLOCK)
 
+#define EMO_MOMENTS 5
+
+typedef struct {
+    double weight, linear, square;
+    int unordered;
+} emo_factor;
+
 typedef struct {
     const char *name;
     ptrdiff_t counting_limit;
@@ -24,5 +31,9 @@ typedef struct {
     void (*two_nearest)(const float *, ptrdiff_t, ptrdiff_t, ptrdiff_t, ptrdiff_t, float, float *);
     ptrdiff_t (*least_hamming)(const uint64_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t,
                                const uint64_t *, ptrdiff_t);
+    void (*eliminate)(double *, const double *, const double *, ptrdiff_t, double);
+    void (*correlate)(const emo_factor *, const double *, const double *, ptrdiff_t, double *);
+    void (*moments)(const emo_factor *, const double *, const double *, ptrdiff_t, const double *,
+                    double *);
 } emo_loops;
 #endif

@@ -1,4 +1,4 @@
-"""Names for the two kinds of array that cross the border to the kernels."""
+"""Names for the kinds of array that cross the border to the kernels."""
 
 from typing import Any
 
@@ -7,3 +7,4 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]  # always float64; NumPy's hints lose the width in arithmetic
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]

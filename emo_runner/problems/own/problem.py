@@ -18,6 +18,7 @@ from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.recipe import Occasion, Recipe
+from emo_runner.models.screen import broken
 from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
 from emo_runner.problems.own.settings import OwnSettings
@@ -133,6 +134,7 @@ def build(settings: OwnSettings) -> OwnModel:
     loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
     if settings.form == "python" and not loaded_elsewhere:
         recipe.check()
+    named = len(outputs.constraints) if settings.target else 0
     return OwnModel(
         function=recipe.function,
         space=coding.space,
@@ -140,6 +142,14 @@ def build(settings: OwnSettings) -> OwnModel:
         objectives=list(outputs.objectives),
         outputs=list(outputs.kept),
         constraints=[*outputs.constraints, *(each.text for each in recipe.screen)],
+        measured=[
+            *range(named),
+            *(i for i, each in enumerate(formulas, named) if each.needs_model),
+        ],
+        screen=(lambda designs: broken(formulas, designs)[1]) if formulas else None,
+        move=recipe.mover(),
+        noisy=bool(recipe.noisy),
+        workers=recipe.workers,
         logarithmic=[name for each in variables if each.log for name in each.columns],
         maximize=list(settings.maximize),
         constrained=bool(outputs.constraints or formulas),

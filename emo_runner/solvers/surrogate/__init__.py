@@ -1,0 +1,1 @@
+"""The solver for expensive models: it searches predictions, and pays only for the best."""

@@ -1,0 +1,121 @@
+"""The designs that may be proposed, as *features*: a value in [0, 1] for each ordered variable,
+and an option's number for each of the others."""
+
+import itertools
+import math
+
+import numpy as np
+
+from emo_ext.distances import farthest_points
+from emo_ext.rng import Rng
+from emo_ext.surrogate.moves import children
+from emo_ext.types import Floats, Indices
+from emo_runner.core.problem import Problem
+
+# Features lie on a grid this fine, so that the last digits of a C library's log10 change nothing.
+_GRID = 2.0**36
+_SAMPLE, _MOST_ENUMERATED, _MOST_ATTEMPTS = 500, 200_000, 150
+
+
+class Domain:
+    def __init__(self, problem: Problem, rng: Rng) -> None:
+        self._problem, self._model, self._rng = problem, problem.model, rng
+        grains, widths = problem.model.space.grains(), problem.upper - problem.lower
+        self._whole, self.unordered = grains != 0, grains < 0
+        self.options = np.where(self.unordered, widths + 1, 0)
+        self._units = np.where(self.unordered | (widths == 0), 1, widths)
+        self.steps = np.where(grains > 0, 1 / self._units, 0)
+        self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
+        self._tried: set[bytes] = set()
+
+    def features(self, points: Floats) -> Floats:
+        return np.rint((points - self._problem.lower) / self._units * _GRID) / _GRID
+
+    def points(self, features: Floats) -> Floats:
+        problem, model = self._problem, self._model
+        points = np.minimum(problem.lower + features * self._units, problem.upper)
+        points = np.where((features == 1) & ~self.unordered, problem.upper, points)
+        if self._whole.any():
+            points = np.where(self._whole, np.rint(points), points)
+        if model.move:
+            points = model.move(points)
+        if model.coding and model.coding.rounds:
+            points = problem.points(problem.designs(points))
+        return points
+
+    def admit(self, features: Floats) -> tuple[Floats, Floats]:
+        """The nearest real designs, and by how much they break the formulas."""
+        points, screen = self.points(features), self._model.screen
+        features = self.features(points)
+        if not screen:
+            return features, np.zeros(len(points))
+        excess = screen(self._problem.designs(self.points(features)))
+        return features, np.nan_to_num(excess, nan=1e300).clip(0, 1e300)
+
+    def bred(self, parents: Floats, count: int) -> Floats:
+        return children(parents, self.steps, self.options, count, self._rng)
+
+    def random(self, count: int) -> Floats:
+        return self._spread(self._rng.random(count * len(self.steps)).reshape(count, -1))
+
+    def note(self, points: Floats) -> None:
+        self._tried.update(self._keys(points))
+
+    def untried(self, features: Floats) -> Indices:
+        """A row for each distinct design that has not been noted."""
+        keys = enumerate(self._keys(self.points(features)))
+        rows = {key: row for row, key in keys if key not in self._tried}
+        return np.array(list(rows.values()), np.intp)
+
+    def apart(self, count: int, known: Floats) -> Floats:
+        """New designs that meet the formulas and fill the space; fewer if no more are found."""
+        found = known[:0]
+        if not len(known):
+            strata = np.column_stack([self._rng.permutation(count) for _ in self.steps])
+            found = self._usable(self._spread((strata + 0.5) / count))
+            self.note(self.points(found))
+        if (missing := count - len(found)) and len(pool := self._pool(missing)):
+            taken = np.vstack([known, found])
+            taken = taken if len(taken) else self.random(1)
+            rows = farthest_points(self.located(pool), self.located(taken), min(missing, len(pool)))
+            found = np.vstack([found, pool[np.unique(rows)]])
+        return found
+
+    def located(self, features: Floats) -> Floats:
+        """For distances: all options of a variable are equally far apart."""
+        if not self.unordered.any():
+            return features
+        columns = np.flatnonzero(self.unordered)
+        options = [features[:, [j]] == np.arange(min(self.options[j], 100)) for j in columns]
+        ordered = features / np.where(self.unordered, 10 * self.options, 1)  # tells the rest apart
+        return np.hstack([ordered, *(0.7 * each for each in options)])
+
+    def _pool(self, wanted: int) -> Floats:
+        features, excess = self.admit(self.random(_SAMPLE))
+        if len(pool := self._usable(features)) >= wanted:
+            return pool
+        if math.prod(self._counts.tolist()) <= _MOST_ENUMERATED:
+            grid = np.array(list(itertools.product(*map(range, self._counts.astype(int)))), float)
+            return self._usable(self.features(self._problem.lower + grid))
+        for _ in range(_MOST_ATTEMPTS):  # the formulas leave little room
+            best = np.argsort(excess, kind="stable")[: _SAMPLE // 10]
+            young, their_excess = self.admit(self.bred(features[best], _SAMPLE // 2))
+            features, excess = np.vstack([young, features[best]]), np.r_[their_excess, excess[best]]
+            if len(pool := self._usable(np.vstack([pool, young[their_excess == 0]]))) >= _SAMPLE:
+                break
+        return pool
+
+    def _usable(self, features: Floats) -> Floats:
+        if not len(features):
+            return features
+        features, excess = self.admit(features)
+        features = features[excess == 0]
+        return features[self.untried(features)] if len(features) else features
+
+    def _spread(self, uniform: Floats) -> Floats:
+        """Each whole value gets an equal share of [0, 1)."""
+        places = np.floor(uniform * np.where(self._whole, self._counts, 0)) / self._units
+        return np.where(self._whole, places, uniform)
+
+    def _keys(self, points: Floats) -> list[bytes]:
+        return [row.tobytes() for row in self._problem.designs(points) + 0.0]  # -0 is 0

@@ -1,0 +1,95 @@
+"""Predictions of all that an evaluation would tell."""
+
+import numpy as np
+
+from emo_ext.surrogate.elementary import exp
+from emo_ext.types import Flags, Floats
+from emo_runner.solvers.surrogate.history import History
+from emo_runner.solvers.surrogate.response import Response
+
+# Between -1 for success and 1 for failure; below the middle, since a failure teaches little.
+_FAILURE_LIMIT = -0.5
+
+
+class Forecast:
+    """A prediction is an array of [mean, deviation] x designs x (objectives, then constraints), on
+    the responses' warped scales. A constraint's is shifted so that it holds up to 0."""
+
+    def __init__(self, history: History, unordered: Flags, noisy: bool) -> None:
+        self._history, self._noisy, self._m = history, noisy, history.f.shape[1]
+        self._all = [Response(unordered, noisy) for _ in range(self._m + history.g.shape[1])]
+        self._failure = Response(unordered, noisy=True)
+
+    def learn(self) -> None:
+        history, m = self._history, self._m
+        for response, values in zip(self._all, history.f.T, strict=False):
+            response.learn(history.features, _without_penalty(values))
+        for response, values in zip(self._all[m:], history.g.T, strict=True):
+            response.learn(history.features, _without_penalty(_with_an_inside(values)))
+        self._responses = self._all[:]
+        limits = [0.0] * m + [each.warped(0) for each in self._all[m:]]
+        if len(history.failures):
+            counts = len(history.features), len(history.failures)
+            self._failure.learn(
+                np.vstack([history.features, history.failures]), np.repeat([-1.0, 1.0], counts)
+            )
+            # Where failures are common and strike anywhere, some risk must be taken.
+            usual = np.median(self._failure.predict(history.features)[0])
+            self._responses.append(self._failure)
+            limits.append(max(self._failure.warped(_FAILURE_LIMIT), usual))
+        self._limits = np.array(limits)
+        # A least value that keeps coming up is a floor, such as 0, which predictions would pierce.
+        least = history.f.min(axis=0)
+        met = (history.f - least <= 1e-9 * (np.median(history.f, axis=0) - least)).sum(axis=0)
+        self._floors = np.where(met >= 3, least, -1e150)
+
+    def predict(self, features: Floats) -> Floats:
+        prediction = np.empty((2, len(features), len(self._responses)))
+        for k, response in enumerate(self._responses):
+            prediction[:, :, k] = response.predict(features)
+        prediction[0] -= self._limits
+        return prediction
+
+    def objectives(self, prediction: Floats, deviations: float | Floats) -> Floats:
+        """So many deviations above the means."""
+        z = prediction[0, ..., : self._m] + deviations * prediction[1, ..., : self._m]
+        for k in range(self._m):
+            z[..., k] = self._all[k].values(z[..., k])
+        return np.minimum(np.maximum(z, self._floors), 1e150)
+
+    def violation(self, prediction: Floats, deviations: Floats) -> Floats:
+        z = prediction[0, :, self._m :] + deviations * prediction[1, :, self._m :]
+        return np.maximum(z, 0).sum(axis=-1)
+
+    def chance(self, prediction: Floats) -> Floats:
+        """Of being feasible; the logistic curve stands in for the normal one."""
+        mean, deviation = prediction[:, :, self._m :]
+        odds = exp(1.7 * (mean - 1e-100) / (deviation + 1e-120))
+        return (1 / (1 + odds)).prod(axis=1)
+
+    def known(self) -> Floats:
+        """The feasible designs' objectives; with noise, as they are thought to be without it."""
+        history = self._history
+        if not self._noisy:
+            return history.f[history.feasible]
+        return self.objectives(self.predict(history.features[history.feasible]), 0)
+
+
+def _with_an_inside(values: Floats) -> Floats:
+    """A constraint that is cut off at 0 would be predicted to fail in half of where it holds."""
+    broken = values[values > 0]
+    if len(broken) and not (values < 0).any():
+        return np.where(values == 0, -0.2 * np.median(broken), values)
+    return values
+
+
+def _without_penalty(values: Floats) -> Floats:
+    """Models often answer a hopeless design with one huge number, which would drown the others."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) < 4:
+        return values
+    width = distinct[-2] - distinct[0]
+    cap = distinct[-2] + width
+    if (distinct[-1] - cap) / 1000 <= width or (values == distinct[-1]).sum() < 2:
+        return values
+    return np.minimum(values, width if cap <= 0 < distinct[-1] else cap)  # what was broken stays so

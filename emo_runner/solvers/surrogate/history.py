@@ -1,0 +1,77 @@
+"""What is known of the model so far."""
+
+import numpy as np
+
+from emo_ext.distances import nearest_both_ways
+from emo_ext.population import Population
+from emo_ext.types import Floats
+from emo_runner.solvers.search import Search
+from emo_runner.solvers.surrogate.domain import Domain
+
+_MOST_EXTRA = 1000
+
+
+class History:
+    """A row per design that worked: `f` holds all objectives, minimised, and `g` the constraints
+    that only the model can tell. `failures` holds the features of the designs that did not."""
+
+    def __init__(self, search: Search, domain: Domain) -> None:
+        self._search, self._domain, self._model = search, domain, search.problem.model
+        self._signs = np.array(search.priority.signs)
+        self._summed = self._model.constrained and not self._model.constraints
+        self.features = self.failures = self.tried = np.empty((0, len(domain.steps)))
+        self.f = np.empty((0, len(self._signs)))
+        self.g = np.empty((0, len(self._model.measured) + self._summed))
+        self.feasible = np.empty(0, bool)
+        self.population = search.evaluator.evaluate_points(self.features)
+        if search.known is not None:
+            self._add(search.initial_points, search.known)
+            self._add_those_left_out()
+
+    def evaluate(self, features: Floats) -> None:
+        points = self._domain.points(features)
+        self._add(points, self._search.evaluator.evaluate_points(points))
+
+    def _add(self, points: Floats, answers: Population) -> None:
+        domain, asked = self._domain, self._domain.features(points)
+        answered = domain.features(answers.x)
+        if failed := len(points) - len(answers):
+            gaps = nearest_both_ways(asked, answered)[0] if len(answers) else np.ones(failed)
+            self.failures = np.vstack(
+                [self.failures, asked[np.argsort(-gaps, kind="stable")[:failed]]]
+            )
+        domain.note(np.vstack([points, answers.x]))
+        self.tried = np.vstack([self.tried, asked])
+        self.population += answers
+        violation, details = self._search.evaluator.reported(answers)
+        self._append(answered, answers.objectives, details, violation)
+
+    def _add_those_left_out(self) -> None:
+        """Initial designs with values, for which the budget had no room, still teach."""
+        problem = self._search.problem
+        assert problem.initial
+        points = problem.points(problem.initial.designs)
+        rows = self._domain.untried(features := self._domain.features(points))
+        rows = rows[problem.initial.given[rows]][:_MOST_EXTRA]
+        values, m = problem.initial.values[rows], len(self._signs)
+        details = np.full(
+            (len(rows), len(self._model.outputs) + len(self._model.constraints)), np.nan
+        )
+        given = min(values.shape[1] - m - 1, details.shape[1])
+        details[:, :given] = values[:, m : m + given]
+        unknown = any(len(self._model.outputs) + i >= given for i in self._model.measured)
+        self._domain.note(points[rows])
+        self.tried = np.vstack([self.tried, features[rows]])
+        violation = values[:, -1] + problem.initial.screened[rows] + unknown
+        self._append(features[rows], values[:, :m], details, violation)
+
+    def _append(
+        self, features: Floats, objectives: Floats, details: Floats, violation: Floats
+    ) -> None:
+        g = details[:, len(self._model.outputs) :][:, self._model.measured]
+        g = violation[:, None] if self._summed else g
+        rows = np.isfinite(objectives).all(axis=1)  # an initial design may break a formula
+        self.features = np.vstack([self.features, features[rows]])
+        self.f = np.vstack([self.f, (objectives[rows] * self._signs).clip(-1e150, 1e150)])
+        self.g = np.vstack([self.g, g[rows]])
+        self.feasible = np.append(self.feasible, violation[rows] == 0)

@@ -1,0 +1,63 @@
+/* The vector loops of the Gaussian process; a part of simd_loops.h. */
+
+#define ABSOLUTE(a) ((REALS)((INTEGERS)(a) & INT64_MAX))
+/* exp(-|a - b|) from exp(a), exp(-a), exp(b) and exp(-b), which is far quicker than exp. */
+#define DECAY(own, other) NAME(lesser)(LOAD((own) + EMO_BLOCK) * (other)[2], \
+                                       LOAD((own) + 2 * EMO_BLOCK) * (other)[1])
+
+TARGET static void NAME(eliminate)(double *row, const double *weights, const double *rows,
+                                   ptrdiff_t count, double factor) {
+    enum { PART = VECTORS > 8 ? 8 : VECTORS };
+    for (int start = 0; start < EMO_BLOCK; start += PART * LANES) {
+        REALS rest[PART];
+        for (int v = 0; v < PART; v++) rest[v] = LOAD(row + start + v * LANES);
+        for (ptrdiff_t k = 0; k < count; k++)
+            for (int v = 0; v < PART; v++)
+                rest[v] -= LOAD(rows + k * EMO_BLOCK + start + v * LANES) * weights[k];
+        for (int v = 0; v < PART; v++) *(REALS *)(row + start + v * LANES) = rest[v] * factor;
+    }
+}
+
+TARGET static void NAME(correlate)(const emo_factor *factor, const double *block,
+                                   const double *points, ptrdiff_t n, double *restrict rows) {
+    double weight = factor->weight, rest = 1 - weight;
+    double linear = weight * factor->linear, square = weight * factor->square;
+    for (int v = 0; v < EMO_BLOCK; v += LANES) {
+        REALS own = LOAD(block + v), *out = (REALS *)(rows + v);
+        if (factor->unordered)
+            for (ptrdiff_t i = 0; i < n; i++, out += VECTORS)
+                *out = CHOOSE(own == points[3 * i], *out, *out * rest);
+        else
+            for (ptrdiff_t i = 0; i < n; i++, out += VECTORS) {
+                REALS r = ABSOLUTE(own - points[3 * i]);
+                *out *= rest + DECAY(block + v, points + 3 * i) * (weight + r * (linear + r * square));
+            }
+    }
+}
+
+TARGET static void NAME(moments)(const emo_factor *factor, const double *block,
+                                 const double *points, ptrdiff_t n, const double *rows,
+                                 double *sums) {
+    double weight = factor->weight, rest = 1 - weight;
+    double linear = weight * factor->linear, square = weight * factor->square;
+    for (int v = 0; v < EMO_BLOCK; v += LANES) {
+        REALS own = LOAD(block + v), sum[EMO_MOMENTS];
+        for (int k = 0; k < EMO_MOMENTS; k++) sum[k] = LOAD(sums + k * EMO_BLOCK + v);
+        for (ptrdiff_t i = 0; i < n; i++) {
+            REALS r = {0}, decay;
+            if (factor->unordered)
+                decay = CHOOSE(own == points[3 * i], r + 1, r);
+            else
+                r = ABSOLUTE(own - points[3 * i]), decay = DECAY(block + v, points + 3 * i);
+            REALS term = LOAD(rows + i * EMO_BLOCK + v) /
+                         (rest + decay * (weight + r * (linear + r * square)));
+            sum[0] += term;
+            term *= decay;
+            for (int k = 1; k < EMO_MOMENTS; k++, term *= r) sum[k] += term;
+        }
+        for (int k = 0; k < EMO_MOMENTS; k++) *(REALS *)(sums + k * EMO_BLOCK + v) = sum[k];
+    }
+}
+
+#undef ABSOLUTE
+#undef DECAY

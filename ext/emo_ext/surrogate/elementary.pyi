@@ -1,0 +1,6 @@
+from numpy.typing import ArrayLike
+
+from emo_ext.types import Floats
+
+def exp(values: ArrayLike) -> Floats: ...
+def log(values: ArrayLike) -> Floats: ...

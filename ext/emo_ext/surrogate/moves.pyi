@@ -1,0 +1,4 @@
+from emo_ext.rng import Rng
+from emo_ext.types import Floats
+
+def children(x: Floats, steps: Floats, options: Floats, count: int, rng: Rng) -> Floats: ...
