@@ -14,9 +14,10 @@ problems:
     solvers: [basc, pl-nsga2, pl-cascade, nsga2-pre]
   - {name: mpl2, solvers: [pc-nsga2, pc-moead, tan-priority, chang-weighting]}
   - {name: trap5-invtrap5, variables: 150, solvers: [mo-p3, mo-gomea, nsga2-bits, moead-bits]}
+  - {name: dtlz7, variables: 6, evaluations: 40, solvers: [surrogate]}
 solvers: [nsga2, spea2, age-moea, sms-emoa, mnsga2, pmea, moead, moead-de, moead-gen, moead-cwv,
           moead-pas, moeadd, nsga3, rvea, lsea, dea-gng, moead-spp, moead-omdea, maoea-igd, basc,
           pl-nsga2, pl-cascade, nsga2-pre, pc-nsga2, pc-moead, tan-priority, chang-weighting, mo-p3,
-          mo-gomea, nsga2-bits, moead-bits]
+          mo-gomea, nsga2-bits, moead-bits, surrogate]
 stats:
   indicators: [igd]

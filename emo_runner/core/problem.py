@@ -61,10 +61,10 @@ class Model:
     objectives: list[str]
     maximize: list[str] = field(default_factory=list)
     constrained: bool = False
-    # The names of the values that a run's function gives after the objectives, in this order.
+    # The names of the values that a run's function gives after the objectives, the outputs first.
     outputs: list[str] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
-    # The places among those constraints of the ones that only an evaluation can tell.
+    # The places, after the outputs, of the constraints that only an evaluation can tell.
     measured: list[int] = field(default_factory=list)
     # The violation of the others, for designs; it costs no evaluation.
     screen: Callable[[Floats], Floats] | None = None

@@ -12,6 +12,7 @@ from emo_runner.api.facades import inside_of
 from emo_runner.core.problem import Problem
 from emo_runner.core.space import unit_box
 from emo_runner.solvers import SOLVERS
+from emo_runner.solvers.registry import Use
 from support import custom_problem
 
 PROBLEMS = {
@@ -50,13 +51,18 @@ def altered(problem, change, **traits):
     return emo.Problem(Problem("own", "altered", model, inside_of(problem).description))
 
 
+def afforded(name, budget, most=61):
+    """A solver for expensive models takes milliseconds per evaluation."""
+    return min(budget, most) if SOLVERS[name].use is Use.EXPENSIVE else budget
+
+
 def home_problem(solver):
     return next(problem for problem in PROBLEMS.values() if not solver.obstacle(inside_of(problem)))
 
 
 @pytest.mark.parametrize(("name", "problem"), cases(SOLVERS))
 def test_results_are_real_solutions_that_nothing_dominates(name, problem):
-    result = emo.solve(problem, name, evaluations=1500, population=21, seed=2)
+    result = emo.solve(problem, name, evaluations=afforded(name, 1500), population=21, seed=2)
     population = result.population
     assert ((problem.lower <= population.x) & (population.x <= problem.upper)).all()
     assert np.array_equal(problem.evaluate(population.x), population.f)
@@ -70,6 +76,7 @@ def test_results_are_real_solutions_that_nothing_dominates(name, problem):
 def test_the_seed_alone_decides(name, problem):
     def final(seed, instructions, budget=2500):
         simd.limit_to(instructions)
+        budget = afforded(name, budget, 40)
         return emo.solve(problem, name, evaluations=budget, population=45, seed=seed).population.x
 
     assert np.array_equal(final(1, "off"), final(1, "avx2"))
@@ -84,7 +91,7 @@ class TestEverySolver:
         ("budget", "size"), [(1000, 300), (20, 20), (21, 20), (457, 7), (90, 3), (50, 2)]
     )
     def test_the_budget_is_met_exactly(self, solver, budget, size):
-        calls = []
+        calls, budget = [], afforded(solver.name, budget)
         problem = altered(home_problem(solver), lambda x, *values: calls.append(len(x)) or values)
         try:
             result = emo.solve(problem, solver.name, evaluations=budget, population=size)
@@ -106,7 +113,8 @@ class TestEverySolver:
         problem = altered(
             home_problem(solver), lambda x, f, v: (f * np.resize(factors, f.shape[1]), v)
         )
-        result = emo.solve(problem, solver.name, evaluations=3000, population=15)
+        budget = afforded(solver.name, 3000)
+        result = emo.solve(problem, solver.name, evaluations=budget, population=15)
         assert len(result.f) > 0
         assert np.isfinite(result.population.x).all()
 
@@ -118,8 +126,9 @@ class TestEverySolver:
             return f, violation
 
         problem = altered(home_problem(solver), fail_every_seventh)
-        result = emo.solve(problem, solver.name, evaluations=2800, population=15)
-        assert (result.evaluations, result.failed_evaluations) == (2800, 400)
+        budget = afforded(solver.name, 2800, 70)
+        result = emo.solve(problem, solver.name, evaluations=budget, population=15)
+        assert (result.evaluations, result.failed_evaluations) == (budget, budget / 7)
         assert np.isfinite(result.population.f).all()
 
     def test_constraints_are_met_or_refused(self, solver):
@@ -131,7 +140,8 @@ class TestEverySolver:
             with pytest.raises(emo.InputError, match=r"constraints; use .*nsga2"):
                 emo.solve(problem, solver.name, evaluations=100)
             return
-        result = emo.solve(problem, solver.name, evaluations=5000, population=28)
+        budget = afforded(solver.name, 5000, 100)
+        result = emo.solve(problem, solver.name, evaluations=budget, population=28)
         assert len(result.x) > 0
         assert (result.x[:, -10:] <= 0.3).all()
 
@@ -151,7 +161,8 @@ class TestEverySolver:
 
         if solver.scales == "free":  # then powers of 2, which round nothing, change nothing
             doubled = altered(problem, lambda x, f, v: (f * 1024.0 ** np.arange(m), v))
-            runs = (emo.solve(each, solver.name, evaluations=3000) for each in (problem, doubled))
+            budget = afforded(solver.name, 3000)
+            runs = (emo.solve(each, solver.name, evaluations=budget) for each in (problem, doubled))
             assert np.array_equal(*(run.population.x for run in runs))
             return
         plain = gap(problem, lambda f: f)
@@ -185,9 +196,10 @@ class TestEverySolver:
         def gap(f):
             return np.linalg.norm(f[:, None] - front, axis=2).min(axis=1).mean()
 
-        x = np.random.default_rng(1).uniform(space.lower, space.upper, (15_000, len(space)))
+        budget = afforded(solver.name, 15_000, 200)
+        x = np.random.default_rng(1).uniform(space.lower, space.upper, (budget, len(space)))
         sampled = problem.evaluate(x if space.kind == "real" else x.round())
-        found = emo.solve(problem, solver.name, evaluations=15_000, population=45).f
+        found = emo.solve(problem, solver.name, evaluations=budget, population=45).f
         assert gap(found) < gap(sampled[inside_of(problem).priority.best(sampled)]) / 2
 
 

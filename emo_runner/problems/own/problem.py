@@ -142,9 +142,9 @@ def build(settings: OwnSettings) -> OwnModel:
         objectives=list(outputs.objectives),
         outputs=list(outputs.kept),
         constraints=[*outputs.constraints, *(each.text for each in recipe.screen)],
-        measured=[
+        measured=[  # a screen puts the model's own violation before the formulas
             *range(named),
-            *(i for i, each in enumerate(formulas, named) if each.needs_model),
+            *(i for i, each in enumerate(formulas, named + 1) if each.needs_model),
         ],
         screen=(lambda designs: broken(formulas, designs)[1]) if formulas else None,
         move=recipe.mover(),

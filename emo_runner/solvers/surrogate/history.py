@@ -54,9 +54,8 @@ class History:
         rows = self._domain.untried(features := self._domain.features(points))
         rows = rows[problem.initial.given[rows]][:_MOST_EXTRA]
         values, m = problem.initial.values[rows], len(self._signs)
-        details = np.full(
-            (len(rows), len(self._model.outputs) + len(self._model.constraints)), np.nan
-        )
+        width = len(self._model.outputs) + max(self._model.measured, default=-1) + 1
+        details = np.full((len(rows), width), np.nan)
         given = min(values.shape[1] - m - 1, details.shape[1])
         details[:, :given] = values[:, m : m + given]
         unknown = any(len(self._model.outputs) + i >= given for i in self._model.measured)
