@@ -132,6 +132,7 @@ def _references(
         pareto_front=lambda: sample(settings.front_points) if sample else own,
         hv_reference=settings.hv_reference,
         units=problem.model.units if problem else None,
+        extremes=problem.model.extremes if problem else None,
         margins=pooled_margins(
             (run.margins, run.coarse) for each in runs.recorded.values() for run in each.values()
         ),

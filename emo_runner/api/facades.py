@@ -56,6 +56,10 @@ class Problem:
         """The objectives of each row of x, after clipping it to the bounds."""
         return self._inside.evaluate(x)
 
+    def violation(self, x: ArrayLike) -> Floats:
+        """By how much each row of x breaks the constraints, summed; 0 where it is feasible."""
+        return self._inside.violation(x)
+
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
         """Each row of x by the variables' names, with labels in place of a choice's numbers."""
         return self._inside.decode(x)
@@ -78,6 +82,9 @@ class _Searched(Problem):
 
     def evaluate(self, x: ArrayLike) -> Floats:
         return super().evaluate(self._designs(x))
+
+    def violation(self, x: ArrayLike) -> Floats:
+        return super().violation(self._designs(x))
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
         return super().decode(self._designs(x))

@@ -1,7 +1,6 @@
 """`emo list`."""
 
 import json
-import re
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -34,7 +33,7 @@ def list_things(
     load_installed()
     sources: dict[Kind, Any] = {
         Kind.solvers: (SOLVERS, _solver),
-        Kind.problems: (PROBLEMS, lambda entry: {"parameters": _parameters(entry.settings)}),
+        Kind.problems: (PROBLEMS, _problem),
         Kind.indicators: (INDICATORS, lambda entry: {"maximize": entry.maximize}),
     }
     registry, details = sources[kind]
@@ -63,8 +62,13 @@ def list_things(
 
 def _place(entry: Any) -> tuple[int, str]:
     """By use, then by name, with maf2 before maf10."""
-    name = re.sub(r"\d+", lambda digits: digits[0].zfill(9), entry.name)
-    return list(cast(Any, type(entry.use))).index(entry.use), name
+    from emo_runner.core.registry import natural_order
+
+    return list(cast(Any, type(entry.use))).index(entry.use), natural_order(entry.name)
+
+
+def _problem(kind: Any) -> dict[str, Any]:
+    return {"notes": kind.notes, "parameters": _parameters(kind.settings)}
 
 
 def _solver(solver: Any) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from emo_runner.problems import ProblemSpec
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.solvers import SolverSpec
+from emo_runner.solvers.registry import Use
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Cell:
     problem_key: str
     # The model's key if its evaluations are recorded, else empty.
     record: str
+    # What it shares with the runs that it continues, noise and crashes included; or empty.
+    lineage: str
     # The key that version 0.1 gave it.
     former_key: str
     problem_origin: Origin | None
@@ -116,6 +119,7 @@ class Cell:
             record=subject.model_key if subject.declared and subject.declared.journalled else "",
             key=digest([subject.key, *run]),
             problem_key=subject.key,
+            lineage=digest([subject.key, run[0]]) * (solver.solver.use is Use.EXPENSIVE),
             former_key=digest([subject.former_key, *run], "former"),
             problem_origin=subject.origin,
             solver_origin=origin,

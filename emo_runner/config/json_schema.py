@@ -78,6 +78,8 @@ def _entries(
     for name, settings in kinds:
         groups.setdefault(settings, []).append(name)
     every_name = _names([name for names in groups.values() for name in names if name != OWN])
+    if "name" in expanding:
+        every_name["anyOf"].append({"type": "string", "pattern": r"[*?\[]"})
     options, rules = [every_name], []
     for settings, names in groups.items():
         entry, named = _object(common, settings), _names(names)

@@ -143,8 +143,18 @@ def _files(pattern: Any, folder: Path) -> list[Any]:
     raise InputError(f"no file matches {folder / pattern}; check the pattern", "instance")
 
 
+def _names(pattern: Any) -> list[Any]:
+    if not isinstance(pattern, str) or not glob.has_magic(pattern) or pattern in PROBLEMS:
+        return [pattern]
+    if found := [name for name in PROBLEMS.matching(pattern) if name != OWN]:
+        return list(found)
+    raise InputError(f"no problem matches {shown(pattern)}; `emo list problems` shows all", "name")
+
+
 def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
     choices = {key: as_list(keys[key]) for key in EXPANDING if key in keys and "name" in keys}
+    if "name" in choices:
+        choices["name"] = [name for each in choices["name"] for name in _names(each)]
     if "instance" in choices:
         choices["instance"] = [
             path for each in choices["instance"] for path in _files(each, folder)

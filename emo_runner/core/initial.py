@@ -20,6 +20,10 @@ class Initial:
     # By how much each breaks the formulas that are checked before the model.
     screened: Floats
 
+    def unknown(self, priority: Priority) -> int:
+        """How many lack an objective."""
+        return int((~np.isfinite(self.values[:, : len(priority.signs)]).all(axis=1)).sum())
+
     def chosen(self, priority: Priority, room: int) -> Floats:
         """All designs that are not known to be worse than `room` others."""
         f, violation = (

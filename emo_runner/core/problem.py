@@ -61,6 +61,8 @@ class Model:
     objectives: list[str]
     maximize: list[str] = field(default_factory=list)
     constrained: bool = False
+    # In place of `function` for violations, where that one leaves out some constraints.
+    judge: Callable[[], Function] | None = None
     # The names of the values that a run's function gives after the objectives, the outputs first.
     outputs: list[str] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
@@ -81,6 +83,8 @@ class Model:
     pareto_front: Callable[[int], Floats | None] | None = None
     # What indicators divide the objectives by, where the optimal set is too flat to say.
     units: Floats | None = None
+    # A published ideal and nadir point, for hypervolume where no front is known.
+    extremes: Floats | None = None
     # Is that sample all of a finite front?
     whole_front: bool = False
     # The optimal set under these priorities, where it is known.
@@ -142,13 +146,18 @@ class Problem:
         return self.model.space.upper
 
     def evaluate(self, x: ArrayLike) -> Floats:
-        points = as_floats(x, "x")
-        function = self.model.function()
+        return self._answers(self.model.function, x)[0]
+
+    def violation(self, x: ArrayLike) -> Floats:
+        return self._answers(self.model.judge or self.model.function, x)[1]
+
+    def _answers(self, make: Callable[[], Function], x: ArrayLike) -> tuple[Floats, Floats]:
+        points, function = as_floats(x, "x"), make()
         try:
-            f, _ = function(_within(self.model.design_space, np.atleast_2d(points)))
+            f, violation = function(_within(self.model.design_space, np.atleast_2d(points)))
         finally:
             function.close()
-        return f[0] if points.ndim == 1 else f
+        return (f[0], violation[0]) if points.ndim == 1 else (f, violation)
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
         points = _within(self.model.design_space, np.atleast_2d(as_floats(x, "x")))

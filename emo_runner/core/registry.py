@@ -1,5 +1,7 @@
 """Things that users name: solvers, problems and indicators."""
 
+import fnmatch
+import re
 from collections import ChainMap
 from collections.abc import Iterator
 from typing import Generic, TypeVar
@@ -9,20 +11,31 @@ from emo_runner.errors import InputError, shown, suggestion
 Entry = TypeVar("Entry")
 
 
+def natural_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)
+
+
 class Registry(Generic[Entry]):
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self._from_files: dict[str, Entry] = {}
         self._lasting: dict[str, Entry] = {}
-        self._entries = ChainMap(self._from_files, self._lasting)
+        self.built_in: dict[str, Entry] = {}
+        self._entries = ChainMap(self._from_files, self._lasting, self.built_in)
 
     def add(self, name: str, entry: Entry) -> None:
-        # A user's entry has a `provider`, and gives way to its own next version.
+        # A user's entry has a `provider`. It gives way to its own next version, and it hides a
+        # `recent` built-in one, since it may have had the name first.
         key, provider = name.lower(), getattr(entry, "provider", None)
-        if key in self._entries and not getattr(self._entries[key], "provider", None):
+        if key in self.built_in and not (provider and getattr(self.built_in[key], "recent", False)):
             raise InputError(f"there is already a {self.kind} called {name!r}; choose another name")
         self._from_files.pop(key, None)
-        (self._from_files if provider and provider.plugin else self._lasting)[key] = entry
+        users = self._from_files if provider and provider.plugin else self._lasting
+        (users if provider else self.built_in)[key] = entry
+
+    def matching(self, pattern: str) -> list[str]:
+        """The names that a glob matches, with mw2 before mw10."""
+        return sorted(fnmatch.filter(self._entries, pattern.strip().lower()), key=natural_order)
 
     def forget_plugin_files(self) -> None:
         self._from_files.clear()

@@ -110,7 +110,7 @@ class Worker:
 
     def _finish(self, run: Run, problem: Problem, site: Site | None) -> Finished:
         cell, name = run.cell, run_name(run.cell.key, run.seed)
-        occasion = Occasion(run.seed, name, cell.solver_label, site)
+        occasion = Occasion(run.seed, name, cell.solver_label, site, lineage=cell.lineage)
         if site:
             occasion = replace(occasion, pulse=pulse_path(self.folder, name))
         if cell.record:

@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.errors import InputError
-from emo_runner.indicators.reference import References
+from emo_runner.indicators.reference import POOLED, References
 from emo_runner.indicators.registry import INDICATORS, Indicator, Scorer
 
 # The most points for which the exact volume takes about a tenth of a second, by objectives.
@@ -51,7 +51,12 @@ def _frame(references: References) -> tuple[Floats, Floats, Floats, str]:
             signs * convention,
             f"the point ({point}), not scaled",
         )
-    reference = references.preferred
+    reference, extremes = references.preferred, references.extremes
+    if extremes is not None and convention == "platemo" and reference.kind == POOLED:
+        method = (
+            "the suite's convention: scaled by its published ideal and nadir, reference point 1.1"
+        )
+        return extremes[0], extremes[1] - extremes[0], np.full(len(signs), 1.1), method
     points, origin = reference.points, f"the {reference.kind}"
     if references.priority.kind != "none":
         points, origin = reference.span()

@@ -65,6 +65,8 @@ class References:
     # The name of a convention, or a point.
     hv_reference: str | list[float] = "platemo"
     units: Floats | None = None
+    # A published ideal and nadir point.
+    extremes: Floats | None = None
     # The runs' own, pooled.
     margins: Floats | None = None
 

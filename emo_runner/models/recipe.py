@@ -50,6 +50,7 @@ class Occasion:
     record: Path | None = None
     former_journal: Path | None = None
     pulse: Path | None = None
+    lineage: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,17 @@ class Recipe:
     pointwise: bool
     noisy: bool | None
 
-    def function(self) -> Callback:
+    def function(self, screened: bool = False) -> Callback:
         """For designs, outside any run: one copy of the model serves all calls."""
         with ExitStack() as resources:
             site = resources.enter_context(Site(self.snapshots, stored=False))
             simulation = resources.enter_context(closing(self._simulation(site, afresh=False)))
+            if screen := self.screen if screened else ():
+                simulation = Screen(simulation, self.outputs, screen)
             evaluations = Evaluations(simulation, site, None, resources.pop_all())
         m = len(self.outputs.objectives)
-        return Callback(evaluations, len(self.coding.space), m, len(self.outputs.names) - m)
+        details = len(self.outputs.names) - m + len(screen) + bool(screen)
+        return Callback(evaluations, len(self.coding.space), m, details)
 
     def for_run(self, occasion: Occasion, initial: Initial | None) -> Callback:
         """For solvers' points. The model is loaded afresh."""
@@ -105,8 +109,16 @@ class Recipe:
 
     def _header(self, occasion: Occasion) -> Header:
         outputs, formulas = self.outputs, [each.text for each in self.screen]
-        names = map(list, (outputs.objectives, outputs.kept, outputs.constraints, formulas))
-        return Header(occasion.solver, occasion.seed, self.coding.space.names, *names)
+        return Header(
+            occasion.solver,
+            occasion.seed,
+            self.coding.space.names,
+            list(outputs.objectives),
+            list(outputs.kept),
+            list(outputs.constraints),
+            formulas,
+            occasion.lineage,
+        )
 
     def _simulation(self, site: Site, afresh: bool) -> Simulation:
         if self.workers > 1 and self._can_share_out():

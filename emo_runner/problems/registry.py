@@ -72,6 +72,9 @@ class Suite(StrEnum):
     """The headings of `emo list problems`, in their order."""
 
     REAL = "Benchmarks on real variables"
+    CONSTRAINED = "Benchmarks with constraints"
+    LARGE = "Benchmarks with hundreds of variables"
+    ENGINEERING = "Engineering designs"
     PRIORITIES = "Benchmarks with priorities"
     BITS = "Benchmarks on bits"
     PLANNING = "Production planning"
@@ -89,6 +92,10 @@ class ProblemType:
     declare: Callable[[Any, dict[str, Any]], Any] | None = None
     # Who registered it, unless it is built in.
     provider: Provider | None = None
+    # Which program it follows, where they disagree, and its paper.
+    notes: str = ""
+    # Added after version 0.1, so a plug-in may have had the name first.
+    recent: bool = False
 
     @property
     def hidden_keys(self) -> set[str]:
@@ -107,8 +114,9 @@ def register(
     settings: type[ProblemSettings],
     build: Callable[[Any], Model],
     use: Suite = Suite.REAL,
+    **traits: Any,
 ) -> None:
-    PROBLEMS.add(name, ProblemType(name, summary, settings, build, use))
+    PROBLEMS.add(name, ProblemType(name, summary, settings, build, use, **traits))
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,8 @@ class Solver:
     revision: int = 1
     # None if it is built in.
     provider: Provider | None = None
+    # Added after version 0.1, so a plug-in may have had the name first.
+    recent: bool = False
 
     def view(self, priority: Priority) -> View:
         if self.priority:
@@ -138,8 +140,9 @@ class Solver:
         assert problem.initial
         if self.use is Use.EXPENSIVE and len(problem.initial.designs) < evaluations:
             return problem.initial.designs
-        room = max(evaluations // 2, 1) if self.population == "none" else size
-        return problem.initial.chosen(problem.priority, room)
+        if self.population == "none":
+            size = max((evaluations - problem.initial.unknown(problem.priority)) // 2, 1)
+        return problem.initial.chosen(problem.priority, size)
 
 
 class _Solvers(Registry[Solver]):

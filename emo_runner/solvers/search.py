@@ -79,6 +79,10 @@ class Search:
 
     def nothing_works(self) -> RunError:
         cause = self.evaluator.trouble or "the values were NaN or infinite"
+        if self.size == 1:
+            count = self.evaluator.failed
+            hint = "mend the model, or give a design that works under `initial`"
+            return RunError(f"all of the first {count:,} evaluations failed; {hint}:\n{cause}")
         return RunError(f"every evaluation of the first population failed:\n{cause}")
 
     @cached_property

@@ -167,7 +167,10 @@ class Folder:
 
     def rebuild(self, stored: StoredProblem) -> Problem | None:
         """The problem, if it is a built-in one: opening a folder runs nobody else's code."""
-        if stored.name not in PROBLEMS or PROBLEMS[stored.name].declare:
+        if stored.model or stored.name not in PROBLEMS:
+            return None
+        kind = PROBLEMS[stored.name]
+        if kind.declare or (kind.recent and self.manifest.format == 1):  # a plug-in's, then
             return None
         return ProblemSpec(stored.name, self.with_files(stored.settings)).build(stored.label)
 

@@ -52,6 +52,9 @@ cdef class Function:
         """The solutions that the rows of x stand for, where evaluation repairs a copy."""
         return np.array(x)
 
+    def seed(self, seed):
+        """A run begins. Only from now on may a noisy function draw its noise."""
+
     def trouble(self):
         """Why an evaluation last failed, if that is known."""
         return ""

@@ -265,3 +265,49 @@ def test_a_killed_run_goes_on_elsewhere_and_pays_nothing_twice(tmp_path):
     whole = [sys.executable, "-m", "emo_runner", "run", there / "s.yaml", "--out", there / "whole"]
     subprocess.run(whole, env=environment, check=True, capture_output=True)
     assert fingerprint(there / "out") == fingerprint(there / "whole")
+
+
+FICKLE = """
+import os, random
+def evaluate(d):
+    with open(os.environ["CALLS"], "a") as file:
+        print(d, file=file)
+    if len(open(os.environ["CALLS"]).readlines()) in {failing}:
+        raise OSError("no licence")
+    return {{"f1": d["x"], "f2": 1 - d["x"] + (d["y"] - 0.3) ** 2 + {noise}}}
+"""
+KNOWN = [
+    {"x": x, "y": y, "f1": x, "f2": 1 - x + (y - 0.3) ** 2}
+    for x in (0, 0.5, 1)
+    for y in np.linspace(0, 1, 15).tolist()
+]
+
+
+@pytest.mark.parametrize(
+    ("failing", "noise", "keys", "added"),
+    [
+        ([5], "0", {"noisy": False}, 4),
+        ([22, 23, 24], "0", {"noisy": False}, 7),
+        ([], "random.random() / 50", {"noisy": True}, 4),
+        ([], "0", {"noisy": False, "initial": KNOWN}, 2),
+    ],
+    ids=["a crash", "crashes at the end", "noise", "many known designs"],
+)
+def test_a_larger_budget_pays_only_for_what_it_adds(cli, write, failing, noise, keys, added):
+    write("m.py", FICKLE.format(failing=failing, noise=noise))
+    entry = own(python="m.py:evaluate", variables={"x": [0, 1], "y": [0, 1]}, journal=True, **keys)
+    write("s.yaml", study(entry, solvers=["surrogate"]))
+    calls, counts = write("calls", ""), []
+    for budget in (24, 28):
+        cli("run", "s.yaml", "--evaluations", budget, CALLS=str(calls))
+        counts.append(len(calls.read_text().splitlines()))
+    assert counts[1] - counts[0] == added
+
+
+def test_the_few_designs_that_meet_a_formula_are_all_found():
+    variables = {"u": {"integer": [1, 1000]}, "v": {"integer": [1, 1000]}}
+    with pytest.warns(UserWarning, match="no further design|cannot be moved"):
+        result = solved(
+            variables=variables, minimize={"a": "u", "b": "v"}, constraints=["u * v == 720"]
+        )
+    assert sorted(result.x[:, 0]) == [u for u in range(1, 721) if 720 % u == 0]

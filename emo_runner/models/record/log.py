@@ -42,6 +42,8 @@ class Header:
     outputs: list[str]
     constraints: list[str]
     formulas: list[str]
+    # Shared by runs that differ in budget alone and must take one path; else empty.
+    lineage: str = ""
 
     @cached_property
     def model(self) -> Outputs:

@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from emo_ext.entries import Lookup
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Flags, Floats, Indices
 from emo_runner.core.claims import Claims
 from emo_runner.errors import unwritable
 from emo_runner.models.record.log import Entries, Entry, Header, Log, Writer, logs_in
@@ -65,7 +65,7 @@ class _Source:
 
 
 class Record:
-    """Unless `shared`, it only reads the earlier tries at its own run."""
+    """Unless `shared`, it only replays the earlier tries at its run, and its lineage."""
 
     def __init__(self, model: Path, run: str, header: Header, shared: bool) -> None:
         self._folder, self._run, self._header = series_of(model)[-1], run, header
@@ -114,7 +114,8 @@ class Record:
         if (members := self.claims.members()) != self._members:
             self._members, known = members, {each.log.path for each in self._sources}
             for log in logs_in(self._folder):
-                if log.path not in known and (self._shared or log.run == self._run):
+                wanted = self._shared or self._header.lineage or log.run == self._run
+                if log.path not in known and wanted:
                     self._sources.append(_Source(log, len(self._sources), log.run == self._run))
                     self._growing.append(self._sources[-1])
         for source in self._growing[:]:
@@ -161,7 +162,7 @@ class Record:
     def _take_in(self, source: _Source) -> None:
         log = source.log
         if not source.proven:
-            source.proven = any(map(_has_success, log.read()))
+            source.proven = any(_successes(each).any() for each in log.read())
             log.position = log.start
         for entries in log.read():
             self._index(source, entries)
@@ -180,12 +181,19 @@ class Record:
         if not (source.proven and len(source.columns)):
             return
         reusable = flags & _NOT_REUSABLE == 0
-        if source.own:
+        if source.own or self._continues(entries.header):
             answers, self.resumed = flags & (_NO_ANSWER | Flag.SCREENED) == 0, True
+            if not source.own:  # no later design hangs on its last failures, so those are retried
+                last = entries.numbers[answers & _successes(entries)].max(initial=-1)
+                answers &= entries.numbers <= last
             self._by_number.update(entries.numbers[answers], places[answers])
-        elif seen & Flag.CRASHED:
+        if seen & Flag.CRASHED and not source.own:
             reusable &= ~(entries.has_reason & (flags & Flag.CRASHED != 0))
         self._by_design.update(entries.digests[reusable], places[reusable])
+
+    def _continues(self, other: Header) -> bool:
+        ours = self._header
+        return bool(ours.lineage) and (other.lineage, other.seed) == (ours.lineage, ours.seed)
 
     def _columns_in(self, header: Header) -> Indices:
         theirs, ours = header.model, self._header.model
@@ -211,9 +219,9 @@ class Record:
         return entry._replace(values=values)
 
 
-def _has_success(entries: Entries) -> bool:
+def _successes(entries: Entries) -> Flags:
     header = entries.header
     objectives = entries.floats(len(header.variables), len(header.objectives))
     violation = entries.floats(len(header.variables) + header.model.width - 1, 1)
     works = np.isfinite(objectives).all(axis=1) & np.isfinite(violation[:, 0])
-    return bool((works & (entries.flags & Flag.GIVEN == 0)).any())
+    return works & (entries.flags & Flag.GIVEN == 0)

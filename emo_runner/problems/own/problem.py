@@ -40,7 +40,9 @@ def function_for(problem: Problem, occasion: Occasion) -> Function:
     """What a solver calls in one run."""
     if isinstance(problem.model, OwnModel):
         return problem.model.recipe.for_run(occasion, problem.initial)
-    return problem.model.function()
+    function = problem.model.function()
+    function.seed(occasion.seed)
+    return function
 
 
 def _simulation(
@@ -137,6 +139,7 @@ def build(settings: OwnSettings) -> OwnModel:
     named = len(outputs.constraints) if settings.target else 0
     return OwnModel(
         function=recipe.function,
+        judge=partial(recipe.function, screened=True),
         space=coding.space,
         coding=coding if coding.recodes else None,
         objectives=list(outputs.objectives),

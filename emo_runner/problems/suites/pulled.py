@@ -195,4 +195,5 @@ for _each in ALL:
         ProblemSettings,
         _each.build,
         Suite.PRIORITIES,
+        recent=True,
     )

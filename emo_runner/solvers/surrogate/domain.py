@@ -1,8 +1,8 @@
 """The designs that may be proposed, as *features*: a value in [0, 1] for each ordered variable,
 and an option's number for each of the others."""
 
-import itertools
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from emo_runner.core.problem import Problem
 
 # Features lie on a grid this fine, so that the last digits of a C library's log10 change nothing.
 _GRID = 2.0**36
-_SAMPLE, _MOST_ENUMERATED, _MOST_ATTEMPTS = 500, 200_000, 150
+_SAMPLE, _MOST_ATTEMPTS = 500, 150
+# In values, which are designs times variables.
+_MOST_ENUMERATED, _AT_ONCE = 10**8, 2**20
 
 
 class Domain:
@@ -26,6 +28,7 @@ class Domain:
         self._units = np.where(self.unordered | (widths == 0), 1, widths)
         self.steps = np.where(grains > 0, 1 / self._units, 0)
         self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
+        self.enumerable = math.prod(self._counts.tolist()) * len(widths) <= _MOST_ENUMERATED
         self._tried: set[bytes] = set()
 
     def features(self, points: Floats) -> Floats:
@@ -94,9 +97,8 @@ class Domain:
         features, excess = self.admit(self.random(_SAMPLE))
         if len(pool := self._usable(features)) >= wanted:
             return pool
-        if math.prod(self._counts.tolist()) <= _MOST_ENUMERATED:
-            grid = np.array(list(itertools.product(*map(range, self._counts.astype(int)))), float)
-            return self._usable(self.features(self._problem.lower + grid))
+        if self.enumerable:
+            return self._usable(self._admissible)
         for _ in range(_MOST_ATTEMPTS):  # the formulas leave little room
             best = np.argsort(excess, kind="stable")[: _SAMPLE // 10]
             young, their_excess = self.admit(self.bred(features[best], _SAMPLE // 2))
@@ -104,6 +106,18 @@ class Domain:
             if len(pool := self._usable(np.vstack([pool, young[their_excess == 0]]))) >= _SAMPLE:
                 break
         return pool
+
+    @cached_property
+    def _admissible(self) -> Floats:
+        """All designs that meet the formulas."""
+        shape, found = self._counts.astype(int), []
+        total, stride = math.prod(shape.tolist()), _AT_ONCE // len(shape)
+        places = np.cumprod([1, *shape[:-1]])
+        for start in range(0, total, stride):
+            grid = np.arange(start, min(start + stride, total))[:, None] // places % shape
+            features, excess = self.admit(self.features(self._problem.lower + grid))
+            found.append(features[excess == 0])
+        return np.vstack(found)
 
     def _usable(self, features: Floats) -> Floats:
         if not len(features):

@@ -27,6 +27,10 @@ class History:
         if search.known is not None:
             self._add(search.initial_points, search.known)
             self._add_those_left_out()
+            # In one order, whichever of them the budget had room for.
+            rows = np.lexsort(self.features.T)
+            self.features, self.f, self.g = self.features[rows], self.f[rows], self.g[rows]
+            self.feasible, self.tried = self.feasible[rows], self.tried[np.lexsort(self.tried.T)]
 
     def evaluate(self, features: Floats) -> None:
         points = self._domain.points(features)
@@ -40,7 +44,7 @@ class History:
             self.failures = np.vstack(
                 [self.failures, asked[np.argsort(-gaps, kind="stable")[:failed]]]
             )
-        domain.note(np.vstack([points, answers.x]))
+        domain.note(np.vstack([points, answers.x, domain.points(asked)]))
         self.tried = np.vstack([self.tried, asked])
         self.population += answers
         violation, details = self._search.evaluator.reported(answers)
@@ -59,7 +63,7 @@ class History:
         given = min(values.shape[1] - m - 1, details.shape[1])
         details[:, :given] = values[:, m : m + given]
         unknown = any(len(self._model.outputs) + i >= given for i in self._model.measured)
-        self._domain.note(points[rows])
+        self._domain.note(np.vstack([points, self._domain.points(features)]))
         self.tried = np.vstack([self.tried, features[rows]])
         violation = values[:, -1] + problem.initial.screened[rows] + unknown
         self._append(features[rows], values[:, :m], details, violation)

@@ -20,7 +20,11 @@ _MOST_EVALUATIONS = 1000
 # a larger one continues a run.
 _FIRST_DESIGNS = 12
 
-_NO_MORE = "surrogate found no further design that it may try, so a run ended before its budget"
+_NO_MORE = "surrogate has no further design to try, so a run ended before its budget"
+_NONE_FOUND = (
+    "surrogate found no further design that meets the formulas, so a run ended before its budget. "
+    "There may be more: give them under `initial`, or compute one variable from the others"
+)
 _AT_LIMIT = f"a run of surrogate ended at its limit of {_MOST_EVALUATIONS:,} evaluations"
 _NO_ROOM = (
     "no design was found that meets the constraints' formulas, so the model was not called; check "
@@ -48,6 +52,7 @@ class Parameters(parameters.Parameters):
     scales="free",
     variables=("real", "binary", "mixed"),
     permutations=False,
+    recent=True,
     max_variables=50,
     max_objectives=10,
     max_evaluations=_MOST_EVALUATIONS,
@@ -71,6 +76,7 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
         if len(designs) and evaluator.used < _MOST_EVALUATIONS:
             history.evaluate(designs[: _MOST_EVALUATIONS - evaluator.used])
         else:
-            search.notes.append(_AT_LIMIT if len(designs) else _NO_MORE)
+            exhausted = _NO_MORE if domain.enumerable else _NONE_FOUND
+            search.notes.append(_AT_LIMIT if len(designs) else exhausted)
             evaluator.stop()
     return history.population

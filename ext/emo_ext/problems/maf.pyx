@@ -2,12 +2,11 @@
 
 They follow PlatEMO, with which the published tables were made.
 """
-import numpy as np
-
 from libc.math cimport M_PI, sqrt
 
 from emo_ext.function cimport Function
 from emo_ext.problems.dtlz cimport Scalable
+from emo_ext.problems.lsmop cimport Lsmop
 from emo_ext.problems.shapes cimport bowl, cos_turns, plane, ripples, scale, sin_turns, sphere
 
 
@@ -111,77 +110,16 @@ cdef class Maf13(Function):
         return 0
 
 
-cdef class LargeScale(Scalable):
-    """Each objective owns two blocks of distance variables, linked to the first variable."""
-    cdef Py_ssize_t[::1] sizes
-    cdef double[::1] linkage, distances
+cdef class Maf14(Lsmop):
+    def __init__(self, Py_ssize_t variables, Py_ssize_t objectives, bint exact_cosine=True):
+        Lsmop.__init__(self, 3, variables, objectives, exact_cosine, 2)
+
+
+cdef class Maf15(Lsmop):
+    """LSMOP8, inverted."""
 
     def __init__(self, Py_ssize_t variables, Py_ssize_t objectives, bint exact_cosine=True):
-        Scalable.__init__(self, variables, objectives, exact_cosine)
-        chaos = [0.1]
-        for _ in range(objectives):
-            chaos.append(3.8 * chaos[len(chaos) - 1] * (1 - chaos[len(chaos) - 1]))
-        sizes = (np.array(chaos[1:]) / sum(chaos[1:]) * self.distance / 2).astype(np.intp)
-        if sizes.min() < 1:
-            raise ValueError(f"has too few variables for its groups; try {20 * objectives}")
-        self.sizes, self.distances = sizes, np.zeros(objectives + 1)
-        self.linkage = self.slopes(np.arange(1, variables + 1) / variables)
-
-    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
-        return 0
-
-    cdef void measure(self, const double* x) noexcept:
-        cdef double* y = &self.work[0]
-        cdef Py_ssize_t size, i
-        for i in range(self.variables):
-            y[i] = self.linkage[i] * x[i] - 10 * x[0]
-        y += self.objectives - 1
-        for i in range(self.objectives):
-            size = self.sizes[i]
-            self.distances[i] = (self.landscape(y, size, i % 2 == 0)
-                                 + self.landscape(y + size, size, i % 2 == 0)) / (2 * size)
-            y += 2 * size
-
-
-cdef class Maf14(LargeScale):
-    def slopes(self, shares):
-        return 1 + shares
-
-    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
-        cdef double total = 0, valley
-        cdef Py_ssize_t r
-        if first_kind:  # Rastrigin
-            for r in range(size):
-                total += z[r] * z[r] - 10 * cos_turns(z[r]) + 10
-        else:  # Rosenbrock
-            for r in range(size - 1):
-                valley = z[r] * z[r] - z[r + 1]
-                total += 100 * valley * valley + (z[r] - 1) * (z[r] - 1)
-        return total
-
-    cdef double evaluate(self, const double* x, double* f) except -1:
-        cdef Py_ssize_t i
-        self.measure(x)
-        plane(x, self.objectives, f)
-        for i in range(self.objectives):
-            f[i] *= 1 + self.distances[i]
-        return 0
-
-
-cdef class Maf15(LargeScale):
-    def slopes(self, shares):
-        return np.array([1 + cos_turns(share / 4) for share in shares])
-
-    cdef double landscape(self, const double* z, Py_ssize_t size, bint first_kind) noexcept:
-        cdef double total = 0, product = 1
-        cdef Py_ssize_t r
-        for r in range(size):
-            total += z[r] * z[r]
-        if not first_kind:
-            return total
-        for r in range(size):  # Griewank
-            product *= cos_turns(z[r] / (2 * M_PI * sqrt(r + 1)))
-        return 1 + total / 4000 - product
+        Lsmop.__init__(self, 8, variables, objectives, exact_cosine, 2)
 
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t i

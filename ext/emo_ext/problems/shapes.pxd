@@ -77,3 +77,38 @@ cdef inline void scale(double* f, Py_ssize_t m, double factor) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(m):
         f[i] *= factor
+
+
+cdef inline double square(double x) noexcept nogil:
+    return x * x
+
+
+cdef inline double raised(double x, unsigned int exponent) noexcept nogil:
+    cdef double value = 1
+    while exponent:
+        if exponent & 1:
+            value *= x
+        x *= x
+        exponent >>= 1
+    return value
+
+
+cdef inline void octant(double a, double b, double* f) noexcept nogil:
+    """The point of the unit sphere at the elevation a and the azimuth b, both from 0 to 1."""
+    f[0] = quarter_sine(1 - a) * quarter_sine(1 - b)
+    f[1] = quarter_sine(1 - a) * quarter_sine(b)
+    f[2] = quarter_sine(a)
+
+
+cdef inline void shift(double* f, Py_ssize_t m, double amount) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(m):
+        f[i] += amount
+
+
+cdef inline double squared_length(const double* f, Py_ssize_t m) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(m):
+        total += f[i] * f[i]
+    return total

@@ -34,7 +34,7 @@ def children(const double[:, ::1] x not None, const double[::1] steps not None,
     if not n or not d or options.shape[0] != d or count < 0:
         raise ValueError("expected a parent, and a step and a number of options per variable")
     result = new_matrix(count, d, &child)
-    for i in range(count):
+    for _ in range(count):
         parent, kind, sure = below(rng, n), below(rng, 12), below(rng, d)
         first, second = neighbour(x, parent, rng), below(rng, n)
         third = neighbour(x, second, rng)

@@ -23,6 +23,7 @@ _LEAST_SETTLING_GENERATIONS = 20
     notes="Our own method. Without `within`, differences too small for the run to resolve count as "
     "ties.",
     priority="levels",
+    recent=True,
     use=Use.LEVELS,
     scales="free",
     population="pairwise",
