@@ -43,7 +43,8 @@ def extension(name: str, source: str) -> Extension:
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
         extra_compile_args=FLAGS + SANITIZER,
         extra_link_args=SANITIZER,
-        depends=[str(header) for header in Path("ext").rglob("*.h")],
+        # Cython finds the headers that a kernel names, but not those that they include.
+        depends=[str(each) for each in Path("ext").rglob("*.h") if name == "emo_ext.simd"],
     )
 
 

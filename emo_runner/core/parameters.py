@@ -27,15 +27,13 @@ class Parameters(Settings):
         """What the user should hear before a run."""
         return []
 
+    def require_fit(self, objectives: list[str], kind: str) -> None:
+        """Refuse values that do not suit a problem with these objectives and kind of variables."""
 
-class Operators(Parameters):
-    """For solvers that breed by the encoding's crossover and mutation."""
 
-    crossover_probability: Probability = Field(1.0, description="chance that a pair is crossed")
-    crossover_index: Number = Field(20.0, ge=0, le=1e6, description="distribution index of SBX")
-    bit_crossover: Annotated[Literal["uniform", "one-point", "two-point"], any_case] = Field(
-        "two-point", description="for binary variables: uniform, one-point or two-point"
-    )
+class Mutation(Parameters):
+    """For solvers that move real variables in a way of their own, and then mutate them."""
+
     mutation_probability: Probability | None = Field(
         None, description="chance per variable; by default 1 / variables"
     )
@@ -45,3 +43,13 @@ class Operators(Parameters):
 
     def mutation_rate(self, variables: int) -> float:
         return 1 / variables if self.mutation_probability is None else self.mutation_probability
+
+
+class Operators(Mutation):
+    """For solvers that breed by the encoding's crossover and mutation."""
+
+    crossover_probability: Probability = Field(1.0, description="chance that a pair is crossed")
+    crossover_index: Number = Field(20.0, ge=0, le=1e6, description="distribution index of SBX")
+    bit_crossover: Annotated[Literal["uniform", "one-point", "two-point"], any_case] = Field(
+        "two-point", description="for binary variables: uniform, one-point or two-point"
+    )

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from emo_ext.evaluator import HOPELESS
 from emo_ext.selection.ordering import distinct_rows
 from emo_ext.selection.ranking import Ranker
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Flags, Floats, Indices
 
 SMALLEST_RANGE = 1e-12
 
@@ -15,6 +16,27 @@ def scaled(f: Floats, low: Floats, high: Floats) -> Floats:
 
 def to_unit_cube(f: Floats) -> Floats:
     return scaled(f, f.min(axis=0), f.max(axis=0))
+
+
+def spans(f: Floats) -> Floats:
+    """The objectives' ranges, with 1 in place of none."""
+    ranges = f.max(axis=0) - f.min(axis=0)
+    return np.where(ranges > 1e-290, ranges, 1)
+
+
+def stretched(f: Floats) -> Floats:
+    """Onto the unit cube, however small the ranges are."""
+    return (f - f.min(axis=0)) / spans(f)
+
+
+def dominates(a: Floats, b: Floats) -> Flags:
+    """Row by row."""
+    return np.asarray((a <= b).all(axis=1) & (a < b).any(axis=1))
+
+
+def unavoidable(violation: Floats) -> Floats:
+    """What must count even where constraints are ignored, since the objectives are stand-ins."""
+    return violation * (violation > HOPELESS)
 
 
 def on_simplex(vectors: Floats) -> Floats:

@@ -71,6 +71,10 @@ def normalized(search: Search, loop: Callable[[], Population]) -> Population:
     search.interrupts = scale.has_moved
     while True:
         population = scale.applied_to(population)
+        search.carried = tuple(
+            scale.applied_to(each) if isinstance(each, Population) else each
+            for each in search.carried
+        )
         search.known = population[np.arange(max(search.size, len(population))) % len(population)]
         search.first, search.interrupted = None, False
         population = loop()

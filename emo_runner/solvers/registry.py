@@ -38,6 +38,9 @@ class Use(StrEnum):
 
     GENERAL = "For two or three objectives"
     MANY = "For many objectives"
+    CONSTRAINED = "For hard constraints"
+    LARGE = "For hundreds of variables"
+    PREFERRED = "For the part of the front near points that you give"
     RESISTANT = "For problems with dominance-resistant solutions"
     LEVELS = "For priority levels"
     CHAINS = "For priority chains"
@@ -161,7 +164,8 @@ class _Solvers(Registry[Solver]):
         prioritised = problem.priority.kind != "none"
         for entry in sorted(self, key=lambda entry: entry.wrapper is not None):
             meant = bool(entry.priority or entry.wrapper) == prioritised
-            if meant and entry.use is not Use.EXPENSIVE and not entry.obstacle(problem):
+            special = entry.use in (Use.EXPENSIVE, Use.PREFERRED)
+            if meant and not special and not entry.obstacle(problem):
                 yield entry.name
 
 
@@ -219,6 +223,8 @@ class SolverSpec:
             others = ", ".join(SOLVERS.fitting(problem))
             others = usual_solver(problem) if self.solver.use is Use.EXPENSIVE else others
             raise InputError(f"{self.name} cannot run on {problem.label}: {obstacle}; use {others}")
+        parameters = self.solver.parameters.check(self.parameters)
+        parameters.require_fit(problem.objectives, problem.model.space.kind)
 
     def checked_size(self, problem: Problem, population: int, evaluations: int) -> int:
         size = self.solver.size(problem, population)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from emo_ext.types import Floats, Indices
 from emo_ext.variation.base import Variation
 from emo_ext.variation.real import RealVariation
 from emo_runner.core.parameters import Operators
+from emo_runner.core.priority import View
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.space import Reals
 from emo_runner.errors import RunError
@@ -30,19 +32,22 @@ class Search:
         rng: Rng,
         size: int,
         objectives: int,
+        view: View,
         operators: Operators,
     ) -> None:
         self.problem, self.rng, self.size, self.objectives = problem, rng, size, objectives
         # How many parents give `size` children.
         self.parents = size + size % 2
         self.evaluator, self._operators = evaluator, operators
-        self.priority = problem.priority
+        self.priority, self.view = problem.priority, view
         # Evaluated solutions for `random_population` to begin with; and the first that it gave.
         self.known: Population | None = None
         self.first: Population | None = None
         # The loop is ended once this says so, and begun again at that many generations.
         self.interrupts: Callable[[Population], bool] | None = None
         self.interrupted, self.generations_before = False, 0
+        # What the loop keeps for then, beside its result. Populations in it are scaled anew.
+        self.carried: tuple[Any, ...] = ()
         # The differences that the solver could not resolve, by objective; its result is chosen so.
         self.margins: Floats | None = None
         self.coarse = False
@@ -76,6 +81,16 @@ class Search:
     def evaluate(self, x: ArrayLike) -> Population:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
         return self.evaluator.evaluate_points(self.problem.admitted(as_floats(x, "x")))
+
+    def constraints(self, population: Population) -> Floats:
+        """A column for each that the problem tells apart, at most 0 where it holds; and last the
+        violation. A solution that was turned away unevaluated breaks those that it lacks."""
+        details = self.evaluator.reported(population)[1][:, len(self.problem.model.outputs) :]
+        if np.isnan(details).any():
+            details = np.where(
+                np.isnan(details), 1e150 * (population.violation > 0)[:, None], details
+            )
+        return np.column_stack([details, population.violation]).clip(-1e150, 1e150)
 
     def nothing_works(self) -> RunError:
         cause = self.evaluator.trouble or "the values were NaN or infinite"
@@ -111,17 +126,18 @@ class Search:
             known = known[
                 Ranker([known.f.shape[1]]).select(known.f, known.violation, self.size, self.rng)[0]
             ]
-        population = self._drawn(self.size - len(known or ()))
+        population = self.drawn(self.size - len(known or ()))
         population = known + population if known else population
         if not len(population):
             raise self.nothing_works()
         while len(population) < self.size and evaluator.used < evaluator.limit:
-            population += self._drawn(self.size - len(population))
+            population += self.drawn(self.size - len(population))
         population = population[np.arange(self.size) % len(population)]
         self.first = self.first or population
         return population
 
-    def _drawn(self, count: int) -> Population:
+    def drawn(self, count: int) -> Population:
+        """Uniform solutions; fewer if some fail."""
         return self.evaluator.evaluate_points(self.variation.random(count, self.rng))
 
     def offspring(self, population: Population, parents: ArrayLike) -> Population:

@@ -12,7 +12,7 @@ from emo_ext.population import Population
 from emo_ext.rng import Rng
 from emo_ext.types import Indices
 from emo_runner.core.limits import MAX_EVALUATIONS
-from emo_runner.core.parameters import Operators, Parameters
+from emo_runner.core.parameters import Mutation, Operators, Parameters
 from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Problem
 from emo_runner.core.result import Result, Solutions
@@ -45,7 +45,6 @@ def solve(
     started = time.perf_counter()
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
-    operators = parameters if isinstance(parameters, Operators) else Operators()
     rng, view = Rng(occasion.seed), solver.view(priority)
     function = function_for(problem, occasion)
     books = getattr(function, "compute", None)
@@ -64,7 +63,7 @@ def solve(
             evaluator.limit_time(time_limit, evaluations == MAX_EVALUATIONS)
             if books:
                 books.deadline = time.monotonic() + time_limit
-        search = Search(problem, evaluator, rng, size, objectives, operators)
+        search = Search(problem, evaluator, rng, size, objectives, view, _operators(parameters))
         final = _searched(search, solver, parameters)
         x = function.repaired(final.x)
     finally:
@@ -99,6 +98,13 @@ def solve(
         search.margins,
         search.coarse,
     )
+
+
+def _operators(parameters: Parameters) -> Operators:
+    if isinstance(parameters, Operators):
+        return parameters
+    keys = Mutation.model_fields if isinstance(parameters, Mutation) else {}
+    return Operators(**{key: getattr(parameters, key) for key in keys})
 
 
 def _searched(search: Search, solver: Solver, parameters: Parameters) -> Population:

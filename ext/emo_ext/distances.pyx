@@ -1,8 +1,10 @@
 """Euclidean distances between sets of points."""
 import numpy as np
 
+from libc.math cimport INFINITY
+
 from emo_ext.memory cimport Buffer, check_matrix
-from emo_ext.simd cimport BLOCK, blocks_for, loops, to_blocks
+from emo_ext.simd cimport BLOCK, blocks_for, loops, new_row, to_blocks
 
 # Points per pass, so that their blocks stay in the cache.
 cdef Py_ssize_t CHUNK = 1024
@@ -52,17 +54,14 @@ def farthest_points(const double[:, ::1] pool not None, const double[:, ::1] cho
     check_matrix(chosen, m)
     if not 0 <= count <= n:
         raise ValueError("the pool is too small")
-    cdef double[::1] nearest = np.full((blocks_for(n) + 1) * BLOCK, np.inf)
     cdef Py_ssize_t[::1] rows = np.empty(count, np.intp)
-    cdef Buffer store = Buffer()
+    cdef Buffer store = Buffer(), row_store = Buffer()
+    cdef double* nearest = new_row(row_store, n, INFINITY)
     cdef const double* blocks = to_blocks(store, pool)
     for i in range(chosen.shape[0]):
-        loops.lower_distances(blocks, n, m, &chosen[i, 0], &nearest[0])
+        loops.lower_distances(blocks, n, m, &chosen[i, 0], nearest)
     for step in range(count):
-        best = 0
-        for i in range(n):
-            if nearest[i] > nearest[best]:
-                best = i
-        rows[step], nearest[best] = best, -1
-        loops.lower_distances(blocks, n, m, &pool[best, 0], &nearest[0])
+        rows[step] = best = loops.greatest_place(nearest, n)
+        nearest[best] = -1
+        loops.lower_distances(blocks, n, m, &pool[best, 0], nearest)
     return np.asarray(rows)

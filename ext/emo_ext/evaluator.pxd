@@ -4,6 +4,7 @@ from libc.stdint cimport uint64_t
 from emo_ext.archive cimport Archive
 from emo_ext.function cimport Function
 from emo_ext.goal cimport Goal
+from emo_ext.memory cimport Buffer
 from emo_ext.population cimport Layout, Population
 from emo_ext.rng cimport Rng
 
@@ -36,6 +37,9 @@ cdef class Evaluator:
     # The objectives last evaluated, which a screened solution is seen to have.
     cdef double[::1] stand_in
     cdef Py_ssize_t checkpoints, next_checkpoint
+    # The places of the children that `evaluate` last kept.
+    cdef Buffer places
+    cdef Py_ssize_t kept
 
     # Completes the row whose x is set. False if the evaluation failed or the budget is spent.
     cdef bint evaluate_row(self, double* row) except -1

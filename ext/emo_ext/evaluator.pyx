@@ -12,7 +12,7 @@ from emo_ext.archive cimport NEW, Archive, payload
 from emo_ext.bits cimport unpack
 from emo_ext.function cimport Function
 from emo_ext.goal cimport Goal
-from emo_ext.memory cimport check_indices, check_matrix
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng
 
@@ -20,6 +20,8 @@ from emo_ext.rng cimport Rng
 cdef double LARGEST_SEEN = 1e150
 # A screened solution's violation is seen times this, so that it ranks behind all evaluated ones.
 cdef double SCREENED = 2.0 ** 200
+# So a greater violation marks objectives that are stand-ins, even where constraints are ignored.
+HOPELESS = 1e40
 
 
 cdef inline double now() noexcept:
@@ -47,7 +49,7 @@ cdef class Evaluator:
         self.layout.details = self.layout.objectives + function.objectives
         self.layout.width = self.layout.details + function.details
         self.stand_in = np.zeros(function.objectives)
-        self.checkpoints, self.snapshots = checkpoints, []
+        self.checkpoints, self.snapshots, self.places = checkpoints, [], Buffer()
 
     cdef void see(self, double* solution) noexcept:
         cdef const double* objectives = solution + self.layout.objectives
@@ -142,14 +144,24 @@ cdef class Evaluator:
             count = self.function.evaluate_rows(
                 children.data, children.data + self.layout.objectives,
                 children.data + self.layout.violation, count, self.layout.width)
+        cdef Py_ssize_t* places = self.places.indices(count)
+        self.kept = 0
         for i in range(count):
             if self.record(row(children, i), NULL):
                 if kept < i:
                     memcpy(row(children, kept), row(children, i),
                            self.layout.width * sizeof(double))
-                kept += 1
-        children.size = kept
+                places[kept], kept = i, kept + 1
+        children.size = self.kept = kept
         return children
+
+    def answered(self):
+        """Which of the last batch of children were not dropped."""
+        cdef Py_ssize_t* places
+        result = new_indices(self.kept, &places)
+        if self.kept:
+            memcpy(places, self.places.data, self.kept * sizeof(Py_ssize_t))
+        return result
 
     def evaluate_points(self, const double[:, :] x not None):
         """The same for the rows of an array."""

@@ -2,7 +2,7 @@
 #
 # They read points in *blocks*: 32 points at a time, column by column. Unused places hold NaN,
 # for which every comparison is false.
-from libc.stdint cimport int8_t, int32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint32_t, uint64_t
 
 from emo_ext.memory cimport Buffer
 
@@ -67,6 +67,20 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # Adds to the MOMENTS rows of `sums` each rows[i] / factor, times 1 and times exp(-r) * r^k.
         void moments(const Factor* factor, const double* block, const double* points,
                      Py_ssize_t n, const double* rows, double* sums) noexcept
+        # From here on, rows of values span whole blocks. These two fill one with squared distances,
+        # infinite for unused places, and return the least: from a point, and from the line of a
+        # unit vector, given the points' squared lengths.
+        double distances(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
+                         double* row) noexcept
+        double ray_offsets(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* unit,
+                           const double* squares, double* row) noexcept
+        # The first place that qualifies, or else 0. Unused places must not qualify; NaN never does.
+        Py_ssize_t first_at_most(const double* values, Py_ssize_t n, double bound) noexcept
+        Py_ssize_t least_place(const double* values, Py_ssize_t n) noexcept
+        Py_ssize_t greatest_place(const double* values, Py_ssize_t n) noexcept
+        # Sets a bit for each that qualifies, and counts them.
+        Py_ssize_t mark_at_most(const double* values, Py_ssize_t n, double bound,
+                                uint32_t* marks) noexcept
 
 cdef const Loops* loops
 
@@ -86,3 +100,12 @@ cdef inline void put_point(double* blocks, Py_ssize_t m, Py_ssize_t i,
     cdef Py_ssize_t k
     for k in range(m):
         place[k * BLOCK] = point[k]
+
+
+cdef inline double* new_row(Buffer buffer, Py_ssize_t n, double value) except NULL:
+    """n times the value, and NaN in the unused places."""
+    cdef double* row = new_blocks(buffer, n, 1)
+    cdef Py_ssize_t i
+    for i in range(n):
+        row[i] = value
+    return row

@@ -213,13 +213,15 @@ TARGET static ptrdiff_t NAME(least_hamming)(const uint64_t *pool, const ptrdiff_
     return least;
 }
 
+#include "simd_nearest.h"
 #include "simd_process.h"
 
 static const emo_loops NAME(loops) = {
     LABEL, COUNTING_LIMIT, NAME(cover_matrix), NAME(compare), NAME(chain_dominates),
     NAME(largest_product), NAME(lower_distances), NAME(count_places), NAME(logarithms),
     NAME(exponentials), NAME(least_positive), NAME(two_nearest), NAME(least_hamming),
-    NAME(eliminate), NAME(correlate), NAME(moments),
+    NAME(eliminate), NAME(correlate), NAME(moments), NAME(distances), NAME(ray_offsets),
+    NAME(first_at_most), NAME(mark_at_most), NAME(least_place), NAME(greatest_place),
 };
 
 #undef REALS

@@ -35,5 +35,12 @@ typedef struct {
     void (*correlate)(const emo_factor *, const double *, const double *, ptrdiff_t, double *);
     void (*moments)(const emo_factor *, const double *, const double *, ptrdiff_t, const double *,
                     double *);
+    double (*distances)(const double *, ptrdiff_t, ptrdiff_t, const double *, double *);
+    double (*ray_offsets)(const double *, ptrdiff_t, ptrdiff_t, const double *, const double *,
+                          double *);
+    ptrdiff_t (*first_at_most)(const double *, ptrdiff_t, double);
+    ptrdiff_t (*mark_at_most)(const double *, ptrdiff_t, double, uint32_t *);
+    ptrdiff_t (*least_place)(const double *, ptrdiff_t);
+    ptrdiff_t (*greatest_place)(const double *, ptrdiff_t);
 } emo_loops;
 #endif

@@ -56,13 +56,19 @@ def afforded(name, budget, most=61):
     return min(budget, most) if SOLVERS[name].use is Use.EXPENSIVE else budget
 
 
+def solve(problem, name, **keys):
+    if SOLVERS[name].use is Use.PREFERRED:  # so widely spaced that it covers the front
+        keys |= {"reference_points": [0] * len(problem.objectives), "epsilon": 0.15}
+    return emo.solve(problem, name, **keys)
+
+
 def home_problem(solver):
     return next(problem for problem in PROBLEMS.values() if not solver.obstacle(inside_of(problem)))
 
 
 @pytest.mark.parametrize(("name", "problem"), cases(SOLVERS))
 def test_results_are_real_solutions_that_nothing_dominates(name, problem):
-    result = emo.solve(problem, name, evaluations=afforded(name, 1500), population=21, seed=2)
+    result = solve(problem, name, evaluations=afforded(name, 1500), population=21, seed=2)
     population = result.population
     assert ((problem.lower <= population.x) & (population.x <= problem.upper)).all()
     assert np.array_equal(problem.evaluate(population.x), population.f)
@@ -77,7 +83,7 @@ def test_the_seed_alone_decides(name, problem):
     def final(seed, instructions, budget=2500):
         simd.limit_to(instructions)
         budget = afforded(name, budget, 40)
-        return emo.solve(problem, name, evaluations=budget, population=45, seed=seed).population.x
+        return solve(problem, name, evaluations=budget, population=45, seed=seed).population.x
 
     assert np.array_equal(final(1, "off"), final(1, "avx2"))
     assert np.array_equal(final(1, "off"), final(1, ""))
@@ -94,7 +100,7 @@ class TestEverySolver:
         calls, budget = [], afforded(solver.name, budget)
         problem = altered(home_problem(solver), lambda x, *values: calls.append(len(x)) or values)
         try:
-            result = emo.solve(problem, solver.name, evaluations=budget, population=size)
+            result = solve(problem, solver.name, evaluations=budget, population=size)
         except emo.InputError as error:
             assert size <= 3
             assert "population" in str(error)
@@ -103,10 +109,10 @@ class TestEverySolver:
 
     def test_a_budget_below_the_population_is_refused(self, solver):
         if solver.population == "none":
-            assert emo.solve(home_problem(solver), solver.name, evaluations=1).evaluations == 1
+            assert solve(home_problem(solver), solver.name, evaluations=1).evaluations == 1
             return
         with pytest.raises(emo.InputError, match="cannot pay"):
-            emo.solve(home_problem(solver), solver.name, evaluations=10, population=20)
+            solve(home_problem(solver), solver.name, evaluations=10, population=20)
 
     @pytest.mark.parametrize("factors", [[0, 0, 0], [1, 0, 1], [1e300, -1e300, 1e-300]], ids=str)
     def test_constant_and_extreme_objectives(self, solver, factors):
@@ -114,7 +120,7 @@ class TestEverySolver:
             home_problem(solver), lambda x, f, v: (f * np.resize(factors, f.shape[1]), v)
         )
         budget = afforded(solver.name, 3000)
-        result = emo.solve(problem, solver.name, evaluations=budget, population=15)
+        result = solve(problem, solver.name, evaluations=budget, population=15)
         assert len(result.f) > 0
         assert np.isfinite(result.population.x).all()
 
@@ -127,7 +133,7 @@ class TestEverySolver:
 
         problem = altered(home_problem(solver), fail_every_seventh)
         budget = afforded(solver.name, 2800, 70)
-        result = emo.solve(problem, solver.name, evaluations=budget, population=15)
+        result = solve(problem, solver.name, evaluations=budget, population=15)
         assert (result.evaluations, result.failed_evaluations) == (budget, budget / 7)
         assert np.isfinite(result.population.f).all()
 
@@ -138,10 +144,10 @@ class TestEverySolver:
         problem = altered(home_problem(solver), limited, constrained=True)
         if not solver.constraints:
             with pytest.raises(emo.InputError, match=r"constraints; use .*nsga2"):
-                emo.solve(problem, solver.name, evaluations=100)
+                solve(problem, solver.name, evaluations=100)
             return
         budget = afforded(solver.name, 5000, 100)
-        result = emo.solve(problem, solver.name, evaluations=budget, population=28)
+        result = solve(problem, solver.name, evaluations=budget, population=28)
         assert len(result.x) > 0
         assert (result.x[:, -10:] <= 0.3).all()
 
@@ -156,13 +162,13 @@ class TestEverySolver:
 
         def gap(problem, restored, **keys):
             keys |= {"evaluations": 12_000, "population": 45}
-            runs = (emo.solve(problem, solver.name, seed=seed, **keys).f for seed in (1, 2, 3))
+            runs = (solve(problem, solver.name, seed=seed, **keys).f for seed in (1, 2, 3))
             return np.mean([cdist(front, restored(f)).min(axis=1).mean() for f in runs])
 
         if solver.scales == "free":  # then powers of 2, which round nothing, change nothing
             doubled = altered(problem, lambda x, f, v: (f * 1024.0 ** np.arange(m), v))
             budget = afforded(solver.name, 3000)
-            runs = (emo.solve(each, solver.name, evaluations=budget) for each in (problem, doubled))
+            runs = (solve(each, solver.name, evaluations=budget) for each in (problem, doubled))
             assert np.array_equal(*(run.population.x for run in runs))
             return
         plain = gap(problem, lambda f: f)
@@ -170,11 +176,11 @@ class TestEverySolver:
 
     def test_nothing_in_a_result_is_beaten_by_an_initial_design(self, solver):
         problem = home_problem(solver)
-        good = emo.solve(problem, "nsga2", evaluations=10_000, population=8)
+        good = solve(problem, "nsga2", evaluations=10_000, population=8)
         name = next(name for name, each in PROBLEMS.items() if each is problem)
         keys = {"name": "dtlz2"} if name == "plain" else {"name": "trap5-invtrap5", "variables": 70}
         for budget in (21, 200):
-            result = emo.solve(
+            result = solve(
                 emo.problem(**keys, initial=good.x), solver.name, evaluations=budget, population=21
             )
             ranks = inside_of(problem).priority.fronts(np.vstack([result.f, good.f]))
@@ -184,7 +190,7 @@ class TestEverySolver:
     @pytest.mark.parametrize("limit", [1e-9, 0.05])
     def test_a_time_limit_alone_ends_it(self, solver, limit):
         problem = home_problem(solver)
-        result = emo.solve(problem, solver.name, time_limit=limit, population=21, normalize=True)
+        result = solve(problem, solver.name, time_limit=limit, population=21, normalize=True)
         assert result.timed_out
         assert np.array_equal(problem.evaluate(result.x), result.f)
         assert len(result.f) > 0
@@ -199,7 +205,7 @@ class TestEverySolver:
         budget = afforded(solver.name, 15_000, 200)
         x = np.random.default_rng(1).uniform(space.lower, space.upper, (budget, len(space)))
         sampled = problem.evaluate(x if space.kind == "real" else x.round())
-        found = emo.solve(problem, solver.name, evaluations=budget, population=45).f
+        found = solve(problem, solver.name, evaluations=budget, population=45).f
         assert gap(found) < gap(sampled[inside_of(problem).priority.best(sampled)]) / 2
 
 
@@ -208,7 +214,7 @@ def test_pre_sees_only_the_first_level_and_post_sees_all():
         return np.column_stack([x[:, 0], 1 - x[:, 0] + x[:, 1], x[:, 2]]), np.zeros(len(x))
 
     def final(problem, name):
-        return emo.solve(problem, name, evaluations=600, population=20).population.x
+        return solve(problem, name, evaluations=600, population=20).population.x
 
     levelled = custom_problem(three, unit_box(3), 3, levels=[["f1", "f2"], ["f3"]])
     first_level = custom_problem(lambda x: (three(x)[0][:, :2], three(x)[1]), unit_box(3), 2)

@@ -23,7 +23,7 @@ from emo_ext.selection.targets import classify
 from emo_ext.variation.real import RealVariation
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.moead_cwv import bend
-from emo_runner.solvers.dominance.age_moea import score_front
+from emo_runner.solvers.dominance.age_moea import Geometry, score_front
 from emo_runner.solvers.dominance.dea_gng import penalties
 from emo_runner.solvers.geometry import unit_vectors
 from support import evaluator_for, point_sets
@@ -44,7 +44,7 @@ def test_spea2_strength_and_truncation(f):
     while left:
         expected.append(min(left, key=lambda i: sorted(apart[i, left])))
         left.remove(expected[-1])
-    assert truncation_order(apart, len(f)).tolist() == expected
+    assert truncation_order(f, len(f)).tolist() == expected
 
 
 @given(seeds)
@@ -77,7 +77,7 @@ def test_age_scores(seed, p):
 @pytest.mark.parametrize("p", [0.5, 1, 2])
 def test_age_finds_the_exponent_of_a_front(p):
     front = (lattice(91, 3).round(5)) ** (1 / p) * [1, 10, 100]
-    assert score_front(front)[2] == pytest.approx(p, rel=1e-3)
+    assert score_front(front, Geometry())[2] == pytest.approx(p, rel=1e-3)
 
 
 @given(seeds)

@@ -1,6 +1,8 @@
 """AGE-MOEA."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +25,13 @@ def estimate_exponent(others: Floats) -> float:
     return min(p, 20) if p > 0.1 else 1
 
 
-def score_front(y: Floats) -> tuple[Floats, Floats, float]:
+class Geometry(NamedTuple):
+    # From the points of a front that are not its corners.
+    exponent: Callable[[Floats], float] = estimate_exponent
+    geodesic: bool = False
+
+
+def score_front(y: Floats, geometry: Geometry) -> tuple[Floats, Floats, float]:
     """The scores, the factors that normalise and the exponent of a front moved to the origin."""
     n, m = y.shape
     factors = 1 / np.maximum(y.max(axis=0), SMALLEST_RANGE)
@@ -37,19 +45,30 @@ def score_front(y: Floats) -> tuple[Floats, Floats, float]:
     if plane is not None and (plane > 0).all() and plane.max() < 1 / SMALLEST_RANGE:
         factors = plane
     points = (y * factors).clip(0, 1e100)
-    p = estimate_exponent(np.delete(points, corners, axis=0))
-    return survival_scores(points, corners, p), factors, p
+    p = geometry.exponent(np.delete(points, corners, axis=0))
+    return survival_scores(points, corners, p, geometry.geodesic), factors, p
 
 
-def _survive(ranker: Ranker, candidates: Population, size: int) -> tuple[Population, Floats]:
+def _survive(
+    ranker: Ranker, candidates: Population, size: int, geometry: Geometry
+) -> tuple[Population, Floats]:
     f = candidates.f.round(6)
     fronts = ranker.fronts(f, candidates.violation)
     first = fronts == 0
     y, scores = f - f[first].min(axis=0), np.empty(len(f))
-    scores[first], factors, p = score_front(y[first])
+    scores[first], factors, p = score_front(y[first], geometry)
     scores[~first] = 1 / lp_norms(y[~first] * factors, p)
     chosen = np.lexsort((-scores, fronts))[:size]
     return candidates[chosen], np.column_stack([fronts, -scores])[chosen]
+
+
+def evolve(search: Search, geometry: Geometry) -> Population:
+    ranker = Ranker([search.objectives])
+    population, keys = _survive(ranker, search.random_population(), search.size, geometry)
+    while search.running(population):
+        children = search.offspring(population, tournament(keys, search.parents, search.rng))
+        population, keys = _survive(ranker, population + children, search.size, geometry)
+    return population
 
 
 @solver(
@@ -64,9 +83,4 @@ def _survive(ranker: Ranker, candidates: Population, size: int) -> tuple[Populat
     scales="slight",
 )
 def age_moea(search: Search, parameters: Operators) -> Population:
-    ranker = Ranker([search.objectives])
-    population, keys = _survive(ranker, search.random_population(), search.size)
-    while search.running(population):
-        children = search.offspring(population, tournament(keys, search.parents, search.rng))
-        population, keys = _survive(ranker, population + children, search.size)
-    return population
+    return evolve(search, Geometry())

@@ -4,29 +4,41 @@ import math
 
 import numpy as np
 
-from emo_ext.distances import squared_distances
 from emo_ext.population import Population
-from emo_ext.selection.density import raw_fitness, truncation_order
+from emo_ext.selection.density import neighbour_distances, raw_fitness, truncation_order
 from emo_ext.selection.mating import tournament
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
 
-def _survive(candidates: Population, size: int) -> tuple[Population, Floats]:
-    f, violation = candidates.f.copy(), candidates.violation
-    apart, neighbour = squared_distances(f, f), math.isqrt(len(f))
-    fitness = 1 / (np.sqrt(np.partition(apart, neighbour, axis=1)[:, neighbour]) + 2)
-    feasible = violation == 0
-    fitness[feasible] += raw_fitness(f[feasible])
+def strongest(f: Floats, raw: Floats, violation: Floats, size: int) -> tuple[Indices, Floats]:
+    """The rows that survive by violation, raw fitness and density; and their fitness."""
 
-    best = np.flatnonzero(feasible & (fitness < 1))
+    def fitness(rows: Indices) -> Floats:
+        rank = min(math.isqrt(len(f)), len(f) - 1)
+        return 1 / (neighbour_distances(f, rows, rank) + 2) + raw[rows]
+
+    best = np.flatnonzero(raw + violation == 0)
     if len(best) > size:
-        chosen = np.delete(best, truncation_order(apart[best][:, best], len(best) - size))
-    else:
-        chosen = np.lexsort((fitness, violation))[:size]
-    return candidates[chosen], np.column_stack([violation, fitness])[chosen]
+        best = np.delete(best, truncation_order(f[best], len(best) - size))
+        return best, fitness(best)
+    # Density is dear, and only matters down to the raw fitness of the last survivor.
+    last = np.lexsort((raw, violation))[:size][-1]
+    rows = np.flatnonzero(
+        np.where(violation == violation[last], raw <= raw[last], violation < violation[last])
+    )
+    order = np.lexsort((values := fitness(rows), violation[rows]))[:size]
+    return rows[order], values[order]
+
+
+def _survive(candidates: Population, size: int) -> tuple[Population, Floats]:
+    f, violation, raw = candidates.f.copy(), candidates.violation, np.zeros(len(candidates))
+    feasible = violation == 0
+    raw[feasible] = raw_fitness(f[feasible])
+    chosen, fitness = strongest(f, raw, violation, size)
+    return candidates[chosen], np.column_stack([violation[chosen], fitness])
 
 
 @solver(

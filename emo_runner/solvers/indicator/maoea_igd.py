@@ -5,7 +5,6 @@ import math
 import numpy as np
 from pydantic import Field
 
-from emo_ext.distances import squared_distances
 from emo_ext.population import Population
 from emo_ext.selection.density import truncation_order
 from emo_ext.selection.mating import tournament
@@ -67,7 +66,7 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
     f, size = near_axes.f, search.size
     ideal, nadir = f.min(axis=0), f[_axis_costs(f).argmin(axis=0)].diagonal()
     targets = ideal + lattice(size, search.objectives) * (np.where(nadir < 1e-6, 1, nadir) - ideal)
-    thinning = truncation_order(squared_distances(targets, targets), size)
+    thinning = truncation_order(np.ascontiguousarray(targets), size)
 
     population = search.evaluate(search.variation.random(size, search.rng))
     if search.known:

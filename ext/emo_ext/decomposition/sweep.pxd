@@ -36,6 +36,15 @@ cdef class Sweep:
     cdef Py_ssize_t replacements, mates
     # `constrained`: has any solution been infeasible? Until then violations need not be read.
     cdef bint strict, changed, constrained
+    # Negative, unless constraints are relaxed.
+    cdef double tolerance
+    cdef bint lenient
+    # The greatest violation that it has met, screened solutions aside.
+    cdef readonly double worst_violation
 
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept
+    cdef void observe(self, const double* solution) noexcept
+    # The sign of child - incumbent on subproblem k, where one of them is infeasible.
+    cdef int compare_infeasible(self, const double* child, const double* incumbent,
+                                Py_ssize_t k) noexcept
     cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept

@@ -13,6 +13,10 @@ from emo_ext.rng cimport Rng, below, uniform
 from emo_ext.variation.base cimport Variation
 from emo_ext.variation.real cimport RealVariation
 
+from emo_ext import evaluator as books
+
+cdef double HOPELESS = books.HOPELESS
+
 
 cdef inline Py_ssize_t draw_into_place(Rng rng, Py_ssize_t* pool, Py_ssize_t size,
                                        Py_ssize_t place) noexcept:
@@ -71,7 +75,7 @@ cdef class Sweep:
         self.mates = max(mates, 2) if mates else scalariser.count
         self.evaluator, self.scalariser, self.breeder = evaluator, scalariser, breeder
         self.rng, self.neighbourhood_probability = rng, neighbourhood_probability
-        self.replacements, self.strict = replacements, strict
+        self.replacements, self.strict, self.tolerance = replacements, strict, -1
         if (breeder.variation.variables != evaluator.layout.f
                 or scalariser.ideal.shape[0] != evaluator.layout.violation - evaluator.layout.f):
             raise ValueError("the parts belong to different problems")
@@ -94,10 +98,36 @@ cdef class Sweep:
         self.population, self.changed = population[np.arange(population.size)], True
         self.scalariser.forget()
         for i in range(population.size):
-            if row(population, i)[population.layout.violation] == 0:
-                self.scalariser.observe(row(population, i) + population.layout.f)
-            else:
-                self.constrained = True
+            self.observe(row(population, i))
+
+    def relax(self, double tolerance, bint lenient):
+        """From now on the scalar value decides between violations that are equal or both within
+        the tolerance, and infeasible solutions count for the ideal point. If `lenient`, a child
+        also wins there by a smaller violation."""
+        cdef bint first = self.tolerance < 0
+        self.tolerance, self.lenient = min(max(tolerance, 0.0), HOPELESS), lenient
+        if first:
+            self.set_population(self.population)
+
+    cdef void observe(self, const double* solution) noexcept:
+        cdef double violation = solution[self.population.layout.violation]
+        if violation > 0:
+            self.constrained = True
+            if violation <= HOPELESS:
+                self.worst_violation = max(self.worst_violation, violation)
+            if violation > HOPELESS or self.tolerance < 0:
+                return
+        self.scalariser.observe(solution + self.population.layout.f)
+
+    cdef int compare_infeasible(self, const double* child, const double* incumbent,
+                                Py_ssize_t k) noexcept:
+        cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
+        cdef double ours = child[violation], theirs = incumbent[violation]
+        cdef int order = (ours > theirs) - (ours < theirs)
+        if self.tolerance < 0 or (order < 0 and self.lenient) or (
+                order and max(ours, theirs) > self.tolerance):
+            return order
+        return self.scalariser.compare(child + f, incumbent + f, k)
 
     cdef void replace(self, Py_ssize_t k, const double* solution) noexcept:
         memcpy(row(self.population, k), solution, self.population.layout.width * sizeof(double))
@@ -119,8 +149,7 @@ cdef class Sweep:
                 k = pool[place]
             incumbent = row(self.population, k)
             if self.constrained and child[violation] + incumbent[violation] > 0:
-                order = (child[violation] > incumbent[violation]) - (
-                    child[violation] < incumbent[violation])
+                order = self.compare_infeasible(child, incumbent, k)
             else:
                 order = self.scalariser.compare(child + f, incumbent + f, k)
             if order + self.strict <= 0:
@@ -129,18 +158,22 @@ cdef class Sweep:
                 if replaced == self.replacements:
                     break
 
-    def generation(self):
-        """Give every subproblem a turn, while the budget lasts. Returns the children."""
+    def generation(self, const Py_ssize_t[::1] turns=None):
+        """Give every subproblem a turn, or these, while the budget lasts. Returns the children."""
         cdef Population population = self.population
-        cdef Population children = new_population(population.layout, population.size + 1)
-        cdef double* spare = row(children, population.size)
+        cdef Py_ssize_t count = population.size if turns is None else turns.shape[0], turn
+        if turns is not None:
+            check_indices(turns, population.size)
+        cdef Population children = new_population(population.layout, count + 1)
+        cdef double* spare = row(children, count)
         cdef double* child
         cdef Py_ssize_t* pool
         cdef Py_ssize_t size, i
         children.size = 0
-        for i in range(population.size):
+        for turn in range(count):
             if spent(self.evaluator):
                 break
+            i = turn if turns is None else turns[turn]
             if (self.neighbourhood_probability >= 1
                     or uniform(self.rng) < self.neighbourhood_probability):
                 pool, size = &self.neighbours[i, 0], self.neighbours.shape[1]
@@ -154,10 +187,7 @@ cdef class Sweep:
             if not self.evaluator.evaluate_row(child):
                 continue
             children.size += 1
-            if child[population.layout.violation] == 0:
-                self.scalariser.observe(child + population.layout.f)
-            else:
-                self.constrained = True
+            self.observe(child)
             if self.screen is None or self.screen.admits(self, child, i):
                 self.offer(child, pool, size)
         return children

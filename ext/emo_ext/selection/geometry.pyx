@@ -1,75 +1,124 @@
-"""AGE-MOEA's survival score in the front's own Lp geometry (Panichella 2019)."""
+"""AGE-MOEA's survival score in the front's own Lp geometry (Panichella 2019 and 2022)."""
 import numpy as np
 
-from libc.math cimport INFINITY, fabs
+cimport cython
+from libc.math cimport INFINITY, NAN, fabs, pow, sqrt
 
-from emo_ext.memory cimport check_indices, check_matrix
-from emo_ext.simd cimport loops
-
-
-cdef void lp_distances(const double[:, ::1] columns, Py_ssize_t n, const double* point, double p,
-                       double* terms, double* out) noexcept:
-    """From `point` to the first n points. Clamped: the vector powers have no special cases."""
-    cdef Py_ssize_t padded = (n + 7) // 8 * 8, i, k
-    cdef const double* column
-    for i in range(padded):
-        out[i] = 0
-    for k in range(columns.shape[0]):
-        column = &columns[k, 0]
-        for i in range(padded):
-            terms[i] = min(max(fabs(column[i] - point[k]), 1e-14), 1e14)
-        loops.logarithms(terms, padded)
-        loops.exponentials(terms, padded, p)
-        for i in range(padded):
-            out[i] += terms[i]
-    loops.logarithms(out, padded)
-    loops.exponentials(out, padded, 1 / p)
+from emo_ext.cloud cimport Cloud
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_matrix
+from emo_ext.selection.ordering cimport count_up
+from emo_ext.simd cimport loops, new_row
 
 
-cdef double[:, ::1] padded_columns(const double[:, ::1] points, double p):
-    check_matrix(points, max(points.shape[1], 1))
-    if not 0.1 <= p <= 20:
-        raise ValueError("the exponent must lie in 0.1..20")
-    columns = np.zeros((points.shape[1], points.shape[0] + 8))
-    columns[:, :points.shape[0]] = np.transpose(points)
-    return columns
+cdef double* lp_lengths(const double* vectors, Py_ssize_t n, Py_ssize_t m, double p,
+                        Buffer store) except NULL:
+    """Clamped, since the vector powers have no special cases."""
+    cdef Py_ssize_t values = (n * m + 7) & ~7, rows = (n + 7) & ~7, i, k
+    cdef double* out = store.doubles(rows + values + 1)
+    cdef double* terms = out + rows
+    for i in range(values):
+        terms[i] = min(max(fabs(vectors[i]), 1e-14), 1e14) if i < n * m else 1
+    loops.logarithms(terms, values)
+    loops.exponentials(terms, values, p)
+    for i in range(rows):
+        out[i] = i >= n
+        for k in range(m if i < n else 0):
+            out[i] += terms[i * m + k]
+    loops.logarithms(out, rows)
+    loops.exponentials(out, rows, 1 / p)
+    return out
 
 
 def lp_norms(const double[:, ::1] points not None, double p):
-    cdef double[:, ::1] work = np.zeros((3, max(points.shape[0] + 8, points.shape[1])))
-    lp_distances(padded_columns(points, p), points.shape[0], &work[0, 0], p, &work[1, 0],
-                 &work[2, 0])
-    return np.asarray(work)[2, :points.shape[0]]
+    cdef Py_ssize_t n = points.shape[0], i
+    cdef Buffer store = Buffer()
+    cdef double* out
+    check_matrix(points, max(points.shape[1], 1))
+    if not 0.1 <= p <= 20:
+        raise ValueError("the exponent must lie in 0.1..20")
+    result = new_matrix(1, n, &out)[0]
+    cdef double* lengths = lp_lengths(&points[0, 0] if n else NULL, n, points.shape[1], p, store)
+    for i in range(n):
+        out[i] = lengths[i]
+    return result
 
 
-def survival_scores(const double[:, ::1] points not None, const Py_ssize_t[::1] corners not None,
-                    double p):
+@cython.final
+cdef class Metric:
+    """Lp distances; or, between points of the unit Lp sphere, two chords that meet on it."""
+    cdef const double[:, ::1] points
+    cdef double p
+    cdef bint geodesic
+    cdef Buffer vector_store, length_store
+
+    def __init__(self, points, double p, bint geodesic):
+        self.points, self.p, self.geodesic = points, p, geodesic
+        self.vector_store, self.length_store = Buffer(), Buffer()
+
+    cdef double* between(self, Py_ssize_t origin, const Py_ssize_t* rows, Py_ssize_t n) except NULL:
+        cdef Py_ssize_t m = self.points.shape[1], i, k
+        cdef double* vectors = self.vector_store.doubles(n * m + 1)
+        cdef const double* a = &self.points[origin, 0]
+        cdef const double* b
+        cdef double middle, to_a, to_b
+        for i in range(n):
+            b = &self.points[rows[i], 0]
+            for k in range(m):
+                vectors[i * m + k] = (b[k] + a[k]) / 2 if self.geodesic else b[k] - a[k]
+        cdef double* lengths = lp_lengths(vectors, n, m, self.p, self.length_store)
+        for i in range(n if self.geodesic else 0):
+            b, to_a, to_b = &self.points[rows[i], 0], 0, 0
+            for k in range(m):
+                middle = vectors[i * m + k] / lengths[i]
+                to_a += (a[k] - middle) * (a[k] - middle)
+                to_b += (b[k] - middle) * (b[k] - middle)
+            lengths[i] = sqrt(to_a) + sqrt(to_b)
+        return lengths
+
+
+def survival_scores(points, const Py_ssize_t[::1] corners not None, double p, bint geodesic=False):
     """Corners score infinity. Then, again and again, the point whose two smallest distances to the
     scored ones sum to the most, over its own norm, takes that as its score."""
-    cdef Py_ssize_t n = points.shape[0], left = n, step, best, chosen, i, k
+    cdef double[::1] norms = lp_norms(points, p)
+    cdef Metric metric = Metric(points / np.asarray(norms)[:, None] if geodesic else points, p,
+                                geodesic)
+    cdef Cloud cloud = Cloud(metric.points)
+    cdef Py_ssize_t n = cloud.size, left = n, count, step, best, chosen, i, k
     check_indices(corners, n)
-    cdef double[:, ::1] columns = padded_columns(points, p), work = np.zeros((2, n + 8))
-    cdef double[::1] norms = lp_norms(points, p), scores = np.zeros(n)
-    cdef double[::1] first = np.full(n, INFINITY), second = np.full(n, INFINITY)
-    # The unscored points are kept at the front of all these arrays.
-    cdef Py_ssize_t[::1] rows = np.arange(n, dtype=np.intp)
-    cdef double value, largest
+    cdef double[:, ::1] table = np.full((3, n + 1), INFINITY)
+    cdef double* first = &table[0, 0]
+    cdef double* second = &table[1, 0]
+    # The squared Euclidean distance beyond which a point cannot be one of the two nearest.
+    cdef double* reach = &table[2, 0]
+    cdef Buffer value_store = Buffer(), index_store = Buffer()
+    # This and `rows` hold the unscored points at their front; `places` says where.
+    cdef double* values = new_row(value_store, n, INFINITY)
+    cdef Py_ssize_t* rows = count_up(index_store.indices(3 * n + 1), n)
+    cdef Py_ssize_t* places = count_up(rows + n, n)
+    cdef Py_ssize_t* near = places + n
+    cdef double[::1] scores = np.zeros(n)
+    cdef const double* distances
+    cdef double largest, stretch = 1 + 1e-9
+    if p > 2 and not geodesic:
+        stretch *= pow(cloud.objectives, 1 - 2 / p)
     for step in range(n if corners.shape[0] == n else n - 1):
-        best, largest = 0, -1
-        for i in range(left):
-            value = (first[i] + (second[i] if step > 1 else 0)) / norms[i]
-            if step < corners.shape[0]:
-                value = INFINITY if rows[i] == corners[step] else -1
-            if value > largest:
-                best, largest = i, value
+        if step < corners.shape[0]:
+            best, largest = min(places[corners[step]], left - 1), INFINITY
+        else:
+            best = loops.greatest_place(values, left)
+            largest = values[best]
         chosen, left = rows[best], left - 1
-        scores[chosen] = largest
-        rows[best], norms[best] = rows[left], norms[left]
-        first[best], second[best] = first[left], second[left]
-        for k in range(columns.shape[0]):
-            columns[k, best] = columns[k, left]
-        lp_distances(columns, left, &points[chosen, 0], p, &work[0, 0], &work[1, 0])
-        for i in range(left):
-            second[i] = min(second[i], max(first[i], work[1, i]))
-            first[i] = min(first[i], work[1, i])
+        scores[chosen], rows[best], values[best] = largest, rows[left], values[left]
+        places[rows[best]], reach[chosen], values[left], count = best, -1, NAN, 0
+        cloud.measure(&metric.points[chosen, 0])
+        for i in range(n):
+            near[count] = i
+            count += cloud.row[i] <= reach[i]
+        distances = metric.between(chosen, near, count)
+        for k in range(count):
+            i = near[k]
+            second[i] = min(second[i], max(first[i], distances[k]))
+            first[i] = min(first[i], distances[k])
+            reach[i] = stretch * second[i] * second[i] if second[i] < 1e13 else INFINITY
+            values[places[i]] = (first[i] + (second[i] if step else 0)) / norms[i]
     return np.asarray(scores)

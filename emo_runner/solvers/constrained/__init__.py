@@ -1,0 +1,1 @@
+"""Solvers that also search where the constraints are broken."""

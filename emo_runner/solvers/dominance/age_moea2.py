@@ -1,0 +1,42 @@
+"""AGE-MOEA-II."""
+
+import math
+
+from emo_ext.population import Population
+from emo_ext.types import Floats
+from emo_runner.core.parameters import Operators
+from emo_runner.solvers.dominance.age_moea import Geometry, evolve
+from emo_runner.solvers.registry import Use, solver
+from emo_runner.solvers.search import Search
+
+
+def solve_exponent(others: Floats) -> float:
+    """The p of the unit sphere through the shortest of the points, by Newton's method."""
+    shortest = others[(others * others).sum(axis=1).argmin()].tolist() if len(others) else []
+    logs, p = [math.log(each) for each in shortest if each > 0], 1.0
+    try:
+        for _ in range(100):
+            powers = [math.exp(p * each) for each in logs]
+            slope = math.fsum(power * log for power, log in zip(powers, logs, strict=True))
+            p -= (step := math.log(math.fsum(powers)) * math.fsum(powers) / slope)
+            if abs(step) <= 0.001:
+                break
+    except (ArithmeticError, ValueError):  # no such sphere
+        return 1
+    return min(p, 20) if 0.1 < p < math.inf else 1
+
+
+@solver(
+    "age-moea2",
+    "AGE-MOEA with the front's exponent by Newton's method, and distances along the front",
+    paper="Panichella 2022",
+    notes="It follows pymoo, whose extremes are the points nearest to the axes, and whose exponent "
+    "lies in 0.1 to 20.",
+    population="pairwise",
+    min_objectives=2,
+    use=Use.MANY,
+    scales="slight",
+    recent=True,
+)
+def age_moea2(search: Search, parameters: Operators) -> Population:
+    return evolve(search, Geometry(solve_exponent, geodesic=True))

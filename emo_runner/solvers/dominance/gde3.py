@@ -1,0 +1,78 @@
+"""GDE3."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from emo_ext.population import Population
+from emo_ext.selection.crowding import pruned
+from emo_ext.selection.ranking import Ranker
+from emo_ext.variation.differential import differentials, other_rows
+from emo_runner.core.parameters import Mutation
+from emo_runner.core.settings import Number, Probability, any_case
+from emo_runner.solvers.geometry import dominates
+from emo_runner.solvers.registry import solver
+from emo_runner.solvers.search import Search
+
+
+class Parameters(Mutation):
+    scale: Number = Field(0.5, gt=0, le=2, description="F of differential evolution")
+    rate: Probability | None = Field(None, description="CR; by default 0.5, or 1 in PlatEMO's form")
+    form: Annotated[Literal["paper", "platemo"], any_case] = Field(
+        "paper",
+        description="platemo moves the member itself, mutates, and compares signed constraints",
+    )
+
+
+def _contest(search: Search, members: Population, trials: Population, signed: bool) -> Population:
+    """Each trial replaces its member, joins it, or is dropped."""
+    places = search.evaluator.answered()
+    ours, theirs = trials.violation > 0, members.violation[places] > 0
+    f = members.f[places]
+    wins = np.where(theirs, ~ours, ~ours & (trials.f <= f).all(axis=1))
+    if (ours & theirs).any():
+        g, held = search.constraints(trials), search.constraints(members)[places]
+        wins |= ours & theirs & (g <= (held if signed else held.clip(0))).all(axis=1)
+    kept = np.concatenate([np.ones(len(members), bool), wins | ~(ours | dominates(f, trials.f))])
+    kept[places[wins]] = False
+    return (members + trials)[np.flatnonzero(kept)]
+
+
+def _cut_back(search: Search, ranker: Ranker, candidates: Population) -> Population:
+    """The infeasible are sorted by dominance among their violations."""
+    rows, feasible = np.arange(len(candidates)), candidates.violation == 0
+    if feasible.sum() >= search.size:
+        kept, critical = ranker.cut(candidates.f, candidates.violation, search.size)
+    else:
+        excess, rows = search.constraints(candidates)[~feasible].clip(0), rows[~feasible]
+        kept, critical = Ranker([excess.shape[1]]).cut(excess, None, search.size - feasible.sum())
+        kept, critical = np.concatenate([np.flatnonzero(feasible), rows[kept]]), rows[critical]
+    critical = critical[pruned(candidates.f[critical], search.size - len(kept))]
+    return candidates[np.concatenate([kept, critical])]
+
+
+@solver(
+    "gde3",
+    "differential evolution with fronts, and crowding measured anew after each removal",
+    paper="Kukkonen and Lampinen 2005",
+    notes="The paper's form, which jMetalPy and Platypus follow, has no mutation. Published "
+    "figures from PlatEMO belong to its own form.",
+    parameters=Parameters,
+    variables=("real",),
+    population="pairwise",
+    scales="free",
+    recent=True,
+)
+def gde3(search: Search, parameters: Parameters) -> Population:
+    platemo, ranker, rng = parameters.form == "platemo", Ranker([search.objectives]), search.rng
+    rate = (1 if platemo else 0.5) if parameters.rate is None else parameters.rate
+    population = search.random_population()
+    while search.running(population):
+        others = other_rows(search.size, 2 if platemo else 3, rng)
+        trials = differentials(
+            search.real_variation, population, others, parameters.scale, rate, rng
+        )
+        candidates = _contest(search, population, search.evaluator.evaluate(trials), platemo)
+        population = _cut_back(search, ranker, candidates)
+    return population

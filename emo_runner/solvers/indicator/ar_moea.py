@@ -1,0 +1,90 @@
+"""AR-MOEA."""
+
+import numpy as np
+
+from emo_ext.cloud import nearest_rows
+from emo_ext.distances import farthest_points
+from emo_ext.population import Population
+from emo_ext.selection.adaptive import Coverage, adjusted
+from emo_ext.selection.ranking import Ranker
+from emo_ext.types import Floats, Indices
+from emo_runner.core.parameters import Operators
+from emo_runner.core.weights import lattice
+from emo_runner.solvers.geometry import distinct_front, unit_vectors
+from emo_runner.solvers.indicator.feasible_first import parents_by, survivors_by
+from emo_runner.solvers.registry import Use, solver
+from emo_runner.solvers.search import Search
+
+_FLOOR = 1e-6
+
+
+def _grown(chosen: Floats, candidates: Floats, size: int) -> Indices:
+    """The candidates to add, each at the widest angle from all before it."""
+    count = min(max(size - len(chosen), 0), len(candidates))
+    if count in (0, len(candidates)):
+        return np.arange(count)
+    return farthest_points(unit_vectors(candidates), unit_vectors(chosen), count)
+
+
+class References:
+    """Reference points that follow an archive of the undominated feasible objective vectors."""
+
+    def __init__(self, size: int, objectives: int) -> None:
+        self._size, self._ranker = size, Ranker([objectives])
+        self._weights = self.points = lattice(size, objectives)
+        self.archive: Floats = np.empty((0, objectives))
+        self._ideal: Floats = np.full(objectives, np.inf)
+        self._nadir: Floats | None = None
+
+    def _shifted(self, f: Floats) -> Floats:
+        return np.minimum(np.maximum(f - self._ideal, _FLOOR), 1e100)
+
+    def _coverage(self, f: Floats) -> Coverage:
+        return Coverage(y := self._shifted(f), adjusted(self.points, y))
+
+    def adapt(self, newcomers: Population) -> None:
+        if not len(f := np.vstack([self.archive, newcomers.f[newcomers.violation == 0]])):
+            return
+        self.archive, self.points = distinct_front(f), self._weights
+        self._ideal = np.minimum(self._ideal, self.archive.min(axis=0))
+        self._nadir = self.archive.max(axis=0) if self._nadir is None else self._nadir
+        if len(self.archive) == 1:
+            return
+        widths, y = self._nadir - self._ideal, self._shifted(self.archive)
+        weights = self._weights * np.where(widths < _FLOOR, 1, widths.clip(max=1e100))
+        moved, useful = adjusted(weights, y), np.zeros(len(y), bool)
+        useful[nearest_rows(moved, y)] = True
+        weights = weights[np.unique(nearest_rows(y[useful], moved))]
+        others = np.flatnonzero(~useful)
+        useful[others[_grown(y[useful], y[others], 3 * len(self._weights))]] = True
+        self.archive, y = self.archive[useful], y[useful]
+        self.points = np.vstack([weights, y[_grown(weights, y, len(self._weights))]])
+
+    def merit(self, f: Floats) -> Floats:
+        return self._coverage(f).losses()
+
+    def choose(self, f: Floats) -> Indices:
+        kept, critical = self._ranker.cut(f, None, self._size)
+        critical = critical[self._coverage(f[critical]).survivors(self._size - len(kept))]
+        chosen = np.concatenate([kept, critical])
+        self._nadir = f[chosen].max(axis=0)
+        return chosen
+
+
+@solver(
+    "ar-moea",
+    "an IGD indicator whose reference points adapt to the front's shape",
+    paper="Tian, Cheng, Zhang, Cheng and Jin 2018",
+    population="pairwise",
+    min_objectives=2,
+    use=Use.MANY,
+    recent=True,
+)
+def ar_moea(search: Search, parameters: Operators) -> Population:
+    population, references = search.random_population(), References(search.size, search.objectives)
+    references.adapt(population)
+    while search.running(population):
+        children = search.offspring(population, parents_by(search, population, references.merit))
+        references.adapt(children)
+        population = survivors_by(search, population + children, references.choose)
+    return population

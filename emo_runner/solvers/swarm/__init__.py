@@ -1,0 +1,1 @@
+"""Solvers whose solutions have velocities."""

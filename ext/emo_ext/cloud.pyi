@@ -1,0 +1,3 @@
+from emo_ext.types import Floats, Indices
+
+def nearest_rows(a: Floats, b: Floats) -> Indices: ...

@@ -1,0 +1,9 @@
+from emo_ext.types import Floats, Indices
+
+def pruned(f: Floats, count: int) -> Indices: ...
+def archived(
+    f: Floats, violation: Floats, members: int, capacity: int
+) -> tuple[Indices, Floats]: ...
+def preference_ranks(
+    points: Floats, fronts: Indices, references: Floats, count: int, epsilon: float
+) -> Floats: ...
