@@ -11,6 +11,8 @@ PARTS = (
     "priorities",
     "cascade",
     "many_objectives",
+    "oracles",
+    "auto",
     "linkage",
     "own_problems",
     "expensive",

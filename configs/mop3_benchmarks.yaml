@@ -1,5 +1,5 @@
 # Figure 13 of the MO-P3 paper (Przewozniczek, Dziurzanski, Zhao and Indrusiak).
-# At the paper's budget this takes days of CPU time; lower --seeds for a first look.
+# Each seed takes about 7 minutes of CPU time; lower --seeds for a first look.
 evaluations: 25_000_000
 seeds: 50
 population: 400

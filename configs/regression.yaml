@@ -6,7 +6,10 @@ population: 36
 problems:
   - name: zdt1
     solvers: [nsga2, spea2, age-moea, sms-emoa, mnsga2, pmea, moead, moead-de, moead-gen, moead-cwv,
-              moead-pas, moeadd, nsga3, rvea, lsea, dea-gng]
+              moead-pas, moeadd, nsga3, rvea, lsea, dea-gng, ibea, gde3, smpso, moead-dra, ar-moea,
+              lmocso, age-moea2]
+  - {name: mw3, solvers: [ccmo, c-taea, medley]}
+  - {name: cf6, solvers: [pps]}
   - {name: mdtlz2, solvers: [moead-spp, moead-omdea, maoea-igd]}
   - name: maf2
     objectives: 4
@@ -18,6 +21,7 @@ problems:
 solvers: [nsga2, spea2, age-moea, sms-emoa, mnsga2, pmea, moead, moead-de, moead-gen, moead-cwv,
           moead-pas, moeadd, nsga3, rvea, lsea, dea-gng, moead-spp, moead-omdea, maoea-igd, basc,
           pl-nsga2, pl-cascade, nsga2-pre, pc-nsga2, pc-moead, tan-priority, chang-weighting, mo-p3,
-          mo-gomea, nsga2-bits, moead-bits, surrogate]
+          mo-gomea, nsga2-bits, moead-bits, surrogate, ibea, gde3, smpso, moead-dra, ar-moea, lmocso,
+          age-moea2, ccmo, c-taea, pps, medley]
 stats:
   indicators: [igd]

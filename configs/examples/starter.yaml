@@ -25,5 +25,6 @@ problems:
     # python: model.py:evaluate
     # journal: true     # keep every evaluation, and pay for none twice
 
-# `emo list solvers` shows them all, and `emo stats results/experiment` which did better.
-solvers: [nsga2, spea2]
+# `auto` chooses a solver and says why. To compare others, list them here: `emo list solvers` shows
+# them all, and `emo stats results/experiment` which did better.
+solvers: [auto]

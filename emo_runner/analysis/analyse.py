@@ -8,7 +8,7 @@ from typing import Any
 from emo_runner.analysis.portrait import Portrait
 from emo_runner.analysis.score_file import read_scores
 from emo_runner.analysis.scoring import score_folder
-from emo_runner.config.load import find_label
+from emo_runner.config.entries import find_label
 from emo_runner.config.published import Published, read_published
 from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, inside

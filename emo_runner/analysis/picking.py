@@ -13,7 +13,7 @@ from emo_runner.analysis.conditions import shortfalls
 from emo_runner.analysis.designs import Designs
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.history import is_recorded, recorded_designs
-from emo_runner.config.load import find_label
+from emo_runner.config.entries import find_label
 from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.store.manifest import StoredProblem

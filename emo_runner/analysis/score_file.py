@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from emo_runner.config.load import find_label
+from emo_runner.config.entries import find_label
 from emo_runner.core.limits import MAX_OBJECTIVES, MAX_SEED
 from emo_runner.errors import inside
 from emo_runner.files.source import Source

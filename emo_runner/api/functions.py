@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from emo_runner.api.facades import Problem, inside_of
 from emo_runner.api.memory import occasion_for
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
+from emo_runner.config.entries import origin_of
 from emo_runner.config.initial.reading import with_initial
 from emo_runner.config.keys import model_key
-from emo_runner.config.load import load_experiment, origin_of
+from emo_runner.config.load import load_experiment
 from emo_runner.config.schema import (
     DEFAULT_POPULATION,
     Evaluations,
@@ -34,6 +36,9 @@ from emo_runner.models.processes.apart import temporary_hosts
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS, SolverSpec
+from emo_runner.solvers.auto import resolved
+from emo_runner.solvers.foreign.pymoo import PYMOO
+from emo_runner.solvers.registry import Use
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
 
@@ -43,7 +48,7 @@ class _SolveArguments(Settings):
     evaluations: Evaluations | None
     time_limit: Seconds | None
     seed: Seed
-    population: Size
+    population: Size | None
 
 
 def problem(
@@ -69,18 +74,19 @@ def problem(
 
 def solve(
     problem: Problem,
-    solver: str,
+    solver: str = "auto",
     *,
     evaluations: int | None = None,
     seed: int = 1,
-    population: int = DEFAULT_POPULATION,
+    population: int | None = None,
     **parameters: Any,
 ) -> Result:
     """One run in this process. `parameters` are `time_limit`, and the solver's: see
-    `emo list solvers NAME`."""
+    `emo list solvers NAME`. Or they are `pymoo` and `arguments`, for a pymoo algorithm."""
     if not isinstance(problem, Problem):
         raise InputError("must come from emo.problem(...)", "problem")
     load_installed()
+    solver = PYMOO if solver == "auto" and "pymoo" in parameters else solver
     theirs = str(solver) in SOLVERS and "time_limit" in SOLVERS[solver].parameters.model_fields
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
@@ -90,17 +96,17 @@ def solve(
         raise InputError("is required, unless there is a time_limit; give it", "evaluations")
     spec, inner = SolverSpec.check(given.solver, parameters), inside_of(problem)
     spec.require_fit(inner)
-    budget, occasion = (
-        given.evaluations or MAX_EVALUATIONS,
-        occasion_for(inner, spec.name, given.seed),
-    )
-    size = spec.checked_size(inner, given.population, budget)
+    budget, requested, choice = given.evaluations or MAX_EVALUATIONS, given.population, ""
+    if spec.solver.use is Use.AUTO:
+        spec, requested, choice = resolved(spec, inner, budget, requested)
+    occasion = occasion_for(inner, spec.name, given.seed)
+    size = spec.checked_size(inner, requested or DEFAULT_POPULATION, budget)
     for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):
         warnings.warn(note, stacklevel=2)
     result = solve_checked(inner, spec, budget, size, occasion, given.time_limit)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
-    return public_result(result)
+    return replace(public_result(result), choice=choice)
 
 
 def run(

@@ -22,6 +22,8 @@ class Result:
     timed_out: bool = False
     # By objective, the differences that the solver itself took for ties; None if there are none.
     margins: Floats | None = None
+    # From `emo.solve`: what `auto` chose, and why.
+    choice: str = ""
 
     @property
     def x(self) -> Floats:
@@ -41,6 +43,7 @@ class Result:
 
     def __repr__(self) -> str:
         sizes = f"{len(self._best)} solutions after {self.evaluations} evaluations"
+        sizes += f", by {self.choice}" * bool(self.choice)
         return f"<{type(self).__name__}: {sizes}>"
 
 

@@ -72,6 +72,8 @@ def run(
     )
     for notice in (*experiment.notices, *experiment.problem_notes):
         warn(notice)
+    for choice in experiment.choices:
+        say(choice)
     say(f"{experiment.name}: {len(study.pending)} runs to do, {len(study.outcomes)} already done")
     if dry_run:
         show(_plan_table(study))

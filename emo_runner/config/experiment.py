@@ -13,7 +13,7 @@ from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
-from emo_runner.models.code import Held
+from emo_runner.models.code import Code, Held
 from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot.former import Former
 from emo_runner.models.snapshot.snapshot import Snapshot
@@ -60,6 +60,17 @@ class Subject:
 
 
 @dataclass(frozen=True)
+class Contestant:
+    """A solver in an experiment."""
+
+    spec: SolverSpec
+    origin: Origin | None
+    # The label that it shares with the other variants of its entry, and what sets it apart.
+    family: str
+    varied: dict[str, str]
+
+
+@dataclass(frozen=True)
 class Cell:
     """One solver on one problem. It holds all that a worker needs, given a seed."""
 
@@ -85,6 +96,8 @@ class Cell:
     # Does a run need a process of its own, and must that be a fork of the caller's?
     users_code: bool
     live: bool
+    # What `auto` chose, and why.
+    choice: str = ""
 
     @classmethod
     def of(
@@ -107,6 +120,7 @@ class Cell:
         target = subject.declared and subject.declared.target
         snapshots = [each.snapshot for each in origins]
         snapshots += subject.declared.snapshots if subject.declared else []
+        snapshots += [solver.code.snapshot] if isinstance(solver.code, Code) else []
         return cls(
             subject.problem.label,
             label,
@@ -124,8 +138,9 @@ class Cell:
             problem_origin=subject.origin,
             solver_origin=origin,
             snapshots=tuple(snapshots),
-            users_code=bool(snapshots or target),
+            users_code=bool(snapshots or target or solver.code),
             live=any(each.live for each in origins)
+            or isinstance(solver.code, Held)
             or (isinstance(target, Held) and not subject.origin),
         )
 
@@ -153,11 +168,13 @@ class Experiment:
     name: str
     seeds: list[int]
     problems: dict[str, Subject]
-    solvers: dict[str, SolverSpec]
+    solvers: dict[str, Contestant]
     cells: list[Cell]
     stats: StatsSettings
     # Things that the user should know, such as a population cut to a lattice.
     notices: list[str]
+    # What `auto` chose, and why.
+    choices: list[str]
     # How the problems were understood.
     problem_notes: list[str]
     # The results folders that initial designs came from.

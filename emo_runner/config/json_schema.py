@@ -10,6 +10,7 @@ from emo_runner.models.plugins import load_installed
 from emo_runner.problems import PROBLEMS
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SOLVERS
+from emo_runner.solvers.foreign import pymoo
 
 Schema = dict[str, Any]
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -18,7 +19,7 @@ _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "ex
 def json_schema() -> Schema:
     load_installed()
     root: Schema = _object(ExperimentFile) | {
-        "required": ["problems", "solvers"],
+        "required": ["problems"],
         "title": "emo experiment",
     }
     root["properties"] |= {
@@ -26,7 +27,7 @@ def json_schema() -> Schema:
         "problems": _entries(
             ProblemEntry, ((each.name, each.settings) for each in PROBLEMS), EXPANDING
         ),
-        "solvers": _entries(SolverEntry, ((each.name, each.parameters) for each in SOLVERS), ()),
+        "solvers": _entries(SolverEntry, ((each.name, each.parameters) for each in SOLVERS), None),
         "stats": _object(StatsSettings),
     }
     # The names that an experiment's own plug-ins add cannot be known here.
@@ -72,13 +73,16 @@ def _lenient(schema: Any) -> Any:
 
 
 def _entries(
-    common: type[Settings], kinds: Iterable[tuple[str, type[Settings]]], expanding: tuple[str, ...]
+    common: type[Settings],
+    kinds: Iterable[tuple[str, type[Settings]]],
+    expanding: tuple[str, ...] | None,
 ) -> Schema:
+    """These keys may have a list of values; None stands for all but the label."""
     groups: dict[type[Settings], list[str]] = {}
     for name, settings in kinds:
         groups.setdefault(settings, []).append(name)
     every_name = _names([name for names in groups.values() for name in names if name != OWN])
-    if "name" in expanding:
+    if expanding:
         every_name["anyOf"].append({"type": "string", "pattern": r"[*?\[]"})
     options, rules = [every_name], []
     for settings, names in groups.items():
@@ -87,13 +91,23 @@ def _entries(
             entry["properties"]["name"] = named
             options.append(entry | {"required": ["label"]})
             continue
-        for key in entry["properties"].keys() & expanding:
+        for key in entry["properties"].keys() & (
+            expanding or entry["properties"].keys() - {"label"}
+        ):
             entry["properties"][key] = _one_or_more(entry["properties"][key])
         # An entry's keys must suit each of its names.
         among = {"anyOf": [named, {"type": "array", "contains": named}]}
         rules.append({"if": {"properties": {"name": among}}, "then": entry})
-    named = {"name": _one_or_more(every_name) if expanding else every_name}
+    named = {"name": _one_or_more(every_name)}
     options.append({"type": "object", "required": ["name"], "properties": named, "allOf": rules})
+    if not expanding:
+        theirs = _object(common, pymoo.Parameters)
+        theirs["properties"] |= {
+            key: _one_or_more(theirs["properties"][key])
+            for key in ("pymoo", "population", "normalize", "archive")
+        }
+        del theirs["properties"]["name"]
+        options.append(theirs | {"required": ["pymoo"]})
     return _one_or_more({"anyOf": options})
 
 

@@ -4,27 +4,29 @@ import glob
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+from emo_runner.config.contestants import Entered, contestants
+from emo_runner.config.entries import find_label, keys_of, origin_of, require_new, split_entry
 from emo_runner.config.experiment import Cell, Experiment, Subject
 from emo_runner.config.initial.reading import FolderReader, folder_named, with_initial
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
-from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
+from emo_runner.config.schema import ExperimentFile, ProblemEntry, StatsSettings
 from emo_runner.config.scorable import require_scorable
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_RUNS
-from emo_runner.core.settings import Settings, as_list, lower_keys
-from emo_runner.errors import InputError, inside, shown, suggestion
+from emo_runner.core.settings import as_list
+from emo_runner.errors import InputError, inside, shown
 from emo_runner.files import yaml
 from emo_runner.files.source import Source
-from emo_runner.models.plugins import Origin, Provider
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
-from emo_runner.solvers import SOLVERS, SolverSpec
+from emo_runner.solvers.auto import resolved
+from emo_runner.solvers.registry import Use
 
 EXPANDING = ("name", "objectives", "variables", "instance")
 MAX_PROBLEMS = 10_000
@@ -34,8 +36,6 @@ _AS_TYPED = re.compile(
     r"|problems\.(label|solvers|command|files|minimize|maximize|levels|chains|outputs)"
     r"|problems\.initial\..+"
 )
-
-Entry = TypeVar("Entry", bound=Settings)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def load_experiment(
     The paths in a mapping are relative to the working directory."""
     flags = {"seeds": seeds, "evaluations": evaluations}
     flags = {key: value for key, value in flags.items() if value is not None}
-    overrides = ExperimentFile.check({"problems": "", "solvers": "", **flags})
+    overrides = ExperimentFile.check({"problems": "", **flags})
     locating_errors: AbstractContextManager[None]
     if isinstance(config, Path):
         document = yaml.read_yaml(Source.read(config, yaml.MAX_BYTES), _AS_TYPED)
@@ -65,28 +65,29 @@ def load_experiment(
         path, data, locating_errors = Path("experiment"), config, nullcontext()
     with locating_errors:
         if data is None:
-            raise InputError("is empty; it needs `evaluations`, `problems` and `solvers`")
+            raise InputError("is empty; it needs `evaluations` and `problems`")
         file = ExperimentFile.check(data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
         load_plugins([Path(each.name) for each in file.plugins], path.parent)
         problems = _problems(file, path.parent, read_folder)
-        solvers = _solvers(file)
+        solvers = contestants(file.solvers, path.parent)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs; split it", "seeds")
         notices: dict[str, list[str]] = {}
         cells = [
-            _cell(file, listed, index, label, *solvers[label], overrides.evaluations, notices)
+            _cell(file, listed, label, solvers[label], overrides.evaluations, notices)
             for listed in problems.values()
-            for index, label in _chosen(listed, list(solvers))
+            for label in _chosen(listed, solvers)
         ]
         return Experiment(
             name=file.name or path.stem,
             seeds=file.seeds,
             problems={label: listed.subject for label, listed in problems.items()},
-            solvers={label: spec for label, (_, spec, _) in solvers.items()},
+            solvers={label: each.contestant for label, each in solvers.items()},
             cells=cells,
             stats=_stats(file.stats or StatsSettings(), list(solvers), problems, cells),
             notices=[text.format(_some(labels)) for text, labels in notices.items()],
+            choices=_choices(cells),
             problem_notes=[
                 f"{label}: {note}"
                 for label, each in problems.items()
@@ -98,41 +99,6 @@ def load_experiment(
                 if (found := folder_named(each.entry.initial, path.parent))
             ],
         )
-
-
-def split_entry(
-    kind: type[Entry], keys: dict[str, Any], own: Callable[[str], type[Settings]]
-) -> tuple[Entry, dict[str, Any]]:
-    """The keys that every entry takes, checked, and the problem's or solver's own."""
-    settings: type[Settings] = Settings
-    if name := keys.get("name", OWN if kind is ProblemEntry else None):
-        with inside("name"):
-            settings = own(str(name))
-    known = kind.model_fields | settings.model_fields
-    for key in keys:
-        hint = suggestion(key, known)
-        if key not in (*known, *settings.spellings) and (name or "'name'" in hint):
-            raise InputError(f"unknown key; {hint}", key)
-    # A plug-in may have had a setting of one of these names first.
-    theirs = {"initial", "time_limit"} & settings.model_fields.keys()
-    common = {key: keys[key] for key in keys if key in kind.model_fields and key not in theirs}
-    return kind.check(common), {key: value for key, value in keys.items() if key not in common}
-
-
-def find_label(name: str, labels: list[str], kind: str) -> str:
-    """The label as the experiment spells it."""
-    matches = [label for label in labels if label.lower() == name.lower()]
-    if name not in labels and len(matches) != 1:
-        raise InputError(f"there is no {kind} {shown(name)}; {suggestion(name, labels)}")
-    return name if name in labels else matches[0]
-
-
-def origin_of(provider: Provider | None) -> Origin | None:
-    return provider.origin() if provider else None
-
-
-def _keys(raw: Any) -> dict[str, Any]:
-    return {"name": raw} if isinstance(raw, str) else lower_keys(raw)
 
 
 def _files(pattern: Any, folder: Path) -> list[Any]:
@@ -174,7 +140,7 @@ def _problems(
     problems: dict[str, _Listed] = {}
     for index, raw in enumerate(file.problems):
         with inside("problems", index):
-            for keys in _expand(_keys(raw), folder):
+            for keys in _expand(keys_of(raw), folder):
                 entry, settings = split_entry(
                     ProblemEntry, keys, lambda name: PROBLEMS[name].settings
                 )
@@ -183,7 +149,7 @@ def _problems(
                 problem = spec.build(entry.label)
                 if problem.label == OWN and not entry.label:
                     raise InputError("is required for your own problem; add it", "label")
-                _require_new(problem.label, problems, "problem")
+                require_new(problem.label, problems, "problem")
                 if problem.label == "all":
                     raise InputError("'all' stands for all problems in tables; rename it", "label")
                 if len(problems) == MAX_PROBLEMS:
@@ -199,42 +165,29 @@ def _problems(
     return problems
 
 
-def _solvers(file: ExperimentFile) -> dict[str, tuple[SolverEntry, SolverSpec, Origin | None]]:
-    solvers: dict[str, tuple[SolverEntry, SolverSpec, Origin | None]] = {}
-    for index, raw in enumerate(file.solvers):
-        with inside("solvers", index):
-            entry, parameters = split_entry(
-                SolverEntry, _keys(raw), lambda name: SOLVERS[name].parameters
-            )
-            spec = SolverSpec.check(entry.name, parameters)
-            _require_new(entry.label or spec.name, solvers, "solver")
-            solvers[entry.label or spec.name] = entry, spec, origin_of(spec.solver.provider)
-    return solvers
-
-
-def _chosen(listed: _Listed, solvers: list[str]) -> list[tuple[int, str]]:
+def _chosen(listed: _Listed, solvers: dict[str, Entered]) -> list[str]:
+    """An entry's own label stands for all its variants."""
+    families = {label: each.contestant.family for label, each in solvers.items()}
+    known = list(dict.fromkeys([*families, *families.values()]))
     with inside("problems", listed.index, "solvers"):
-        chosen = {find_label(name, solvers, "solver") for name in listed.entry.solvers}
-    return [(index, label) for index, label in enumerate(solvers) if label in chosen or not chosen]
-
-
-def _require_new(label: str, taken: dict[str, Any], kind: str) -> None:
-    if label in taken:
-        raise InputError(f"two {kind}s are labelled {label!r}; give each its own `label`", "label")
+        chosen = {find_label(name, known, "solver") for name in listed.entry.solvers}
+    return [
+        label
+        for label in solvers
+        if not chosen or label in chosen or (families[label] in chosen - {*solvers})
+    ]
 
 
 def _cell(
     file: ExperimentFile,
     listed: _Listed,
-    index: int,
     label: str,
-    entry: SolverEntry,
-    spec: SolverSpec,
-    origin: Origin | None,
+    entry: Entered,
     forced_budget: int | None,
     notices: dict[str, list[str]],
 ) -> Cell:
     subject, problem = listed.subject, listed.subject.problem
+    index, spec, choice = entry.index, entry.contestant.spec, ""
     with inside("solvers", index):
         spec.require_fit(problem)
     budget = forced_budget or listed.entry.evaluations or file.evaluations
@@ -242,18 +195,21 @@ def _cell(
     if (budget := budget or (MAX_EVALUATIONS if time_limit else None)) is None:
         raise InputError("is required; add, say, `evaluations: 10_000`", "evaluations")
     requested = entry.population or listed.entry.population or file.population
+    if spec.solver.use is Use.AUTO:
+        given = entry.population or listed.entry.population or "population" in file.model_fields_set
+        spec, requested, choice = resolved(spec, problem, budget, requested if given else None)
     try:
         size = spec.checked_size(problem, requested, budget)
     except InputError as error:
         # Point at the entry whose value applied.
-        if getattr(entry, str(error.keys[0]), None):
+        if entry.population and error.keys[0] == "population":
             error.keys = ("solvers", index, *error.keys)
         elif getattr(listed.entry, str(error.keys[0])):
             error.keys = ("problems", listed.index, *error.keys)
         raise
 
     solver, texts = spec.solver, []
-    if solver.population != "none" and size != requested:
+    if solver.population != "none" and size != requested and not (choice or spec.code):
         texts.append(f"{{}}: population {requested} becomes {size} to fit the weight lattice")
     if problem.priority.kind != "none" and not (solver.priority or solver.wrapper):
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
@@ -261,7 +217,15 @@ def _cell(
     texts += [f"{{}}: {each}" for each in remarks]
     for text in texts:
         notices.setdefault(text, []).append(label)
-    return Cell.of(subject, label, spec, origin, budget, size, time_limit)
+    cell = Cell.of(subject, label, spec, entry.contestant.origin, budget, size, time_limit)
+    return replace(cell, choice=choice)
+
+
+def _choices(cells: list[Cell]) -> list[str]:
+    problems: dict[tuple[str, str], list[str]] = {}
+    for cell in filter(lambda each: each.choice, cells):
+        problems.setdefault((cell.solver_label, cell.choice), []).append(cell.problem_label)
+    return [f"{label} on {_some(each)}: {choice}" for (label, choice), each in problems.items()]
 
 
 def _some(labels: list[str]) -> str:

@@ -122,5 +122,5 @@ class ExperimentFile(Settings):
         [], description="Python files that add solvers or problems"
     )
     problems: Annotated[list[Any], Field(min_length=1), one_or_more]
-    solvers: Annotated[list[Any], Field(min_length=1), one_or_more]
+    solvers: Annotated[list[Any], Field(min_length=1), one_or_more] = Field(["auto"])
     stats: StatsSettings | None = None

@@ -27,6 +27,10 @@ class Parameters(Settings):
         """What the user should hear before a run."""
         return []
 
+    def own_population(self) -> int | None:
+        """If one of its values takes the place of `population`."""
+        return None
+
     def require_fit(self, objectives: list[str], kind: str) -> None:
         """Refuse values that do not suit a problem with these objectives and kind of variables."""
 

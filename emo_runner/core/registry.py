@@ -21,6 +21,8 @@ class Registry(Generic[Entry]):
         self._from_files: dict[str, Entry] = {}
         self._lasting: dict[str, Entry] = {}
         self.built_in: dict[str, Entry] = {}
+        # What a key of an entry stands for, in place of a name.
+        self.unlisted: dict[str, Entry] = {}
         self._entries = ChainMap(self._from_files, self._lasting, self.built_in)
 
     def add(self, name: str, entry: Entry) -> None:
@@ -42,6 +44,8 @@ class Registry(Generic[Entry]):
 
     def __getitem__(self, name: str) -> Entry:
         key = name.strip().lower()
+        if key in self.unlisted:
+            return self.unlisted[key]
         if key not in self._entries:
             hint = suggestion(name, self._entries)
             raise InputError(

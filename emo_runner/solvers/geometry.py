@@ -3,9 +3,9 @@
 import numpy as np
 
 from emo_ext.evaluator import HOPELESS
-from emo_ext.selection.ordering import distinct_rows
+from emo_ext.selection.ordering import distinct_rows, ends
 from emo_ext.selection.ranking import Ranker
-from emo_ext.types import Flags, Floats, Indices
+from emo_ext.types import Floats, Indices
 
 SMALLEST_RANGE = 1e-12
 
@@ -20,18 +20,13 @@ def to_unit_cube(f: Floats) -> Floats:
 
 def spans(f: Floats) -> Floats:
     """The objectives' ranges, with 1 in place of none."""
-    ranges = f.max(axis=0) - f.min(axis=0)
-    return np.where(ranges > 1e-290, ranges, 1)
+    low, high = ends(f)
+    return np.where(high - low > 1e-290, high - low, 1)
 
 
 def stretched(f: Floats) -> Floats:
     """Onto the unit cube, however small the ranges are."""
-    return (f - f.min(axis=0)) / spans(f)
-
-
-def dominates(a: Floats, b: Floats) -> Flags:
-    """Row by row."""
-    return np.asarray((a <= b).all(axis=1) & (a < b).any(axis=1))
+    return (f - ends(f)[0]) / spans(f)
 
 
 def unavoidable(violation: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pydantic import create_model
@@ -24,6 +25,7 @@ from emo_runner.core.registry import Registry
 from emo_runner.core.settings import as_given
 from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
+from emo_runner.models.code import Code, Held
 from emo_runner.models.plugins import Provider
 from emo_runner.solvers.search import Search
 
@@ -36,6 +38,7 @@ Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
 class Use(StrEnum):
     """The headings of `emo list solvers`, in their order."""
 
+    AUTO = "If you do not want to choose"
     GENERAL = "For two or three objectives"
     MANY = "For many objectives"
     CONSTRAINED = "For hard constraints"
@@ -53,7 +56,8 @@ class Use(StrEnum):
 class Solver:
     name: str
     summary: str
-    loop: Callable[[Search, Any], Population]
+    # None for `auto`, which gives way to another solver before any run.
+    loop: Callable[[Search, Any], Population] | None
     parameters: type[Parameters] = Operators
     paper: str = ""
     use: Use = Use.GENERAL
@@ -164,7 +168,7 @@ class _Solvers(Registry[Solver]):
         prioritised = problem.priority.kind != "none"
         for entry in sorted(self, key=lambda entry: entry.wrapper is not None):
             meant = bool(entry.priority or entry.wrapper) == prioritised
-            special = entry.use in (Use.EXPENSIVE, Use.PREFERRED)
+            special = entry.use in (Use.AUTO, Use.EXPENSIVE, Use.PREFERRED)
             if meant and not special and not entry.obstacle(problem):
                 yield entry.name
 
@@ -208,15 +212,20 @@ class SolverSpec:
     parameters: dict[str, Any]
 
     @classmethod
-    def check(cls, name: str, keys: dict[str, Any]) -> "SolverSpec":
+    def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "SolverSpec":
         with inside("name"):
             found = SOLVERS[name]
-        changed = found.parameters.check(keys).changed()
+        changed = found.parameters.check(keys, folder).changed()
         return cls(found.name, as_given(changed, keys) if found.provider else changed)
 
     @property
     def solver(self) -> Solver:
         return SOLVERS[self.name]
+
+    @property
+    def code(self) -> Code | Held | None:
+        """Another library's algorithm."""
+        return None if self.solver.provider else self.parameters.get("pymoo")
 
     def require_fit(self, problem: Problem) -> None:
         if obstacle := self.solver.obstacle(problem):
@@ -227,7 +236,8 @@ class SolverSpec:
         parameters.require_fit(problem.objectives, problem.model.space.kind)
 
     def checked_size(self, problem: Problem, population: int, evaluations: int) -> int:
-        size = self.solver.size(problem, population)
+        own = self.solver.parameters.check(self.parameters).own_population()
+        size = self.solver.size(problem, own or population)
         if evaluations < size:
             raise InputError(
                 f"{evaluations} cannot pay for the first population of {size} ({self.name} on "

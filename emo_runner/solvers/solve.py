@@ -63,7 +63,9 @@ def solve(
             evaluator.limit_time(time_limit, evaluations == MAX_EVALUATIONS)
             if books:
                 books.deadline = time.monotonic() + time_limit
-        search = Search(problem, evaluator, rng, size, objectives, view, _operators(parameters))
+        search = Search(
+            problem, evaluator, rng, size, objectives, view, _operators(parameters), occasion
+        )
         final = _searched(search, solver, parameters)
         x = function.repaired(final.x)
     finally:
@@ -113,6 +115,7 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
         designs = solver.initial_designs(problem, search.size, evaluator.limit)
         search.initial_points = problem.points(designs)
         search.known = initial = evaluator.evaluate_points(search.initial_points)
+    assert solver.loop
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales in ("matter", "slight")
     final = evaluator.result(normalized(search, loop) if scaled else loop())

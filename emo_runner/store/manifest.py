@@ -29,6 +29,9 @@ class StoredSolver(BaseModel, defer_build=True):
     label: str
     name: str
     parameters: dict[str, Any]
+    # For one of an entry's variants: the label that they share, and what sets it apart.
+    family: str = ""
+    varied: dict[str, str] = {}
 
 
 class StoredCell(BaseModel, defer_build=True):
@@ -41,6 +44,8 @@ class StoredCell(BaseModel, defer_build=True):
     population: int
     time_limit: float | None = None
     seeds: list[int]
+    # What `auto` chose, and why.
+    choice: str = ""
 
 
 class ImportedCell(StoredCell):
@@ -105,10 +110,12 @@ class Manifest(BaseModel, defer_build=True):
         solvers = [
             StoredSolver(
                 label=label,
-                name=spec.name,
-                parameters=as_json(spec.solver.parameters.check(spec.parameters)),
+                name=each.spec.name,
+                parameters=as_json(each.spec.solver.parameters.check(each.spec.parameters)),
+                family=each.family * bool(each.varied),
+                varied=each.varied,
             )
-            for label, spec in experiment.solvers.items()
+            for label, each in experiment.solvers.items()
         ]
         cells = [
             StoredCell(
@@ -119,6 +126,7 @@ class Manifest(BaseModel, defer_build=True):
                 population=cell.population,
                 time_limit=cell.time_limit,
                 seeds=experiment.seeds,
+                choice=cell.choice,
             )
             for cell in experiment.cells
         ]

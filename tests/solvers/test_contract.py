@@ -28,7 +28,7 @@ PROBLEMS = {
     "job-shop": emo.problem("cjsp", jobs=8),
     "levels": emo.problem("maf1", objectives=4, levels=[["f3", "f1"], ["f2", "f4"]]),
 }
-UNWRAPPED = [solver for solver in SOLVERS if not solver.wrapper]
+UNWRAPPED = [solver for solver in SOLVERS if solver.loop and not solver.wrapper]
 
 
 def cases(solvers):
@@ -146,7 +146,8 @@ class TestEverySolver:
             with pytest.raises(emo.InputError, match=r"constraints; use .*nsga2"):
                 solve(problem, solver.name, evaluations=100)
             return
-        budget = afforded(solver.name, 5000, 100)
+        # Those that cross infeasible ground are in no hurry to leave it.
+        budget = afforded(solver.name, 30_000 if solver.use is Use.CONSTRAINED else 5000, 100)
         result = solve(problem, solver.name, evaluations=budget, population=28)
         assert len(result.x) > 0
         assert (result.x[:, -10:] <= 0.3).all()

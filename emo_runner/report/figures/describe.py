@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from emo_runner.analysis.analyse import Analysis
 from emo_runner.analysis.scoring import MOST_PLOTTED
-from emo_runner.report.figures import of_runs, of_scores
+from emo_runner.report.figures import of_runs, of_scores, of_variants
 from emo_runner.report.figures.model import Figure, Pen
 
 
@@ -15,6 +15,7 @@ def figures_of(analysis: Analysis) -> Iterator[Figure]:
             yield of_scores.ranks(ranking, comparison.indicator, comparison.rules.alpha)
         if analysis.folder:
             yield from of_scores.against_size(comparison, analysis.folder.manifest.problems, pens)
+            yield from of_variants.against_parameters(comparison, analysis.folder.manifest.solvers)
         for each in comparison.problems[:MOST_PLOTTED]:
             if each.scores.samples:
                 yield of_scores.boxes(each.scores, pens)

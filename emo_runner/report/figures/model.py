@@ -16,7 +16,9 @@ INK, GREY, GRID = "#222", "#b5b5b5", "#e8e8e8"
 
 
 def shortened(text: str, most: int = 28) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """A variant's label keeps its end, where it differs from the others."""
+    tail = text[-(most // 2) :] if "=" in text else ""
+    return text if len(text) <= most else f"{text[: most - 1 - len(tail)]}…{tail}"
 
 
 def tick_text(value: float, digits: int = 5) -> str:

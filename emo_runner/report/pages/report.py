@@ -114,7 +114,7 @@ def _method(analysis: Analysis) -> Iterator[str]:
     rows = [
         cells(
             each.problem,
-            each.solver,
+            f"{each.solver}: {each.choice}" if each.choice else each.solver,
             each.population or "",
             budget_text(each.evaluations, each.time_limit),
             len(each.seeds),

@@ -4,13 +4,14 @@ import numpy as np
 
 from emo_ext.population import Population
 from emo_ext.selection.directions import Directions
+from emo_ext.selection.ordering import dominates
 from emo_ext.selection.ranking import Ranker
 from emo_ext.selection.regions import filling_regions, thinned_by_regions
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY
-from emo_runner.solvers.geometry import dominates, unavoidable
+from emo_runner.solvers.geometry import unavoidable
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from emo_ext.population import Population
 from emo_ext.selection.crowding import pruned
+from emo_ext.selection.ordering import dominates
 from emo_ext.selection.ranking import Ranker
 from emo_ext.variation.differential import differentials, other_rows
 from emo_runner.core.parameters import Mutation
 from emo_runner.core.settings import Number, Probability, any_case
-from emo_runner.solvers.geometry import dominates
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
@@ -29,8 +29,8 @@ def _contest(search: Search, members: Population, trials: Population, signed: bo
     """Each trial replaces its member, joins it, or is dropped."""
     places = search.evaluator.answered()
     ours, theirs = trials.violation > 0, members.violation[places] > 0
-    f = members.f[places]
-    wins = np.where(theirs, ~ours, ~ours & (trials.f <= f).all(axis=1))
+    f = members[places].f
+    wins = ~ours & (theirs | np.logical_and.reduce((trials.f <= f).T))
     if (ours & theirs).any():
         g, held = search.constraints(trials), search.constraints(members)[places]
         wins |= ours & theirs & (g <= (held if signed else held.clip(0))).all(axis=1)
@@ -48,7 +48,7 @@ def _cut_back(search: Search, ranker: Ranker, candidates: Population) -> Populat
         excess, rows = search.constraints(candidates)[~feasible].clip(0), rows[~feasible]
         kept, critical = Ranker([excess.shape[1]]).cut(excess, None, search.size - feasible.sum())
         kept, critical = np.concatenate([np.flatnonzero(feasible), rows[kept]]), rows[critical]
-    critical = critical[pruned(candidates.f[critical], search.size - len(kept))]
+    critical = critical[pruned(candidates.f.take(critical, axis=0), search.size - len(kept))]
     return candidates[np.concatenate([kept, critical])]
 
 

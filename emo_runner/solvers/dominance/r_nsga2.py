@@ -7,12 +7,13 @@ from pydantic import BeforeValidator, Field
 
 from emo_ext.population import Population
 from emo_ext.selection.crowding import preference_ranks
+from emo_ext.selection.ordering import dominates, ends
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number, any_case, as_list
 from emo_runner.errors import InputError
-from emo_runner.solvers.geometry import dominates, spans
+from emo_runner.solvers.geometry import spans
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
@@ -66,9 +67,9 @@ class _Preference:
     def _scales(self, f: Floats, fronts: Indices) -> Floats:
         if self._parameters.scaling == "ever":
             f = np.vstack([self._ends, f])
-            self._ends = np.array([f.min(axis=0), f.max(axis=0)])
+            self._ends = ends(f)
         elif self._parameters.scaling == "front":
-            first = f[fronts == 0]  # one point has no range, so the last one stays
+            first = f.compress(fronts == 0, axis=0)  # one point has no range, so the last one stays
             self._ends = first if len(first) > 1 else self._ends if len(self._ends) else f
         return spans(self._ends) if len(self._ends) else np.ones(f.shape[1])
 
@@ -88,8 +89,10 @@ class _Preference:
 def _parents(search: Search, population: Population, ranks: Floats) -> Indices:
     """Tournaments on violation, then dominance, then rank."""
     a, b = search.rng.integers(len(population), 2 * search.parents).reshape(2, -1)
-    f, violation = population.f, population.violation
-    better = dominates(f[b], f[a]) | (~dominates(f[a], f[b]) & (ranks[b] < ranks[a]))
+    first, second, violation = population[a].f, population[b].f, population.violation
+    better = dominates(second, first) | (~dominates(first, second) & (ranks[b] < ranks[a]))
+    if not violation.any():
+        return np.where(better, b, a)
     return np.where(
         np.where(violation[a] == violation[b], better, violation[b] < violation[a]), b, a
     )

@@ -6,6 +6,7 @@ from emo_ext.cloud import nearest_rows
 from emo_ext.distances import farthest_points
 from emo_ext.population import Population
 from emo_ext.selection.adaptive import Coverage, adjusted
+from emo_ext.selection.ordering import ends
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
@@ -46,7 +47,7 @@ class References:
         if not len(f := np.vstack([self.archive, newcomers.f[newcomers.violation == 0]])):
             return
         self.archive, self.points = distinct_front(f), self._weights
-        self._ideal = np.minimum(self._ideal, self.archive.min(axis=0))
+        self._ideal = np.minimum(self._ideal, ends(self.archive)[0])
         self._nadir = self.archive.max(axis=0) if self._nadir is None else self._nadir
         if len(self.archive) == 1:
             return
@@ -54,7 +55,7 @@ class References:
         weights = self._weights * np.where(widths < _FLOOR, 1, widths.clip(max=1e100))
         moved, useful = adjusted(weights, y), np.zeros(len(y), bool)
         useful[nearest_rows(moved, y)] = True
-        weights = weights[np.unique(nearest_rows(y[useful], moved))]
+        weights = weights[np.bincount(nearest_rows(y[useful], moved), minlength=len(weights)) > 0]
         others = np.flatnonzero(~useful)
         useful[others[_grown(y[useful], y[others], 3 * len(self._weights))]] = True
         self.archive, y = self.archive[useful], y[useful]
@@ -67,7 +68,7 @@ class References:
         kept, critical = self._ranker.cut(f, None, self._size)
         critical = critical[self._coverage(f[critical]).survivors(self._size - len(kept))]
         chosen = np.concatenate([kept, critical])
-        self._nadir = f[chosen].max(axis=0)
+        self._nadir = ends(f[chosen])[1]
         return chosen
 
 

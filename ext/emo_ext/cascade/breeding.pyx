@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, floor, pow
 from libc.string cimport memcpy
 
 from emo_ext.cascade.group cimport Group
-from emo_ext.memory cimport Buffer
+from emo_ext.memory cimport Buffer, check_indices, new_indices
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng, below, random_bits, uniform
 from emo_ext.variation.base cimport Variation
@@ -18,9 +18,12 @@ cdef enum Move:
     COPY  # a run of variables from a mate, or scattered ones
     BLEND  # towards two mates
     NUDGE  # one variable, by a step of any size
+    STRIDE  # by half the difference of two mates, and mutated
+    LEAP  # past a mate or away from it, by at most half of each range, as in SMPSO
+    REDRAW  # one variable, anywhere in its range
     MOVES
 
-NAMES = ("cross", "shift", "shift_few", "copy", "blend", "nudge")
+NAMES = ("cross", "shift", "shift_few", "copy", "blend", "nudge", "stride", "leap", "redraw")
 
 # A mate is the nearest of so many drawn.
 cdef Py_ssize_t[4] DRAWS = [1, 4, 12, 32]
@@ -53,10 +56,10 @@ cdef class Breeder:
 
     def set_mix(self, shares, double foreign, double decades):
         """The moves' shares, the share of mates from any group, and the span of a nudge's size."""
-        if sorted(shares) != sorted(NAMES) or not 0 <= decades <= 30:
-            raise ValueError("there must be a share per move, and at most 30 decades")
+        if not set(shares) <= set(NAMES) or not 0 <= decades <= 30:
+            raise ValueError("the shares must be of moves, with at most 30 decades")
         # The other moves only reach variables that have an order.
-        mix = np.array([shares[name] for name in NAMES], float)
+        mix = np.array([shares.get(name, 0) for name in NAMES], float)
         mix *= <double>self.ordered.shape[0] / self.variation.variables
         mix[<Py_ssize_t>CROSS] += 1 - mix.sum()
         self.shares, self.foreign, self.decades = mix, foreign, decades
@@ -105,7 +108,8 @@ cdef class Breeder:
             if (uniform(self.rng) < rate) | (j == certain):
                 child[j] = child[j] + length * (mate[j] - other[j]) if other else mate[j]
 
-    cdef void bear(self, Py_ssize_t parent, const double* stranger, double* child) noexcept:
+    cdef int bear(self, Py_ssize_t parent, const double* stranger, double* child) noexcept:
+        """Returns the move."""
         cdef Rng rng = self.rng
         cdef Py_ssize_t d = self.variation.variables, move = CROSS, first, j
         cdef Py_ssize_t draws = DRAWS[below(rng, 4)], near = parent
@@ -123,11 +127,12 @@ cdef class Breeder:
             mate = stranger
         if move == CROSS:
             self.variation.mate(rng, x, mate, child, <double*>self.spare.data, False)
-            return
-        if move == SHIFT or move == SHIFT_FEW or move == BLEND:
+            return move
+        if move == SHIFT or move == SHIFT_FEW or move == BLEND or move == STRIDE:
             other = row(self.parents, self.neighbour(parent, near, draws))
         memcpy(child, x, d * sizeof(double))
-        if move == SHIFT:
+        if move == SHIFT or move == STRIDE:
+            length = 0.5 if move == STRIDE else length
             for j in range(d):
                 child[j] += length * (mate[j] - other[j])
         elif move == SHIFT_FEW:
@@ -142,12 +147,38 @@ cdef class Breeder:
             u = 0.4 * uniform(rng)
             for j in range(d):
                 child[j] += 0.6 * length * (mate[j] - x[j]) + u * (other[j] - x[j])
+        elif move == LEAP:
+            u = uniform(rng)
+            length = (1 + 9 * u * u) * (1 if random_bits(rng) & 1 else -1)
+            for j in range(d):
+                u = (self.upper[j] - self.lower[j]) / 2
+                child[j] += min(max(length * (stranger[j] - x[j]), -u), u)
+        elif move == REDRAW:
+            j = self.ordered[below(rng, self.ordered.shape[0])]
+            child[j] = self.lower[j] + uniform(rng) * (self.upper[j] - self.lower[j])
         else:
             self.nudge(child)
         for j in range(d):
             if self.grains[j]:
                 child[j] = floor(child[j] + 0.5) if self.grains[j] > 0 else x[j]
             child[j] = min(max(child[j], self.lower[j]), self.upper[j])
+        if move == STRIDE:
+            self.variation.mutate(rng, child)
+        return move
+
+    def of_parents(self, Population pool not None, const Py_ssize_t[::1] parents not None,
+                   const double[::1] metric not None):
+        """A child of each, with mates from the whole pool; and the moves that made them."""
+        self.place(pool, metric)
+        check_indices(parents, pool.size)
+        cdef Population children = new_population(pool.layout, parents.shape[0])
+        cdef Py_ssize_t* moves
+        cdef Py_ssize_t i
+        result = new_indices(children.size, &moves)
+        for i in range(children.size):
+            moves[i] = self.bear(parents[i], row(pool, below(self.rng, pool.size)),
+                                 row(children, i))
+        return children, result
 
     def of_groups(self, list groups not None, const double[:, ::1] metrics not None,
                   const Py_ssize_t[::1] counts not None):

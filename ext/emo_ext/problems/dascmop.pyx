@@ -22,7 +22,8 @@ cdef class Dascmop(Numbered):
         cdef Py_ssize_t m = 3 if number > 6 else 2
         Numbered.__init__(self, number, 9, variables, m, m, 7 if number > 6 else 11)
         diversity, feasibility, convergence = difficulty
-        self.threshold, self.radius, self.thin = 2 * diversity - 1, convergence / 2, feasibility == 1
+        self.threshold, self.radius = 2 * diversity - 1, convergence / 2
+        self.thin = feasibility == 1
         self.nearest, self.farthest = (0.5, 0.5 - log(feasibility)) if feasibility else (0., 1e30)
         if self.thin:
             self.nearest, self.farthest = 0.5 - THINNEST, 0.5 + THINNEST

@@ -2,12 +2,10 @@
 
 They follow PlatEMO, with which the published tables were made.
 """
-from libc.math cimport M_PI, sqrt
-
 from emo_ext.function cimport Function
 from emo_ext.problems.dtlz cimport Scalable
 from emo_ext.problems.lsmop cimport Lsmop
-from emo_ext.problems.shapes cimport bowl, cos_turns, plane, ripples, scale, sin_turns, sphere
+from emo_ext.problems.shapes cimport bowl, plane, ripples, scale, sin_turns, sphere
 
 
 cdef class Maf1(Scalable):

@@ -71,8 +71,8 @@ cdef class Coverage:
             gaps[i] = sqrt(gaps[i])
 
     cdef void look(self, Py_ssize_t r) noexcept:
-        self.near[r] = self.cloud.two_nearest(&self.references[r, 0], -1)
-        self.near[r].first, self.near[r].second = sqrt(self.near[r].first), sqrt(self.near[r].second)
+        cdef Nearest near = self.cloud.two_nearest(&self.references[r, 0], -1)
+        self.near[r] = Nearest(sqrt(near.first), sqrt(near.second), near.closest, near.runner_up)
 
     cdef void weigh(self) noexcept:
         """What the indicator would change by without each point."""

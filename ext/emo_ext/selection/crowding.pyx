@@ -2,12 +2,15 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, rint
+from libc.math cimport INFINITY, NAN, isnan, rint
+from libc.stdint cimport uint64_t
 from libc.string cimport memmove
 
+from emo_ext.bits cimport lowest_bit, words_for
 from emo_ext.cloud cimport Cloud
 from emo_ext.memory cimport Buffer, check_indices, check_matrix
 from emo_ext.selection.ordering cimport Sorter, count_up
+from emo_ext.simd cimport loops, new_row, to_blocks
 
 
 @cython.final
@@ -15,65 +18,81 @@ cdef class Crowd:
     """Some rows of f, at first the leading `size`, kept in order by each objective."""
     cdef const double[:, ::1] f
     cdef Py_ssize_t[:, ::1] orders
-    cdef double[::1] distances
+    # By objective and row: how far apart its neighbours are; and by objective, 1 / its range.
+    cdef double[:, ::1] gaps
+    cdef double[::1] factors
+    cdef Buffer store
+    # NaN for rows that are not members.
+    cdef double* distances
     cdef Py_ssize_t size
 
     def __init__(self, const double[:, ::1] f not None, Py_ssize_t size):
         cdef Sorter sorter = Sorter()
-        cdef Py_ssize_t m = f.shape[1], k
+        cdef Py_ssize_t n = f.shape[0], m = f.shape[1], k
         check_matrix(f, max(m, 1))
-        if not 0 <= size <= f.shape[0] > 0:
+        if not 0 <= size <= n > 0:
             raise ValueError("there are not so many points")
-        self.f, self.size, self.distances = f, size, np.zeros(f.shape[0])
-        self.orders = np.empty((m, f.shape[0] + 1), np.intp)
+        self.f, self.size, self.store = f, size, Buffer()
+        self.distances, self.factors = new_row(self.store, n, NAN), np.zeros(m)
+        self.orders, self.gaps = np.empty((m, n + 1), np.intp), np.zeros((m, n))
         for k in range(m):
             sorter.sort(count_up(&self.orders[k, 0], size), size, &f[0, k], m)
+        for k in range(m):
+            self.measure(k, 0, size)
+
+    cdef void measure(self, Py_ssize_t k, Py_ssize_t start, Py_ssize_t stop) noexcept:
+        """The members at these places in one order; all, if that includes an end."""
+        cdef Py_ssize_t m = self.f.shape[1], last = self.size - 1, row, i, j
+        cdef const Py_ssize_t* order = &self.orders[k, 0]
+        cdef const double* values = &self.f[0, k]
+        cdef double total
+        if start <= 0 or stop > last:
+            start, stop = 0, self.size
+            total = values[order[last] * m] - values[order[0] * m] if last > 0 else 0
+            self.factors[k] = 1 / total if total > 1e-300 else 0
+        for i in range(start, stop):
+            row, total = order[i], 0
+            if 0 < i < last:
+                self.gaps[k, row] = (
+                    values[order[i + 1] * m] - values[order[i - 1] * m]) * self.factors[k]
+            else:  # a constant objective has no ends
+                self.gaps[k, row] = INFINITY if self.factors[k] else 0
+            for j in range(m):
+                total += self.gaps[j, row]
+            self.distances[row] = total
+
+    cdef Py_ssize_t place_after(self, Py_ssize_t k, Py_ssize_t row, Py_ssize_t size) noexcept:
+        cdef const Py_ssize_t* order = &self.orders[k, 0]
+        cdef Py_ssize_t place = 0, span = size + 1
+        while span > 1:
+            place += (span // 2) * (self.f[order[place + span // 2 - 1], k] <= self.f[row, k])
+            span -= span // 2
+        return place
 
     cdef void insert(self, Py_ssize_t row) noexcept:
         cdef Py_ssize_t* order
-        cdef Py_ssize_t place, span, k
-        for k in range(self.f.shape[1]):
-            order, place, span = &self.orders[k, 0], 0, self.size + 1
-            while span > 1:
-                place += (span // 2) * (self.f[order[place + span // 2 - 1], k] <= self.f[row, k])
-                span -= span // 2
-            memmove(order + place + 1, order + place, (self.size - place) * sizeof(Py_ssize_t))
-            order[place] = row
+        cdef Py_ssize_t place, k
         self.size += 1
+        for k in range(self.f.shape[1]):
+            order, place = &self.orders[k, 0], self.place_after(k, row, self.size - 1)
+            memmove(order + place + 1, order + place, (self.size - 1 - place) * sizeof(Py_ssize_t))
+            order[place] = row
+            self.measure(k, place - 1, place + 2)
 
     cdef void erase(self, Py_ssize_t row) noexcept:
         cdef Py_ssize_t* order
         cdef Py_ssize_t place, k
         self.size -= 1
         for k in range(self.f.shape[1]):
-            order, place = &self.orders[k, 0], 0
+            order, place = &self.orders[k, 0], self.place_after(k, row, self.size + 1) - 1
             while order[place] != row:
-                place += 1
+                place -= 1
             memmove(order + place, order + place + 1, (self.size - place) * sizeof(Py_ssize_t))
+            self.measure(k, place - 1, place + 1)
+        self.distances[row] = NAN
 
-    cdef Py_ssize_t most_crowded(self) noexcept:
-        """Also measures all distances. There must be a member."""
-        cdef Py_ssize_t m = self.f.shape[1], last = self.size - 1, worst, i, k
-        cdef double* distances = &self.distances[0]
-        cdef const Py_ssize_t* order = &self.orders[0, 0]
-        cdef const double* values
-        cdef double extent, least = INFINITY
-        for i in range(self.size):
-            distances[order[i]] = 0
-        for k in range(m):
-            order, values = &self.orders[k, 0], &self.f[0, k]
-            extent = values[order[last] * m] - values[order[0] * m]
-            if extent > 1e-300:  # a constant objective has no ends
-                distances[order[0]] = distances[order[last]] = INFINITY
-                extent = 1 / extent
-                for i in range(1, last):
-                    distances[order[i]] += (
-                        values[order[i + 1] * m] - values[order[i - 1] * m]) * extent
-        worst = order[0]
-        for i in range(self.size):
-            if distances[order[i]] < least:
-                worst, least = order[i], distances[order[i]]
-        return worst
+    cdef void erase_most_crowded(self) noexcept:
+        self.erase(loops.least_place(self.distances, self.f.shape[0]))
 
     cdef object members(self):
         return np.sort(self.orders[0, :self.size])
@@ -83,7 +102,7 @@ def pruned(const double[:, ::1] f not None, Py_ssize_t count):
     """The `count` rows that are left when the most crowded go one by one."""
     cdef Crowd crowd = Crowd(f, f.shape[0])
     while crowd.size > max(count, 0):
-        crowd.erase(crowd.most_crowded())
+        crowd.erase_most_crowded()
     return crowd.members()
 
 
@@ -92,29 +111,38 @@ def archived(const double[:, ::1] f not None, const double[:] violation not None
     """The first `members` rows are an archive, to which the others are offered in turn. Returns
     its rows and their crowding distances. It holds distinct solutions that no other beats."""
     cdef Crowd crowd = Crowd(f, members)
-    cdef Py_ssize_t m = f.shape[1], place, other, i, k
-    cdef bint better, worse
-    if violation.shape[0] != f.shape[0] or capacity < 1:
+    cdef Py_ssize_t n = f.shape[0], m = f.shape[1], words = words_for(n), other, i, w
+    if violation.shape[0] != n or capacity < 1:
         raise ValueError("expected a violation per solution, and room for one")
-    for i in range(members, f.shape[0]):
-        better = True
-        for place in range(crowd.size - 1, -1, -1):
-            other = crowd.orders[0, place]
-            better, worse = violation[i] < violation[other], violation[i] > violation[other]
-            for k in range(0 if better or worse else m):
-                better |= f[i, k] < f[other, k]
-                worse |= f[i, k] > f[other, k]
-            if not better:
-                break
-            if not worse:
-                crowd.erase(other)
-        if better:
+    cdef Buffer block_store = Buffer(), bit_store = Buffer()
+    cdef const double* blocks = to_blocks(block_store, f)
+    cdef uint64_t* at_most = <uint64_t*>bit_store.reserve(2 * words * sizeof(uint64_t))
+    cdef uint64_t* at_least = at_most + words
+    cdef uint64_t word
+    cdef bint covered
+    # All members have this one.
+    cdef double least = violation[0] if members else INFINITY
+    for i in range(members, n):
+        if not violation[i] <= least:
+            continue
+        while violation[i] < least and crowd.size:
+            crowd.erase_most_crowded()
+        least, covered = violation[i], False
+        loops.compare(blocks, i, m, &f[i, 0], at_most, at_least)
+        for w in range(words_for(i)):
+            word = at_most[w] | at_least[w]
+            while word and not covered:
+                other, word = 64 * w + lowest_bit(word), word & (word - 1)
+                if other < i and not isnan(crowd.distances[other]):
+                    covered = at_most[w] >> (other % 64) & 1
+                    if not covered:
+                        crowd.erase(other)
+        if not covered:
             crowd.insert(i)
             if crowd.size > capacity:
-                crowd.erase(crowd.most_crowded())
-    crowd.most_crowded()
+                crowd.erase_most_crowded()
     rows = crowd.members()
-    return rows, np.asarray(crowd.distances)[rows]
+    return rows, np.asarray(<double[:n]>crowd.distances)[rows]
 
 
 def preference_ranks(const double[:, ::1] points not None, const Py_ssize_t[::1] fronts not None,

@@ -2,11 +2,12 @@
 import numpy as np
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from emo_ext.bits cimport bit_length
-from emo_ext.memory cimport Buffer
+from emo_ext.memory cimport Buffer, new_matrix
 from emo_ext.simd cimport BLOCK, loops
 
 cdef enum:
@@ -132,3 +133,34 @@ def distinct_rows(const double[:, ::1] values not None):
         for i in range(1, n):
             first[order[i]] = compare_rows(&values[order[i], 0], &values[order[i - 1], 0], m) != 0
     return np.flatnonzero(first)
+
+
+def dominates(const double[:, :] a not None, const double[:, :] b not None):
+    """Row by row."""
+    cdef Py_ssize_t i, k
+    cdef bint better, worse
+    if a.shape[0] != b.shape[0] or a.shape[1] != b.shape[1]:
+        raise ValueError("expected two arrays of one shape")
+    result = np.empty(a.shape[0], bool)
+    cdef unsigned char[::1] flags = result.view(np.uint8)
+    for i in range(a.shape[0]):
+        better = worse = False
+        for k in range(a.shape[1]):
+            better |= a[i, k] < b[i, k]
+            worse |= a[i, k] > b[i, k]
+        flags[i] = better & ~worse
+    return result
+
+
+def ends(const double[:, :] f not None):
+    """Two rows: each column's least and greatest value. NumPy is slow along this axis."""
+    cdef Py_ssize_t m = f.shape[1], i, k
+    cdef double low, high
+    cdef double* out
+    result = new_matrix(2, m, &out)
+    for k in range(m):
+        low, high = INFINITY, -INFINITY
+        for i in range(f.shape[0]):
+            low, high = min(low, f[i, k]), max(high, f[i, k])
+        out[k], out[m + k] = low, high
+    return result

@@ -1,7 +1,5 @@
 """C-TAEA's two archives (Li, Chen, Fu and Yao 2019). `weights` holds, for each solution, the
 weight vector of its own region."""
-import numpy as np
-
 from libc.math cimport INFINITY
 
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices

@@ -27,7 +27,7 @@ def children(const double[:, ::1] x not None, const double[::1] steps not None,
     """`count` rows near those of x. A variable with `options` is one of 0..options-1. The others
     lie in [0, 1], and are cut off there, since optima often lie on a bound; a mutation moves them
     by at least `steps`."""
-    cdef Py_ssize_t n = x.shape[0], d = x.shape[1], i, j, parent, first, second, third, kind, sure
+    cdef Py_ssize_t n = x.shape[0], d = x.shape[1], _, j, parent, first, second, third, kind, sure
     cdef double* child
     cdef double size, rate, move
     check_matrix(x, steps.shape[0])

@@ -1,0 +1,108 @@
+"""The standard solvers beside other programs' versions, and beside published figures."""
+
+import csv
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.stats import mannwhitneyu
+
+import emo_runner as emo
+from benchmarks.measure import heading, row
+from benchmarks.rivals import WISHED, Match
+from emo_ext.types import Floats
+from emo_runner.indicators.distance import igd
+
+SEEDS, BUDGET, PUBLISHED_SEEDS = 11, 10_000, 30
+RIVALS = {
+    "ibea": ("jmetalpy", "platypus"),
+    "c-taea": ("pymoo",),
+    "r-nsga2": ("pymoo",),
+    "gde3": ("pymoo", "jmetalpy", "platypus"),
+    "smpso": ("jmetalpy", "platypus"),
+    "moead-dra": ("jmetalpy",),
+    "age-moea2": ("pymoo",),
+}
+# The others' IBEA takes a minute a run.
+_FEWER_SEEDS = {("ibea", "jmetalpy"): 5, ("ibea", "platypus"): 1}
+
+
+def _score(match: Match, f: Floats) -> float:
+    """IGD; but for R-NSGA-II, the mean distance to the nearest reference point."""
+    f = f[emo.rank(f) == 0]
+    if match.solver == "r-nsga2":
+        return float(cdist(f, WISHED[match.problem]).min(axis=1).mean())
+    return float(igd(f, emo.problem(match.problem).reference_front()))
+
+
+def _sample(match: Match, run: Callable[[int], Floats], seeds: int) -> tuple[list[float], float]:
+    started = time.process_time()
+    results = [run(seed) for seed in range(1, seeds + 1)]
+    seconds = (time.process_time() - started) / seeds
+    return [_score(match, f) for f in results], seconds
+
+
+def _programs() -> None:
+    heading(
+        f"Medians after {BUDGET:,} evaluations",
+        "solver",
+        "peer",
+        "problem",
+        "emo",
+        "peer's",
+        "p",
+        "times faster",
+    )
+    for solver, peers in RIVALS.items():
+        for peer, problem in ((peer, problem) for peer in peers for problem in ("dtlz2", "zdt1")):
+            match = Match(solver, problem, BUDGET)
+            getattr(replace(match, evaluations=200), peer)(1)  # imports, compilation
+            ours, seconds = _sample(match, match.emo, SEEDS)
+            theirs, their_seconds = _sample(
+                match, getattr(match, peer), _FEWER_SEEDS.get((solver, peer), SEEDS)
+            )
+            medians = (f"{np.median(each):.4f}" for each in (ours, theirs))
+            row(
+                solver,
+                peer,
+                problem,
+                *medians,
+                f"{mannwhitneyu(ours, theirs).pvalue:.2g}",
+                f"{their_seconds / seconds:.0f}",
+            )
+
+
+def _published() -> None:
+    heading(
+        f"IGD over {PUBLISHED_SEEDS} seeds",
+        "solver",
+        "problem",
+        "mean",
+        "median",
+        "their mean",
+        "source",
+    )
+    for case in csv.DictReader(Path(__file__).with_name("published.csv").read_text().splitlines()):
+        sizes = {key: int(case[key]) for key in ("objectives", "variables")}
+        budget = {key: int(case[key]) for key in ("evaluations", "population")}
+        varies = case["problem"] in ("lircmop2", "lircmop3", "lircmop4")
+        for form in [{}, {"form": "jmetal"}][: 1 + varies]:
+            problem = emo.problem(case["problem"], **sizes, **form)
+            front, seeds = problem.reference_front(), range(1, PUBLISHED_SEEDS + 1)
+            runs = (emo.solve(problem, case["solver"], seed=seed, **budget) for seed in seeds)
+            scores = [igd(run.f, front) if len(run.f) else np.inf for run in runs]
+            ours = (
+                f"{value:.3g}" for value in (np.mean(scores), np.median(scores), float(case["igd"]))
+            )
+            row(case["solver"], " ".join([case["problem"], *form.values()]), *ours, case["source"])
+
+
+def main() -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        _published()
+        _programs()

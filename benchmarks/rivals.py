@@ -1,0 +1,110 @@
+"""Runs of pymoo's, jMetalPy's and Platypus's versions of the standard solvers, with emo's operator
+settings and each library's own problems. Each returns its objectives."""
+
+import logging
+import random
+import tempfile
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import emo_runner as emo
+from emo_ext.types import Floats
+from emo_runner.core.weights import lattice
+
+POPULATION = 100
+_SIZES = {"dtlz2": (12, 3), "zdt1": (30, 2)}
+WISHED = {"dtlz2": [[0.2, 0.2, 0.6], [0.8, 0.6, 0.8]], "zdt1": [[0.2, 0.4], [0.8, 0.4]]}
+
+
+@dataclass(frozen=True)
+class Match:
+    solver: str
+    problem: str
+    evaluations: int
+
+    def emo(self, seed: int, **keys: Any) -> Floats:
+        keys |= {"reference_points": WISHED[self.problem]} if self.solver == "r-nsga2" else {}
+        problem = emo.problem(self.problem)
+        return emo.solve(problem, self.solver, evaluations=self.evaluations, seed=seed, **keys).f
+
+    def pymoo(self, seed: int) -> Floats:
+        from pymoo.algorithms.moo import age2, ctaea, gde3, rnsga2
+        from pymoo.operators.crossover.sbx import SBX
+        from pymoo.operators.mutation.pm import PM
+        from pymoo.optimize import minimize
+        from pymoo.problems import get_problem
+
+        d, m = _SIZES[self.problem]
+        operators = {
+            "crossover": SBX(prob=1.0, eta=20, n_offsprings=1 if self.solver == "c-taea" else 2),
+            "mutation": PM(prob=1.0, prob_var=1 / d, eta=20),
+            "eliminate_duplicates": False,
+        }
+        algorithm = {
+            "age-moea2": lambda: age2.AGEMOEA2(POPULATION, **operators),
+            "c-taea": lambda: ctaea.CTAEA(lattice(POPULATION, m).copy(), **operators),
+            "gde3": lambda: gde3.GDE3(POPULATION, CR=0.5, F=0.5, gamma=0),
+            "r-nsga2": lambda: rnsga2.RNSGA2(np.array(WISHED[self.problem]), **operators),
+        }[self.solver]()
+        problem = get_problem(self.problem, n_var=d)
+        return minimize(problem, algorithm, ("n_eval", self.evaluations), seed=seed).pop.get("F")
+
+    def jmetalpy(self, seed: int) -> Floats:
+        from jmetal import problem as problems
+        from jmetal.algorithm.multiobjective import gde3, ibea, moead, smpso
+        from jmetal.operator.crossover import DifferentialEvolutionCrossover, SBXCrossover
+        from jmetal.operator.mutation import PolynomialMutation
+        from jmetal.util.aggregation_function import Tschebycheff
+        from jmetal.util.archive import CrowdingDistanceArchive
+        from jmetal.util.termination_criterion import StoppingByEvaluations
+
+        logging.disable(logging.INFO)
+        random.seed(seed)
+        np.random.seed(seed)
+        (d, m), n = _SIZES[self.problem], POPULATION
+        problem, mutation = (
+            getattr(problems, self.problem.upper())(d),
+            PolynomialMutation(1 / d, 20),
+        )
+        keys = {
+            "termination_criterion": StoppingByEvaluations(self.evaluations),
+            "rng": np.random.default_rng(seed),
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            size = len(weights := lattice(n, m))
+            np.savetxt(f"{folder}/W{m}D_{size}.dat", weights)
+            mixing = DifferentialEvolutionCrossover(CR=1.0, F=0.5), Tschebycheff(m), 0.9, 1, 10
+            algorithm = {
+                "gde3": lambda: gde3.GDE3(problem, n, 0.5, 0.5, **keys),
+                "ibea": lambda: ibea.IBEA(
+                    problem, n, n, mutation, SBXCrossover(1.0, 20), 0.05, **keys
+                ),
+                "smpso": lambda: smpso.SMPSO(
+                    problem, n, mutation, CrowdingDistanceArchive(n), **keys
+                ),
+                "moead-dra": lambda: moead.MOEAD_DRA(
+                    problem, size, mutation, *mixing, folder, **keys
+                ),
+            }[self.solver]()
+        algorithm.run()
+        return np.array([each.objectives for each in algorithm.result()])
+
+    def platypus(self, seed: int) -> Floats:
+        import platypus
+
+        random.seed(seed)
+        problem = platypus.DTLZ2(3) if self.problem == "dtlz2" else platypus.ZDT1()
+        mutation = platypus.PM(1, 20)  # a whole number is per solution
+        algorithm = {
+            "gde3": lambda: platypus.GDE3(
+                problem, POPULATION, variator=platypus.DifferentialEvolution(0.5, 0.5)
+            ),
+            "ibea": lambda: platypus.IBEA(
+                problem, POPULATION, variator=platypus.GAOperator(platypus.SBX(1.0, 20), mutation)
+            ),
+            "smpso": lambda: platypus.SMPSO(problem, POPULATION, POPULATION, mutate=mutation),
+        }[self.solver]()
+        algorithm.run(self.evaluations)
+        return np.array([list(each.objectives) for each in algorithm.result])

@@ -1,0 +1,92 @@
+"""`auto`: a solver, a population and a scaling, from the budget and the problem's shape."""
+
+from typing import Any, NamedTuple
+
+from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION_VALUES
+from emo_runner.core.parameters import Parameters
+from emo_runner.core.problem import Problem
+from emo_runner.errors import InputError
+from emo_runner.problems.own.problem import OwnModel
+from emo_runner.solvers.registry import SOLVERS, Solver, SolverSpec, Use
+
+# Up to these budgets `surrogate` is chosen. Past the first it needs more time than a model that is
+# known to be quick can justify.
+_FEW, _FEW_FOR_USERS_CODE = 500, 1000
+_USUAL, _LARGEST = 100, 200
+
+
+class Choice(NamedTuple):
+    name: str
+    why: str
+    parameters: dict[str, Any] = {}  # noqa: RUF012
+
+
+def _choice(problem: Problem, budget: int) -> Choice:
+    model, kind = problem.model, problem.priority.kind
+
+    def fits(name: str) -> bool:
+        return not SOLVERS.built_in[name].obstacle(problem)
+
+    is_code = isinstance(model, OwnModel) and model.recipe.target
+    if budget <= (_FEW_FOR_USERS_CODE if is_code else _FEW) and fits("surrogate"):
+        batch = {"batch": min(model.workers, 100)} if model.workers > 4 else {}
+        return Choice("surrogate", f"{budget:,} evaluations are too few for evolution", batch)
+    if kind == "levels" and model.space.kind == "job-shop":
+        return Choice("basc", "the objectives have levels, and schedules seldom tie on them")
+    if kind != "none":
+        name = "pl-cascade" if kind == "levels" else "pc-nsga2"
+        return Choice(name, f"the objectives have priority {kind}")
+    if model.space.kind == "binary" and fits("mo-p3") and model.workers == 1 and not model.noisy:
+        return Choice(
+            "mo-p3", "all variables are bits, whose linkage it learns", {"normalize": True}
+        )
+    if budget == MAX_EVALUATIONS:
+        why = "there is only a time limit; for a slow model give `evaluations` too"
+    elif budget <= _FEW:
+        why = f"surrogate cannot run: {SOLVERS.built_in['surrogate'].obstacle(problem)}"
+    else:
+        why = "the budget allows evolution, and it adapts to the problem and its units"
+    return Choice("medley", why)
+
+
+def _population(problem: Problem, budget: int, name: str) -> int:
+    """`medley` works with few designs and grows at the end, so it can afford a larger result."""
+    size = min(max(budget // 50, _USUAL), _LARGEST if name == "medley" else _USUAL)
+    return max(
+        min(size, budget // 10, MAX_POPULATION_VALUES // len(problem.lower)), min(budget, 8), 2
+    )
+
+
+def resolved(
+    spec: SolverSpec, problem: Problem, budget: int, population: int | None
+) -> tuple[SolverSpec, int, str]:
+    """The solver, the population, and a line on them. What the user has set stays."""
+    choice = _choice(problem, budget)
+    if SOLVERS[choice.name].provider:
+        message = (
+            f"auto chooses {choice.name}, which a plug-in hides; rename that, or name a solver"
+        )
+        raise InputError(message, "solvers")
+    chosen = SolverSpec.check(choice.name, choice.parameters | spec.parameters)
+    population = population or _population(problem, budget, choice.name)
+    settings = [f"{key} {str(value).lower()}" for key, value in chosen.parameters.items()]
+    settings += [f"population {population}"] * (chosen.solver.population != "none")
+    described = choice.name + f" ({', '.join(settings)})" * bool(settings)
+    return chosen, population, f"{described}, since {choice.why}"
+
+
+SOLVERS.add(
+    "auto",
+    Solver(
+        "auto",
+        "chooses a solver, a population and a scaling for each problem, and says why",
+        None,
+        Parameters,
+        use=Use.AUTO,
+        notes="It goes by the budget, the variables and the priorities, never by a problem's name.",
+        priority="either",
+        population="none",
+        scales="free",
+        recent=True,
+    ),
+)

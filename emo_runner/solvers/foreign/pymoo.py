@@ -1,0 +1,136 @@
+"""Any pymoo algorithm, on our problem, with our seed and our budget."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
+
+from emo_ext.population import Population
+from emo_runner.core import parameters
+from emo_runner.core.limits import MAX_EVALUATIONS
+from emo_runner.errors import InputError, RunError, inside
+from emo_runner.models.code import Code, Held
+from emo_runner.models.noise import generators_kept, reseed
+from emo_runner.models.simulation import users_traceback
+from emo_runner.models.site import Site
+from emo_runner.models.survey import require_answer, survey
+from emo_runner.solvers.foreign.making import made, require_algorithm
+from emo_runner.solvers.registry import SOLVERS, Solver, Use
+from emo_runner.solvers.search import Search
+
+PYMOO = "pymoo algorithm"
+_MOST_IDLE_GENERATIONS = 100
+_ENDED = "the pymoo algorithm found nothing more to try, so a run ended before its budget"
+
+
+def _target(value: Any, info: ValidationInfo) -> Code | Held:
+    if isinstance(value, str):
+        if ":" not in value:
+            raise InputError(
+                "must be a module or file and a name in it, as in pymoo.algorithms.moo.nsga2:NSGA2"
+            )
+        return Code.find(value, info.context or Path())
+    if isinstance(value, Code | Held):
+        return value
+    if isinstance(value, list | dict | int | float | None):
+        raise InputError("must name an algorithm, as in pymoo.algorithms.moo.nsga2:NSGA2")
+    return Held(value)
+
+
+class Parameters(parameters.Parameters):
+    pymoo: Annotated[Any, PlainValidator(_target), WithJsonSchema({"type": "string"})] = Field(
+        description="module:Class, or file.py:name of a class or of a function that makes one"
+    )
+    arguments: dict[str, Any] = Field({}, description="for that class or function")
+
+    def own_population(self) -> int | None:
+        size = self.arguments.get("pop_size")
+        return size if isinstance(size, int) and size > 1 else None
+
+    def surveyed(self) -> Code | Held:
+        """Loaded in another process, to find its errors and its files."""
+        if isinstance(self.pymoo, Held):
+            return self.pymoo
+        with inside("pymoo"):
+            code, answer = survey(self.pymoo, partial(require_algorithm, self.arguments))
+            require_answer(answer)
+        return code
+
+
+@contextmanager
+def _all_chance_from(seed: int) -> Iterator[None]:
+    """Some operators draw from the global generators, or make an unseeded one of their own."""
+    original, seeds = np.random.default_rng, np.random.SeedSequence([seed, 1])
+
+    def seeded(seed: Any = None) -> "np.random.Generator":
+        return original(seeds.spawn(1)[0] if seed is None else seed)
+
+    with generators_kept():
+        reseed(seed, MAX_EVALUATIONS)
+        np.random.default_rng = seeded
+        try:
+            yield
+        finally:
+            np.random.default_rng = original
+
+
+def _evolve(search: Search, algorithm: Any) -> Population:
+    from pymoo.core.mixed import MixedVariableGA
+
+    from emo_runner.solvers.foreign.bridge import Bridge, Spent
+
+    evaluator, bridge = search.evaluator, Bridge(search, isinstance(algorithm, MixedVariableGA))
+    algorithm.setup(
+        bridge, termination=("n_eval", evaluator.budget), seed=search.seed, verbose=False
+    )
+    population, idle = None, 0
+    if search.known:
+        search.size = getattr(algorithm, "pop_size", None) or search.size
+        population = search.random_population()
+        if hasattr(algorithm, "initialization"):
+            algorithm.initialization.sampling = bridge.start_from(population)
+    with suppress(Spent):
+        while population is None or search.running(population):
+            used = evaluator.used
+            algorithm.next()
+            population, idle = (
+                bridge.result(algorithm) or population,
+                (idle + 1) * (used == evaluator.used),
+            )
+            if idle == _MOST_IDLE_GENERATIONS:
+                search.notes.append(_ENDED)
+                evaluator.stop()
+                break
+    if (population := bridge.result(algorithm) or population) is None:
+        raise RunError("the algorithm keeps no evaluated design in its `pop` or its `opt`")
+    return population
+
+
+def contestant(search: Search, given: Parameters) -> Population:
+    with ExitStack() as stack:
+        snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
+        site = search.site or stack.enter_context(Site(snapshots, stored=False))
+        maker, scope = given.pymoo.open(site)
+        stack.enter_context(_all_chance_from(search.seed))
+        try:
+            with scope:
+                return _evolve(search, made(maker, given.arguments, search.size, search.objectives))
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            raise RunError(f"the pymoo algorithm failed:\n{users_traceback(error)}") from None
+
+
+SOLVERS.unlisted[PYMOO] = Solver(
+    PYMOO,
+    "an entry with the key `pymoo`",
+    contestant,
+    Parameters,
+    use=Use.PLUG_IN,
+    variables=("real", "binary", "mixed"),
+    scales="slight",
+)

@@ -1,0 +1,114 @@
+"""Groups of designs that breed by themselves, and all see all children."""
+
+import numpy as np
+
+from emo_ext.cascade.thinning import thinned
+from emo_ext.population import Population
+from emo_ext.selection.directions import Directions
+from emo_ext.selection.mating import tournament
+from emo_ext.selection.ordering import ends
+from emo_ext.selection.penalties import angle_penalised, smallest_angles
+from emo_ext.selection.ranking import Ranker
+from emo_ext.surrogate.gains import shortfalls
+from emo_ext.types import Floats, Indices
+from emo_runner.core.weights import lattice
+from emo_runner.solvers.geometry import spans, unavoidable
+from emo_runner.solvers.medley.moves import Moves
+from emo_runner.solvers.search import Search
+
+# The share of children that the best design in one objective has.
+_OF_CORNERS = 0.1
+_EVENNESS, _ANGLE_PRESSURE, _FASTEST_SHRINKING = 0.2, 0.2, 0.9
+_TYPICAL = 0.35
+
+
+class Group:
+    """It keeps the best fronts. A violation up to its tolerance counts as none."""
+
+    def __init__(self, search: Search, first: Population, tolerance: float) -> None:
+        self._search, self._ranker, self._moves = search, Ranker([search.objectives]), Moves(search)
+        self.members, self.units, self._tolerance = first, spans(first.f), tolerance
+        self._loosest: float | None = None
+        self._fronts: Floats = np.zeros((len(first), 1))
+        self._corners: Indices = np.zeros(1, np.intp)
+
+    def tighten(self, share: float) -> None:
+        """To that share of what most members needed when this was first called."""
+        if self._loosest is None:
+            violation = self.members.violation
+            self._loosest = float(np.quantile(violation - unavoidable(violation), 0.9))
+        self._tolerance = share * self._loosest
+
+    def _excess(self, population: Population) -> Floats:
+        violation = population.violation
+        return violation * (violation > self._tolerance) if self._tolerance else violation
+
+    def _scaled(self, f: Floats, origin: Floats) -> Floats:
+        return np.minimum(f - origin, 1e100 * self.units) / self.units
+
+    def _follow(self, widths: Floats) -> None:
+        least = _FASTEST_SHRINKING * self.units
+        self.units = np.where(widths > 1e-290, np.maximum(widths, least), self.units)
+
+    def breed(self, count: int) -> Population:
+        rng = self._search.rng
+        self._parents = tournament(self._fronts, count, rng)
+        special = int(_OF_CORNERS * count + rng.random(1)[0])
+        self._parents[:special] = self._corners[rng.integers(len(self._corners), special)]
+        return self._moves.children(self.members, self._parents, self.units)
+
+    def credit(self, children: Population, places: Indices) -> None:
+        """A child gains what it adds to the front; or, while most members are infeasible, the
+        share of its parent's violation that it has shed."""
+        held, excess = self._excess(self.members), self._excess(children)
+        if 2 * np.count_nonzero(held) > len(held):
+            before = held[self._parents[places]]
+            gains = np.maximum(before - excess, 0) / np.maximum(before, 1e-300)
+        else:
+            known = self.members.f.compress(held == 0, axis=0)
+            origin = np.minimum(ends(known)[0], ends(children.f)[0])
+            targets = self._scaled(children.f, origin).T.copy()
+            gains = shortfalls(self._scaled(known, origin), targets) * (excess == 0)
+        self._moves.credit(places, gains)
+
+    def admit(self, children: Population, size: int, tilt: float) -> None:
+        """With `tilt`, each objective takes in so much of the mean of all."""
+        pool = self.members + children
+        y, excess = self._scaled(pool.f, ends(pool.f)[0]), self._excess(pool)
+        seen = y + tilt / y.shape[1] * y.sum(axis=1, keepdims=True)
+        kept, last = self._ranker.cut(seen, excess, size)
+        if len(kept) + len(last) > size:
+            last = last[thinned(y.take(last, axis=0), size - len(kept), _EVENNESS)]
+        rows = np.concatenate([kept, last])
+        self.members, seen = pool[rows], seen.take(rows, axis=0)
+        fronts = self._ranker.fronts(seen, excess[rows]) if len(kept) else np.zeros(len(rows))
+        leaders = np.count_nonzero(fronts == 0)  # they come first
+        self._fronts, self._corners = 1.0 * fronts[:, None], seen[:leaders].argmin(axis=0)
+        low, high = ends(self.members.f[:leaders])
+        if (high == low).any():
+            low, high = np.where(high == low, ends(self.members.f), [low, high])
+        self._follow(high - low)
+
+
+class Scouts(Group):
+    """The nearest design in each direction, dominated or not, so that no part of the front is
+    given up early. They have no tilt, so their `typical` values show when another group's units
+    have shrunk onto a part of the front."""
+
+    def __init__(self, search: Search, first: Population, tolerance: float, size: int) -> None:
+        super().__init__(search, first, tolerance)
+        self._directions = Directions(lattice(size, search.objectives))
+        self._angles = smallest_angles(self._directions)
+        self.typical: Floats = np.zeros(search.objectives)
+
+    def admit(self, children: Population, size: int, tilt: float) -> None:
+        pool = self.members + children
+        f, excess = pool.f, self._excess(pool)
+        origin, front = ends(f)[0], self._ranker.cut(f, excess, 1)[1]
+        self._follow(ends(pool[front].f)[1] - origin)
+        y, leading = self._scaled(f, origin), np.zeros(len(f), bool)
+        rows = angle_penalised(self._directions, self._angles, y, excess, _ANGLE_PRESSURE)
+        self.members, y, leading[front] = pool[rows], y.take(rows, axis=0), True
+        self._fronts, self._corners = np.zeros((len(rows), 1)), y.argmin(axis=0)
+        y = np.sort(y.compress(leading[rows], axis=0), axis=0)
+        self.typical = y[int(_TYPICAL * len(y))] * self.units if len(y) > 3 else 0 * origin

@@ -1,0 +1,125 @@
+"""Lists under a solver's parameters."""
+
+import re
+
+import numpy as np
+import pytest
+
+import emo_runner as emo
+from emo_runner.analysis.analyse import analyse_folder
+from emo_runner.config.load import load_experiment
+from emo_runner.report.figures.describe import figures_of
+from support import study
+
+
+def solvers(*entries, problems="zdt1"):
+    experiment = load_experiment(
+        {"evaluations": 500, "problems": problems, "solvers": list(entries)}
+    )
+    return {cell.solver_label: cell.solver.parameters for cell in experiment.cells}
+
+
+def test_lists_expand_into_labelled_variants():
+    assert solvers({"name": "nsga2", "crossover_probability": [0.6, 1], "normalise": [True]}) == {
+        "nsga2-crossover_probability=0.6-normalise=true": {
+            "crossover_probability": 0.6,
+            "normalize": True,
+        },
+        "nsga2-crossover_probability=1-normalise=true": {"normalize": True},
+    }
+    entries = (
+        {"name": ["nsga2", "spea2"], "population": [10, 20]},
+        {"name": "gde3", "label": "de", "form": ["paper", "platemo"]},
+    )
+    assert list(solvers(*entries)) == [
+        *(f"{name}-population={size}" for name in ("nsga2", "spea2") for size in (10, 20)),
+        "de-form=paper",
+        "de-form=platemo",
+    ]
+    chosen = [{"name": "zdt1", "solvers": ["de", "spea2-population=10"]}]
+    assert list(solvers(*entries, problems=chosen)) == [
+        "spea2-population=10",
+        "de-form=paper",
+        "de-form=platemo",
+    ]
+
+
+def test_a_list_by_nature_is_one_value():
+    def entry(points, **keys):
+        return solvers({"name": "r-nsga2", "reference_points": points} | keys)
+
+    assert entry([1, 2], weights=[3, 4]) == {
+        "r-nsga2": {"reference_points": [[1, 2]], "weights": [3, 4]}
+    }
+    assert entry([[1, 2], [3, 4]]) == {"r-nsga2": {"reference_points": [[1, 2], [3, 4]]}}
+    assert list(entry([[[1, 2]], [[3, 4]]])) == [
+        "r-nsga2-reference_points=[[1,2]]",
+        "r-nsga2-reference_points=[[3,4]]",
+    ]
+    assert list(entry([1, 2], weights=[[1, 1], [1, 9]])) == [
+        "r-nsga2-weights=[1,1]",
+        "r-nsga2-weights=[1,9]",
+    ]
+
+
+def test_a_plugins_list_stays_whole(write, cli):
+    write(
+        "mine.py",
+        """import emo_runner as emo
+@emo.register_solver("mine")
+def mine(search, anything=None, sizes: list[int] = [], step: float = 1):
+    assert (anything, sizes) == ([1, 2], [3, 4])
+    while search.running(population := search.random_population()):
+        pass
+    return population
+""",
+    )
+    entry = {"name": "mine", "anything": [1, 2], "sizes": [3, 4], "step": [0.1, 0.2]}
+    write("s.yaml", study("zdt1", plugins="mine.py", solvers=[entry]))
+    assert "2 ok" in cli("run", "s.yaml").stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"mutation_index": []}, "mutation_index: is an empty list"),
+        ({"mutation_index": [5, 5]}, "mutation_index: lists a value twice"),
+        ({"mutation_index": [5, -1]}, "mutation_index: must be greater than or equal to 0"),
+        ({"mutation_index": range(50), "crossover_index": range(50)}, "over 1,000 solvers"),
+        ({"mutation_indx": [1, 2]}, "did you mean 'mutation_index'"),
+    ],
+)
+def test_a_bad_list_is_refused(keys, message):
+    with pytest.raises(emo.InputError, match=re.escape(message)):
+        solvers({"name": "nsga2"} | keys)
+
+
+def test_the_report_draws_the_score_against_the_parameter(tmp_path, cli):
+    entry = {"name": "nsga2", "mutation_index": [50, 1, 10], "bit_crossover": ["uniform"]}
+    config = {
+        "evaluations": 300,
+        "seeds": 3,
+        "problems": ["zdt1", "zdt2"],
+        "solvers": [entry, "spea2"],
+    }
+    folder = emo.run(config, tmp_path / "out", jobs=1)
+    (figure,) = (
+        each
+        for each in figures_of(analyse_folder(folder, {}, 1, False))
+        if "parameter" in each.kind
+    )
+    scores = emo.compare(folder).indicators
+    for panel in figure.panels:
+        medians = [
+            np.median(
+                [
+                    row["value"]
+                    for row in scores
+                    if row["problem"] == panel.title and f"index={k}-" in row["solver"]
+                ]
+            )
+            for k in (1, 10, 50)
+        ]
+        assert panel.series[0].points == pytest.approx(np.column_stack([[1, 10, 50], medians]))
+    cli("stats", folder)
+    assert "median igd against mutation_index" in (folder / "stats/report.html").read_text()
