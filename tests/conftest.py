@@ -1,6 +1,8 @@
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,19 +27,39 @@ def every_instruction_set(request):
     simd.limit_to(os.environ.get("EMO_SIMD", ""))
 
 
+@pytest.fixture(scope="session")
+def launch(tmp_path_factory):
+    """Like `subprocess.run` of the command; afresh where the environment is not the usual one."""
+    usual, outputs = dict(os.environ), tmp_path_factory.mktemp("outputs")
+    line = [sys.executable, Path(__file__).with_name("launcher.py")]
+
+    def run(arguments, folder, environment):
+        changed = {key for key, _ in environment.items() ^ usual.items()}
+        if changed - {"COLUMNS", "PYTEST_CURRENT_TEST"}:
+            command = [sys.executable, "-m", "emo_runner", *arguments]
+            keys = {"capture_output": True, "text": True, "timeout": 300}
+            return subprocess.run(command, cwd=folder, env=environment, **keys)
+        files = [outputs / name for name in ("out", "err")]
+        for each in files:
+            each.unlink(missing_ok=True)
+            each.touch()
+        request = {"arguments": arguments, "folder": folder, "environment": environment}
+        print(json.dumps(request | {"outputs": files}, default=str), file=server.stdin, flush=True)
+        status = int(server.stdout.readline())
+        return subprocess.CompletedProcess(arguments, status, *(each.read_text() for each in files))
+
+    with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+        yield run
+        server.kill()
+
+
 @pytest.fixture
-def cli(tmp_path):
+def cli(tmp_path, launch):
     """Runs the real command in a scratch folder and checks its exit status."""
 
     def run(*arguments, status=0, **environment):
-        done = subprocess.run(
-            [sys.executable, "-m", "emo_runner", *map(str, arguments)],
-            cwd=tmp_path,
-            env=os.environ | {"COLUMNS": "80"} | environment,
-            capture_output=True,
-            text=True,
-            timeout=300,
-        )
+        environment = os.environ | {"COLUMNS": "80"} | environment
+        done = launch(list(map(str, arguments)), tmp_path, environment)
         assert done.returncode == status, done.stderr
         assert status == 1 or "Traceback" not in done.stderr
         return done

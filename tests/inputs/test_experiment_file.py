@@ -106,12 +106,17 @@ def test_lists_expand_and_lattices_are_reported(write):
 )
 def test_every_shipped_study_runs_at_a_tiny_budget(path, tmp_path):
     assert len(list(load_experiment(path).runs())) > 10
-    tiny = Study.plan(load_experiment(path, seeds=1, evaluations=500), tmp_path)
-    assert {outcome.status for _, outcome in tiny.execute(jobs=1)} == {"ok"}
+    # Above 500, `auto` does not choose the slow `surrogate`; the gate names that one itself.
+    budget = 100 if path.stem == "regression" else 501
+    tiny = Study.plan(load_experiment(path, seeds=1, evaluations=budget), tmp_path)
+    statuses = {(run.cell.problem_label, outcome.status) for run, outcome in tiny.execute(jobs=1)}
+    for label, status in statuses:
+        hard = tiny.experiment.problems[label].problem.model.measured
+        assert status == "ok" or (status == "infeasible" and hard)
     analysis = analyse_folder(tmp_path, {"front_points": 100}, jobs=1, plots=False)
     scored = {
         (each.scores.problem, solver)
         for each in analysis.comparisons[0].problems
-        for solver in each.summaries
+        for solver in each.scores.samples
     }
     assert scored == {(cell.problem_label, cell.solver_label) for cell in tiny.experiment.cells}

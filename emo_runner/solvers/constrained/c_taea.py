@@ -82,7 +82,8 @@ class _Archives:
     paper="Li, Chen, Fu and Yao 2019",
     notes="It follows PlatEMO, whose regions are seen from the origin; where an objective is "
     "negative, we look from its least value. pymoo and the authors' program look from the ideal "
-    "point, as `normalize: true` does.",
+    "point, as `normalize: true` does. Where the feasible designs lie far from the "
+    "unconstrained front in many variables, it may find none.",
     use=Use.CONSTRAINED,
     recent=True,
     **FAMILY,
