@@ -1,6 +1,6 @@
 # Figures 14 and 15 of the MO-P3 paper (Przewozniczek, Dziurzanski, Zhao and Indrusiak),
 # on generated instances. Beyond 25 bits the reference is the best of all runs.
-# At the paper's budget this takes days of CPU time; lower --seeds for a first look.
+# Each seed takes about 20 minutes of CPU time; lower --seeds for a first look.
 # With the published files (see docs/solvers-and-problems.md), list instead entries such as
 #   - {name: maxcut, instance: maxcut_instance_50_0.txt, front: maxcut_pareto_front_50.txt}
 #   - {name: knapsack, instance: knapsack.100.2.txt, front: knapsack.100.2.pareto.txt}
