@@ -95,16 +95,21 @@ TARGET static ptrdiff_t NAME(largest_product)(const double *blocks, ptrdiff_t n,
     return (ptrdiff_t)first;
 }
 
+TARGET static inline void NAME(add_squared_gaps)(const double *block, ptrdiff_t m,
+                                                 const double *point, REALS *sum) {
+    for (ptrdiff_t k = 0; k < m; k++)
+        for (int v = 0; v < VECTORS; v++) {
+            REALS gap = LOAD(block + k * EMO_BLOCK + v * LANES) - point[k];
+            sum[v] += gap * gap;
+        }
+}
+
 TARGET static double NAME(lower_distances)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
                                            const double *point, double *nearest) {
     REALS least = (REALS){0} + INFINITY;
     for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
         REALS sum[VECTORS] = {{0}};
-        for (ptrdiff_t k = 0; k < m; k++)
-            for (int v = 0; v < VECTORS; v++) {
-                REALS gap = LOAD(blocks + k * EMO_BLOCK + v * LANES) - point[k];
-                sum[v] += gap * gap;
-            }
+        NAME(add_squared_gaps)(blocks, m, point, sum);
         for (int v = 0; v < VECTORS; v++, nearest += LANES) {
             *(REALS *)nearest = CHOOSE(sum[v] < LOAD(nearest), sum[v], LOAD(nearest));
             least = CHOOSE(sum[v] < least, sum[v], least);

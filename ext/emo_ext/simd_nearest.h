@@ -14,11 +14,7 @@ TARGET static double NAME(distances)(const double *blocks, ptrdiff_t n, ptrdiff_
     REALS least[2] = {none, none};
     for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
         REALS sum[VECTORS] = {{0}};
-        for (ptrdiff_t k = 0; k < m; k++)
-            for (int v = 0; v < VECTORS; v++) {
-                REALS gap = LOAD(blocks + k * EMO_BLOCK + v * LANES) - point[k];
-                sum[v] += gap * gap;
-            }
+        NAME(add_squared_gaps)(blocks, m, point, sum);
         for (int v = 0; v < VECTORS; v++, row += LANES) {
             *(REALS *)row = LESSER(sum[v], none);
             least[v % 2] = LESSER(sum[v], least[v % 2]);

@@ -29,9 +29,9 @@ def score(problem, solver, evaluations, **keys):
     ids=str,
 )
 def test_an_infeasible_barrier_that_stops_nsga2_is_crossed(solver, keys):
-    problem = emo.problem("lircmop13", variables=12)
-    assert score(problem, solver, 40_000, **keys) < 0.2
-    assert score(emo.problem("lircmop13"), "nsga2", 40_000) > 1
+    problem = emo.problem("lircmop13")
+    assert score(problem, solver, 100_000, **keys) < 0.2
+    assert score(problem, "nsga2", 100_000) > 1
 
 
 @pytest.mark.parametrize("solver", ["ccmo", "c-taea", "pps", "lmocso", "gde3", "smpso"])
