@@ -1,5 +1,7 @@
 import ast
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -64,3 +66,12 @@ def test_kernels_have_stubs_and_never_import_the_runner():
     for path in (ROOT / "ext").rglob("*.pyx"):
         assert path.with_suffix(".pyi").exists()
         assert "emo_runner" not in path.read_text()
+
+
+def test_a_run_imports_no_optional_library():
+    script = """import sys, emo_runner as emo, emo_runner.cli.app, emo_runner.config.json_schema
+emo.solve(emo.problem("mw1"), evaluations=600)
+print(*sys.modules)"""
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "emo_runner.solvers.foreign.pymoo" in loaded
+    assert not {"pymoo", "pygmo", "sklearn", "dask", "optuna", "torch"} & set(loaded)

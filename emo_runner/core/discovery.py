@@ -5,5 +5,7 @@ import pkgutil
 
 
 def import_submodules(package: str) -> None:
+    """All but those named with an underscore, which need an optional library."""
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
-        importlib.import_module(module.name)
+        if not module.name.rpartition(".")[2].startswith("_"):
+            importlib.import_module(module.name)

@@ -81,7 +81,7 @@ def _all_chance_from(seed: int) -> Iterator[None]:
 def _evolve(search: Search, algorithm: Any) -> Population:
     from pymoo.core.mixed import MixedVariableGA
 
-    from emo_runner.solvers.foreign.bridge import Bridge, Spent
+    from emo_runner.solvers.foreign._bridge import Bridge, Spent
 
     evaluator, bridge = search.evaluator, Bridge(search, isinstance(algorithm, MixedVariableGA))
     algorithm.setup(
