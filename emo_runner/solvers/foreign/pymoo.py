@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,6 +29,8 @@ _ENDED = "the pymoo algorithm found nothing more to try, so a run ended before i
 
 
 def _target(value: Any, info: ValidationInfo) -> Code | Held:
+    if not find_spec("pymoo"):
+        raise InputError("needs pymoo: pip install pymoo")
     if isinstance(value, str):
         if ":" not in value:
             raise InputError(
