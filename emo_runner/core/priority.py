@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from emo_ext.selection.chains import ChainRanker
+from emo_ext.selection.ordering import sorted_rows
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.within import Margin, amount_and_share
@@ -116,12 +117,9 @@ class Priority:
     def best(self, f: Floats) -> Indices:
         """The rows that nothing dominates: one per distinct vector, in lexicographic order."""
         rows = self.undominated(f)
-        rows = rows[f[rows, 0].argsort(kind="stable")]
-        if (f[rows[1:], 0] != f[rows[:-1], 0]).all():
-            return rows
-        rows = rows[np.lexsort(f[rows].T[::-1])]
-        distinct = np.ones(len(rows), dtype=bool)
-        distinct[1:] = (f[rows[1:]] != f[rows[:-1]]).any(axis=1)
+        rows = rows[sorted_rows(f.take(rows, axis=0).astype(float, "C", copy=False))]
+        ordered, distinct = f.take(rows, axis=0), np.ones(len(rows), dtype=bool)
+        distinct[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
         return rows[distinct]
 
 

@@ -7,6 +7,7 @@ from math import comb
 import numpy as np
 
 from emo_ext.distances import squared_distances
+from emo_ext.selection.ordering import least_in_rows
 from emo_ext.types import Floats, Indices
 
 SMALLEST_WEIGHT = 1e-6
@@ -41,7 +42,7 @@ def neighbourhoods(points: Floats, size: int, exact: bool = False) -> Indices:
     for start in range(0, len(points), 256):
         distances = squared_distances(points[start : start + 256], points)
         distances = distances if exact else distances.round(14)
-        nearest.append(np.argsort(distances, axis=1, kind="stable")[:, :size].copy())
+        nearest.append(least_in_rows(distances, min(size, len(points))))
     return np.vstack(nearest)
 
 

@@ -3,19 +3,16 @@
 import numpy as np
 
 from emo_ext.evaluator import HOPELESS
-from emo_ext.selection.ordering import distinct_rows, ends
+from emo_ext.rows import ends, scaled
+from emo_ext.selection.ordering import distinct_rows
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 
 SMALLEST_RANGE = 1e-12
 
 
-def scaled(f: Floats, low: Floats, high: Floats) -> Floats:
-    return ((f - low) / np.maximum(high - low, SMALLEST_RANGE)).clip(-1e100, 1e100)
-
-
 def to_unit_cube(f: Floats) -> Floats:
-    return scaled(f, f.min(axis=0), f.max(axis=0))
+    return scaled(f, *ends(f))
 
 
 def spans(f: Floats) -> Floats:
@@ -38,23 +35,14 @@ def on_simplex(vectors: Floats) -> Floats:
     return vectors / np.maximum(vectors.sum(axis=1, keepdims=True), 1e-300)
 
 
-def unit_vectors(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.sqrt((vectors * vectors).sum(axis=1, keepdims=True)), 1e-300)
-
-
-def off_diagonal(points: Floats) -> Floats:
-    """Each point's squared distance from the line through (1, ..., 1)."""
-    centred = points - points.mean(axis=1, keepdims=True)
-    return (centred * centred).sum(axis=1)
-
-
 def first_front(f: Floats) -> Indices:
     return Ranker([f.shape[1]]).cut(f, None, 1)[1]
 
 
 def distinct_front(f: Floats) -> Floats:
-    front = f[first_front(f)]
-    return front[distinct_rows(front)]
+    f = np.ascontiguousarray(f)
+    distinct = f.take(distinct_rows(f), axis=0)
+    return distinct.take(first_front(distinct), axis=0)
 
 
 def blended(f: Floats, alpha: float) -> Floats:

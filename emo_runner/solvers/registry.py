@@ -229,8 +229,12 @@ class SolverSpec:
 
     def require_fit(self, problem: Problem) -> None:
         if obstacle := self.solver.obstacle(problem):
-            others = ", ".join(SOLVERS.fitting(problem))
-            others = usual_solver(problem) if self.solver.use is Use.EXPENSIVE else others
+            usual = usual_solver(problem)
+            fitting = sorted(SOLVERS.fitting(problem), key=lambda name: name != usual)
+            others = ", ".join(fitting[:8]) + " or another of `emo list solvers`" * (
+                len(fitting) > 8
+            )
+            others = usual if self.solver.use is Use.EXPENSIVE else others
             raise InputError(f"{self.name} cannot run on {problem.label}: {obstacle}; use {others}")
         parameters = self.solver.parameters.check(self.parameters)
         parameters.require_fit(problem.objectives, problem.model.space.kind)

@@ -1,9 +1,21 @@
 """An unbounded set of mutually non-dominated points, each with a payload."""
+import numpy as np
+
 cimport cython
+from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memmove
 
+from emo_ext.boxes cimport BoxTree
 from emo_ext.memory cimport Buffer, new_matrix
 from emo_ext.selection.ordering cimport compare_rows
+
+cdef enum:
+    BETTER = 1
+    WORSE = 2
+
+
+cdef int descending(const void* a, const void* b) noexcept nogil:
+    return 1 if (<const Py_ssize_t*>a)[0] < (<const Py_ssize_t*>b)[0] else -1
 
 
 cdef inline void reverse(Py_ssize_t* items, Py_ssize_t count) noexcept:
@@ -22,6 +34,8 @@ cdef class Archive:
         self.groups, self.depth, self.width = groups, depth, groups * depth
         self.payload_bytes = payload_bytes
         self.point_store, self.slot_store, self.payload_store = Buffer(), Buffer(), Buffer()
+        self.place_store, self.beaten_store = Buffer(), Buffer()
+        self.tree, self.leading = BoxTree(groups), np.empty(groups)
 
     def members(self):
         cdef double* points
@@ -34,6 +48,8 @@ cdef class Archive:
         cdef Py_ssize_t capacity = 16 + self.capacity * 3 // 2, i
         self.points = self.point_store.doubles(capacity * self.width)
         self.slots = self.slot_store.indices(capacity)
+        self.places = self.place_store.indices(capacity)
+        self.beaten_store.indices(capacity)
         self.payload_store.reserve(capacity * self.payload_bytes)
         for i in range(self.capacity, capacity):
             self.slots[i] = i
@@ -86,31 +102,46 @@ cdef class Archive:
         self.size += 1 - beaten
         return NEW
 
-    cdef int offer_unsorted(self, const double* f) noexcept:
-        cdef Py_ssize_t n = self.depth, width = self.width, i, k
-        cdef double* member
-        cdef bint better, worse
-        cdef int order
-        # Latest first, since a child most resembles recent solutions. A point that dominates a
-        # member cannot be dominated by another, so members may leave during the scan.
-        for i in range(self.size - 1, -1, -1):
-            member, better, worse = self.points + i * width, False, False
-            if n == 1:
-                for k in range(width):
-                    better |= f[k] < member[k]
-                    worse |= f[k] > member[k]
-            else:
-                for k in range(self.groups):
-                    order = compare_rows(f + k * n, member + k * n, n)
-                    better |= order < 0
-                    worse |= order > 0
-            if not better:
-                self.place = i
-                return DOMINATED if worse else KNOWN
-            if not worse:
-                self.size -= 1
-                memmove(member, self.points + self.size * width, width * sizeof(double))
-                self.slots[i], self.slots[self.size] = self.slots[self.size], self.slots[i]
+    cdef int relation(self, const double* f, Py_ssize_t i) noexcept:
+        """Whether f is BETTER than member i in some objective, plus whether it is WORSE in one."""
+        cdef Py_ssize_t n = self.depth, k
+        cdef int result = 0, order
+        for k in range(self.groups):
+            order = compare_rows(f + k * n, self.points + i * self.width + k * n, n)
+            result |= BETTER * (order < 0) | WORSE * (order > 0)
+        return result
+
+    cdef int offer_unsorted(self, const double* f) except -1:
+        cdef Py_ssize_t* beaten = <Py_ssize_t*>self.beaten_store.data
+        cdef Py_ssize_t width = self.width, losers = 0, count, slot, i
+        cdef double* leading = &self.leading[0]
+        cdef int upwards, relation
+        for i in range(self.groups):
+            leading[i] = f[i * self.depth]
+        for upwards in range(2):
+            self.tree.start_search()
+            count = self.tree.next_found(leading, upwards)
+            while count:
+                for slot in self.tree.found[:count]:
+                    relation = self.relation(f, self.places[slot])
+                    if not relation & BETTER:
+                        self.place = self.places[slot]
+                        return DOMINATED if relation else KNOWN
+                    if upwards and relation == BETTER:
+                        beaten[losers], losers = self.places[slot], losers + 1
+                count = self.tree.next_found(leading, upwards)
+
+        # They leave from the back, so that the members' order does not depend on the tree.
+        qsort(beaten, losers, sizeof(Py_ssize_t), descending)
+        for i in beaten[:losers]:
+            self.tree.remove(self.slots[i])
+            self.size -= 1
+            memmove(self.points + i * width, self.points + self.size * width,
+                    width * sizeof(double))
+            self.slots[i], self.slots[self.size] = self.slots[self.size], self.slots[i]
+            self.places[self.slots[i]] = i
         memcpy(self.points + self.size * width, f, width * sizeof(double))
-        self.place, self.size = self.size, self.size + 1
+        self.tree.add(self.slots[self.size], leading)
+        self.places[self.slots[self.size]] = self.place = self.size
+        self.size += 1
         return NEW

@@ -3,7 +3,10 @@ cimport cython
 from libc.math cimport INFINITY, NAN
 
 from emo_ext.memory cimport Buffer, check_matrix, new_indices
-from emo_ext.simd cimport block_place, loops, new_row, to_blocks
+from emo_ext.simd cimport block_place, loops, new_blocks, new_row, padded, to_blocks
+
+# The table of so many points takes 8 MB.
+cdef Py_ssize_t MOST_TABULATED = 1024
 
 
 @cython.final
@@ -36,6 +39,23 @@ cdef class Cloud:
 
     cdef void remove(self, Py_ssize_t i) noexcept:
         block_place(self.blocks, self.objectives, i)[0] = NAN
+
+    cdef int tabulate(self, const double* points) except -1:
+        cdef Py_ssize_t n = self.size, i
+        if 0 < n <= MOST_TABULATED:
+            self.table_store = Buffer()
+            self.table = new_blocks(self.table_store, n * padded(n), 1)
+            loops.distance_rows(self.blocks, n, self.objectives, points, n, self.table)
+            for i in range(n):
+                self.table[i * padded(n) + i] = INFINITY
+        return 0
+
+    cdef const double* row_of(self, const double* point, Py_ssize_t i) noexcept:
+        if self.table:
+            return self.table + i * padded(self.size)
+        self.measure(point)
+        self.row[i] = INFINITY
+        return self.row
 
 
 def nearest_rows(const double[:, ::1] a not None, const double[:, :] b not None):

@@ -3,8 +3,8 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from emo_ext.memory cimport Buffer, check_matrix
-from emo_ext.simd cimport BLOCK, blocks_for, loops, new_row, to_blocks
+from emo_ext.memory cimport Buffer, check_matrix, new_matrix
+from emo_ext.simd cimport loops, new_row, padded, to_blocks
 
 # Points per pass, so that their blocks stay in the cache.
 cdef Py_ssize_t CHUNK = 1024
@@ -18,7 +18,7 @@ def nearest_both_ways(const double[:, ::1] a not None, const double[:, :] b not 
     if m == 0:
         raise ValueError("points need a coordinate")
     cdef double[::1] from_a = np.full(a.shape[0], np.inf)
-    cdef double[::1] from_b = np.full(blocks_for(b.shape[0]) * BLOCK, np.inf)
+    cdef double[::1] from_b = np.full(padded(b.shape[0]), np.inf)
     cdef Buffer store = Buffer()
     cdef double* blocks
     while start < b.shape[0]:
@@ -34,16 +34,15 @@ def nearest_both_ways(const double[:, ::1] a not None, const double[:, :] b not 
 
 def squared_distances(const double[:, ::1] a not None, const double[:, :] b not None):
     """Between every row of a and every row of b."""
-    cdef Py_ssize_t m = max(a.shape[1], 1), i
+    cdef Py_ssize_t m = max(a.shape[1], 1)
     check_matrix(a, m)
     check_matrix(b, m)
-    cdef Py_ssize_t padded = max(blocks_for(b.shape[0]), 1) * BLOCK
-    cdef double[:, ::1] table = np.full((a.shape[0], padded), np.inf)
     cdef Buffer store = Buffer()
-    cdef const double* blocks = to_blocks(store, b)
-    for i in range(a.shape[0]):
-        loops.lower_distances(blocks, b.shape[0], m, &a[i, 0], &table[i, 0])
-    return np.asarray(table)[:, :b.shape[0]].copy()
+    cdef double* table
+    result = new_matrix(a.shape[0], padded(b.shape[0]), &table)
+    if a.shape[0]:
+        loops.distance_rows(to_blocks(store, b), b.shape[0], m, &a[0, 0], a.shape[0], table)
+    return result[:, :b.shape[0]].copy()
 
 
 def farthest_points(const double[:, ::1] pool not None, const double[:, ::1] chosen not None,

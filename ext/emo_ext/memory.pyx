@@ -1,9 +1,9 @@
 """Working memory, result arrays and the checks that keep C loops inside them."""
 cimport cython
 cimport numpy as cnp
-from libc.math cimport isfinite
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, realloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 cnp.import_array()
 
@@ -55,14 +55,28 @@ cdef int check_indices(const Py_ssize_t[::1] indices, Py_ssize_t limit) except -
     return 0
 
 
+cdef inline bint all_finite(const char* values, Py_ssize_t count, Py_ssize_t step) noexcept:
+    """An exponent of all ones carries into the sign. With a constant step this is vectorised."""
+    cdef uint64_t bits, flags = 0
+    cdef Py_ssize_t i
+    for i in range(count):
+        memcpy(&bits, values + i * step, sizeof(bits))
+        flags |= (bits & 0x7FF0000000000000ULL) + 0x0010000000000000ULL
+    return not flags >> 63
+
+
 cdef int check_matrix(const double[:, :] values, Py_ssize_t columns) except -1:
-    cdef Py_ssize_t i, k
+    cdef Py_ssize_t i
+    cdef const char* flat
     cdef bint finite = True
     if values.shape[1] != columns:
         raise ValueError(f"expected {columns} columns, got {values.shape[1]}")
-    for i in range(values.shape[0]):
-        for k in range(columns):
-            finite &= isfinite(values[i, k]) != 0
+    cdef Py_ssize_t rows = values.shape[0], step = values.strides[1]
+    if values.strides[0] == columns * step:
+        rows, columns = 1, rows * columns
+    for i in range(rows if columns else 0):
+        flat = <const char*>&values[i, 0]
+        finite &= all_finite(flat, columns, 8) if step == 8 else all_finite(flat, columns, step)
     if not finite:
         raise ValueError("values must be finite")
     return 0

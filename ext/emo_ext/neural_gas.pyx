@@ -2,15 +2,22 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN, pow
+from libc.math cimport INFINITY, NAN, pow, sqrt
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from emo_ext.bits cimport clear_bit, lowest_bit, set_bit, words_for
-from emo_ext.memory cimport Buffer, check_matrix
+from emo_ext.cloud cimport Nearest
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices
 from emo_ext.rng cimport Rng, uniform
-from emo_ext.simd cimport BLOCK, block_place, blocks_for, loops, new_blocks
+from emo_ext.rows cimport to_unit_length, total, total_of_squares
+from emo_ext.simd cimport BLOCK, loops, new_row, padded
 
 cdef double WINNER_STEP = 0.2, NEIGHBOUR_STEP = 0.01, ERROR_DECAY = 0.9
+
+cdef enum:
+    KNOWN_DECAYS = 2048
+cdef double[KNOWN_DECAYS] DECAYS = [pow(ERROR_DECAY, age) for age in range(KNOWN_DECAYS)]
 
 
 @cython.final
@@ -21,9 +28,17 @@ cdef class NeuralGas:
     """
     cdef readonly Py_ssize_t size
     cdef Py_ssize_t capacity, objectives, words, oldest_edge, period, clock, next_death
-    cdef Buffer store
-    cdef double* blocks
-    cdef double[::1] errors, distances
+    # The slots from here on were never used.
+    cdef Py_ssize_t span
+    cdef Py_ssize_t width
+    cdef Buffer store, shadow_store, work_store
+    # The nodes' rows, and then one for the signal.
+    cdef double* positions
+    cdef float* shadow
+    cdef float* work
+    # No coordinate of a node or signal has been greater in magnitude.
+    cdef double largest
+    cdef double[::1] errors
     # birth is -1 in an empty slot. errors[i] is as of the time error_times[i].
     cdef Py_ssize_t[::1] birth, death, error_times, around
     cdef uint64_t[:, ::1] linked
@@ -35,16 +50,27 @@ cdef class NeuralGas:
         self.capacity, self.objectives, self.words = population, objectives, words_for(population)
         self.oldest_edge = population
         self.period = population // 5 if population % 5 == 0 else population
-        self.store = Buffer()
-        self.blocks = new_blocks(self.store, population, objectives)
-        self.errors, self.distances = np.zeros((2, blocks_for(population) * BLOCK))
-        self.birth, self.death, self.error_times, self.around = np.zeros((4, population), np.intp)
+        self.store, self.shadow_store, self.work_store = Buffer(), Buffer(), Buffer()
+        self.width, self.largest = (objectives + 3) // 4 * 4, 1
+        self.positions = new_row(self.store, (population + 1) * self.width, 0)
+        self.work = <float*>new_row(self.work_store, population, 0)
+        cdef Py_ssize_t singles = padded(population) * self.width, i
+        self.shadow = <float*>new_row(self.shadow_store, singles // 2, 0)
+        for i in range(singles):
+            self.shadow[i] = NAN
+        self.errors = np.zeros(population)
+        self.birth, self.death, self.error_times, self.around = np.zeros((4, population + 1),
+                                                                         np.intp)
         self.linked = np.zeros((population, self.words), np.uint64)
         self.ages = np.zeros((population, population), np.intc)
         self.clear()
 
     cdef inline double* at(self, Py_ssize_t node, Py_ssize_t k) noexcept:
-        return block_place(self.blocks, self.objectives, node) + k * BLOCK
+        return self.positions + node * self.width + k
+
+    cdef void put(self, Py_ssize_t node, Py_ssize_t k, double value) noexcept:
+        self.at(node, k)[0] = value
+        self.shadow[(node // BLOCK * self.width + k) * BLOCK + node % BLOCK] = <float>value
 
     cdef void clear(self) noexcept:
         cdef Py_ssize_t node
@@ -78,6 +104,7 @@ cdef class NeuralGas:
         self.birth[node], self.death[node] = self.clock, self.clock + life
         self.errors[node], self.error_times[node] = error, self.clock
         self.size, self.next_death = self.size + 1, min(self.next_death, self.death[node])
+        self.span = max(self.span, node + 1)
         return node
 
     cdef void remove(self, Py_ssize_t node) noexcept:
@@ -85,50 +112,52 @@ cdef class NeuralGas:
         for i in range(self.list_neighbours(node)):
             self.unlink(node, self.around[i])
         for i in range(self.objectives):
-            self.at(node, i)[0] = NAN
+            self.put(node, i, NAN)
         self.birth[node], self.size = -1, self.size - 1
 
     cdef double error(self, Py_ssize_t node) noexcept:
-        self.errors[node] *= pow(ERROR_DECAY, self.clock - self.error_times[node])
+        cdef Py_ssize_t age = self.clock - self.error_times[node]
+        self.errors[node] *= DECAYS[age] if age < KNOWN_DECAYS else pow(ERROR_DECAY, age)
         self.error_times[node] = self.clock
         return self.errors[node]
 
-    cdef Py_ssize_t nearest(self, const double* signal) noexcept:
-        cdef double* distances = &self.distances[0]
-        cdef Py_ssize_t node
-        for node in range(self.distances.shape[0]):
-            distances[node] = INFINITY
-        cdef double least = loops.lower_distances(self.blocks, self.capacity, self.objectives,
-                                                  signal, distances)
-        node = 0
-        while distances[node] != least:
-            node += 1
-        return node
-
-    cdef void move(self, Py_ssize_t node, const double* signal, double share) noexcept:
-        cdef double* position = self.at(node, 0)
-        cdef Py_ssize_t k
-        for k in range(self.objectives):
-            position[k * BLOCK] += share * (signal[k] - position[k * BLOCK])
+    cdef Nearest nearest(self, const double* signal) noexcept:
+        cdef Nearest found = Nearest(INFINITY, INFINITY, 0, 0)
+        cdef Py_ssize_t* near = &self.around[0]
+        cdef Py_ssize_t m = self.objectives, node, k
+        cdef const double* position
+        cdef double distance
+        for node in near[:loops.list_near(self.shadow, self.span, m, signal, <float>self.largest,
+                                          self.work, near)]:
+            position, distance = self.at(node, 0), 0
+            for k in range(m):
+                distance += (position[k] - signal[k]) * (position[k] - signal[k])
+            if distance < found.first:
+                found = Nearest(distance, found.first, node, found.closest)
+            elif distance < found.second:
+                found.second, found.runner_up = distance, node
+        return found
 
     cdef void present(self, const double* signal, Py_ssize_t life) noexcept:
-        cdef Py_ssize_t winner = self.nearest(signal), second = winner, node, i
-        cdef double least = INFINITY
+        cdef double* target = self.at(self.capacity, 0)
+        memcpy(target, signal, self.objectives * sizeof(double))
+        cdef Nearest found = self.nearest(signal)
+        cdef Py_ssize_t winner = found.closest, second = found.runner_up, node
+        cdef Py_ssize_t count = self.list_neighbours(winner)
+        cdef Py_ssize_t* around = &self.around[0]
+        cdef int* age
         self.clock += 1
-        self.errors[winner] = self.error(winner) + self.distances[winner]
-        self.distances[winner] = INFINITY
-        for node in range(self.capacity):
-            if self.distances[node] < least:
-                least, second = self.distances[node], node
+        self.errors[winner] = self.error(winner) + found.first
         self.death[winner] = self.clock + life
         self.death[second] += 1
         self.next_death = min(self.next_death, self.death[winner])
-        self.move(winner, signal, WINNER_STEP)
-        for i in range(self.list_neighbours(winner)):
-            node = self.around[i]
-            self.move(node, signal, NEIGHBOUR_STEP)
-            self.ages[min(winner, node), max(winner, node)] += 1
-            if self.ages[min(winner, node), max(winner, node)] > self.oldest_edge:
+        loops.drag(self.positions, self.shadow, self.objectives, &winner, 1, target, WINNER_STEP)
+        loops.drag(self.positions, self.shadow, self.objectives, around, count, target,
+                   NEIGHBOUR_STEP)
+        for node in around[:count]:
+            age = &self.ages[min(winner, node), max(winner, node)]
+            age[0] += 1
+            if age[0] > self.oldest_edge:
                 self.unlink(winner, node)
         self.link(winner, second)
         if self.clock >= self.next_death:
@@ -159,15 +188,17 @@ cdef class NeuralGas:
         self.errors[partner] /= 2
         node = self.add(life, self.errors[worst])
         for i in range(self.objectives):
-            self.at(node, i)[0] = (self.at(worst, i)[0] + self.at(partner, i)[0]) / 2
+            self.put(node, i, (self.at(worst, i)[0] + self.at(partner, i)[0]) / 2)
         self.unlink(worst, partner)
         self.link(worst, node)
         self.link(partner, node)
 
     cdef int check(self, const double[:, ::1] signals) except -1:
         check_matrix(signals, self.objectives)
-        if signals.shape[0] and np.abs(signals).max() > 1e6:
+        cdef double largest = max(np.max(signals, initial=1), -np.min(signals, initial=0))
+        if largest > 1e6:
             raise ValueError("signals must be scaled to the unit cube")
+        self.largest = max(self.largest, largest)
         return 0
 
     def train(self, const double[:, ::1] signals not None, Py_ssize_t limit, Rng rng not None):
@@ -182,15 +213,24 @@ cdef class NeuralGas:
             for _ in range(2):
                 node = self.add(life, 0)
                 for k in range(self.objectives):
-                    self.at(node, k)[0] = uniform(rng)
+                    self.put(node, k, uniform(rng))
         for i in range(signals.shape[0]):
             self.present(&signals[order[i], 0], life)
             if (i + 1) % self.period == 0 and self.size < min(limit, self.capacity):
                 self.grow(life)
 
+    cdef object rows(self):
+        """Each slot's node, counted from 0."""
+        cdef Py_ssize_t* rows
+        cdef Py_ssize_t count = 0, node
+        result = new_indices(self.capacity, &rows)
+        for node in range(self.capacity):
+            rows[node], count = count, count + (self.birth[node] >= 0)
+        return result
+
     def graph(self):
         """The nodes, and each edge once as a pair of their rows."""
-        cdef const Py_ssize_t[::1] rows = np.cumsum(np.asarray(self.birth) >= 0, dtype=np.intp) - 1
+        cdef const Py_ssize_t[::1] rows = self.rows()
         cdef double[:, ::1] nodes = np.empty((self.size, self.objectives))
         cdef Py_ssize_t count = int(np.bitwise_count(self.linked).sum()) // 2, node, i
         cdef Py_ssize_t[:, ::1] edges = np.empty((count, 2), np.intp)
@@ -209,25 +249,30 @@ cdef class NeuralGas:
         found, pairs = self.graph()
         cdef double[:, ::1] nodes = found
         cdef const Py_ssize_t[:, ::1] edges = pairs
-        cdef const Py_ssize_t[::1] rows = np.cumsum(np.asarray(self.birth) >= 0, dtype=np.intp) - 1
+        cdef const Py_ssize_t[::1] rows = self.rows()
         cdef Py_ssize_t[::1] parts = np.arange(self.size, dtype=np.intp)
         # Row 0 of each concerns a part's nodes, and row 1 its signals.
         cdef Py_ssize_t[:, ::1] counts = np.zeros((2, self.size), np.intp)
         cdef double[:, :, ::1] low = np.full((2, self.size, self.objectives), INFINITY)
         cdef double[:, :, ::1] high = np.negative(low)
         cdef const double* point
-        cdef Py_ssize_t part, kind, i, k
+        cdef double* lowest
+        cdef double* highest
+        cdef Py_ssize_t m = self.objectives, joins = 0, node, part, kind, i, k
         for i in range(edges.shape[0]):
             part = root(parts, edges[i, 1])
+            joins += root(parts, edges[i, 0]) != part
             parts[root(parts, edges[i, 0])] = part
+        cdef bint connected = joins == self.size - 1
         for kind in range(2 if self.size else 0):
             for i in range(signals.shape[0] if kind else self.size):
                 point = &signals[i, 0] if kind else &nodes[i, 0]
-                part = root(parts, rows[self.nearest(point)] if kind else i)
+                node = 0 if connected else rows[self.nearest(point).closest] if kind else i
+                part = root(parts, node)
                 counts[kind, part] += 1
-                for k in range(self.objectives):
-                    low[kind, part, k] = min(low[kind, part, k], point[k])
-                    high[kind, part, k] = max(high[kind, part, k], point[k])
+                lowest, highest = &low[kind, part, 0], &high[kind, part, 0]
+                for k in range(m):
+                    lowest[k], highest[k] = min(lowest[k], point[k]), max(highest[k], point[k])
         for i in range(self.size):
             part = root(parts, i)
             for k in range(self.objectives if counts[1, part] > 1 else 0):
@@ -242,3 +287,47 @@ cdef Py_ssize_t root(Py_ssize_t[::1] parts, Py_ssize_t i) noexcept:
         parts[i] = parts[parts[i]]
         i = parts[i]
     return i
+
+
+def edge_lengths(const double[:, ::1] nodes not None, const Py_ssize_t[:, ::1] edges not None):
+    cdef Py_ssize_t m = check_graph(nodes, edges), i, k
+    cdef double[::1] lengths = np.empty(edges.shape[0]), way = np.empty(m)
+    for i in range(edges.shape[0]):
+        for k in range(m):
+            way[k] = nodes[edges[i, 0], k] - nodes[edges[i, 1], k]
+        lengths[i] = sqrt(total_of_squares(&way[0], m, &way[0]))
+    return np.asarray(lengths)
+
+
+def sharpest_cosines(const double[:, ::1] nodes not None, const Py_ssize_t[:, ::1] edges not None):
+    """For each node, of the least angle between itself and the way to it from a neighbour. The
+    angle is 0 without a neighbour, or with one in the same place."""
+    cdef Py_ssize_t m = check_graph(nodes, edges), end, own, i, k
+    cdef double[:, ::1] units = np.array(nodes)
+    cdef double[::1] cosines = np.full(nodes.shape[0], -INFINITY), store = np.empty(2 * m)
+    cdef double* way = &store[0]
+    cdef double* work = way + m
+    cdef bint apart
+    for i in range(nodes.shape[0]):
+        to_unit_length(&units[i, 0], m, work)
+    for i in range(edges.shape[0]):
+        apart = False
+        for k in range(m):
+            way[k] = nodes[edges[i, 0], k] - nodes[edges[i, 1], k]
+            apart |= way[k] != 0
+        to_unit_length(way, m, work)
+        for end in range(2):
+            own = edges[i, end]
+            for k in range(m):
+                work[k] = units[own, k] * way[k]
+            cosines[own] = max(cosines[own], (1 - 2 * end) * total(work, m) if apart else 1)
+    for i in range(nodes.shape[0]):
+        cosines[i] = 1 if cosines[i] == -INFINITY else max(min(cosines[i], 1), -1)
+    return np.asarray(cosines)
+
+
+cdef Py_ssize_t check_graph(const double[:, ::1] nodes, const Py_ssize_t[:, ::1] edges) except -1:
+    if nodes.shape[1] == 0 or edges.shape[1] != 2:
+        raise ValueError("expected points, and pairs of their rows")
+    check_indices(np.ravel(edges), nodes.shape[0])
+    return nodes.shape[1]

@@ -2,11 +2,11 @@
 #
 # They read points in *blocks*: 32 points at a time, column by column. Unused places hold NaN,
 # for which every comparison is false.
-from libc.stdint cimport int8_t, int32_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t, uint64_t
 
 from emo_ext.memory cimport Buffer
 
-cdef extern from "emo_ext/simd_table.h" nogil:
+cdef extern from "emo_ext/loops/table.h" nogil:
     enum: BLOCK "EMO_BLOCK"
     Py_ssize_t blocks_for "EMO_BLOCKS"(Py_ssize_t n)
 
@@ -17,13 +17,31 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         bint unordered
     enum: MOMENTS "EMO_MOMENTS"
 
+    # Subproblems lie in *groups*, as points do in blocks. A form combines the terms weight * gap.
+    enum: GROUP "EMO_GROUP"
+    ctypedef enum Form "emo_form":
+        LARGEST_TERM "EMO_LARGEST_TERM"
+        SUM_OF_TERMS "EMO_SUM_OF_TERMS"
+        PBI "EMO_PBI"
+    ctypedef struct Subproblems "emo_subproblems":
+        Form form
+        # May ties be ruled out too? Only sums are exact enough.
+        bint strict
+        Py_ssize_t objectives
+        double theta
+        double* weights
+        double* gaps
+        double* held
+        uint8_t* hopeful
+
     ctypedef struct Loops "emo_loops":
         const char* name
-        # The longest list for which count_places beats a merge sort; at most 512.
-        Py_ssize_t counting_limit
-        # Row i of `bits`: the block points nowhere above points[i] and, if strict, not equal to it.
-        void cover_matrix(const double* blocks, const double* points, Py_ssize_t n, Py_ssize_t m,
-                          bint strict, uint64_t* bits, Py_ssize_t* counts) noexcept
+        # There are m orders of the points, and each gives the point at every place a prefix, by its
+        # length. Row i of `bits` becomes what all of point i's prefixes share; rows span multiples
+        # of 4 words. `work` holds 8 n + 8 words.
+        void mark_dominators(const Py_ssize_t* orders, const int32_t* prefixes, Py_ssize_t n,
+                             Py_ssize_t m, uint64_t* bits, Py_ssize_t* counts,
+                             uint64_t* work) noexcept
         # The sets of block points that are nowhere above, and nowhere below, `point`.
         void compare(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
                      uint64_t* at_most, uint64_t* at_least) noexcept
@@ -41,8 +59,14 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # the least such distance. `nearest` must span whole blocks.
         double lower_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
                                const double* point, double* nearest) noexcept nogil
-        # The places of distinct keys in sorted order. Both arrays must span whole blocks.
-        void count_places(const int32_t* keys, Py_ssize_t n, int32_t* places) noexcept
+        # For a block of points in single precision: the unit vector with the largest absolute dot
+        # product, and its lead over the next. `units` are blocks of 4, padded with zeros.
+        void likely_lines(const float* units, Py_ssize_t count, Py_ssize_t m, const float* block,
+                          int32_t* lines, float* leads) noexcept
+        # Sets a group's `hopeful` bits, save where the form surely exceeds `held`. Is any set?
+        bint mark_hopeful(const Subproblems* all, const int32_t* groups, Py_ssize_t count) noexcept
+        # `size` is a power of 2 and at least BLOCK. No value may be NaN; they are overwritten.
+        void sort(double* values, Py_ssize_t size, double* out) noexcept
         # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept
@@ -51,6 +75,14 @@ cdef extern from "emo_ext/simd_table.h" nogil:
         # `stride` apart and span whole blocks. Where another is lower, that counts `below` times.
         void two_nearest(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,
                          Py_ssize_t origin, float below, float* out) noexcept
+        # Points that move lie in `rows`, padded with zeros to a multiple of 4 columns, and in
+        # single precision in blocks of that width, the `shadow`. This lists in order all that may
+        # be among the two nearest, if no coordinate exceeds `largest`; `work` is a row.
+        Py_ssize_t list_near(const float* shadow, Py_ssize_t n, Py_ssize_t m, const double* point,
+                             float largest, float* work, Py_ssize_t* places) noexcept
+        # Moves some of them a share of the way to a padded point.
+        void drag(double* rows, float* shadow, Py_ssize_t m, const Py_ssize_t* places,
+                  Py_ssize_t count, const double* point, double share) noexcept
         # From `bits` to the nearest of the rows slots[:n] of the pool, leaving out slots[centre].
         # It may stop at any distance that is at most `enough`.
         Py_ssize_t least_hamming(const uint64_t* pool, const Py_ssize_t* slots, Py_ssize_t n,
@@ -74,6 +106,27 @@ cdef extern from "emo_ext/simd_table.h" nogil:
                          double* row) noexcept
         double ray_offsets(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* unit,
                            const double* squares, double* row) noexcept
+        # The same from `count` points, a row each.
+        void distance_rows(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* points,
+                           Py_ssize_t count, double* rows) noexcept
+        # Sums of |a - b| * min(a', b'), where each of the m columns a is followed by its a'.
+        void relative_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
+                                const double* point, double* row) noexcept
+        # Raises row[j] to block point j's greatest loss to `point` over its greatest gain, and
+        # returns the most that `point` so pays. Some points beyond n may take part.
+        double raise_trade_offs(const double* blocks, Py_ssize_t n, Py_ssize_t m,
+                                const double* point, double* row) noexcept
+        # One row of `classify` in selection/targets.pyx, of just n values. `work` is two rows.
+        int target_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
+                             double* work, double* row) noexcept
+        # Counting from 0, with rank < n. `work` has room for 8 rows.
+        double nth_least(const double* values, Py_ssize_t n, Py_ssize_t rank, double* work) noexcept
+        # The two least of max(values[j], floors[j]).
+        void two_least(const double* values, const double* floors, Py_ssize_t n,
+                       double* out) noexcept
+        # Lists the places where a value is at most its own bound, and counts them.
+        Py_ssize_t list_at_most(const double* values, const double* bounds, Py_ssize_t n,
+                                Py_ssize_t* places) noexcept
         # The first place that qualifies, or else 0. Unused places must not qualify; NaN never does.
         Py_ssize_t first_at_most(const double* values, Py_ssize_t n, double bound) noexcept
         Py_ssize_t least_place(const double* values, Py_ssize_t n) noexcept
@@ -87,6 +140,11 @@ cdef const Loops* loops
 # Room for n points in `buffer`, aligned to a cache line, with the last block cleared.
 cdef double* new_blocks(Buffer buffer, Py_ssize_t n, Py_ssize_t m) except NULL
 cdef double* to_blocks(Buffer buffer, const double[:, :] points) except NULL
+
+
+cdef inline Py_ssize_t padded(Py_ssize_t n) noexcept nogil:
+    """The length of a row of n values."""
+    return blocks_for(n) * BLOCK
 
 
 cdef inline double* block_place(double* blocks, Py_ssize_t m, Py_ssize_t i) noexcept nogil:

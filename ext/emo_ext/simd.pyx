@@ -5,7 +5,7 @@ from libc.math cimport NAN
 
 from emo_ext.memory cimport Buffer
 
-cdef extern from "emo_ext/simd.h":
+cdef extern from "emo_ext/loops/targets.h":
     const Loops* emo_best_loops(int ceiling)
 
 _CEILINGS = {"off": 0, "avx2": 1}

@@ -110,7 +110,10 @@ def test_pmea_drops_outliers_and_spares_neighbours():
     assert without_outliers(f, np.zeros(2), 5, 1.5).tolist() == list(range(8))
     places = np.array([0, 0.1, 0.5, 0.55, 1])
     chosen = select_and_penalise(
-        abs(places[:, None] - places), np.array([9, 0, 1, 2, 3.0]), np.array([0]), 3
+        np.column_stack([np.cos(places), np.sin(places)]),
+        np.array([9, 0, 1, 2, 3.0]),
+        np.array([0]),
+        3,
     )
     assert chosen.tolist() == [0, 2, 4]
 

@@ -14,6 +14,7 @@ from emo_ext.decomposition.scalarising import Tchebycheff
 from emo_ext.distances import farthest_points, squared_distances
 from emo_ext.neural_gas import NeuralGas
 from emo_ext.rng import Rng
+from emo_ext.rows import unit_vectors
 from emo_ext.selection.contributions import SteadyState
 from emo_ext.selection.density import raw_fitness, truncation_order
 from emo_ext.selection.directions import Directions
@@ -25,7 +26,6 @@ from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.moead_cwv import bend
 from emo_runner.solvers.dominance.age_moea import Geometry, score_front
 from emo_runner.solvers.dominance.dea_gng import penalties
-from emo_runner.solvers.geometry import unit_vectors
 from support import evaluator_for, point_sets
 
 seeds = st.integers(0, 9999)
@@ -77,7 +77,9 @@ def test_age_scores(seed, p):
 @pytest.mark.parametrize("p", [0.5, 1, 2])
 def test_age_finds_the_exponent_of_a_front(p):
     front = (lattice(91, 3).round(5)) ** (1 / p) * [1, 10, 100]
-    assert score_front(front, Geometry())[2] == pytest.approx(p, rel=1e-3)
+    assert score_front(front, np.zeros(front.shape[1]), Geometry(), len(front))[2] == pytest.approx(
+        p, rel=1e-3
+    )
 
 
 @given(seeds)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from emo_ext.population import Population
+from emo_ext.rows import dominates
 from emo_ext.selection.directions import Directions
-from emo_ext.selection.ordering import dominates
 from emo_ext.selection.ranking import Ranker
 from emo_ext.selection.regions import filling_regions, thinned_by_regions
 from emo_ext.types import Floats, Indices

@@ -63,8 +63,7 @@ def _redirect(
     scalariser.set_weights(
         on_simplex(1 / np.maximum(on_simplex(directions * ranges), SMALLEST_WEIGHT))
     )
-    values = scalariser.values(known.f.copy(), scalariser.ideal_point)
-    sweep.set_population(known[values.argmin(axis=0)])
+    sweep.set_population(known[scalariser.best_rows(known.f.copy())])
 
 
 @solver(
@@ -77,6 +76,7 @@ def _redirect(
     variables=("real",),
     constraints=False,
     use=Use.MANY,
+    revision=2,
     **FAMILY,
 )
 def lsea(search: Search, parameters: Parameters) -> Population:
@@ -107,7 +107,7 @@ def lsea(search: Search, parameters: Parameters) -> Population:
         candidates = archive + children
         rows = first_front(candidates.f)
         held = int((rows < len(archive)).sum())
-        archive = candidates[rows[elites.update(candidates.f[rows], held)]]
+        archive = candidates[rows[elites.update(candidates.f.take(rows, axis=0), held)]]
 
         if parameters.local_search != "none":
             roulette = parameters.local_search == "roulette"

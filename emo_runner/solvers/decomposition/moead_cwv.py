@@ -5,11 +5,12 @@ from pydantic import Field
 
 from emo_ext.decomposition.scalarising import NormalisedTchebycheff
 from emo_ext.population import Population
+from emo_ext.rows import off_diagonal
 from emo_ext.types import Floats
 from emo_runner.core.settings import Probability
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition, new_sweep
-from emo_runner.solvers.geometry import SMALLEST_RANGE, off_diagonal, to_unit_cube
+from emo_runner.solvers.geometry import SMALLEST_RANGE, to_unit_cube
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 

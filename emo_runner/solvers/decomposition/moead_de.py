@@ -48,6 +48,7 @@ class Parameters(Differential):
     paper="Li and Zhang 2009",
     parameters=Parameters,
     variables=("real",),
+    revision=2,
     **FAMILY,
 )
 def moead_de(search: Search, parameters: Parameters) -> Population:

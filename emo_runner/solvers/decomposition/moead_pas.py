@@ -36,6 +36,7 @@ class Parameters(Differential):
     constraints=False,
     use=Use.MANY,
     scales="slight",
+    revision=2,
     **FAMILY,
 )
 def moead_pas(search: Search, parameters: Parameters) -> Population:

@@ -9,11 +9,11 @@ from emo_ext.decomposition.scalarising import Pbi
 from emo_ext.decomposition.screening import PpoScreen
 from emo_ext.distances import farthest_points
 from emo_ext.population import Population
+from emo_ext.rows import scaled
 from emo_ext.types import Floats
 from emo_runner.core.settings import Integer, Number
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition, new_sweep
-from emo_runner.solvers.geometry import scaled
 from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 

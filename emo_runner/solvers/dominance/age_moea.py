@@ -2,64 +2,76 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from emo_ext.population import Population
+from emo_ext.rows import ends, moved, off_diagonal, rounded, unit_vectors
 from emo_ext.selection.directions import reciprocal_intercepts
-from emo_ext.selection.geometry import lp_norms, survival_scores
+from emo_ext.selection.geometry import lp_norms, nearest_to_axes, survival_scores
 from emo_ext.selection.mating import tournament
+from emo_ext.selection.ordering import sorted_rows
 from emo_ext.selection.ranking import Ranker
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
-from emo_runner.solvers.geometry import SMALLEST_RANGE, off_diagonal, unit_vectors
+from emo_runner.solvers.geometry import SMALLEST_RANGE
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
-def estimate_exponent(others: Floats) -> float:
+def estimate_exponent(points: Floats, corners: Indices) -> float:
     """The p of the unit sphere through the most central of the points that are not corners."""
-    centre = float(others[off_diagonal(others).argmin()].mean()) if len(others) else 0
-    p = math.log(others.shape[1]) / -math.log(centre) if 0 < centre < 1 else 1
+    m, offsets = points.shape[1], off_diagonal(points)
+    offsets[corners] = np.inf
+    centre = float(points[offsets.argmin()].sum()) / m if len(points) > len(corners) else 0
+    p = math.log(m) / -math.log(centre) if 0 < centre < 1 else 1
     return min(p, 20) if p > 0.1 else 1
 
 
 class Geometry(NamedTuple):
-    # From the points of a front that are not its corners.
-    exponent: Callable[[Floats], float] = estimate_exponent
+    # From the points of a front, and the rows of its corners.
+    exponent: Callable[[Floats, Indices], float] = estimate_exponent
     geodesic: bool = False
 
 
-def score_front(y: Floats, geometry: Geometry) -> tuple[Floats, Floats, float]:
-    """The scores, the factors that normalise and the exponent of a front moved to the origin."""
-    n, m = y.shape
-    factors = 1 / np.maximum(y.max(axis=0), SMALLEST_RANGE)
+@cache
+def _tilted_axis(objectives: int) -> list[float]:
+    """PlatEMO's axes lean a little inwards."""
+    return [*unit_vectors(np.eye(objectives) + 1e-6)[0, :2]]
+
+
+def score_front(
+    front: Floats, ideal: Floats, geometry: Geometry, wanted: int
+) -> tuple[Floats, Floats, float]:
+    """The scores, the factors that normalise, and the exponent."""
+    (n, m), y = front.shape, moved(front, ideal)
+    corners = np.arange(n) if n <= m else nearest_to_axes(y, *_tilted_axis(m))
+    factors = reciprocal_intercepts(y.take(corners, axis=0)) if len(corners) == m else None
+    if factors is None or not all(0 < each < 1 / SMALLEST_RANGE for each in factors.tolist()):
+        factors = 1 / np.maximum(ends(y)[1], SMALLEST_RANGE)
     if n < m:
         return np.zeros(n), factors, 1
-    axes = unit_vectors(np.eye(m) + 1e-6)
-    along = y * (axes[0, 0] - axes[0, 1]) + y.sum(axis=1, keepdims=True) * axes[0, 1]
-    offsets = (y * y).sum(axis=1, keepdims=True) - along * along
-    corners = np.arange(m) if n == m else np.unique(offsets.argmin(axis=0))
-    plane = reciprocal_intercepts(y[corners]) if len(corners) == m else None
-    if plane is not None and (plane > 0).all() and plane.max() < 1 / SMALLEST_RANGE:
-        factors = plane
-    points = (y * factors).clip(0, 1e100)
-    p = geometry.exponent(np.delete(points, corners, axis=0))
-    return survival_scores(points, corners, p, geometry.geodesic), factors, p
+    points = moved(front, ideal, factors)
+    p = geometry.exponent(points, corners)
+    return survival_scores(points, corners, p, geometry.geodesic, wanted), factors, p
 
 
 def _survive(
     ranker: Ranker, candidates: Population, size: int, geometry: Geometry
 ) -> tuple[Population, Floats]:
-    f = candidates.f.round(6)
-    fronts = ranker.fronts(f, candidates.violation)
-    first = fronts == 0
-    y, scores = f - f[first].min(axis=0), np.empty(len(f))
-    scores[first], factors, p = score_front(y[first], geometry)
-    scores[~first] = 1 / lp_norms(y[~first] * factors, p)
-    chosen = np.lexsort((-scores, fronts))[:size]
-    return candidates[chosen], np.column_stack([fronts, -scores])[chosen]
+    f = rounded(candidates.f, 6)
+    fronts = ranker.fronts(f, candidates.violation, size)
+    first, keys = (fronts == 0).nonzero()[0], np.empty((len(f), 2))
+    front = f.take(first, axis=0)
+    ideal = ends(front)[0]
+    scores, factors, p = score_front(front, ideal, geometry, size)
+    keys[:, 0] = fronts
+    keys[:, 1] = -1 / lp_norms(moved(f, ideal, factors), p) if len(first) < size else 0
+    keys[:, 1][first] = -scores
+    chosen = sorted_rows(keys)[:size]
+    return candidates[chosen], keys.take(chosen, axis=0)
 
 
 def evolve(search: Search, geometry: Geometry) -> Population:

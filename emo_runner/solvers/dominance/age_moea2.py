@@ -3,16 +3,18 @@
 import math
 
 from emo_ext.population import Population
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.dominance.age_moea import Geometry, evolve
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 
-def solve_exponent(others: Floats) -> float:
-    """The p of the unit sphere through the shortest of the points, by Newton's method."""
-    shortest = others[(others * others).sum(axis=1).argmin()].tolist() if len(others) else []
+def solve_exponent(points: Floats, corners: Indices) -> float:
+    """The p of the unit sphere through the shortest point but the corners, by Newton's method."""
+    lengths = (points * points).sum(axis=1)
+    lengths[corners] = math.inf
+    shortest = points[lengths.argmin()].tolist() if len(points) > len(corners) else []
     logs, p = [math.log(each) for each in shortest if each > 0], 1.0
     try:
         for _ in range(100):

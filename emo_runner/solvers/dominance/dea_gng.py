@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from emo_ext.distances import nearest_both_ways, squared_distances
-from emo_ext.neural_gas import NeuralGas
+from emo_ext.distances import nearest_both_ways
+from emo_ext.neural_gas import NeuralGas, edge_lengths, sharpest_cosines
 from emo_ext.population import Population
+from emo_ext.rows import ends, scaled
+from emo_ext.selection.density import neighbour_distances
 from emo_ext.selection.directions import Directions, niching
+from emo_ext.selection.fronts import joined_front
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
@@ -19,9 +22,7 @@ from emo_runner.core.weights import lattice
 from emo_runner.solvers.geometry import (
     distinct_front,
     on_simplex,
-    scaled,
     to_unit_cube,
-    unit_vectors,
 )
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
@@ -45,13 +46,7 @@ class _Guide:
 
 def penalties(nodes: Floats, edges: Indices, epsilon: float) -> Floats:
     """cot(psi - epsilon), psi being the least angle between a node and the way from a neighbour."""
-    own, other = np.vstack([edges, edges[:, ::-1]]).T
-    away = nodes[own] - nodes[other]
-    cosines = np.where(
-        away.any(axis=1), (unit_vectors(nodes)[own] * unit_vectors(away)).sum(axis=1), 1
-    )
-    cosine = np.where(np.bincount(own, minlength=len(nodes)), -1.0, 1.0)
-    np.maximum.at(cosine, own, cosines.clip(-1, 1))
+    cosine = sharpest_cosines(nodes, edges)
     sine = np.sqrt(1 - cosine * cosine)
     opposite = sine * math.cos(epsilon) - cosine * math.sin(epsilon)
     adjacent = np.maximum(cosine * math.cos(epsilon) + sine * math.sin(epsilon), 0)
@@ -64,23 +59,22 @@ def _guide(
     """Lattice vectors near a node are dropped."""
     if len(nodes) >= 3:
         projected = on_simplex(nodes)
-        lengths = np.linalg.norm(projected[edges[:, 0]] - projected[edges[:, 1]], axis=1)
+        lengths = edge_lengths(projected, edges)
         reach = min(spacing, lengths.mean()) if len(edges) else spacing
         weights = weights[nearest_both_ways(weights, projected)[0] > reach]
     thetas = np.concatenate([np.full(len(weights), np.inf), penalties(nodes, edges, epsilon)])
     return _Guide(Directions(np.vstack([weights, nodes])), len(weights), thetas)
 
 
-def _signals(search: Search, f: Floats, ideal: Floats, guide: _Guide) -> Floats:
+def _signals(search: Search, front: Floats, ideal: Floats, guide: _Guide) -> Floats:
     """Up to objectives * size undominated vectors; a direction's first few come from its edges."""
-    front, most = distinct_front(f), search.objectives * search.size
+    most = search.objectives * search.size
     if len(front) <= most:
         return front
-    lines, along, offsets = guide.directions.attach(scaled(front, ideal, front.max(axis=0)))
+    lines, along, offsets = guide.directions.attach(scaled(front, ideal, ends(front)[1]))
     angles, count = offsets / np.maximum(along, 1e-100), guide.directions.count
-    return front[
-        niching(lines, angles, count, 0, most, search.rng, guide.from_lattice, search.objectives)
-    ]
+    rows = niching(lines, angles, count, 0, most, search.rng, guide.from_lattice, search.objectives)
+    return front.take(rows, axis=0)
 
 
 @solver(
@@ -96,30 +90,31 @@ def _signals(search: Search, f: Floats, ideal: Floats, guide: _Guide) -> Floats:
 )
 def dea_gng(search: Search, parameters: Parameters) -> Population:
     size, weights = search.size, lattice(search.size, search.objectives)
-    spacing = math.sqrt(np.partition(squared_distances(weights, weights), 1, axis=1)[:, 1].min())
+    spacing = float(neighbour_distances(weights, np.arange(size), 1).min())
     ranker, gas = Ranker([search.objectives]), NeuralGas(search.objectives, size)
     guide = _guide(weights, spacing, *gas.graph(), parameters.epsilon)
     population = search.random_population()
-    ideal, archive = population.f.min(axis=0), population.f[:0]
+    ideal, archive = population.f.min(axis=0), population.f[:0].copy()
     keys = np.column_stack([ranker.fronts(population.f), np.zeros(size)])
     while search.running(population):
         children = search.offspring(population, tournament(keys, search.parents, search.rng))
         everyone = population + children
-        f = everyone.f
-        ideal = np.minimum(ideal, f.min(axis=0))
+        f = everyone.f.copy()
+        ideal = np.minimum(ideal, ends(f)[0])
 
         if search.progress <= 1 - parameters.alpha and len(children):
-            archive = _signals(search, np.vstack([archive, children.f]), ideal, guide)
+            front = joined_front(archive, distinct_front(children.f))
+            archive = _signals(search, front, ideal, guide)
             signals = to_unit_cube(archive)
             gas.train(signals, len(signals) // 2, search.rng)
             guide = _guide(weights, spacing, *gas.stretched(signals), parameters.epsilon)
 
-        fronts = ranker.fronts(f)
+        fronts = ranker.fronts(f, None, size)
         rows = np.argsort(fronts, kind="stable")
         critical = fronts[rows[size - 1]]
         rows, kept = rows[fronts[rows] <= critical], int((fronts < critical).sum())
         lines, along, offsets = guide.directions.attach(
-            scaled(f[rows], ideal, f[fronts == 0].max(axis=0))
+            scaled(f.take(rows, axis=0), ideal, ends(f.compress(fronts == 0, axis=0))[1])
         )
         thetas = guide.penalties[lines]
         scores = np.where(thetas < np.inf, along + np.minimum(thetas, 1e100) * offsets, offsets)

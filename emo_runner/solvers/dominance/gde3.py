@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.population import Population
+from emo_ext.rows import dominates
 from emo_ext.selection.crowding import pruned
-from emo_ext.selection.ordering import dominates
 from emo_ext.selection.ranking import Ranker
 from emo_ext.variation.differential import differentials, other_rows
 from emo_runner.core.parameters import Mutation

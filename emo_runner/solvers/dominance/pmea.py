@@ -5,14 +5,13 @@ import math
 import numpy as np
 from pydantic import Field
 
-from emo_ext.distances import squared_distances
 from emo_ext.population import Population
+from emo_ext.rows import scaled, unit_vectors
 from emo_ext.selection.penalties import select_and_penalise
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Number
-from emo_runner.solvers.geometry import scaled, unit_vectors
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
@@ -38,12 +37,8 @@ def without_outliers(f: Floats, ideal: Floats, size: int, r: float) -> Indices:
 def thinned(f: Floats, ideal: Floats, size: int) -> Indices:
     points = scaled(f, ideal, f.max(axis=0))
     units = unit_vectors(points)
-    apart = squared_distances(units, units) / 2  # 1 - cosine
-    at_ideal = ~points.any(axis=1)
-    apart[at_ideal] = apart[:, at_ideal] = 1
-    np.fill_diagonal(apart, 0)
     return select_and_penalise(
-        apart, points.sum(axis=1), np.array([*dict.fromkeys(units.argmax(axis=0))][:size]), size
+        units, points.sum(axis=1), np.array([*dict.fromkeys(units.argmax(axis=0))][:size]), size
     )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from emo_ext.population import Population
+from emo_ext.rows import dominates, ends
 from emo_ext.selection.crowding import preference_ranks
-from emo_ext.selection.ordering import dominates, ends
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators

@@ -5,13 +5,13 @@ import numpy as np
 from emo_ext.cloud import nearest_rows
 from emo_ext.distances import farthest_points
 from emo_ext.population import Population
+from emo_ext.rows import ends, unit_vectors
 from emo_ext.selection.adaptive import Coverage, adjusted
-from emo_ext.selection.ordering import ends
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.geometry import distinct_front, unit_vectors
+from emo_runner.solvers.geometry import distinct_front
 from emo_runner.solvers.indicator.feasible_first import parents_by, survivors_by
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.population import Population
+from emo_ext.rows import rounded
 from emo_ext.selection.density import truncation_order
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.ordering import distinct_rows
@@ -75,7 +76,7 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
         population = near_axes
     classes, distances = classify(population.f, targets)
     while True:
-        rows = distinct_rows(population.f.round(4))
+        rows = distinct_rows(rounded(population.f, 4))
         if len(rows) > size:
             critical = np.sort(classes[rows])[size - 1]
             kept = rows[classes[rows] < critical]
@@ -83,7 +84,7 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
                 distances, rows[classes[rows] == critical], np.sort(thinning[len(kept) :])
             )
             rows = np.concatenate((kept, taken))
-        population, classes, distances = population[rows], classes[rows], distances[rows]
+        population, classes, distances = population[rows], classes[rows], distances.take(rows, 0)
         if not search.running(population):
             return population
 

@@ -15,7 +15,7 @@ class Parameters(Operators):
         10_000,
         ge=1,
         le=1_000_000,
-        description="points that estimate contributions, with over 2 objectives",
+        description="points that estimate contributions, with over 3 objectives",
     )
 
 
@@ -23,11 +23,12 @@ class Parameters(Operators):
     "sms-emoa",
     "steady state: drops the solution that adds the least hypervolume",
     paper="Emmerich, Beume and Naujoks 2005",
-    notes="The reference point lies a tenth of the front's range beyond it. Estimates make it far "
-    "slower with three objectives than with two, and coarse with many.",
+    notes="The reference point lies a tenth of the front's range beyond it. Contributions are "
+    "exact with up to three objectives. With more they are estimates, which are slow and coarse.",
     parameters=Parameters,
     population="pairwise",
     scales="free",
+    revision=2,
 )
 def sms_emoa(search: Search, parameters: Parameters) -> Population:
     first = search.random_population()

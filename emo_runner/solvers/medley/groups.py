@@ -4,9 +4,9 @@ import numpy as np
 
 from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
+from emo_ext.rows import ends
 from emo_ext.selection.directions import Directions
 from emo_ext.selection.mating import tournament
-from emo_ext.selection.ordering import ends
 from emo_ext.selection.penalties import angle_penalised, smallest_angles
 from emo_ext.selection.ranking import Ranker
 from emo_ext.surrogate.gains import shortfalls

@@ -3,9 +3,9 @@
 import numpy as np
 
 from emo_ext.population import Population
+from emo_ext.rows import dominates
 from emo_ext.selection.crowding import archived
 from emo_ext.selection.mating import tournament
-from emo_ext.selection.ordering import dominates
 from emo_ext.types import Floats
 from emo_ext.variation.differential import settled
 from emo_runner.core.parameters import Mutation

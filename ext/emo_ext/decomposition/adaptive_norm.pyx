@@ -6,6 +6,7 @@ from libc.math cimport INFINITY, M_PI, cos, pow
 
 from emo_ext.decomposition.scalarising cimport Scalariser
 from emo_ext.memory cimport check_indices
+from emo_ext.problems.shapes cimport raised
 from emo_ext.selection.directions cimport project
 
 # Exponents run from 1 to 10; the next number stands for infinity.
@@ -19,6 +20,7 @@ cdef class AdaptiveNorm(Scalariser):
     cdef double[::1] extent
     cdef const double[:, ::1] units
     cdef Py_ssize_t[::1] powers
+    cdef bint aimed
 
     def __init__(self, weights):
         Scalariser.__init__(self, 1 / weights)
@@ -31,6 +33,28 @@ cdef class AdaptiveNorm(Scalariser):
 
     cdef void observe(self, const double* f) noexcept:
         pass
+
+    cdef bint aim(self, const double* f) noexcept:
+        """No norm is below the largest term."""
+        cdef Py_ssize_t j
+        self.aimed = True
+        for j in range(self.objectives):
+            self.bounds.gaps[j] = (f[j] - self.ideal[j]) / self.extent[j] * (1 - 1e-9)
+            self.aimed &= 0 <= self.bounds.gaps[j] < INFINITY
+        return self.aimed
+
+    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
+        """Most children are worse by so much that it shows without taking a root."""
+        cdef const double* gaps = self.bounds.gaps
+        cdef const double* weights = &self.weights[k, 0]
+        cdef double total = 0, share = 1 / self.held[k]
+        cdef Py_ssize_t j
+        if self.aimed and self.powers[k] <= LARGEST and 1e-25 < self.held[k] < 1e25:
+            for j in range(self.objectives):
+                total += raised(gaps[j] * weights[j] * share, self.powers[k])
+            if total > 1:
+                return 1
+        return Scalariser.compare(self, child, incumbent, k)
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef Py_ssize_t p = self.powers[k], j

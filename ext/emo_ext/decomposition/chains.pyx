@@ -2,7 +2,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, isnan
+from libc.math cimport INFINITY, fabs, isnan
 from libc.string cimport memcpy
 
 from emo_ext.decomposition.scalarising cimport Scalariser
@@ -36,10 +36,17 @@ cdef class GrossTchebycheff(Scalariser):
                 for digit in range(n):
                     worst[digit] = term[digit]
 
+    cdef bint aim(self, const double* f) noexcept:
+        """Only the leading digits, which `held` has too."""
+        cdef Py_ssize_t n = self.length, chain
+        for chain in range(self.objectives):
+            self.bounds.gaps[chain] = fabs(f[chain * n] - self.ideal[chain * n])
+        return True
+
     cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
         if isnan(self.held[k]):
             self.gross_value(incumbent, k, &self.held_digits[k, 0])
-            self.held[k] = 0
+            self.held[k] = self.held_digits[k, 0]
         self.gross_value(child, k, &self.digits[0])
         return compare_rows(&self.digits[0], &self.held_digits[k, 0], self.length)
 

@@ -2,14 +2,15 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs, pow
+from libc.math cimport INFINITY, NAN, fabs, pow
 from libc.string cimport memcpy
 
 from emo_ext.decomposition.scalarising cimport Scalariser
 from emo_ext.evaluator cimport Evaluator
-from emo_ext.memory cimport check_matrix
+from emo_ext.memory cimport Buffer, check_matrix
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng, uniform
+from emo_ext.simd cimport BLOCK, block_place, loops, new_row, padded, put_point
 from emo_ext.variation.real cimport RealVariation
 
 
@@ -20,21 +21,25 @@ cdef class Elites:
     cdef Scalariser scalariser
     cdef Py_ssize_t capacity, objectives, size
     cdef double norm
-    # The members column by column, as a and as 1 / (1 + a): the inner loop then needs no division.
-    cdef double[:, ::1] values, inverses
-    cdef double[::1] distances, shift
+    cdef Buffer block_store, row_store
+    # The members in blocks, each a followed by 1 / (1 + a): the inner loop then needs no division.
+    cdef double* blocks
+    cdef double* distances
+    cdef double[::1] shift, point
 
     def __init__(self, Scalariser scalariser not None, Py_ssize_t capacity, double norm):
         if capacity < 1 or not norm > 0:
             raise ValueError("the capacity and the norm must be positive")
         self.scalariser, self.capacity, self.norm = scalariser, capacity, norm
         self.objectives = scalariser.objectives
-        self.values, self.inverses = np.zeros((2, self.objectives, capacity))
-        self.distances = np.zeros(capacity)
+        self.block_store, self.row_store = Buffer(), Buffer()
+        self.distances = new_row(self.row_store, capacity, INFINITY)
+        self.point = np.zeros(2 * self.objectives)
 
     cdef int start(self) except -1:
         # The distance presumes objectives that are not negative.
         self.shift, self.size = np.minimum(self.scalariser.ideal, 0), 0
+        self.blocks = new_row(self.block_store, padded(self.capacity) * 2 * self.objectives, NAN)
         return 0
 
     cdef double convergence(self, const double* f) noexcept:
@@ -45,32 +50,27 @@ cdef class Elites:
             total += gap if self.norm == 1 else pow(gap, self.norm)
         return total if self.norm == 1 else pow(total, 1 / self.norm)
 
-    cdef void put(self, Py_ssize_t i, const double* f) noexcept:
+    cdef const double* paired(self, const double* f) noexcept:
         cdef Py_ssize_t j
         for j in range(self.objectives):
-            self.values[j, i] = max(f[j] - self.shift[j], 0.0)
-            self.inverses[j, i] = 1 / (1 + self.values[j, i])
+            self.point[2 * j] = max(f[j] - self.shift[j], 0.0)
+            self.point[2 * j + 1] = 1 / (1 + self.point[2 * j])
+        return &self.point[0]
+
+    cdef void put(self, Py_ssize_t i, const double* f) noexcept:
+        put_point(self.blocks, 2 * self.objectives, i, self.paired(f))
         self.size = max(self.size, i + 1)
 
     cdef double diversity(self, const double* f, Py_ssize_t without, Py_ssize_t* nearest) noexcept:
-        """Leaves the distance to every member in `distances`."""
-        cdef double* distances = &self.distances[0]
-        cdef const double* values
-        cdef const double* inverses
-        cdef double value, inverse, least = INFINITY
-        cdef Py_ssize_t n = self.size, i, j
-        for i in range(n):
-            distances[i] = 0
-        for j in range(self.objectives):
-            value = max(f[j] - self.shift[j], 0.0)
-            values, inverses, inverse = &self.values[j, 0], &self.inverses[j, 0], 1 / (1 + value)
-            for i in range(n):
-                distances[i] += fabs(value - values[i]) * min(inverse, inverses[i])
         nearest[0] = 0
-        for i in range(n):
-            if distances[i] < least and i != without:
-                least, nearest[0] = distances[i], i
-        return least
+        if self.size == 0:
+            return INFINITY
+        loops.relative_distances(self.blocks, self.size, self.objectives, self.paired(f),
+                                 self.distances)
+        if without >= 0:
+            self.distances[without] = INFINITY
+        nearest[0] = loops.least_place(self.distances, self.size)
+        return self.distances[nearest[0]]
 
     def update(self, const double[:, ::1] f not None, Py_ssize_t held):
         """The rows that form the new archive. No row dominates another; the first `held` are the
@@ -114,12 +114,26 @@ cdef class Elites:
         return np.asarray(members)[:self.size]
 
     cdef double distance(self, const double* f, Py_ssize_t i) noexcept:
-        cdef double total = 0, value
+        cdef const double* member = block_place(self.blocks, 2 * self.objectives, i)
+        cdef const double* point = self.paired(f)
+        cdef double total = 0
         cdef Py_ssize_t j
-        for j in range(self.objectives):
-            value = max(f[j] - self.shift[j], 0.0)
-            total += fabs(value - self.values[j, i]) * min(1 / (1 + value), self.inverses[j, i])
+        for j in range(0, 2 * self.objectives, 2):
+            total += fabs(point[j] - member[j * BLOCK]) * min(point[j + 1], member[(j + 1) * BLOCK])
         return total
+
+    cdef void all_diversities(self, Population archive, double* least) noexcept:
+        """Each pair is measured once."""
+        cdef double* distances = self.distances
+        cdef Py_ssize_t i, j
+        for i in range(1, archive.size):
+            loops.relative_distances(self.blocks, i, self.objectives,
+                                     self.paired(row(archive, i) + archive.layout.f), distances)
+            for j in range(i, padded(i)):
+                distances[j] = INFINITY
+            for j in range(i):
+                least[j] = min(least[j], distances[j])
+            least[i] = distances[loops.least_place(distances, i)]
 
     def search_locally(self, Population archive, Evaluator evaluator not None,
                        RealVariation variation not None, Rng rng not None, bint roulette):
@@ -137,11 +151,13 @@ cdef class Elites:
         for i in range(archive.size):
             self.put(i, row(archive, i) + f)
         cdef double total = 0, share, diversity, trial_diversity
+        cdef double[::1] diversities = np.full(archive.size, INFINITY)
+        if roulette:
+            self.all_diversities(archive, &diversities[0])
         for i in range(archive.size):
             share = 1
             if roulette and archive.size > 1:
-                share = (self.diversity(row(archive, i) + f, i, &ignored)
-                         + self.convergence(row(archive, i) + f))
+                share = diversities[i] + self.convergence(row(archive, i) + f)
             total += share
             if uniform(rng) * total < share:
                 chosen = i

@@ -3,30 +3,46 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, NAN, fabs, isnan, sqrt
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcpy, memset
 
-from emo_ext.memory cimport check_matrix
+from emo_ext.memory cimport Buffer, check_matrix
 from emo_ext.population cimport Population, row
 from emo_ext.selection.directions cimport project
+from emo_ext.simd cimport GROUP, LARGEST_TERM, PBI, SUM_OF_TERMS, Subproblems, loops, new_blocks
 
 
 cdef class Scalariser:
     def __init__(self, weights):
         self.count, self.objectives = np.shape(weights)
-        self.ideal = np.full(self.objectives, INFINITY)
-        self.held = np.full(self.count, NAN)
+        cdef Py_ssize_t places = (self.count + GROUP - 1) // GROUP * GROUP, m = self.objectives
+        self.ideal, self.held = np.full(m, INFINITY), np.full(places, -INFINITY)
+        self.store = Buffer()
+        cdef double* room = new_blocks(self.store, places * m + m + places, 1)
+        memset(room, 0, places * m * sizeof(double))
+        self.bounds = Subproblems(LARGEST_TERM, False, m, 0, room, room + places * m, NULL,
+                                  <uint8_t*>(room + places * m + m))
         self.set_weights(weights)
+        self.bounds.held = &self.held[0]
 
     def set_weights(self, weights):
+        cdef Py_ssize_t m = self.objectives, j, k
         weights = np.array(weights, dtype=float, order="C")
-        check_matrix(weights, self.objectives)
+        check_matrix(weights, m)
         if len(weights) != self.count or weights.size == 0:
             raise ValueError("there must be one weight vector per subproblem")
         self.weights = weights
+        for k in range(self.count):
+            for j in range(m):
+                self.bounds.weights[(k // GROUP * m + j) * GROUP + k % GROUP] = self.weights[k, j]
         self.forget()
 
     @property
     def ideal_point(self):
         return np.array(self.ideal)
+
+    cdef bint aim(self, const double* f) noexcept:
+        return False
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         return 0
@@ -63,16 +79,37 @@ cdef class Scalariser:
                 table[i, k] = self.value(&f[i, 0], k)
         return np.asarray(table)
 
+    def best_rows(self, const double[:, ::1] f not None):
+        """For each subproblem, the first row of least value."""
+        cdef Py_ssize_t groups = (self.count + GROUP - 1) // GROUP, i, k
+        cdef const int32_t[::1] everyone = np.arange(groups, dtype=np.int32)
+        cdef Py_ssize_t[::1] best = np.zeros(self.count, np.intp)
+        cdef double value
+        cdef bint bounded
+        check_matrix(f, self.ideal.shape[0])
+        self.forget()
+        for i in range(f.shape[0]):
+            bounded = self.aim(&f[i, 0])
+            if bounded and not loops.mark_hopeful(&self.bounds, &everyone[0], groups):
+                continue
+            for k in range(self.count):
+                if not bounded or is_hopeful(&self.bounds, k):
+                    value = self.value(&f[i, 0], k)
+                    if not value >= self.held[k]:
+                        self.held[k], best[k] = value, i
+        self.forget()
+        return np.asarray(best)
+
 
 @cython.final
 cdef class Tchebycheff(Scalariser):
     """max_j w_j |f_j - z_j|"""
 
-    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
-        # Repeated in the two busiest classes, where `value` can then be inlined.
-        if isnan(self.held[k]):
-            self.held[k] = self.value(incumbent, k)
-        return order_of(self.value(child, k), self.held[k])
+    cdef bint aim(self, const double* f) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.bounds.gaps[j] = fabs(f[j] - self.ideal[j])
+        return True
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double worst = 0
@@ -84,6 +121,14 @@ cdef class Tchebycheff(Scalariser):
 
 @cython.final
 cdef class WeightedSum(Scalariser):
+    def __init__(self, weights):
+        Scalariser.__init__(self, weights)
+        self.bounds.form = SUM_OF_TERMS
+
+    cdef bint aim(self, const double* f) noexcept:
+        memcpy(self.bounds.gaps, f, self.objectives * sizeof(double))
+        return True
+
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double total = 0
         cdef Py_ssize_t j
@@ -100,6 +145,16 @@ cdef class AugmentedTchebycheff(Scalariser):
     def __init__(self, weights, double delta, double rho):
         Scalariser.__init__(self, weights)
         self.delta, self.rho = delta, rho
+
+    cdef bint aim(self, const double* f) noexcept:
+        cdef double total = 0
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.bounds.gaps[j] = fabs(f[j] - self.ideal[j] + self.delta)
+            total += self.bounds.gaps[j]
+        for j in range(self.objectives):
+            self.bounds.gaps[j] += self.rho * total
+        return True
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double total = 0, worst = 0
@@ -137,6 +192,12 @@ cdef class NormalisedTchebycheff(Scalariser):
                 self.scale[j] = scale
                 self.forget()
 
+    cdef bint aim(self, const double* f) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.bounds.gaps[j] = fabs(f[j] - self.ideal[j]) * self.scale[j] * (1 - 1e-9)
+        return True
+
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double worst = 0
         cdef Py_ssize_t j
@@ -154,15 +215,17 @@ cdef class Pbi(Scalariser):
     def __init__(self, weights, double theta):
         Scalariser.__init__(self, weights)
         self.theta, self.shifted = theta, np.empty(self.objectives)
+        self.bounds.form, self.bounds.theta = PBI, theta
 
     def set_weights(self, weights):
         weights = np.asarray(weights, dtype=float)
         Scalariser.set_weights(self, weights / np.sqrt((weights * weights).sum(1, keepdims=True)))
 
-    cdef int compare(self, const double* child, const double* incumbent, Py_ssize_t k) noexcept:
-        if isnan(self.held[k]):
-            self.held[k] = self.value(incumbent, k)
-        return order_of(self.value(child, k), self.held[k])
+    cdef bint aim(self, const double* f) noexcept:
+        cdef Py_ssize_t j
+        for j in range(self.objectives):
+            self.bounds.gaps[j] = f[j] - self.ideal[j]
+        return True
 
     cdef double value(self, const double* f, Py_ssize_t k) noexcept:
         cdef double squared

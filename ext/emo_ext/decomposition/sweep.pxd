@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int32_t
 
 from emo_ext.decomposition.scalarising cimport Scalariser
 from emo_ext.evaluator cimport Evaluator
@@ -31,7 +32,9 @@ cdef class Sweep:
     cdef Rng rng
     cdef Breeder breeder
     cdef Py_ssize_t[:, ::1] neighbours
-    cdef Py_ssize_t[::1] everyone
+    cdef Py_ssize_t[::1] everyone, beaten
+    # For each neighbourhood, and last for everyone: a count, then the groups that hold its members.
+    cdef int32_t[:, ::1] groups
     cdef double neighbourhood_probability
     cdef Py_ssize_t replacements, mates
     # `constrained`: has any solution been infeasible? Until then violations need not be read.
@@ -47,4 +50,5 @@ cdef class Sweep:
     # The sign of child - incumbent on subproblem k, where one of them is infeasible.
     cdef int compare_infeasible(self, const double* child, const double* incumbent,
                                 Py_ssize_t k) noexcept
-    cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept
+    cdef void offer(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
+                    const int32_t* groups) noexcept

@@ -3,13 +3,15 @@ import numpy as np
 
 cimport cython
 from libc.math cimport NAN
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from emo_ext.decomposition.scalarising cimport Scalariser
+from emo_ext.decomposition.scalarising cimport Scalariser, is_hopeful
 from emo_ext.evaluator cimport Evaluator, spent
 from emo_ext.memory cimport check_indices
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng, below, uniform
+from emo_ext.simd cimport GROUP, loops
 from emo_ext.variation.base cimport Variation
 from emo_ext.variation.real cimport RealVariation
 
@@ -25,6 +27,19 @@ cdef inline Py_ssize_t draw_into_place(Rng rng, Py_ssize_t* pool, Py_ssize_t siz
     pool[other] = pool[place]
     pool[place] = drawn
     return drawn
+
+
+cdef object groups_of(const Py_ssize_t[:, ::1] neighbours):
+    cdef Py_ssize_t n = neighbours.shape[0], count = (n + GROUP - 1) // GROUP, group, i, j
+    cdef int32_t[:, ::1] groups = np.zeros((n + 1, count + 1), np.int32)
+    cdef Py_ssize_t[::1] met_by = np.full(count, -1, np.intp)
+    for i in range(n + 1):
+        for j in range(neighbours.shape[1] if i < n else count):
+            group = neighbours[i, j] // GROUP if i < n else j
+            if met_by[group] != i:
+                groups[i, 0] += 1
+                met_by[group], groups[i, groups[i, 0]] = i, group
+    return groups
 
 
 cdef class Breeder:
@@ -76,6 +91,7 @@ cdef class Sweep:
         self.evaluator, self.scalariser, self.breeder = evaluator, scalariser, breeder
         self.rng, self.neighbourhood_probability = rng, neighbourhood_probability
         self.replacements, self.strict, self.tolerance = replacements, strict, -1
+        scalariser.bounds.strict = strict
         if (breeder.variation.variables != evaluator.layout.f
                 or scalariser.ideal.shape[0] != evaluator.layout.violation - evaluator.layout.f):
             raise ValueError("the parts belong to different problems")
@@ -88,7 +104,8 @@ cdef class Sweep:
         if len(neighbours) != self.scalariser.count or neighbours.shape[1] < 2:
             raise ValueError("every subproblem needs at least two neighbours")
         check_indices(neighbours.ravel(), self.scalariser.count)
-        self.neighbours = neighbours
+        self.neighbours, self.groups = neighbours, groups_of(neighbours)
+        self.beaten = np.empty(max(neighbours.shape), np.intp)
 
     def set_population(self, Population population):
         cdef Py_ssize_t i
@@ -135,28 +152,36 @@ cdef class Sweep:
         if self.screen is not None:
             self.screen.notice(solution + self.population.layout.f, k)
 
-    cdef void offer(self, const double* child, Py_ssize_t* pool, Py_ssize_t size) noexcept:
+    cdef void offer(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
+                    const int32_t* groups) noexcept:
+        """Under a limit the first two of the pool, its parents, give way first; then any others."""
         cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
-        cdef Py_ssize_t replaced = 0, place, k
+        cdef Py_ssize_t* beaten = &self.beaten[0]
+        cdef Py_ssize_t count = 0, place, k
         cdef const double* incumbent
         cdef int order
         self.scalariser.prepare(self.population, self.changed)
         self.changed = False
-        for place in range(size):
-            if self.replacements and place >= 2:
-                k = draw_into_place(self.rng, pool, size, place)
-            else:
-                k = pool[place]
+        cdef bint bounded = self.scalariser.aim(child + f)
+        if bounded and not (loops.mark_hopeful(&self.scalariser.bounds, groups + 1, groups[0])
+                            or self.constrained):
+            return
+        for k in pool[:size]:
             incumbent = row(self.population, k)
             if self.constrained and child[violation] + incumbent[violation] > 0:
                 order = self.compare_infeasible(child, incumbent, k)
+            elif bounded and not is_hopeful(&self.scalariser.bounds, k):
+                continue
             else:
                 order = self.scalariser.compare(child + f, incumbent + f, k)
-            if order + self.strict <= 0:
-                self.replace(k, child)
-                replaced += 1
-                if replaced == self.replacements:
-                    break
+            beaten[count] = k
+            count += order + self.strict <= 0
+        cdef Py_ssize_t allowed = min(self.replacements or count, count)
+        for place in range(allowed):
+            k = beaten[place]
+            if allowed < count and k != pool[0] and k != pool[1]:
+                k = draw_into_place(self.rng, beaten, count, place)
+            self.replace(k, child)
 
     def generation(self, const Py_ssize_t[::1] turns=None):
         """Give every subproblem a turn, or these, while the budget lasts. Returns the children."""
@@ -168,6 +193,7 @@ cdef class Sweep:
         cdef double* spare = row(children, count)
         cdef double* child
         cdef Py_ssize_t* pool
+        cdef const int32_t* groups
         cdef Py_ssize_t size, i
         children.size = 0
         for turn in range(count):
@@ -177,8 +203,10 @@ cdef class Sweep:
             if (self.neighbourhood_probability >= 1
                     or uniform(self.rng) < self.neighbourhood_probability):
                 pool, size = &self.neighbours[i, 0], self.neighbours.shape[1]
+                groups = &self.groups[i, 0]
             else:
                 pool, size = &self.everyone[0], population.size
+                groups = &self.groups[size, 0]
             draw_into_place(self.rng, pool, min(size, self.mates), 0)
             draw_into_place(self.rng, pool, min(size, self.mates), 1)
             child = row(children, children.size)
@@ -189,5 +217,5 @@ cdef class Sweep:
             children.size += 1
             self.observe(child)
             if self.screen is None or self.screen.admits(self, child, i):
-                self.offer(child, pool, size)
+                self.offer(child, pool, size, groups)
         return children

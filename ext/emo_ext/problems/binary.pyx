@@ -1,13 +1,14 @@
 """The base of problems on bits, and the classic benchmarks of MO-GOMEA."""
 import numpy as np
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from emo_ext.archive cimport Archive
 from emo_ext.bits cimport (bit_length, count_bits, count_range, flip_bit, has_bit, lowest_bit,
                            pack, words_for)
 from emo_ext.function cimport Function
 from emo_ext.memory cimport check_matrix
+from emo_ext.simd cimport loops
 
 
 cdef class BitFunction(Function):
@@ -38,7 +39,12 @@ cdef class BitFunction(Function):
         return 0
 
     cdef double evaluate(self, const double* x, double* f) except -1:
-        pack(x, self.variables, &self.packed[0])
+        cdef Py_ssize_t whole = self.variables // 64, w
+        cdef uint32_t[2] zeros
+        for w in range(whole):
+            loops.mark_at_most(x + 64 * w, 64, 0.5, zeros)
+            self.packed[w] = ~(<uint64_t>zeros[1] << 32 | zeros[0])
+        pack(x + 64 * whole, self.variables % 64, &self.packed[0] + whole)
         self.score(&self.packed[0], f)
         return 0
 

@@ -5,7 +5,7 @@ cimport cython
 from libc.math cimport rint
 from libc.stdint cimport uint64_t
 
-from emo_ext.bits cimport count_range
+from emo_ext.bits cimport count_range, lowest_bit
 from emo_ext.memory cimport Buffer, check_indices
 from emo_ext.problems.binary cimport BitFunction
 
@@ -137,8 +137,14 @@ cdef class Factory(BitFunction):
         for i, place in enumerate(np.argsort(owners, kind="stable")):
             self.by_group[i] = self.blocks + <Py_ssize_t>place
 
-    cdef void flipped(self, Py_ssize_t i) noexcept:
-        self.changed[self.group_of_bit[i]] = True
+    cdef void catch_up(self, const uint64_t* bits) noexcept:
+        cdef uint64_t differing
+        cdef Py_ssize_t w
+        for w in range(self.words):
+            differing, self.last[w] = bits[w] ^ self.last[w], bits[w]
+            while differing:
+                self.changed[self.group_of_bit[64 * w + lowest_bit(differing)]] = True
+                differing &= differing - 1
 
     cdef void plan(self, Py_ssize_t group) noexcept:
         cdef Block** blocks = self.by_group + self.ends[group]

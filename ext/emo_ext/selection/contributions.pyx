@@ -11,24 +11,28 @@ from emo_ext.evaluator cimport Evaluator, spent
 from emo_ext.memory cimport Buffer
 from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng, below, uniform
+from emo_ext.selection.ordering cimport count_up, nowhere_above
 from emo_ext.selection.ranking cimport Ranker
+from emo_ext.selection.volumes cimport Step, measure_volumes
 from emo_ext.simd cimport BLOCK, block_place, loops, new_blocks
 from emo_ext.variation.base cimport Variation
 
 
 @cython.final
 cdef class SteadyState:
-    """Two objectives are exact. With more, a contribution is the number of samples that only that
-    solution covers; a generation shares its samples, so what a solution covers can be kept."""
+    """Up to three objectives are exact. With more, a contribution is the number of samples that
+    only that solution covers; a generation shares its samples, so what one covers can be kept."""
     cdef Evaluator evaluator
     cdef Variation variation
     cdef Rng rng
     cdef Ranker ranker
     cdef Population slots
     cdef Py_ssize_t size, objectives, samples, words, free, box_number
+    # Are the survivors feasible, with none dominating another? Most steps then need no sort.
+    cdef bint one_front
     cdef const double[:, :] f
     cdef const double[:] violation
-    cdef Buffer store
+    cdef Buffer store, step_store
     cdef double* blocks
     cdef double[::1] low, high, point
     # covered[slot] holds for the box numbered measured_in[slot].
@@ -45,8 +49,8 @@ cdef class SteadyState:
         self.slots = population + population[np.zeros(1, np.intp)]
         self.f, self.violation = self.slots.f, self.slots.violation
         self.objectives = self.f.shape[1]
-        self.samples = samples if self.objectives > 2 else 0
-        self.ranker, self.store = Ranker([self.objectives]), Buffer()
+        self.samples = samples if self.objectives > 3 else 0
+        self.ranker, self.store, self.step_store = Ranker([self.objectives]), Buffer(), Buffer()
         self.blocks = new_blocks(self.store, self.samples, self.objectives)
         self.words = words_for(self.samples)
         self.low, self.high, self.point = np.zeros((3, self.objectives))
@@ -58,7 +62,7 @@ cdef class SteadyState:
     def population(self):
         return self.slots[np.delete(np.arange(self.size + 1), self.free)]
 
-    cdef Py_ssize_t least_exact(self, Py_ssize_t* front, Py_ssize_t n) except -1:
+    cdef Py_ssize_t least_area(self, Py_ssize_t* front, Py_ssize_t n) except -1:
         cdef Py_ssize_t worst = front[0], i
         cdef double least = INFINITY, area
         self.ranker.sorter.sort(front, n, self.ranker.f, 2)
@@ -68,6 +72,16 @@ cdef class SteadyState:
             if area < least:
                 worst, least = front[i], area
         return worst
+
+    cdef Py_ssize_t least_volume(self, Py_ssize_t* front, Py_ssize_t n) except -1:
+        cdef Step* steps = measure_volumes(self.ranker.f, front, n, self.ranker.sorter,
+                                           self.step_store)
+        cdef Py_ssize_t worst = 0, i
+        cdef double least = INFINITY
+        for i in range(n):
+            if steps[i].volume < least:
+                worst, least = i, steps[i].volume
+        return front[worst]
 
     cdef void fit_box(self, const Py_ssize_t* front, Py_ssize_t n) noexcept:
         cdef double low, high
@@ -110,15 +124,36 @@ cdef class SteadyState:
                 worst, least = front[i], count
         return worst
 
-    cdef Py_ssize_t loser(self) except -1:
+    cdef Py_ssize_t last_front(self) except -1:
+        """Leaves it at the end of the ranker's members, and returns its size."""
         cdef Ranker ranker = self.ranker
-        ranker.arrange(self.f, self.violation, self.size + 1)
-        cdef Py_ssize_t start = ranker.ends[ranker.subfronts - 2] if ranker.subfronts > 1 else 0
-        cdef Py_ssize_t* front = ranker.members + start
-        cdef Py_ssize_t n = self.size + 1 - start
+        cdef Py_ssize_t m = self.objectives, n = self.size + 1, above = 0, beneath = 0, i
+        cdef const double* child = &self.f[self.free, 0]
+        cdef bint at_most, at_least
+        if self.one_front and self.violation[self.free] == 0:
+            memcpy(ranker.f + self.free * m, child, m * sizeof(double))
+            for i in range(n):
+                at_most = nowhere_above(ranker.f + i * m, child, m)
+                at_least = nowhere_above(child, ranker.f + i * m, m)
+                above, beneath = above + (at_most > at_least), beneath + (at_least > at_most)
+            if above:
+                ranker.members[n - 1] = self.free
+                return 1
+            if not beneath:
+                count_up(ranker.members, n)
+                return n
+        ranker.arrange(self.f, self.violation, n)
+        self.one_front = ranker.ends[0] >= n - 1 and self.violation[ranker.members[0]] == 0
+        return n - ranker.ends[ranker.subfronts - 2] if ranker.subfronts > 1 else n
+
+    cdef Py_ssize_t loser(self) except -1:
+        cdef Py_ssize_t n = self.last_front()
+        cdef Py_ssize_t* front = self.ranker.members + self.size + 1 - n
         if n == 1 or self.objectives == 1 or self.violation[front[0]] > 0:
             return front[below(self.rng, n)]
-        return self.least_estimated(front, n) if self.samples else self.least_exact(front, n)
+        if self.samples:
+            return self.least_estimated(front, n)
+        return self.least_area(front, n) if self.objectives == 2 else self.least_volume(front, n)
 
     def generation(self):
         """As many steps as there are solutions, while the budget lasts."""

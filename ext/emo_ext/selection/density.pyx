@@ -1,33 +1,41 @@
 """SPEA2's strength, density and truncation (Zitzler, Laumanns and Thiele 2001)."""
-import numpy as np
-
 from libc.math cimport INFINITY, NAN, sqrt
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from emo_ext.bits cimport lowest_bit, words_for
-from emo_ext.cloud cimport Cloud, Nearest
+from emo_ext.bits cimport lowest_bit
+from emo_ext.cloud cimport Cloud
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
+from emo_ext.selection.fronts cimport FrontSorter, matrix_words
 from emo_ext.selection.ordering cimport Sorter, count_up
-from emo_ext.simd cimport BLOCK, blocks_for, loops, new_row, to_blocks
+from emo_ext.simd cimport BLOCK, blocks_for, loops, new_blocks, new_row, padded, to_blocks
+
+cdef enum:
+    BATCH = 4
 
 
 def raw_fitness(const double[:, ::1] f not None, violation=None):
     """For each solution, how many solutions those that beat it beat in all. The smaller violation
     beats the larger, and between equal ones dominance decides."""
-    cdef Py_ssize_t n = f.shape[0], words = words_for(n), turn, other, i, w
+    cdef Py_ssize_t n = f.shape[0], words = matrix_words(n), count = 0, turn, other, i, w
     cdef uint64_t word
+    cdef double* fitness
     check_matrix(f, max(f.shape[1], 1))
-    cdef double[::1] strength = np.zeros(n), fitness = np.zeros(n)
-    cdef Buffer store = Buffer(), bits = Buffer(), counts = Buffer()
-    cdef uint64_t* dominators = <uint64_t*>bits.reserve((n + 2) * words * sizeof(uint64_t))
-    if n:
-        loops.cover_matrix(to_blocks(store, f), &f[0, 0], n, f.shape[1], True, dominators,
-                           counts.indices(n))
-    if violation is not None and n:
-        put_violation_first(violation.reshape(n, 1), store, dominators)
+    result = new_matrix(2, n, &fitness)[0]
+    if n == 0:
+        return result
+    cdef double* strength = <double*>memset(fitness, 0, 2 * n * sizeof(double)) + n
+    cdef FrontSorter sorter = FrontSorter()
+    cdef Buffer store = Buffer()
+    cdef Py_ssize_t* beaten = store.indices(n)
+    cdef uint64_t* dominators = sorter.dominators(&f[0, 0], n, f.shape[1], beaten)
+    if violation is not None:
+        put_violation_first(violation.reshape(n, 1), dominators)
+    for i in range(n):
+        other, beaten[count] = beaten[i], i
+        count += (other > 0) | (violation is not None)
     for turn in range(2):
-        for i in range(n):
+        for i in beaten[:count]:
             for w in range(words):
                 word = dominators[i * words + w]
                 while word:
@@ -36,15 +44,14 @@ def raw_fitness(const double[:, ::1] f not None, violation=None):
                         fitness[i] += strength[other]
                     else:
                         strength[other] += 1
-    return np.asarray(fitness)
+    return result
 
 
-cdef int put_violation_first(const double[:, :] violation, Buffer store,
-                             uint64_t* dominators) except -1:
-    """Two spare rows follow the dominators."""
-    cdef Py_ssize_t n = violation.shape[0], words = words_for(n), i, w
-    cdef const double* blocks = to_blocks(store, violation)
-    cdef uint64_t* at_most = dominators + n * words
+cdef int put_violation_first(const double[:, :] violation, uint64_t* dominators) except -1:
+    cdef Py_ssize_t n = violation.shape[0], words = matrix_words(n), i, w
+    cdef Buffer block_store = Buffer(), bit_store = Buffer()
+    cdef const double* blocks = to_blocks(block_store, violation)
+    cdef uint64_t* at_most = <uint64_t*>bit_store.zeros(2 * words * sizeof(uint64_t))
     cdef uint64_t* at_least = at_most + words
     for i in range(n):
         loops.compare(blocks, n, 1, &violation[i, 0], at_most, at_least)
@@ -53,57 +60,27 @@ cdef int put_violation_first(const double[:, :] violation, Buffer store,
     return 0
 
 
-cdef double nth_least(double* values, Py_ssize_t n, Py_ssize_t rank, double* spare) noexcept:
-    """Counting from 0. A quickselect that copies without branches; it spoils both arrays."""
-    cdef Py_ssize_t lower, higher, i
-    cdef double pivot, value
-    while True:
-        pivot, value = values[0], values[n // 2]
-        pivot = max(min(pivot, value), min(max(pivot, value), values[n - 1]))
-        lower = higher = 0
-        for i in range(n):
-            values[lower] = spare[higher] = value = values[i]
-            lower += value < pivot
-            higher += value > pivot
-        if rank < lower:
-            n = lower
-        elif rank >= n - higher:
-            values, spare, rank, n = spare, values, rank - (n - higher), higher
-        else:
-            return pivot
-
-
 def neighbour_distances(const double[:, ::1] f not None, const Py_ssize_t[::1] rows not None,
                         Py_ssize_t rank):
     """From each of these rows to its rank-th nearest other."""
     cdef Cloud cloud = Cloud(f)
-    cdef Py_ssize_t n = cloud.size, count = 0, attempt, block, i
-    cdef Buffer store = Buffer(), mark_store = Buffer()
-    cdef double* near = store.doubles(2 * (n + BLOCK))
-    cdef uint32_t* marks = <uint32_t*>mark_store.reserve(blocks_for(n) * sizeof(uint32_t))
-    cdef uint64_t word
+    cdef Py_ssize_t n = cloud.size, m = cloud.objectives, count, start, i
+    cdef Buffer table_store = Buffer(), point_store = Buffer()
+    cdef double* table = new_blocks(table_store, (BATCH + 8) * padded(n), 1)
+    cdef double* points = point_store.doubles(BATCH * m)
     cdef double* out
-    cdef double bound, last = INFINITY
     check_indices(rows, n)
     if not 0 <= rank < n:
         raise ValueError("there are not so many neighbours")
     result = new_matrix(1, rows.shape[0], &out)[0]
-    for i in range(rows.shape[0]):
-        cloud.measure(&f[rows[i], 0])
-        # A bound guessed from the last answer leaves few to choose from.
-        for attempt in range(6):
-            bound = INFINITY if attempt == 5 else 1.4 * (bound if attempt else last) * (1 + attempt)
-            count = loops.mark_at_most(cloud.row, n, bound, marks)
-            if count > rank:
-                break
-        count = 0
-        for block in range(blocks_for(n)):
-            word = marks[block]
-            while word:
-                near[count], count = cloud.row[BLOCK * block + lowest_bit(word)], count + 1
-                word &= word - 1
-        last = nth_least(near, count, rank, near + n + BLOCK)
-        out[i] = sqrt(last)
+    for start in range(0, rows.shape[0], BATCH):
+        count = min(rows.shape[0] - start, BATCH)
+        for i in range(count):
+            memcpy(points + i * m, &f[rows[start + i], 0], m * sizeof(double))
+        loops.distance_rows(cloud.blocks, n, m, points, count, table)
+        for i in range(count):
+            out[start + i] = sqrt(loops.nth_least(table + i * padded(n), n, rank,
+                                                  table + BATCH * padded(n)))
     return result
 
 
@@ -116,20 +93,24 @@ def truncation_order(const double[:, ::1] points not None, Py_ssize_t count):
         raise ValueError("there are not so many points")
     cdef Py_ssize_t* gone
     result = new_indices(count, &gone)
-    cdef Buffer first_store = Buffer(), second_store = Buffer(), mark_store = Buffer()
+    cdef Buffer first_store = Buffer(), second_store = Buffer(), floor_store = Buffer()
     # Each point's two smallest distances settle nearly every comparison. They are NaN once it left.
     cdef double* first = new_row(first_store, n, 0)
     cdef double* second = new_row(second_store, n, 0)
+    # Infinite for the points that left.
+    cdef double* floors = new_row(floor_store, padded(n), 0)
+    cdef Buffer list_store = Buffer(), mark_store = Buffer()
     cdef uint32_t* marks = <uint32_t*>mark_store.reserve(blocks_for(n) * sizeof(uint32_t))
-    cdef Buffer list_store = Buffer()
-    cdef Py_ssize_t* stale = count_up(list_store.indices(n + 1), n)
+    cdef Py_ssize_t* stale = count_up(list_store.indices(n), n)
     cdef Py_ssize_t pending = n
     cdef uint64_t word
-    cdef Nearest near
+    cdef double[2] near
+    if count:
+        cloud.tabulate(&points[0, 0])
     for step in range(count):
-        for i in range(pending):
-            near = cloud.two_nearest(&points[stale[i], 0], stale[i])
-            first[stale[i]], second[stale[i]] = near.first, near.second
+        for i in stale[:pending]:
+            loops.two_least(cloud.row_of(&points[i, 0], i), floors, n, near)
+            first[i], second[i] = near[0], near[1]
         worst = loops.least_place(first, n)
         loops.mark_at_most(first, n, first[worst], marks)
         for block in range(blocks_for(n)):
@@ -139,12 +120,9 @@ def truncation_order(const double[:, ::1] points not None, Py_ssize_t count):
                 if second[i] < second[worst] or (second[i] == second[worst] and sorts_first(
                         cloud, &points[i, 0], &points[worst, 0])):
                     worst = i
-        gone[step], first[worst], second[worst], pending = worst, NAN, NAN, 0
+        gone[step], first[worst], second[worst], floors[worst] = worst, NAN, NAN, INFINITY
         cloud.remove(worst)
-        cloud.measure(&points[worst, 0])
-        for i in range(n):
-            stale[pending] = i
-            pending += cloud.row[i] <= second[i]
+        pending = loops.list_at_most(cloud.row_of(&points[worst, 0], worst), second, n, stale)
     return result
 
 

@@ -7,8 +7,13 @@ from emo_ext.memory cimport Buffer
 cdef class Directions:
     cdef readonly Py_ssize_t count, objectives
     cdef const double[:, ::1] units
-    cdef Buffer store
+    cdef Buffer store, single_store
     cdef double* blocks
+    # The units in single precision, and after them room for a block of points.
+    cdef float* singles
+    cdef float* block
+
+    cdef void find_lines(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept
 
 
 cdef inline double project(const double* y, const double* unit, Py_ssize_t m,

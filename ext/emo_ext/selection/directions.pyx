@@ -2,26 +2,62 @@
 import numpy as np
 
 cimport cython
+from libc.float cimport FLT_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
+from libc.stdint cimport int32_t
 
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
 from emo_ext.rng cimport Rng, below, shuffle
 from emo_ext.selection.fronts cimport group_by
-from emo_ext.simd cimport loops, to_blocks
+from emo_ext.simd cimport BLOCK, loops, to_blocks
+
+from emo_ext.rows import unit_vectors
+
+
+cdef inline float single(double value) noexcept:
+    """Tiny values become 0: products of them would be subnormal, and so slow."""
+    return <float>((value + 1) - 1)
 
 
 @cython.final
 cdef class Directions:
     def __init__(self, vectors):
-        vectors = np.ascontiguousarray(vectors, dtype=float)
-        self.count, self.objectives = vectors.shape
-        check_matrix(vectors, self.objectives)
-        if vectors.size == 0:
+        cdef Py_ssize_t m, i, k
+        self.units = unit_vectors(vectors)
+        self.count, self.objectives = self.units.shape[0], self.units.shape[1]
+        m = self.objectives
+        check_matrix(self.units, m)
+        if self.count * m == 0:
             raise ValueError("there must be a direction")
-        self.units = vectors / np.maximum(np.sqrt((vectors * vectors).sum(1, keepdims=True)),
-                                          1e-300)
-        self.store = Buffer()
+        self.store, self.single_store = Buffer(), Buffer()
         self.blocks = to_blocks(self.store, self.units)
+        self.singles = <float*>self.single_store.zeros(
+            (self.count + 3 + BLOCK) * m * sizeof(float) + 64)
+        self.block = <float*>((<size_t>(self.singles + (self.count + 3) * m) + 63) & ~(<size_t>63))
+        for i in range(self.count):
+            for k in range(m):
+                self.singles[(i // 4 * m + k) * 4 + i % 4] = single(self.units[i, k])
+
+    cdef void find_lines(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept:
+        """For at most a block of points. Single precision decides, unless two lines are so close
+        that its rounding could matter."""
+        cdef int32_t[BLOCK] likely
+        cdef float[BLOCK] leads
+        cdef Py_ssize_t m = self.objectives, i, k
+        cdef double length, factor
+        for i in range(n):
+            length = 0
+            for k in range(m):
+                length += points[i * m + k] * points[i * m + k]
+            factor = 1 / sqrt(length) if 1e-200 < length < 1e300 else 0
+            for k in range(m):
+                self.block[k * BLOCK + i] = single(points[i * m + k] * factor)
+        loops.likely_lines(self.singles, self.count, m, self.block, likely, leads)
+        for i in range(n):
+            if leads[i] > 2 * (m + 5) * FLT_EPSILON:
+                lines[i] = likely[i]
+            else:
+                lines[i] = loops.largest_product(self.blocks, self.count, m, points + i * m, True)
 
     def attach(self, const double[:, ::1] points not None):
         """For each point: the nearest line, its length along it, and its distance from it."""
@@ -33,7 +69,8 @@ cdef class Directions:
             raise ValueError(f"expected {m} objectives")
         lines, measures = new_indices(n, &nearest), new_matrix(2, n, &lengths)
         for i in range(n):
-            nearest[i] = loops.largest_product(self.blocks, self.count, m, &points[i, 0], True)
+            if i % BLOCK == 0:
+                self.find_lines(&points[i, 0], min(n - i, BLOCK), nearest + i)
             lengths[i] = project(&points[i, 0], &self.units[nearest[i], 0], m, &squared)
             lengths[n + i] = sqrt(squared)
         return lines, measures[0], measures[1]

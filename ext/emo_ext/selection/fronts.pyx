@@ -1,26 +1,34 @@
 """Non-dominated sorting.
 
-All three methods visit dominators before the points they dominate. A point then belongs to the
+All methods visit dominators before the points they dominate. A point then belongs to the
 first front in which nothing dominates it, and that front can be found by bisection.
 """
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, fabs, nextafter
-from libc.stdint cimport int8_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int8_t, int32_t, uint64_t
+from libc.string cimport memcpy, memset
 
-from emo_ext.bits cimport intersect, set_bit, words_for
-from emo_ext.memory cimport Buffer
-from emo_ext.selection.ordering cimport Sorter, compare_rows, count_up
-from emo_ext.simd cimport BLOCK, block_place, loops, new_blocks
+from emo_ext.bits cimport has_bit, intersect, lowest_bit, set_bit, words_for
+from emo_ext.memory cimport Buffer, check_matrix, new_matrix
+from emo_ext.selection.ordering cimport Sorter, compare_rows, count_up, nowhere_above
+from emo_ext.simd cimport BLOCK, loops
 
 # Above this size the bit matrix is slower than searching, and its memory is quadratic.
-cdef Py_ssize_t MATRIX_LIMIT = 640
+cdef Py_ssize_t MATRIX_LIMIT = 4096
 
 
 cdef void group_by(const Py_ssize_t* keys, Py_ssize_t n, Py_ssize_t limit, Py_ssize_t* order,
                    Py_ssize_t* ends) noexcept:
-    cdef Py_ssize_t i, total = 0
+    cdef Py_ssize_t i, total = 0, second = n
+    if limit == 2:  # the usual case, in which counters in memory would wait for each other
+        for i in range(n):
+            second -= keys[i]
+        ends[0], ends[1] = second, n
+        for i in range(n):
+            order[total + (second - total) * keys[i]] = i
+            total, second = total + 1 - keys[i], second + keys[i]
+        return
     memset(ends, 0, limit * sizeof(Py_ssize_t))
     for i in range(n):
         ends[keys[i]] += 1
@@ -29,6 +37,17 @@ cdef void group_by(const Py_ssize_t* keys, Py_ssize_t n, Py_ssize_t limit, Py_ss
     for i in range(n):
         order[ends[keys[i]]] = i
         ends[keys[i]] += 1
+
+
+cdef void find_prefixes(const double* values, Py_ssize_t stride, const Py_ssize_t* order,
+                        Py_ssize_t n, int32_t* lengths) noexcept:
+    """For each place in a sorted order, how many values are at or below it."""
+    cdef double value, following = INFINITY
+    cdef Py_ssize_t length = n, i
+    for i in range(n - 1, -1, -1):
+        value = values[order[i] * stride]
+        length = min(length, n - (n - i - 1) * (value < following))
+        lengths[i], following = length, value
 
 
 cdef inline void put_shifted(double* place, const double* point, const double* margins,
@@ -59,7 +78,7 @@ cdef void fit_sketches(const double* points, Py_ssize_t n, Py_ssize_t m, double*
 
 cdef inline int8_t sketched(double value, const double* fitted) noexcept:
     cdef double step = (value - fitted[0]) * fitted[1]
-    return <int8_t>((<int>step if step < 255 else 255) - 128)
+    return <int8_t>(<int>max(step if step < 255 else 255.0, 0.0) - 128)
 
 
 @cython.final
@@ -69,16 +88,81 @@ cdef class FrontSorter:
         self.blocks, self.bits, self.members = Buffer(), Buffer(), Buffer()
         self.order, self.links, self.tails = Buffer(), Buffer(), Buffer()
         self.sketches, self.ranges = Buffer(), Buffer()
+        self.order_store, self.prefixes, self.work = Buffer(), Buffer(), Buffer()
 
     cdef Py_ssize_t sort(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                         const double* margins, const Slack* slack, Py_ssize_t* front) except -1:
-        if m <= 2 and margins == NULL and slack == NULL:
-            return self.by_sweep(points, n, m, front)
+                         const double* margins, const Slack* slack, Py_ssize_t enough,
+                         Py_ssize_t* front) except -1:
         if slack:
-            self.sort(points, n, m, NULL, NULL, front)
-        elif n <= MATRIX_LIMIT:
-            return self.by_matrix(points, n, m, margins, front)
-        return self.by_search(points, n, m, margins, slack, front)
+            self.sort(points, n, m, NULL, NULL, n, front)
+        self.column_orders = NULL
+        if margins or slack:
+            return self.by_search(points, n, m, margins, slack, enough == 1, front)
+        if m <= 2:
+            return self.by_sweep(points, n, m, front)
+        if n <= MATRIX_LIMIT:
+            return self.by_matrix(points, n, m, enough, front)
+        if m == 3 and enough == 1:
+            return self.first_of_three(points, n, front)
+        return self.by_search(points, n, m, NULL, NULL, enough == 1, front)
+
+    cdef uint64_t* dominators(self, const double* points, Py_ssize_t n, Py_ssize_t m,
+                              Py_ssize_t* counts) except NULL:
+        """They come strictly earlier in lexicographic order, and no later in any other column."""
+        cdef Py_ssize_t* orders = self.order_store.indices(n * (m + 1))
+        cdef Py_ssize_t* lexical = orders + n * m
+        cdef int32_t* prefixes = <int32_t*>self.prefixes.reserve(n * m * sizeof(int32_t))
+        cdef int32_t* earlier = prefixes + n * (m - 1)
+        cdef uint64_t* bits = <uint64_t*>self.bits.reserve(n * matrix_words(n) * sizeof(uint64_t))
+        cdef Py_ssize_t start = 0, stop, i, k
+        for k in range(m):
+            self.sorter.sort(count_up(orders + k * n, n), n, points + k, m)
+            find_prefixes(points + k, m, orders + k * n, n,
+                          prefixes + (k - 1) * n if k else earlier)
+        memcpy(lexical, orders, n * sizeof(Py_ssize_t))
+        while start < n:
+            stop, earlier[start] = earlier[start], start
+            if stop > start + 1:
+                if m > 1:
+                    self.sorter.sort_rows(lexical + start, stop - start, points + 1, m, m - 1)
+                for i in range(start + 1, stop):
+                    earlier[i] = i if compare_rows(
+                        points + lexical[i - 1] * m, points + lexical[i] * m, m) else earlier[i - 1]
+                start = stop - 1
+            start += 1
+        loops.mark_dominators(orders + n, prefixes, n, m, bits, counts,
+                              <uint64_t*>self.work.reserve((8 * n + 8) * sizeof(uint64_t)))
+        self.column_orders = orders
+        return bits
+
+    cdef Py_ssize_t first_of_three(self, const double* points, Py_ssize_t n,
+                                   Py_ssize_t* front) except -1:
+        """In lexicographic order, with a Fenwick tree over the second column's ranks that holds the
+        least third value so far."""
+        cdef Py_ssize_t* order = count_up(self.order.indices(n), n)
+        cdef Py_ssize_t* ranks = self.links.indices(n)
+        cdef int32_t* lengths = <int32_t*>self.prefixes.reserve(n * sizeof(int32_t))
+        cdef double* tree = self.tails.doubles(n + 1)
+        cdef const double* point
+        cdef Py_ssize_t node, i
+        cdef double least
+        cdef bint dominated = False, any_dominated = False
+        self.sorter.sort(order, n, points + 1, 3)
+        find_prefixes(points + 1, 3, order, n, lengths)
+        for i in range(n):
+            ranks[order[i]], tree[i + 1] = lengths[i], INFINITY
+        self.sorter.sort_rows(order, n, points, 3, 3)
+        for i in range(n):
+            point = points + 3 * order[i]
+            if i == 0 or compare_rows(point, points + 3 * order[i - 1], 3):
+                node, least = ranks[order[i]], INFINITY
+                while node:
+                    least, node = min(least, tree[node]), node & (node - 1)
+                node, dominated = ranks[order[i]], least <= point[2]
+                while node <= n and tree[node] > point[2]:
+                    tree[node], node = point[2], node + (node & -node)
+            front[order[i]], any_dominated = dominated, any_dominated | dominated
+        return 1 + any_dominated
 
     cdef Py_ssize_t by_sweep(self, const double* points, Py_ssize_t n, Py_ssize_t m,
                              Py_ssize_t* front) except -1:
@@ -101,40 +185,31 @@ cdef class FrontSorter:
         return fronts
 
     cdef Py_ssize_t by_matrix(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                              const double* margins, Py_ssize_t* front) except -1:
-        """A dominator is covered by fewer points than its victim, and an equal point by as many.
-
-        So the counts give the order of visits, and one compare per pair and column is enough.
-        """
-        cdef Py_ssize_t words = words_for(n), fronts = 0, start = 0, place, span, count, i
-        cdef double* blocks = new_blocks(self.blocks, n, m)
-        cdef uint64_t* covering = <uint64_t*>self.bits.reserve(n * words * sizeof(uint64_t))
-        cdef uint64_t* members = <uint64_t*>self.members.zeros(n * words * sizeof(uint64_t))
+                              Py_ssize_t enough, Py_ssize_t* front) except -1:
+        """A dominator has fewer dominators than its victim, which gives the order of visits."""
+        cdef Py_ssize_t words = matrix_words(n), fronts = 1, first = 0, most = 0, place, span, i
         cdef Py_ssize_t* counts = self.links.indices(n)
-        cdef Py_ssize_t* order = self.order.indices(n)
-        cdef Py_ssize_t* ends = self.tails.indices(n + 1)
+        cdef const uint64_t* dominators = self.dominators(points, n, m, counts)
         for i in range(n):
-            put_shifted(block_place(blocks, m, i), points + i * m, margins, m)
-        loops.cover_matrix(blocks, points, n, m, margins != NULL, covering, counts)
-        group_by(counts, n, n + 1, order, ends)
-        while start < n:
-            count = counts[order[start]]
-            for i in range(start, ends[count]):
-                place, span = 0, fronts + 1
-                while span > 1:
-                    place += (span // 2) * intersect(
-                        covering + order[i] * words, members + (place + span // 2 - 1) * words,
-                        words)
-                    span -= span // 2
-                front[order[i]] = place
-            for i in range(start, ends[count]):
-                set_bit(members + front[order[i]] * words, order[i])
-                fronts = max(fronts, front[order[i]] + 1)
-            start = ends[count]
+            front[i], first, most = counts[i] > 0, first + (counts[i] == 0), max(most, counts[i])
+        if first >= min(enough, n):
+            return 1 + (first < n)
+        cdef Py_ssize_t* order = self.order.indices(n)
+        cdef uint64_t* members = <uint64_t*>self.members.zeros(
+            (most + 1) * words * sizeof(uint64_t))
+        group_by(counts, n, most + 1, order, self.tails.indices(n))
+        for i in order[first:n]:
+            place, span = 1, fronts
+            while span > 1:
+                place += (span // 2) * intersect(
+                    dominators + i * words, members + (place + span // 2 - 1) * words, words)
+                span -= span // 2
+            front[i], fronts = place, max(fronts, place + 1)
+            set_bit(members + place * words, i)
         return fronts
 
     cdef Py_ssize_t by_search(self, const double* points, Py_ssize_t n, Py_ssize_t m,
-                              const double* margins, const Slack* slack,
+                              const double* margins, const Slack* slack, bint only_first,
                               Py_ssize_t* front) except -1:
         """Lexicographic order; each front is a chain of blocks, so memory stays linear.
 
@@ -152,6 +227,7 @@ cdef class FrontSorter:
         cdef int8_t* sketches = NULL
         cdef const double* point
         cdef Py_ssize_t fronts = 0, used = 0, place = 0, high, middle, start, i, k
+        cdef bint lumped = False
         fit_sketches(points, n, m, ranges)
         self.sorter.sort_rows(order, n, points, m, m)
         for i in range(n):
@@ -170,6 +246,9 @@ cdef class FrontSorter:
                 else:
                     high = middle
             front[order[i]] = place
+            if only_first and place:
+                lumped = True
+                continue
             if place == fronts:
                 last[place], sizes[place], fronts = -1, 0, fronts + 1
             # In one column a front's first point beats all that its later ones do.
@@ -191,4 +270,57 @@ cdef class FrontSorter:
                     sketches[start + k * BLOCK] = sketched(blocks[start + k * BLOCK],
                                                            ranges + 2 * k)
                 sizes[place] += 1
-        return fronts
+        return fronts + lumped
+
+
+def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not None):
+    """The rows of both that the other set does not dominate; of equal ones, the old. If each set is
+    a front of distinct rows, so is the result."""
+    cdef Py_ssize_t n = new.shape[0], m = max(new.shape[1], 1), words = words_for(n)
+    cdef Py_ssize_t kept = 0, i, j, k, w
+    check_matrix(old, m)
+    check_matrix(new, m)
+    cdef Buffer range_store = Buffer(), bit_store = Buffer(), pointer_store = Buffer()
+    cdef double* ranges = range_store.doubles(2 * m)
+    # By column and sketched value: the new rows at or below it, and those at or above it.
+    cdef uint64_t* sets = <uint64_t*>bit_store.zeros((256 * m + 1) * 2 * words * sizeof(uint64_t))
+    cdef uint64_t* covered = sets + 256 * m * 2 * words
+    cdef uint64_t** related = <uint64_t**>pointer_store.reserve(m * sizeof(uint64_t*))
+    cdef uint64_t* column
+    cdef uint64_t lower, higher, word
+    cdef bint beaten
+    cdef double* out
+    result = new_matrix(old.shape[0] + n, m, &out)
+    fit_sketches(&new[0, 0] if n else NULL, n, m, ranges)
+    for k in range(m):
+        column = sets + 256 * k * 2 * words
+        for i in range(n):
+            j = sketched(new[i, k], ranges + 2 * k) + 128
+            set_bit(column + 2 * j * words, i)
+            set_bit(column + (2 * j + 1) * words, i)
+        for j in range(1, 256):
+            for w in range(words):
+                column[2 * j * words + w] |= column[(2 * j - 2) * words + w]
+                column[(511 - 2 * j) * words + w] |= column[(513 - 2 * j) * words + w]
+
+    for i in range(old.shape[0]):
+        for k in range(m):
+            related[k] = sets + (256 * k + sketched(old[i, k], ranges + 2 * k) + 128) * 2 * words
+        beaten = False
+        for w in range(words):
+            lower, higher = related[0][w], related[0][words + w]
+            for column in related[1:m]:
+                lower, higher = lower & column[w], higher & column[words + w]
+            word = lower | higher
+            while word:
+                j, word = 64 * w + lowest_bit(word), word & (word - 1)
+                if nowhere_above(&old[i, 0], &new[j, 0], m):
+                    set_bit(covered, j)
+                else:
+                    beaten |= nowhere_above(&new[j, 0], &old[i, 0], m)
+        memcpy(out + kept * m, &old[i, 0], m * sizeof(double))
+        kept += not beaten
+    for j in range(n):
+        memcpy(out + kept * m, &new[j, 0], m * sizeof(double))
+        kept += not has_bit(covered, j)
+    return result[:kept]

@@ -2,10 +2,12 @@
 import numpy as np
 
 cimport cython
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.math cimport INFINITY, NAN, fabs, pow, sqrt
 
 from emo_ext.cloud cimport Cloud
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_matrix
+from emo_ext.rows cimport total, total_of_squares
 from emo_ext.selection.ordering cimport count_up
 from emo_ext.simd cimport loops, new_row
 
@@ -76,21 +78,41 @@ cdef class Metric:
         return lengths
 
 
-def survival_scores(points, const Py_ssize_t[::1] corners not None, double p, bint geodesic=False):
+def nearest_to_axes(const double[:, ::1] y not None, double along, double across):
+    """For each axis the nearest row; each such row once, in ascending order. An axis's unit vector
+    has `along` in its own objective and `across` in the others."""
+    cdef Py_ssize_t n = y.shape[0], m = y.shape[1], i, k
+    cdef double summed, squares, length
+    check_matrix(y, max(m, 1))
+    cdef Buffer value_store = Buffer(), row_store = Buffer()
+    cdef double* least = new_row(value_store, 2 * m, INFINITY)
+    cdef Py_ssize_t* rows = <Py_ssize_t*>row_store.zeros(m * sizeof(Py_ssize_t))
+    for i in range(n):
+        summed, squares = total(&y[i, 0], m) * across, total_of_squares(&y[i, 0], m, least + m)
+        for k in range(m):
+            length = y[i, k] * (along - across) + summed
+            if squares - length * length < least[k]:
+                least[k], rows[k] = squares - length * length, i
+    return np.array(sorted({rows[k] for k in range(m if n else 0)}), np.intp)
+
+
+def survival_scores(points, const Py_ssize_t[::1] corners not None, double p, bint geodesic=False,
+                    Py_ssize_t wanted=PY_SSIZE_T_MAX):
     """Corners score infinity. Then, again and again, the point whose two smallest distances to the
-    scored ones sum to the most, over its own norm, takes that as its score."""
+    scored ones sum to the most, over its own norm, takes that as its score. Those that cannot be
+    among the `wanted` best may be left at 0."""
     cdef double[::1] norms = lp_norms(points, p)
     cdef Metric metric = Metric(points / np.asarray(norms)[:, None] if geodesic else points, p,
                                 geodesic)
     cdef Cloud cloud = Cloud(metric.points)
     cdef Py_ssize_t n = cloud.size, left = n, count, step, best, chosen, i, k
     check_indices(corners, n)
-    cdef double[:, ::1] table = np.full((3, n + 1), INFINITY)
-    cdef double* first = &table[0, 0]
-    cdef double* second = &table[1, 0]
-    # The squared Euclidean distance beyond which a point cannot be one of the two nearest.
-    cdef double* reach = &table[2, 0]
     cdef Buffer value_store = Buffer(), index_store = Buffer()
+    cdef Buffer pair_store = Buffer(), reach_store = Buffer()
+    cdef double* first = new_row(pair_store, 2 * n, INFINITY)
+    cdef double* second = first + n
+    # The squared Euclidean distance beyond which a point cannot be one of the two nearest.
+    cdef double* reach = new_row(reach_store, n, INFINITY)
     # This and `rows` hold the unscored points at their front; `places` says where.
     cdef double* values = new_row(value_store, n, INFINITY)
     cdef Py_ssize_t* rows = count_up(index_store.indices(3 * n + 1), n)
@@ -98,7 +120,7 @@ def survival_scores(points, const Py_ssize_t[::1] corners not None, double p, bi
     cdef Py_ssize_t* near = places + n
     cdef double[::1] scores = np.zeros(n)
     cdef const double* distances
-    cdef double largest, stretch = 1 + 1e-9
+    cdef double largest = INFINITY, stretch = 1 + 1e-9
     if p > 2 and not geodesic:
         stretch *= pow(cloud.objectives, 1 - 2 / p)
     for step in range(n if corners.shape[0] == n else n - 1):
@@ -106,14 +128,15 @@ def survival_scores(points, const Py_ssize_t[::1] corners not None, double p, bi
             best, largest = min(places[corners[step]], left - 1), INFINITY
         else:
             best = loops.greatest_place(values, left)
+            # From the third on, scores only fall.
+            if step - 2 >= wanted and values[best] < largest:
+                break
             largest = values[best]
         chosen, left = rows[best], left - 1
         scores[chosen], rows[best], values[best] = largest, rows[left], values[left]
-        places[rows[best]], reach[chosen], values[left], count = best, -1, NAN, 0
+        places[rows[best]], reach[chosen], values[left] = best, -1, NAN
         cloud.measure(&metric.points[chosen, 0])
-        for i in range(n):
-            near[count] = i
-            count += cloud.row[i] <= reach[i]
+        count = loops.list_at_most(cloud.row, reach, n, near)
         distances = metric.between(chosen, near, count)
         for k in range(count):
             i = near[k]

@@ -29,3 +29,11 @@ cdef inline Py_ssize_t* count_up(Py_ssize_t* order, Py_ssize_t n) noexcept nogil
     for i in range(n):
         order[i] = i
     return order
+
+
+cdef inline bint nowhere_above(const double* a, const double* b, Py_ssize_t n) noexcept nogil:
+    cdef bint result = True
+    cdef Py_ssize_t k
+    for k in range(n):
+        result &= a[k] <= b[k]
+    return result

@@ -3,16 +3,17 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint64_t
+from libc.string cimport memcpy
 
-from emo_ext.bits cimport bit_length
-from emo_ext.memory cimport Buffer, new_matrix
-from emo_ext.simd cimport BLOCK, loops
+from emo_ext.memory cimport Buffer, check_matrix, new_indices
+from emo_ext.simd cimport BLOCK, loops, new_row, padded
 
 cdef enum:
-    POSITION_BITS = 9
     LONGEST_RUN = 512
+
+# The bits of two doubles.
+cdef uint64_t LEAST_NORMAL = 0x0010000000000000ULL, BEYOND_ALL = 0x7000000000000000ULL
 
 
 cdef inline int64_t integer_key(double value) noexcept:
@@ -22,17 +23,17 @@ cdef inline int64_t integer_key(double value) noexcept:
     return min(bits ^ <int64_t>(<uint64_t>(bits >> 63) >> 1), INT64_MAX - 1)
 
 
-cdef void sort_run(int64_t* keys, Py_ssize_t* items, Py_ssize_t n, int64_t* keys_out,
+cdef void sort_run(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t n, int64_t* keys_out,
                    Py_ssize_t* items_out) noexcept:
-    """Stably sorts at most LONGEST_RUN keys into the output; the input is overwritten.
+    """Stably sorts at most LONGEST_RUN keys into the output.
 
-    Vectors count on 32 bits: a key's leading bits within the run's range, then its position.
-    Keys that agree in those bits are sorted again within their own, narrower range.
+    The network sorts a key's leading bits and its position, dressed as a positive double. Insertion
+    mends the rare keys that differ only in the bits left out.
     """
-    cdef int32_t[LONGEST_RUN + BLOCK] short_keys, places
-    cdef int64_t low = keys[0], high = keys[0]
-    cdef Py_ssize_t i, j, place, start = 0
-    cdef bint in_order = True
+    cdef uint64_t[2 * LONGEST_RUN + 8] store
+    cdef uint64_t* packed = <uint64_t*>((<size_t>store + 63) & ~(<size_t>63))
+    cdef Py_ssize_t size = BLOCK, i, j, place
+    cdef int64_t key, greatest = INT64_MIN
     if n <= 8:
         for i in range(n):
             place = 0
@@ -40,26 +41,21 @@ cdef void sort_run(int64_t* keys, Py_ssize_t* items, Py_ssize_t n, int64_t* keys
                 place += keys[j] < keys[i] + (j < i)
             keys_out[place], items_out[place] = keys[i], items[i]
         return
+    while size < n:
+        size *= 2
     for i in range(n):
-        low, high = min(low, keys[i]), max(high, keys[i])
-    cdef int shift = max(bit_length(<uint64_t>high - <uint64_t>low) - (31 - POSITION_BITS), 0)
+        packed[i] = (((<uint64_t>keys[i] ^ <uint64_t>INT64_MIN) >> 2 & -LONGEST_RUN)
+                     + LEAST_NORMAL + i)
+    for i in range(n, size):
+        packed[i] = BEYOND_ALL
+    loops.sort(<double*>packed, size, <double*>(packed + size))
     for i in range(n):
-        short_keys[i] = <int32_t>((<uint64_t>keys[i] - <uint64_t>low) >> shift << POSITION_BITS | i)
-    memset(short_keys + n, 0, BLOCK * sizeof(int32_t))
-    loops.count_places(short_keys, n, places)
-    for i in range(n):
-        keys_out[places[i]], items_out[places[i]] = keys[i], items[i]
-    for i in range(1, n):
-        in_order &= keys_out[i - 1] <= keys_out[i]
-    for i in range(1, 1 if in_order else n + 1):
-        if i == n or ((<uint64_t>keys_out[i] - <uint64_t>low) >> shift
-                      != (<uint64_t>keys_out[start] - <uint64_t>low) >> shift):
-            if i - start > 1:
-                memcpy(keys + start, keys_out + start, (i - start) * sizeof(int64_t))
-                memcpy(items + start, items_out + start, (i - start) * sizeof(Py_ssize_t))
-                sort_run(keys + start, items + start, i - start, keys_out + start,
-                         items_out + start)
-            start = i
+        place, j = packed[size + i] & (LONGEST_RUN - 1), i
+        key = keys[place]
+        if key < greatest:
+            while j and keys_out[j - 1] > key:
+                keys_out[j], items_out[j], j = keys_out[j - 1], items_out[j - 1], j - 1
+        keys_out[j], items_out[j], greatest = key, items[place], max(greatest, key)
 
 
 cdef void merge(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t middle, Py_ssize_t n,
@@ -91,7 +87,7 @@ cdef class Sorter:
             return 0
         for i in range(n):
             spare_keys[i] = integer_key(values[order[i] * stride])
-        while run > loops.counting_limit:
+        while run > LONGEST_RUN:
             run = (run + 1) // 2
         start = 0
         while start < n:
@@ -123,44 +119,46 @@ cdef class Sorter:
         return 0
 
 
+def sorted_rows(const double[:, ::1] values not None):
+    """The rows in lexicographic order; ties go by place."""
+    cdef Py_ssize_t n = values.shape[0], m = values.shape[1]
+    cdef Py_ssize_t* order
+    result = new_indices(n, &order)
+    count_up(order, n)
+    if n and m:
+        Sorter().sort_rows(order, n, &values[0, 0], m, m)
+    return result
+
+
 def distinct_rows(const double[:, ::1] values not None):
     """The first row of each kind, in their original order."""
     cdef Py_ssize_t n = values.shape[0], m = values.shape[1], i
-    cdef Py_ssize_t[::1] order = np.arange(n, dtype=np.intp)
+    cdef const Py_ssize_t[::1] order = sorted_rows(values)
     cdef unsigned char[::1] first = np.ones(n, np.uint8)
-    if n and m:
-        Sorter().sort_rows(&order[0], n, &values[0, 0], m, m)
-        for i in range(1, n):
-            first[order[i]] = compare_rows(&values[order[i], 0], &values[order[i - 1], 0], m) != 0
+    for i in range(1, n if m else 0):
+        first[order[i]] = compare_rows(&values[order[i], 0], &values[order[i - 1], 0], m) != 0
     return np.flatnonzero(first)
 
 
-def dominates(const double[:, :] a not None, const double[:, :] b not None):
-    """Row by row."""
-    cdef Py_ssize_t i, k
-    cdef bint better, worse
-    if a.shape[0] != b.shape[0] or a.shape[1] != b.shape[1]:
-        raise ValueError("expected two arrays of one shape")
-    result = np.empty(a.shape[0], bool)
-    cdef unsigned char[::1] flags = result.view(np.uint8)
-    for i in range(a.shape[0]):
-        better = worse = False
-        for k in range(a.shape[1]):
-            better |= a[i, k] < b[i, k]
-            worse |= a[i, k] > b[i, k]
-        flags[i] = better & ~worse
-    return result
-
-
-def ends(const double[:, :] f not None):
-    """Two rows: each column's least and greatest value. NumPy is slow along this axis."""
-    cdef Py_ssize_t m = f.shape[1], i, k
-    cdef double low, high
-    cdef double* out
-    result = new_matrix(2, m, &out)
-    for k in range(m):
-        low, high = INFINITY, -INFINITY
-        for i in range(f.shape[0]):
-            low, high = min(low, f[i, k]), max(high, f[i, k])
-        out[k], out[m + k] = low, high
-    return result
+def least_in_rows(const double[:, ::1] values not None, Py_ssize_t count):
+    """The places of each row's `count` least values, in order; ties go by place."""
+    cdef Py_ssize_t n = values.shape[1], found, i, j
+    cdef Py_ssize_t* out
+    cdef double bound
+    check_matrix(values, n)
+    if not 0 < count <= n:
+        raise ValueError("the rows are too short")
+    cdef Buffer row_store = Buffer(), order_store = Buffer()
+    cdef Sorter sorter = Sorter()
+    cdef double* row = new_row(row_store, 9 * padded(n), INFINITY)
+    cdef Py_ssize_t* order = order_store.indices(n + 1)
+    result = new_indices(values.shape[0] * count, &out)
+    for i in range(values.shape[0]):
+        memcpy(row, &values[i, 0], n * sizeof(double))
+        bound, found = loops.nth_least(row, n, count - 1, row + padded(n)), 0
+        for j in range(n):
+            order[found] = j
+            found += row[j] <= bound
+        sorter.sort(order, found, row, 1)
+        memcpy(out + i * count, order, count * sizeof(Py_ssize_t))
+    return result.reshape(-1, count)

@@ -1,19 +1,25 @@
 """Survival by penalties: RVEA's on angles, and PMEA's around chosen solutions."""
 import numpy as np
 
-from libc.math cimport INFINITY, asin, atan2, sqrt
+cimport cython
+from libc.math cimport INFINITY, NAN, asin, atan2, isnan, sqrt
 
-from emo_ext.distances import squared_distances
-from emo_ext.memory cimport check_indices, check_matrix
+from emo_ext.cloud cimport Cloud
+from emo_ext.memory cimport Buffer, check_indices, check_matrix
 from emo_ext.selection.directions cimport Directions
-from emo_ext.selection.ordering cimport Sorter
+from emo_ext.simd cimport loops, new_row
 
 
 def smallest_angles(Directions directions not None):
     """From each direction to the nearest other."""
-    chords = squared_distances(directions.units, directions.units)
-    np.fill_diagonal(chords, 4)
-    return np.array([max(2 * asin(min(sqrt(chord) / 2, 1.0)), 1e-12) for chord in chords.min(1)])
+    cdef Cloud cloud = Cloud(directions.units)
+    cdef double[::1] angles = np.empty(cloud.size)
+    cdef double chord
+    cdef Py_ssize_t i
+    for i in range(cloud.size):
+        chord = sqrt(cloud.two_nearest(&directions.units[i, 0], i).first)
+        angles[i] = max(2 * asin(min(chord / 2, 1.0)), 1e-12)
+    return np.asarray(angles)
 
 
 def angle_penalised(Directions directions not None, const double[::1] angles not None,
@@ -39,49 +45,82 @@ def angle_penalised(Directions directions not None, const double[::1] angles not
     return np.asarray(best)[np.asarray(best) >= 0]
 
 
-cdef enum:
-    FREE
-    SELECTED
-    PENALISED
+@cython.final
+cdef class Spread:
+    """Squared distances between unit vectors. A zero vector is at right angles to all."""
+    cdef const double[:, ::1] units
+    cdef const Py_ssize_t[::1] zeros
+    cdef Cloud cloud
+    cdef Buffer store
+    cdef double* row
+
+    def __init__(self, units):
+        self.units, self.cloud, self.store = units, Cloud(units), Buffer()
+        self.zeros = np.flatnonzero(~units.any(axis=1))
+        self.row = new_row(self.store, self.cloud.size, 0)
+        self.cloud.tabulate(&self.units[0, 0])
+
+    cdef const double* row_of(self, Py_ssize_t i) noexcept:
+        cdef const double* row = self.cloud.row_of(&self.units[i, 0], i)
+        cdef bint zero = False
+        cdef Py_ssize_t j
+        if not self.zeros.shape[0]:
+            return row
+        for j in range(self.zeros.shape[0]):
+            zero |= self.zeros[j] == i
+        for j in range(self.cloud.size):
+            self.row[j] = 2 if zero else row[j]
+        for j in range(self.zeros.shape[0]):
+            self.row[self.zeros[j]] = 2
+        self.row[i] = INFINITY
+        return self.row
 
 
-def select_and_penalise(const double[:, ::1] apart not None, const double[::1] cost not None,
+def select_and_penalise(units, const double[::1] cost not None,
                         const Py_ssize_t[::1] extremes not None, Py_ssize_t count):
     """After the extremes, select the cheapest free solution until there are `count`. Each bars its
     close neighbours, though never more than can be spared."""
     cdef Py_ssize_t n = cost.shape[0], taken = 0, barred = 0, best, step, i
-    check_matrix(apart, n)
     check_indices(extremes, n)
-    if apart.shape[0] != n or not len(np.unique(extremes)) == extremes.shape[0] <= count <= n:
-        raise ValueError("expected all pairs of enough solutions, and distinct extremes")
-    cdef unsigned char[::1] state = np.zeros(n, np.uint8)
-    cdef Py_ssize_t[::1] chosen = np.empty(count, np.intp), penalised = np.empty(n + 1, np.intp)
-    cdef double[::1] to_selected = np.full(n, INFINITY)
-    cdef double radius = 0, nearest
-    cdef Sorter sorter = Sorter()
-    for step in range(n):
-        nearest = INFINITY
-        for i in range(n):
-            if apart[step, i] < nearest and i != step:
-                nearest = apart[step, i]
-        radius = max(radius, nearest)
+    check_matrix(cost[:, None], 1)
+    if not (0 < len(units) == n and len(set(extremes)) == extremes.shape[0] <= count <= n):
+        raise ValueError("expected enough solutions, and distinct extremes")
+    cdef Spread spread = Spread(units)
+    cdef Buffer free_store = Buffer(), near_store = Buffer(), index_store = Buffer()
+    # The costs of the solutions that are neither selected nor barred; NaN for the others.
+    cdef double* free = new_row(free_store, n, 0)
+    cdef double* to_selected = new_row(near_store, n, INFINITY)
+    cdef Py_ssize_t* penalised = index_store.indices(n + 1)
+    cdef Py_ssize_t[::1] chosen = np.empty(count, np.intp)
+    cdef const double* row
+    cdef double radius = 0
+    for i in range(n):
+        row = spread.row_of(i)
+        free[i], radius = cost[i], max(radius, row[loops.least_place(row, n)])
     for step in range(count):
         while taken <= step or taken < extremes.shape[0]:
-            best = extremes[taken] if taken < extremes.shape[0] else -1
-            for i in range(n if best < 0 else 0):
-                if state[i] == FREE and (best < 0 or cost[i] < cost[best]):
-                    best = i
-            chosen[taken], state[best], taken = best, SELECTED, taken + 1
+            best = extremes[taken] if taken < extremes.shape[0] else loops.least_place(free, n)
+            chosen[taken], free[best], taken = best, NAN, taken + 1
+            row = spread.row_of(best)
             for i in range(n):
-                to_selected[i] = min(to_selected[i], apart[best, i])
-        barred = 0
+                to_selected[i] = min(to_selected[i], row[i])
+        if step < extremes.shape[0]:
+            row = spread.row_of(chosen[step])
         for i in range(n):
-            if state[i] == FREE and apart[chosen[step], i] < radius:
-                state[i] = PENALISED
-            penalised[barred] = i
-            barred += state[i] == PENALISED
-        if barred > n - count:
-            sorter.sort(&penalised[0], barred, &to_selected[0], 1)
-            for i in range(n - count, barred):
-                state[penalised[i]] = FREE
+            if row[i] < radius and not isnan(free[i]):
+                free[i], penalised[barred], barred = NAN, i, barred + 1
+        while barred > n - count:
+            best = farthest(penalised, barred, to_selected)
+            free[penalised[best]], barred = cost[penalised[best]], barred - 1
+            penalised[best] = penalised[barred]
     return np.asarray(chosen)
+
+
+cdef Py_ssize_t farthest(const Py_ssize_t* rows, Py_ssize_t n, const double* distances) noexcept:
+    """Its place in the list. Of equals, the last row."""
+    cdef Py_ssize_t best = 0, i
+    cdef double most = -1
+    for i in range(n):
+        if distances[rows[i]] >= most and (distances[rows[i]] > most or rows[i] > rows[best]):
+            best, most = i, distances[rows[i]]
+    return best

@@ -18,6 +18,8 @@ cdef class Ranker:
     cdef Py_ssize_t* members
     cdef Py_ssize_t* ends
     cdef Py_ssize_t size, wanted, subfronts
+    # Does the front sorter hold all the solutions in the order of each column?
+    cdef bint presorted
 
     cdef int arrange(self, const double[:, :] f, const double[:] violation,
                      Py_ssize_t wanted) except -1

@@ -1,6 +1,7 @@
 """Fronts and crowding by priority levels (Lai et al. 2021). One level is plain NSGA-II."""
 import numpy as np
 
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcpy
 
@@ -75,6 +76,8 @@ cdef class Ranker:
             raise ValueError("objective values must be finite")
         if feasible and self.wanted > 0:
             self.split(0, feasible, 0)
+        self.presorted = (self.depth == 1 and feasible == n > 1 and self.wanted > 0
+                          and self.front_sorter.column_orders != NULL)
         if feasible >= self.wanted:
             return 0
 
@@ -112,7 +115,7 @@ cdef class Ranker:
             if self.slack[k, 0] > 0 or self.slack[k, 1] > 0:
                 slack = <Slack*>&self.slack[self.starts[level], 0]
         cdef Py_ssize_t fronts = self.front_sorter.sort(<double*>self.points.data, n, m, margins,
-                                                        slack, front)
+                                                        slack, self.wanted - start, front)
         for i in range(n):
             self.keys[members[i] * (self.depth + self.spread) + level] = front[i]
         if fronts == 1:
@@ -138,8 +141,10 @@ cdef class Ranker:
         return m
 
     cdef int crowd(self, const Py_ssize_t* members, Py_ssize_t n) except -1:
-        cdef Py_ssize_t m = self.columns, width = self.depth + self.spread, level, i, k
-        cdef Py_ssize_t* order = self.order.indices(n)
+        cdef Py_ssize_t m = self.columns, width = self.depth + self.spread, count, level, i, k
+        cdef Py_ssize_t* order = self.order.indices(n + 1)
+        cdef const Py_ssize_t* known = self.front_sorter.column_orders
+        cdef double front = self.keys[members[0] * width]
         cdef const double* values
         cdef double* key
         cdef double extent
@@ -147,8 +152,14 @@ cdef class Ranker:
             key = self.keys + self.depth + level
             for k in range(self.starts[level], self.starts[level + 1]):
                 values = self.f + k
-                memcpy(order, members, n * sizeof(Py_ssize_t))
-                self.sorter.sort(order, n, values, m)
+                if self.presorted and 8 * n > self.size:
+                    count = 0
+                    for i in known[k * self.size:(k + 1) * self.size]:
+                        order[count] = i
+                        count += <int>self.keys[i * width] == <int>front
+                else:
+                    memcpy(order, members, n * sizeof(Py_ssize_t))
+                    self.sorter.sort(order, n, values, m)
                 extent = values[order[n - 1] * m] - values[order[0] * m]
                 # A constant objective has no ends: it must leave the spreading to the others.
                 if 0 < extent < INFINITY:
@@ -158,13 +169,17 @@ cdef class Ranker:
                             values[order[i + 1] * m] - values[order[i - 1] * m]) / extent
         return 0
 
-    def fronts(self, const double[:, :] f not None, const double[:] violation=None):
-        """Each row's sub-front, numbered from 0."""
+    def fronts(self, const double[:, :] f not None, const double[:] violation=None,
+               Py_ssize_t wanted=PY_SSIZE_T_MAX):
+        """Each row's sub-front, numbered from 0. All beyond those that hold the `wanted` best get
+        one number."""
         cdef Py_ssize_t* out
         cdef Py_ssize_t subfront = 0, i
-        self.arrange(f, violation, f.shape[0])
+        self.arrange(f, violation, wanted)
         result = new_indices(f.shape[0], &out)
         for i in range(f.shape[0]):
+            out[i] = self.subfronts
+        for i in range(self.ends[self.subfronts - 1] if self.subfronts else 0):
             subfront += i == self.ends[subfront]
             out[self.members[i]] = subfront
         return result

@@ -1,9 +1,11 @@
 """MaOEA/IGD's comparison of solutions with target points (Sun, Yen and Yi 2019)."""
 import numpy as np
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY
 
-from emo_ext.memory cimport check_indices, check_matrix
+from emo_ext.cloud cimport Cloud
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
+from emo_ext.simd cimport loops, new_blocks, padded
 
 
 def classify(const double[:, :] f not None, targets):
@@ -12,34 +14,20 @@ def classify(const double[:, :] f not None, targets):
     Class 1 dominates a target, and its distances are negated. Class 3 is dominated by one.
     Class 2 is neither, and only the objectives in which it is worse count.
     """
-    cdef const double[:, ::1] columns = np.ascontiguousarray(np.transpose(targets), dtype=float)
-    cdef Py_ssize_t n = columns.shape[1], i, k, t
-    check_matrix(f, columns.shape[0])
-    cdef double[:, ::1] distances = np.zeros((f.shape[0], n)), sums = np.zeros((2, n + 1))
-    cdef Py_ssize_t[::1] classes = np.empty(f.shape[0], np.intp)
-    cdef double* above = &sums[0, 0]
-    cdef double* under = &sums[1, 0]
-    cdef const double* column
-    cdef double value, gap, excess
-    cdef bint dominates, dominated
-    for i in range(f.shape[0] if n else 0):
-        sums[:, :] = 0
-        for k in range(f.shape[1]):
-            column, value = &columns[k, 0], f[i, k]
-            for t in range(n):
-                gap = value - column[t]
-                excess = max(gap, 0.0)
-                above[t] += excess * excess
-                under[t] += (gap - excess) * (gap - excess)
-        dominates = dominated = False
-        for t in range(n):
-            dominates |= (above[t] == 0) & (under[t] > 0)
-            dominated |= (under[t] == 0) & (above[t] > 0)
-        classes[i] = 1 if dominates else 3 if dominated else 2
-        for t in range(n):
-            distances[i, t] = (1 - 2 * dominates) * sqrt(
-                above[t] + (dominates | dominated) * under[t])
-    return np.asarray(classes), np.asarray(distances)
+    cdef Cloud cloud = Cloud(targets)
+    cdef Py_ssize_t n = cloud.size, m = cloud.objectives, i, k
+    cdef Py_ssize_t* classes
+    cdef double* distances
+    cdef Buffer work_store = Buffer(), point_store = Buffer()
+    cdef double* work = new_blocks(work_store, 2 * padded(n), 1)
+    cdef double* point = point_store.doubles(m)
+    check_matrix(f, m)
+    result = new_indices(f.shape[0], &classes), new_matrix(f.shape[0], n, &distances)
+    for i in range(f.shape[0]):
+        for k in range(m):
+            point[k] = f[i, k]
+        classes[i] = loops.target_distances(cloud.blocks, n, m, point, work, distances + i * n)
+    return result
 
 
 def assign(const double[:, ::1] distances not None, const Py_ssize_t[::1] candidates not None,

@@ -1,6 +1,15 @@
-/* One copy of simd_loops.h per instruction set, and the choice between them. */
+/* One copy of all.h per instruction set, and the choice between them. */
+#include <float.h>
 #include <math.h>
-#include "simd_table.h"
+#include <string.h>
+#include "table.h"
+
+/* Four words from SINGLE_BITS[b] + 4 - w have bit b of word w set, and none if w is 4. */
+#define ONE_BIT(b) {0, 0, 0, 0, 1ULL << (b)}
+#define FOUR_BITS(b) ONE_BIT(b), ONE_BIT(b + 1), ONE_BIT(b + 2), ONE_BIT(b + 3)
+#define MORE_BITS(b) FOUR_BITS(b), FOUR_BITS(b + 4), FOUR_BITS(b + 8), FOUR_BITS(b + 12)
+static const uint64_t SINGLE_BITS[64][8] __attribute__((aligned(64))) = {
+    MORE_BITS(0), MORE_BITS(16), MORE_BITS(32), MORE_BITS(48)};
 
 /* Bit j tells whether point j of the block is `OP` than `point` in all m columns. */
 #define PORTABLE_COMPARE(name, OP) \
@@ -20,19 +29,36 @@
     }
 PORTABLE_COMPARE(at_most_portable, <=)
 PORTABLE_COMPARE(at_least_portable, >=)
-#define count_less_portable(count, a, b) ((count) - ((a) < (b)))
+#if defined(__SSE2__) && !defined(EMO_PORTABLE)
+#include <emmintrin.h>
+#define lesser_portable _mm_min_pd
+#define greater_portable _mm_max_pd
+#define lesser_single_portable _mm_min_ps
+#define greater_single_portable _mm_max_ps
+#define bits_portable(mask) _mm_movemask_pd((REALS)(mask))
+#define single_bits_portable(mask) _mm_movemask_ps((SINGLES)(mask))
+#else
 #define lesser_portable(a, b) CHOOSE((a) < (b), a, b)
+#define greater_portable(a, b) CHOOSE((a) > (b), a, b)
+#define lesser_single_portable(a, b) EITHER((a) < (b), a, b)
+#define greater_single_portable(a, b) EITHER((a) > (b), a, b)
+#define bits_portable(mask) (((mask)[0] & 1) | ((mask)[1] & 2))
+#define single_bits_portable(mask) \
+    (((mask)[0] & 1) | ((mask)[1] & 2) | ((mask)[2] & 4) | ((mask)[3] & 8))
+#endif
+#define add_product_portable(a, b, sum) ((a) * (b) + (sum))
+/* Without an instruction for it this is a call, and most words are empty. */
+#define count_bits_portable(word) ((word) ? __builtin_popcountll(word) : 0)
 #define NAME(name) name##_portable
 #define LABEL "off"
 #define TARGET
 #define LANES 2
-#define COUNTING_LIMIT 128
-#include "simd_loops.h"
+#include "all.h"
 
 #if defined(__x86_64__) && !defined(EMO_PORTABLE)
 #include <immintrin.h>
 
-#define TARGET __attribute__((target("avx2,popcnt")))
+#define TARGET __attribute__((target("avx2,fma,popcnt")))
 #define AVX2_COMPARE(name, OP) \
     TARGET static inline uint32_t name(const double *block, ptrdiff_t m, const double *point) { \
         __m256d all[8]; \
@@ -48,13 +74,18 @@ PORTABLE_COMPARE(at_least_portable, >=)
     }
 AVX2_COMPARE(at_most_avx2, _CMP_LE_OQ)
 AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
-#define count_less_avx2 count_less_portable
 #define lesser_avx2 _mm256_min_pd
+#define greater_avx2 _mm256_max_pd
+#define lesser_single_avx2 _mm256_min_ps
+#define greater_single_avx2 _mm256_max_ps
+#define bits_avx2(mask) _mm256_movemask_pd((REALS)(mask))
+#define single_bits_avx2(mask) _mm256_movemask_ps((SINGLES)(mask))
+#define add_product_avx2 _mm256_fmadd_ps
+#define count_bits_avx2 __builtin_popcountll
 #define NAME(name) name##_avx2
 #define LABEL "avx2"
 #define LANES 4
-#define COUNTING_LIMIT 256
-#include "simd_loops.h"
+#include "all.h"
 
 #define TARGET __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl,popcnt")))
 #define AVX512_COMPARE(name, OP) \
@@ -70,21 +101,27 @@ AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
     }
 AVX512_COMPARE(at_most_avx512, _CMP_LE_OQ)
 AVX512_COMPARE(at_least_avx512, _CMP_GE_OQ)
-#define count_less_avx512(count, a, b) _mm512_mask_add_epi32((__m512i)(count), \
-    _mm512_cmplt_epi32_mask((__m512i)(a), (__m512i)(b)), (__m512i)(count), _mm512_set1_epi32(1))
 #define lesser_avx512 _mm512_min_pd
+#define greater_avx512 _mm512_max_pd
+#define lesser_single_avx512 _mm512_min_ps
+#define greater_single_avx512 _mm512_max_ps
+#define bits_avx512(mask) _mm512_movepi64_mask((__m512i)(mask))
+#define single_bits_avx512(mask) _mm512_movepi32_mask((__m512i)(mask))
+#define add_product_avx512 _mm512_fmadd_ps
+#define count_bits_avx512 __builtin_popcountll
 #define NAME(name) name##_avx512
 #define LABEL "avx512"
 #define LANES 8
-#define COUNTING_LIMIT 512
-#include "simd_loops.h"
+#include "all.h"
 
 /* `ceiling` is 0 for portable code, 1 for AVX2 at most, 2 for AVX-512 at most. */
 static const emo_loops *emo_best_loops(int ceiling) {
     if (ceiling >= 2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
         return &loops_avx512;
-    return ceiling >= 1 && __builtin_cpu_supports("avx2") ? &loops_avx2 : &loops_portable;
+    if (ceiling >= 1 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return &loops_avx2;
+    return &loops_portable;
 }
 #else
 static const emo_loops *emo_best_loops(int ceiling) { (void)ceiling; return &loops_portable; }

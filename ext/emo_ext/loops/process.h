@@ -1,6 +1,5 @@
-/* The vector loops of the Gaussian process; a part of simd_loops.h. */
+/* The vector loops of the Gaussian process. */
 
-#define ABSOLUTE(a) ((REALS)((INTEGERS)(a) & INT64_MAX))
 /* exp(-|a - b|) from exp(a), exp(-a), exp(b) and exp(-b), which is far quicker than exp. */
 #define DECAY(own, other) NAME(lesser)(LOAD((own) + EMO_BLOCK) * (other)[2], \
                                        LOAD((own) + 2 * EMO_BLOCK) * (other)[1])
@@ -59,5 +58,4 @@ TARGET static void NAME(moments)(const emo_factor *factor, const double *block,
     }
 }
 
-#undef ABSOLUTE
 #undef DECAY

@@ -1,0 +1,123 @@
+/* Points against reference directions and weight vectors. */
+
+TARGET static ptrdiff_t NAME(largest_product)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                              const double *point, int absolute) {
+    REALS best = (REALS){0} - INFINITY, best_index = {0}, index;
+    INTEGERS keep = (INTEGERS){0} + (absolute ? INT64_MAX : -1);
+    for (int lane = 0; lane < LANES; lane++) index[lane] = lane;
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
+        REALS product[VECTORS];
+        for (int v = 0; v < VECTORS; v++) product[v] = LOAD(blocks + v * LANES) * point[0];
+        for (ptrdiff_t k = 1; k < m; k++)
+            for (int v = 0; v < VECTORS; v++)
+                product[v] += LOAD(blocks + k * EMO_BLOCK + v * LANES) * point[k];
+        for (int v = 0; v < VECTORS; v++, index += LANES) {
+            REALS value = (REALS)((INTEGERS)product[v] & keep);
+            INTEGERS larger = value > best;
+            best = CHOOSE(larger, value, best);
+            best_index = CHOOSE(larger, index, best_index);
+        }
+    }
+    double top = best[0], first = INFINITY;
+    for (int lane = 1; lane < LANES; lane++) top = best[lane] > top ? best[lane] : top;
+    best_index = CHOOSE(best == top, best_index, ALL(INFINITY));
+    for (int lane = 0; lane < LANES; lane++)
+        first = best_index[lane] < first ? best_index[lane] : first;
+    return (ptrdiff_t)first;
+}
+
+TARGET static double NAME(ray_offsets)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                       const double *unit, const double *squares, double *row) {
+    const REALS none = ALL(INFINITY);
+    REALS least[2] = {none, none};
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, blocks += m * EMO_BLOCK) {
+        REALS along[VECTORS] = {{0}};
+        for (ptrdiff_t k = 0; k < m; k++)
+            for (int v = 0; v < VECTORS; v++)
+                along[v] += LOAD(blocks + k * EMO_BLOCK + v * LANES) * unit[k];
+        for (int v = 0; v < VECTORS; v++, row += LANES, squares += LANES) {
+            REALS offset = LOAD(squares) - along[v] * along[v];
+            *(REALS *)row = LESSER(offset, none);
+            least[v % 2] = LESSER(offset, least[v % 2]);
+        }
+    }
+    return NAME(least_lane)(LESSER(least[0], least[1]));
+}
+
+/* Its rounding differs between instruction sets. That is safe, since close calls are redone.
+ * Lines come four at a time, and a product's last two bits say which of them it belongs to. */
+TARGET static void NAME(likely_lines)(const float *units, ptrdiff_t count, ptrdiff_t m,
+                                      const float *block, int32_t *lines, float *leads) {
+    enum { WIDTH = 2 * LANES, PARTS = 2 };
+    for (int start = 0; start < EMO_BLOCK; start += PARTS * WIDTH) {
+        SINGLES first[PARTS] = {{0}}, second[PARTS] = {{0}};
+        HALVES best[PARTS] = {{0}};
+        for (int32_t line = 0; line < count; line += 4) {
+            const float *unit = units + line * m;
+            SINGLES product[4][PARTS] = {{{0}}};
+            for (ptrdiff_t k = 0; k < m; k++, unit += 4)
+                for (int u = 0; u < 4; u++)
+                    for (int v = 0; v < PARTS; v++)
+                        product[u][v] = NAME(add_product)(
+                            ((const SINGLES *)(block + k * EMO_BLOCK + start))[v],
+                            unit[u] - (SINGLES){0}, product[u][v]);
+            for (int v = 0; v < PARTS; v++) {
+                SINGLES before = first[v];
+                for (int u = 0; u < 4; u++) {
+                    SINGLES value = (SINGLES)(((HALVES)product[u][v] & (INT32_MAX - 3)) | u);
+                    second[v] = NAME(greater_single)(NAME(lesser_single)(value, first[v]), second[v]);
+                    first[v] = NAME(greater_single)(value, first[v]);
+                }
+                best[v] = (HALVES)EITHER(first[v] > before, (HALVES){0} + line, best[v]);
+            }
+        }
+        for (int v = 0; v < PARTS; v++) {
+            ((HALVES *)(lines + start))[v] = best[v] + ((HALVES)first[v] & 3);
+            ((SINGLES *)(leads + start))[v] = first[v] - second[v];
+        }
+    }
+}
+
+INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *groups,
+                                 ptrdiff_t count, emo_form form) {
+    enum { PARTS = EMO_GROUP / LANES };
+    /* Room for the rounding and underflow in which a bound may differ from the value. */
+    const double SHRINK = 1 - 1e-9, TINY = 1e-25;
+    const emo_subproblems all = *given;
+    double squares = 0;
+    unsigned any = 0;
+    for (ptrdiff_t k = 0; form == EMO_PBI && k < all.objectives; k++)
+        squares += all.gaps[k] * all.gaps[k];
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const double *weights = all.weights + groups[i] * all.objectives * EMO_GROUP;
+        REALS value[PARTS] = {{0}};
+        unsigned beaten = 0;
+        for (ptrdiff_t k = 0; k < all.objectives; k++, weights += EMO_GROUP)
+            for (int v = 0; v < PARTS; v++) {
+                REALS term = LOAD(weights + v * LANES) * all.gaps[k];
+                if (form == EMO_LARGEST_TERM) value[v] = GREATER(term, value[v]);
+                else value[v] += term;
+            }
+        for (int v = 0; v < PARTS; v++) {
+            REALS held = LOAD(all.held + groups[i] * EMO_GROUP + v * LANES);
+            INTEGERS worse = value[v] > held + TINY;
+            if (form == EMO_SUM_OF_TERMS && all.strict) worse = value[v] >= held;
+            if (form == EMO_PBI) {
+                REALS room = held + TINY - SHRINK * ABSOLUTE(value[v]);
+                REALS offset = SHRINK * squares - value[v] * value[v];
+                worse = (room < 0) | (all.theta * all.theta * offset > room * room);
+            }
+            beaten |= NAME(bits)(worse) << v * LANES;
+        }
+        any |= all.hopeful[groups[i]] = ~beaten;
+    }
+    return any != 0;
+}
+
+TARGET static int NAME(mark_hopeful)(const emo_subproblems *all, const int32_t *groups,
+                                     ptrdiff_t count) {
+    if (all->form == EMO_PBI) return NAME(mark_hopeful_as)(all, groups, count, EMO_PBI);
+    if (all->form == EMO_SUM_OF_TERMS)
+        return NAME(mark_hopeful_as)(all, groups, count, EMO_SUM_OF_TERMS);
+    return NAME(mark_hopeful_as)(all, groups, count, EMO_LARGEST_TERM);
+}

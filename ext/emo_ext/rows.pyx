@@ -1,0 +1,149 @@
+"""Steps on many short rows, where NumPy spends its time starting loops. The bits are NumPy's."""
+import numpy as np
+
+from libc.math cimport INFINITY, rint, sqrt
+
+from emo_ext.memory cimport Buffer, new_matrix
+
+
+cdef double total(const double* values, Py_ssize_t n) noexcept:
+    cdef double[8] parts
+    cdef double result = 0
+    cdef Py_ssize_t whole = n // 8 * 8, i, j
+    if n > 128:
+        return total(values, n // 16 * 8) + total(values + n // 16 * 8, n - n // 16 * 8)
+    if whole:
+        for j in range(8):
+            parts[j] = values[j]
+        for i in range(8, whole, 8):
+            for j in range(8):
+                parts[j] += values[i + j]
+        result = ((parts[0] + parts[1]) + (parts[2] + parts[3])) + (
+            (parts[4] + parts[5]) + (parts[6] + parts[7]))
+    for i in range(whole, n):
+        result += values[i]
+    return result
+
+
+cdef double total_of_squares(const double* values, Py_ssize_t n, double* work) noexcept:
+    cdef Py_ssize_t k
+    for k in range(n):
+        work[k] = values[k] * values[k]
+    return total(work, n)
+
+
+cdef void to_unit_length(double* vector, Py_ssize_t n, double* work) noexcept:
+    cdef double length = max(sqrt(total_of_squares(vector, n, work)), 1e-300)
+    cdef Py_ssize_t k
+    for k in range(n):
+        vector[k] /= length
+
+
+def ends(const double[:, :] f not None):
+    """Two rows: each column's least and greatest value."""
+    cdef Py_ssize_t m = f.shape[1], i, k
+    cdef double low, high, other_low, other_high
+    cdef double* out
+    result = new_matrix(2, m, &out)
+    for k in range(m):
+        low, high, other_low, other_high = INFINITY, -INFINITY, INFINITY, -INFINITY
+        # From both ends at once, since each step waits for the last.
+        for i in range((f.shape[0] + 1) // 2):
+            low, high = min(low, f[i, k]), max(high, f[i, k])
+            other_low = min(other_low, f[f.shape[0] - 1 - i, k])
+            other_high = max(other_high, f[f.shape[0] - 1 - i, k])
+        out[k], out[m + k] = min(low, other_low), max(high, other_high)
+    return result
+
+
+def scaled(f, const double[:] low not None, const double[:] high not None):
+    """With low at 0 and high at 1. A range counts as at least 1e-12."""
+    cdef const double[:, ::1] rows = np.ascontiguousarray(f, float)
+    cdef Py_ssize_t m = rows.shape[1], i, k
+    cdef double* out
+    if not m == low.shape[0] == high.shape[0]:
+        raise ValueError("expected a range for each column")
+    cdef Buffer store = Buffer()
+    cdef double* origin = store.doubles(2 * m)
+    cdef double* extent = origin + m
+    result = new_matrix(rows.shape[0], m, &out)
+    for k in range(m):
+        origin[k], extent[k] = low[k], max(high[k] - low[k], 1e-12)
+    for i in range(rows.shape[0]):
+        for k in range(m):
+            out[k] = max(min((rows[i, k] - origin[k]) / extent[k], 1e100), -1e100)
+        out += m
+    return result
+
+
+def moved(const double[:, :] f not None, const double[:] origin not None,
+          const double[:] factors=None):
+    """(f - origin) * factors, and at most 1e100 if there are factors."""
+    cdef Py_ssize_t m = f.shape[1], i, k
+    cdef double most = INFINITY if factors is None else 1e100, low, factor
+    cdef double* out
+    if m != origin.shape[0] or (factors is not None and m != factors.shape[0]):
+        raise ValueError("expected an origin and a factor for each column")
+    result = new_matrix(f.shape[0], m, &out)
+    for k in range(m):
+        low, factor = origin[k], 1 if factors is None else factors[k]
+        for i in range(f.shape[0]):
+            out[i * m + k] = min((f[i, k] - low) * factor, most)
+    return result
+
+
+def rounded(const double[:, :] f not None, int decimals):
+    cdef Py_ssize_t m = f.shape[1], i, k
+    cdef double factor = 10.0 ** decimals
+    cdef double* out
+    result = new_matrix(f.shape[0], m, &out)
+    for k in range(m):
+        for i in range(f.shape[0]):
+            out[i * m + k] = rint(f[i, k] * factor) / factor
+    return result
+
+
+def unit_vectors(vectors):
+    result = np.array(vectors, float, order="C")
+    cdef double[:, ::1] rows = result
+    cdef Buffer store = Buffer()
+    cdef double* work = store.doubles(rows.shape[1])
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0] if rows.shape[1] else 0):
+        to_unit_length(&rows[i, 0], rows.shape[1], work)
+    return result
+
+
+def off_diagonal(const double[:, ::1] points not None):
+    """Each point's squared distance from the line through (1, ..., 1)."""
+    cdef Py_ssize_t m = points.shape[1], i, k
+    cdef Buffer store = Buffer()
+    cdef double* centred = store.doubles(m)
+    cdef double* out
+    cdef double mean
+    if m == 0:
+        raise ValueError("points need a coordinate")
+    result = new_matrix(1, points.shape[0], &out)[0]
+    for i in range(points.shape[0]):
+        mean = total(&points[i, 0], m) / m
+        for k in range(m):
+            centred[k] = points[i, k] - mean
+        out[i] = total_of_squares(centred, m, centred)
+    return result
+
+
+def dominates(const double[:, :] a not None, const double[:, :] b not None):
+    """Row by row."""
+    cdef Py_ssize_t i, k
+    cdef bint better, worse
+    if a.shape[0] != b.shape[0] or a.shape[1] != b.shape[1]:
+        raise ValueError("expected two arrays of one shape")
+    result = np.empty(a.shape[0], bool)
+    cdef unsigned char[::1] flags = result.view(np.uint8)
+    for i in range(a.shape[0]):
+        better = worse = False
+        for k in range(a.shape[1]):
+            better |= a[i, k] < b[i, k]
+            worse |= a[i, k] > b[i, k]
+        flags[i] = better & ~worse
+    return result

@@ -1,0 +1,3 @@
+from emo_ext.types import Floats
+
+def exclusive_volumes(front: Floats) -> Floats: ...
