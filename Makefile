@@ -2,6 +2,8 @@
 PYTHON ?= python3
 CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
+# Most of the installed modules are never imported, so they are not compiled ahead.
+INSTALL := $(BIN)/pip install -q --no-compile
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test lint sanitize gate baseline bench build clean
@@ -49,7 +51,8 @@ build: .venv/built
 		{ echo "emo needs Python 3.11 or later: install it, then use make PYTHON=python3.11"; exit 1; }
 	@$(PYTHON) -m venv .venv || \
 		{ echo "Install Python's venv module (Debian, Ubuntu: sudo apt install python3-venv)"; exit 1; }
-	$(BIN)/pip install -q 'setuptools>=77' 'Cython>=3.1' 'numpy>=2.0'
+	@echo 'Installing the build tools'
+	@$(INSTALL) 'setuptools>=77' 'Cython>=3.1' 'numpy>=2.0'
 	@touch $@
 
 # Compiling before installing keeps the objects in build/, so an edit recompiles one module.
@@ -57,11 +60,14 @@ build: .venv/built
 	$(BIN)/python setup.py -q build_ext --inplace
 	@touch $@
 
-.venv/built: .venv/compiled .venv/has-core
+# The libraries arrive while the kernels compile.
+.venv/built: .venv/has-tools pyproject.toml setup.py $(KERNELS)
+	@$(MAKE) -j2 --no-print-directory .venv/compiled .venv/has-core
 	@touch $@
 
-.venv/has-core .venv/has-dev .venv/has-bench .venv/has-bench-expensive: .venv/has-%: pyproject.toml | .venv/compiled
-	EMO_PREBUILT=1 $(BIN)/pip install -q --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
+.venv/has-dev .venv/has-bench .venv/has-bench-expensive: | .venv/built
+.venv/has-core .venv/has-dev .venv/has-bench .venv/has-bench-expensive: .venv/has-%: pyproject.toml | .venv/has-tools
+	EMO_PREBUILT=1 $(INSTALL) --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
 	@touch $@
 
 clean:

@@ -1,5 +1,7 @@
 """Compiles every .pyx under ext/. Everything else is in pyproject.toml."""
 
+import gc
+import itertools
 import os
 import shutil
 import sys
@@ -9,6 +11,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 SANITIZE = os.environ.get("EMO_SANITIZE") == "1"
@@ -17,6 +20,12 @@ SHARED = "emo_ext._shared"  # Cython's memoryview code, compiled once instead of
 
 # No contraction and no -march=native: results must not depend on the processor.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+# Less time goes into Cython's glue code: no hints to inline it, and start-up is not optimised.
+LEAN_GLUE = [
+    "-DCYTHON_INLINE=__attribute__((unused))",
+    '-DCYTHON_SMALL_CODE=__attribute__((optimize("O0")))',
+    "-Wno-unknown-attributes",
+]
 SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-g", "-O1"] if SANITIZE else []
 
 MISSING_TOOLS = """
@@ -41,7 +50,7 @@ def extension(name: str, source: str) -> Extension:
         [source],
         include_dirs=["ext", numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
-        extra_compile_args=FLAGS + SANITIZER,
+        extra_compile_args=FLAGS + LEAN_GLUE + SANITIZER,
         extra_link_args=SANITIZER,
         # Cython finds the headers that a kernel names, but not those that they include.
         depends=[str(each) for each in Path("ext").rglob("*.h") if name == "emo_ext.simd"],
@@ -50,6 +59,7 @@ def extension(name: str, source: str) -> Extension:
 
 def extensions() -> list[Extension]:
     require_build_tools()
+    gc.set_threshold(1_000_000)  # collecting as often as usual takes half of Cython's time
     kernels = [
         extension(".".join(path.with_suffix("").parts[1:]), str(path))
         for path in sorted(Path("ext").rglob("*.pyx"))
@@ -72,6 +82,20 @@ def extensions() -> list[Extension]:
     )
 
 
+class BuildWithProgress(build_ext):
+    def build_extensions(self) -> None:
+        self.counter = itertools.count(1)
+        super().build_extensions()
+
+    def build_extension(self, ext: Extension) -> None:
+        built = Path(self.get_ext_fullpath(ext.name))
+        before = built.exists() and built.stat().st_mtime_ns
+        super().build_extension(ext)
+        count = next(self.counter)
+        if built.stat().st_mtime_ns != before:
+            sys.stderr.write(f"[{count}/{len(self.extensions)}] Compiled {ext.name}\n")
+
+
 class BuildWithStudies(build_py):
     """Puts configs/ inside the package, for `emo init`."""
 
@@ -86,7 +110,7 @@ class BuildWithStudies(build_py):
 
 
 setup(
-    cmdclass={"build_py": BuildWithStudies},
+    cmdclass={"build_ext": BuildWithProgress, "build_py": BuildWithStudies},
     # The Makefile compiles in place first; an editable install would compile it all again.
     ext_modules=[] if os.environ.get("EMO_PREBUILT") else extensions(),
     options={"build_ext": {"parallel": JOBS}},

@@ -116,6 +116,12 @@ cdef extern from "emo_ext/loops/table.h" nogil:
         # returns the most that `point` so pays. Some points beyond n may take part.
         double raise_trade_offs(const double* blocks, Py_ssize_t n, Py_ssize_t m,
                                 const double* point, double* row) noexcept
+        # row[j] = the largest of sign * (block point j - point).
+        void largest_gaps(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
+                          double sign, double* row) noexcept
+        # Squared distances that count only the columns in which the block point is greater.
+        void shifted_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m,
+                               const double* point, double* row) noexcept
         # One row of `classify` in selection/targets.pyx, of just n values. `work` is two rows.
         int target_distances(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* point,
                              double* work, double* row) noexcept

@@ -5,7 +5,7 @@ import numpy as np
 from emo_ext.cloud import nearest_rows
 from emo_ext.distances import farthest_points
 from emo_ext.population import Population
-from emo_ext.rows import ends, unit_vectors
+from emo_ext.rows import ends, moved, unit_vectors
 from emo_ext.selection.adaptive import Coverage, adjusted
 from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
@@ -38,13 +38,14 @@ class References:
         self._nadir: Floats | None = None
 
     def _shifted(self, f: Floats) -> Floats:
-        return np.minimum(np.maximum(f - self._ideal, _FLOOR), 1e100)
+        return np.minimum(np.maximum(moved(f, self._ideal), _FLOOR), 1e100)
 
     def _coverage(self, f: Floats) -> Coverage:
         return Coverage(y := self._shifted(f), adjusted(self.points, y))
 
     def adapt(self, newcomers: Population) -> None:
-        if not len(f := np.vstack([self.archive, newcomers.f[newcomers.violation == 0]])):
+        feasible = newcomers.f.compress(newcomers.violation == 0, axis=0)
+        if not len(f := np.concatenate([self.archive, feasible])):
             return
         self.archive, self.points = distinct_front(f), self._weights
         self._ideal = np.minimum(self._ideal, ends(self.archive)[0])
@@ -53,22 +54,25 @@ class References:
             return
         widths, y = self._nadir - self._ideal, self._shifted(self.archive)
         weights = self._weights * np.where(widths < _FLOOR, 1, widths.clip(max=1e100))
-        moved, useful = adjusted(weights, y), np.zeros(len(y), bool)
-        useful[nearest_rows(moved, y)] = True
-        weights = weights[np.bincount(nearest_rows(y[useful], moved), minlength=len(weights)) > 0]
-        others = np.flatnonzero(~useful)
-        useful[others[_grown(y[useful], y[others], 3 * len(self._weights))]] = True
-        self.archive, y = self.archive[useful], y[useful]
-        self.points = np.vstack([weights, y[_grown(weights, y, len(self._weights))]])
+        feet, useful = adjusted(weights, y), np.zeros(len(y), bool)
+        useful[nearest_rows(feet, y)] = True
+        core, others = y.compress(useful, axis=0), (~useful).nonzero()[0]
+        weights = weights.compress(np.bincount(nearest_rows(core, feet)), axis=0)
+        useful[others[_grown(core, y.take(others, axis=0), 3 * len(self._weights))]] = True
+        self.archive, y = self.archive.compress(useful, axis=0), y.compress(useful, axis=0)
+        added = y.take(_grown(weights, y, len(self._weights)), axis=0)
+        self.points = np.concatenate([weights, added])
 
     def merit(self, f: Floats) -> Floats:
         return self._coverage(f).losses()
 
     def choose(self, f: Floats) -> Indices:
         kept, critical = self._ranker.cut(f, None, self._size)
-        critical = critical[self._coverage(f[critical]).survivors(self._size - len(kept))]
+        critical = critical[
+            self._coverage(f.take(critical, axis=0)).survivors(self._size - len(kept))
+        ]
         chosen = np.concatenate([kept, critical])
-        self._nadir = ends(f[chosen])[1]
+        self._nadir = ends(f.take(chosen, axis=0))[1]
         return chosen
 
 

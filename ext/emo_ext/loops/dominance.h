@@ -115,3 +115,29 @@ TARGET static int NAME(target_distances)(const double *blocks, ptrdiff_t n, ptrd
     for (ptrdiff_t i = 0; i < n; i++) row[i] = sign * sqrt(above[i] + both * under[i]);
     return standing;
 }
+
+TARGET static void NAME(largest_gaps)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                      const double *point, double sign, double *row) {
+    for (size_t i = 0; i < (size_t)n; i += 4 * LANES) {
+        const double *column = blocks + i / EMO_BLOCK * m * EMO_BLOCK + i % EMO_BLOCK;
+        REALS largest[4] = {ALL(-INFINITY), ALL(-INFINITY), ALL(-INFINITY), ALL(-INFINITY)};
+        for (ptrdiff_t k = 0; k < m; k++, column += EMO_BLOCK)
+            for (int v = 0; v < 4; v++)
+                largest[v] = GREATER(sign * (LOAD(column + v * LANES) - point[k]), largest[v]);
+        for (int v = 0; v < 4; v++) ((REALS *)(row + i))[v] = largest[v];
+    }
+}
+
+TARGET static void NAME(shifted_distances)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                           const double *point, double *row) {
+    for (size_t i = 0; i < (size_t)EMO_BLOCKS(n) * EMO_BLOCK; i += 4 * LANES) {
+        const double *column = blocks + i / EMO_BLOCK * m * EMO_BLOCK + i % EMO_BLOCK;
+        REALS sum[4] = {{0}};
+        for (ptrdiff_t k = 0; k < m; k++, column += EMO_BLOCK)
+            for (int v = 0; v < 4; v++) {
+                REALS gap = GREATER(ALL(0), LOAD(column + v * LANES) - point[k]);
+                sum[v] += gap * gap;
+            }
+        for (int v = 0; v < 4; v++) ((REALS *)(row + i))[v] = sum[v];
+    }
+}

@@ -34,6 +34,8 @@ typedef struct {
       ptrdiff_t *, uint64_t *) \
     X(double, raise_trade_offs, EMO_POINTS, const double *, double *) \
     X(int, target_distances, EMO_POINTS, const double *, double *, double *) \
+    X(void, largest_gaps, EMO_POINTS, const double *, double, double *) \
+    X(void, shifted_distances, EMO_POINTS, const double *, double *) \
     X(void, sort, double *, ptrdiff_t, double *) \
     X(double, nth_least, const double *, ptrdiff_t, ptrdiff_t, double *) \
     X(ptrdiff_t, first_at_most, const double *, ptrdiff_t, double) \

@@ -14,6 +14,7 @@ cdef class Directions:
     cdef float* block
 
     cdef void find_lines(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept
+    cdef void find_for_block(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept
 
 
 cdef inline double project(const double* y, const double* unit, Py_ssize_t m,

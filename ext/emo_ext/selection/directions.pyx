@@ -39,8 +39,13 @@ cdef class Directions:
                 self.singles[(i // 4 * m + k) * 4 + i % 4] = single(self.units[i, k])
 
     cdef void find_lines(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept:
-        """For at most a block of points. Single precision decides, unless two lines are so close
-        that its rounding could matter."""
+        cdef Py_ssize_t start
+        for start in range(0, n, BLOCK):
+            self.find_for_block(points + start * self.objectives, min(n - start, BLOCK),
+                                lines + start)
+
+    cdef void find_for_block(self, const double* points, Py_ssize_t n, Py_ssize_t* lines) noexcept:
+        """Single precision decides, unless two lines are so close that rounding could matter."""
         cdef int32_t[BLOCK] likely
         cdef float[BLOCK] leads
         cdef Py_ssize_t m = self.objectives, i, k
@@ -68,9 +73,9 @@ cdef class Directions:
         if points.shape[1] != m:
             raise ValueError(f"expected {m} objectives")
         lines, measures = new_indices(n, &nearest), new_matrix(2, n, &lengths)
+        if n:
+            self.find_lines(&points[0, 0], n, nearest)
         for i in range(n):
-            if i % BLOCK == 0:
-                self.find_lines(&points[i, 0], min(n - i, BLOCK), nearest + i)
             lengths[i] = project(&points[i, 0], &self.units[nearest[i], 0], m, &squared)
             lengths[n + i] = sqrt(squared)
         return lines, measures[0], measures[1]

@@ -92,7 +92,7 @@ def select_and_penalise(units, const double[::1] cost not None,
     cdef double* to_selected = new_row(near_store, n, INFINITY)
     cdef Py_ssize_t* penalised = index_store.indices(n + 1)
     cdef Py_ssize_t[::1] chosen = np.empty(count, np.intp)
-    cdef const double* row
+    cdef const double* row = NULL
     cdef double radius = 0
     for i in range(n):
         row = spread.row_of(i)

@@ -1,12 +1,12 @@
 """C-TAEA's two archives (Li, Chen, Fu and Yao 2019). `weights` holds, for each solution, the
 weight vector of its own region."""
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices
 from emo_ext.selection.directions cimport Directions
 from emo_ext.selection.fronts cimport group_by
 from emo_ext.selection.ordering cimport count_up
-from emo_ext.simd cimport loops
+from emo_ext.simd cimport new_row
 
 
 cdef int check_weights(const double[:, ::1] f, const double[:, ::1] weights) except -1:
@@ -54,6 +54,21 @@ cdef Py_ssize_t closest_pairs(const double[:, ::1] f, Py_ssize_t* rows, Py_ssize
     return kept
 
 
+cdef bint measure_range(const double[:, ::1] f, const Py_ssize_t* rows, Py_ssize_t n, double* low,
+                        double* high) noexcept:
+    """Has it changed?"""
+    cdef double least, greatest
+    cdef bint changed = False
+    cdef Py_ssize_t i, k
+    for k in range(f.shape[1]):
+        least, greatest = INFINITY, -INFINITY
+        for i in rows[:n]:
+            least, greatest = min(least, f[i, k]), max(greatest, f[i, k])
+        changed |= least != low[k] or greatest != high[k]
+        low[k], high[k] = least, greatest
+    return changed
+
+
 def thinned_by_regions(Directions directions not None, const double[:, ::1] f not None,
                        const double[:, ::1] weights not None, Py_ssize_t count):
     """The `count` rows left when the fullest region again and again loses the worse of its closest
@@ -67,25 +82,23 @@ def thinned_by_regions(Directions directions not None, const double[:, ::1] f no
     cdef Py_ssize_t* regions = index_store.indices(2 * n + 1 + directions.count)
     cdef Py_ssize_t* members = regions + n
     cdef Py_ssize_t* counts = members + n + 1
-    cdef double* low = value_store.doubles(3 * m + n)
+    cdef double* low = new_row(value_store, 3 * m + n + n * m, NAN)
     cdef double* high = low + m
     cdef double* point = high + m
+    cdef double* points = point + m + n
     cdef bint stale = True
     count_up(left, n)
     while size > max(count, 1):
-        if stale:
-            for k in range(m):
-                low[k], high[k] = INFINITY, -INFINITY
-                for i in range(size):
-                    low[k], high[k] = min(low[k], f[left[i], k]), max(high[k], f[left[i], k])
+        if stale and measure_range(f, left, size, low, high):
             for i in range(directions.count):
                 counts[i] = 0
             for i in range(size):
                 for k in range(m):
-                    point[k] = (f[left[i], k] - low[k]) / max(high[k] - low[k], 1e-300)
-                regions[left[i]] = loops.largest_product(directions.blocks, directions.count, m,
-                                                         point, False)
-                counts[regions[left[i]]] += 1
+                    points[i * m + k] = (f[left[i], k] - low[k]) / max(high[k] - low[k], 1e-300)
+            directions.find_lines(points, size, members)
+            for i in range(size):
+                regions[left[i]] = members[i]
+                counts[members[i]] += 1
         fullest = found = 0
         for i in range(directions.count):
             if counts[i] > found:
