@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 PARTS = (
     "solvers",
+    "costs",
     "sorting",
     "scaling",
     "priorities",
@@ -30,7 +31,8 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(PARTS)}")
     peers = ", ".join(
-        f"{name} {version(name)}" for name in ("pygmo", "pymoo", "pymoors", "moocore")
+        f"{name} {version(name)}"
+        for name in ("pygmo", "pymoo", "pymoors", "vamos-optimization", "moocore")
     )
     print(f"{platform.machine()}, {os.cpu_count()} cores, SIMD {instruction_set()}; {peers}")
     for name in sys.argv[1:] or PARTS:

@@ -9,6 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from emo_ext import simd
+
+Run = Callable[[int], Any]
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -24,16 +28,39 @@ class Usage:
     megabytes: float
 
 
-def timed(run: Callable[[int], Any], seeds: int = 5) -> Timing:
-    """The median CPU time of run(1), run(2), ..., stopping early once 5 s are spent."""
-    times, results = [], []
+def timed(run: Run, seeds: int = 5) -> Timing:
+    return in_turns([run], seeds)[0]
+
+
+def in_turns(runs: list[Run], seeds: int = 5) -> list[Timing]:
+    """The median CPU time of each run(1), run(2), ..., which stops early once it has spent 5 s.
+    They take turns, so that a shared machine's slow spells fall on all alike."""
+    times: list[list[float]] = [[] for _ in runs]
+    results: list[list[Any]] = [[] for _ in runs]
     for seed in range(1, seeds + 1):
-        started = time.process_time()
-        results.append(run(seed))
-        times.append(time.process_time() - started)
-        if sum(times) > 5:
-            break
-    return Timing(statistics.median(times), results)
+        for run, spent, found in zip(runs, times, results, strict=True):
+            if sum(spent) <= 5:
+                started = time.process_time()
+                found.append(run(seed))
+                spent.append(time.process_time() - started)
+    return [Timing(statistics.median(a), b) for a, b in zip(times, results, strict=True)]
+
+
+def instruction_sets() -> list[str]:
+    """Those that this processor has, with the commonest first."""
+    names = ("avx2", "avx512", "off")
+    return [name for name in names if limited(name, lambda _: simd.instruction_set())(0) == name]
+
+
+def limited(instructions: str, run: Run) -> Run:
+    def limited_run(seed: int) -> Any:
+        simd.limit_to(instructions)
+        try:
+            return run(seed)
+        finally:
+            simd.limit_to(os.environ.get("EMO_SIMD", ""))
+
+    return limited_run
 
 
 # A process inherits its parent's peak memory, so a small launcher stands between.

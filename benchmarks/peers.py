@@ -1,11 +1,12 @@
 """DTLZ2 runs of other libraries, with emo's operator settings. Each returns its objectives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pygmo
 import pymoors
+import vamos
 from pymoo.algorithms.moo.age import AGEMOEA
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rvea import RVEA
@@ -14,6 +15,7 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from vamos import algorithms as configs
 
 import emo_runner as emo
 from benchmarks.measure import timed
@@ -97,6 +99,35 @@ class Work:
         )
         algorithm.run()
         return np.array(algorithm.population.fitness)
+
+    def vamos(self, seed: int) -> Floats:
+        rate, size = 1 / self.variables, self.population
+        sbx = ("sbx", {"prob": 1.0, "eta": 20.0})
+        sizes = {"n_var": self.variables, "n_obj": self.objectives}
+        if self.solver == "moead-de":
+            config = replace(
+                configs.MOEADConfig.default(pop_size=size, **sizes),
+                neighbor_size=-(-size // 10),
+                aggregation=("tchebycheff", {}),
+                weight_vectors={"path": None, "divisions": 13},
+            )
+            assert lattice_size(size, self.objectives) == 105
+        elif self.solver == "nsga3":
+            config = replace(configs.NSGAIIIConfig.default(pop_size=size, **sizes), crossover=sbx)
+        else:
+            kind = {"nsga2": configs.NSGAIIConfig, "spea2": configs.SPEA2Config}[self.solver]
+            config = replace(kind.default(pop_size=size, n_var=self.variables), crossover=sbx)
+        return vamos.optimize(
+            "dtlz2",
+            algorithm={"moead-de": "moead", "nsga2": "nsgaii", "nsga3": "nsgaiii"}.get(
+                self.solver, self.solver
+            ),
+            algorithm_config=replace(config, mutation=("pm", {"prob": rate, "eta": 20.0})),
+            max_evaluations=self.evaluations,
+            engine="numba",
+            seed=seed,
+            **sizes,
+        ).F
 
 
 def yardstick() -> float:

@@ -1,33 +1,35 @@
-"""CPU time of one run on DTLZ2, and the quality that it reaches."""
+"""CPU time of one run on DTLZ2 beside a peer's, and the quality that each reaches."""
 
 from dataclasses import replace
 
-from benchmarks.measure import heading, row, timed
+from benchmarks.measure import heading, in_turns, instruction_sets, limited, row
 from benchmarks.peers import Work
 
-CASES = [
-    (Work("nsga2"), "pygmo"),
-    (Work("nsga2"), "pymoo"),
-    (Work("nsga2"), "pymoors"),
-    (Work("nsga2", objectives=9), "pygmo"),
-    (Work("nsga2", population=1000), "pygmo"),
-    (Work("moead-de", population=105), "pygmo"),
-    (Work("nsga3", objectives=5, population=210), "pygmo"),
-]
+CASES = {
+    Work("nsga2"): ("pygmo", "vamos", "pymoors", "pymoo"),
+    Work("nsga2", objectives=9): ("pygmo", "vamos"),
+    Work("nsga2", population=1000): ("pygmo", "vamos"),
+    Work("moead-de", population=105): ("pygmo", "vamos"),
+    Work("nsga3", objectives=5, population=210): ("pygmo", "vamos"),
+    Work("spea2"): ("vamos",),
+}
 
 
 def main() -> None:
     compare("Solvers", CASES)
 
 
-def compare(title: str, cases: list[tuple[Work, str]]) -> None:
-    heading(title, "work", "peer", "emo (s)", "peer (s)", "ratio", "emo IGD", "peer IGD")
-    for work, peer in cases:
+def compare(title: str, cases: dict[Work, tuple[str, ...]]) -> None:
+    sets = instruction_sets()
+    ratios = (f"times faster: {name}" for name in sets)
+    heading(title, "work", "peer", "emo (s)", "peer (s)", *ratios, "emo IGD", "peer IGD")
+    for work, peer in ((work, peer) for work, peers in cases.items() for peer in peers):
         getattr(replace(work, evaluations=3 * work.population), peer)(1)  # imports, compilation
-        ours, theirs = timed(work.emo), timed(getattr(work, peer))
-        times = (
-            f"{ours.seconds:.3f}",
-            f"{theirs.seconds:.3f}",
-            f"{theirs.seconds / ours.seconds:.1f}x",
+        theirs, *ours = in_turns([getattr(work, peer), *(limited(s, work.emo) for s in sets)], 9)
+        row(
+            work,
+            peer,
+            *(f"{timing.seconds:.3f}" for timing in (ours[0], theirs)),
+            *(f"{theirs.seconds / timing.seconds:.1f}" for timing in ours),
+            *(f"{work.igd(timing.results):.4f}" for timing in (ours[0], theirs)),
         )
-        row(work, peer, *times, f"{work.igd(ours.results):.4f}", f"{work.igd(theirs.results):.4f}")
