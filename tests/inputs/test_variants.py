@@ -123,3 +123,11 @@ def test_the_report_draws_the_score_against_the_parameter(tmp_path, cli):
         assert panel.series[0].points == pytest.approx(np.column_stack([[1, 10, 50], medians]))
     cli("stats", folder)
     assert "median igd against mutation_index" in (folder / "stats/report.html").read_text()
+
+
+def test_long_labels_share_a_terminal_table(cli, tmp_path):
+    entry = {"name": "nsga2", "crossover_probability": [0.6, 0.9], "mutation_index": [10]}
+    (tmp_path / "s.yaml").write_text(study("zdt1", solvers=[entry], seeds=2))
+    cli("run", "s.yaml")
+    shown = cli("stats", "results/s", "--no-plots").stdout
+    assert re.search(r"crossover_probability=0\.6 +crossover_probability=0\.9", shown)

@@ -26,7 +26,7 @@ class Table:
     def split(self, width: int) -> Iterator["Table"]:
         """Tables of as many columns as fit `width` characters; the last has the notes."""
         texts = [
-            self.header,
+            [max(name.split("\n"), key=len) for name in self.header],
             *([c.text + "*" * c.best for c in row] for row in self.rows + self.footer),
         ]
         widths = [max(map(len, column)) + 2 for column in zip(*texts, strict=True)]

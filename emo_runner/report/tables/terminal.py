@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rich import box
 from rich.console import RenderableType
@@ -17,7 +18,9 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def render(table: Table, width: int) -> Iterator[RenderableType]:
-    for part in table.split(width):
+    # A variant's label names its parameters, and on one line would crowd out the other columns.
+    header = [re.sub(r"-(?=\w+=)", "\n", name) for name in table.header]
+    for part in replace(table, header=header).split(width):
         grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for name in part.header:
             grid.add_column(plain(name), overflow="fold")
