@@ -57,7 +57,8 @@ build: .venv/built
 
 # Compiling before installing keeps the objects in build/, so an edit recompiles one module.
 .venv/compiled: .venv/has-tools setup.py $(KERNELS)
-	$(BIN)/python setup.py -q build_ext --inplace
+	@echo 'Compiling the kernels'
+	@$(BIN)/python setup.py -q build_ext --inplace
 	@touch $@
 
 # The libraries arrive while the kernels compile.
@@ -67,7 +68,8 @@ build: .venv/built
 
 .venv/has-dev .venv/has-bench .venv/has-bench-expensive: | .venv/built
 .venv/has-core .venv/has-dev .venv/has-bench .venv/has-bench-expensive: .venv/has-%: pyproject.toml | .venv/has-tools
-	EMO_PREBUILT=1 $(INSTALL) --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
+	@echo 'Installing the $* libraries'
+	@EMO_PREBUILT=1 $(INSTALL) --no-build-isolation -e '.$(if $(filter core,$*),,[$*])'
 	@touch $@
 
 clean:

@@ -68,6 +68,7 @@ def extensions() -> list[Extension]:
         [*kernels, extension(SHARED, "build/_shared.c")],
         include_path=["ext"],
         build_dir="build",
+        quiet=True,
         nthreads=JOBS if sys.platform == "linux" else 0,  # spawned workers would rerun this file
         shared_utility_qualified_name=SHARED,
         compiler_directives={
