@@ -1,6 +1,6 @@
 # The five population sizes at which the MO-P3 paper (Przewozniczek, Dziurzanski, Zhao and Indrusiak)
 # ran its baselines (Figures 9 and 10), on generated paint factories.
-# Each seed takes about half an hour of CPU time; lower --seeds for a first look.
+# Each seed takes about 20 minutes of CPU time; lower --seeds for a first look.
 evaluations: 25_000_000
 seeds: 50
 problems:
