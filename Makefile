@@ -2,8 +2,7 @@
 PYTHON ?= python3
 CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
-# Most of the installed modules are never imported, so they are not compiled ahead.
-INSTALL := $(BIN)/pip install -q --no-compile
+INSTALL := $(BIN)/pip install -q
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test lint sanitize gate baseline bench build clean
