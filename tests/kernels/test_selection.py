@@ -20,9 +20,10 @@ from emo_ext.selection.directions import Directions
 from emo_ext.selection.geometry import survival_scores
 from emo_ext.selection.indicators import EpsilonFitness, shifted_distances
 from emo_ext.selection.regions import filling_regions, thinned_by_regions
-from emo_ext.variation.differential import other_rows
+from emo_ext.variation.differential import contest, other_rows
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.dominance.age_moea2 import solve_exponent
+from support import evaluator_for
 
 pytestmark = pytest.mark.usefixtures("every_instruction_set")
 
@@ -215,6 +216,29 @@ def test_geodesic_scores(f, p):
     expected = [scores.get(i, 0) for i in range(len(f))]
     assert survival_scores(f, np.array([1, 2]), p, True) == pytest.approx(expected)
     assert solve_exponent(a, np.arange(0)) == pytest.approx(p, rel=1e-3)
+
+
+@given(st.integers(0, 9999))
+def test_a_trial_replaces_its_member_joins_it_or_loses(seed):
+    evaluator = evaluator_for(lambda x: (x[:, :2].round(), (x[:, 2] > 2).astype(float)), 3, 2)
+    rng = np.random.default_rng(seed)
+    both = evaluator.evaluate_points(3 * rng.random((24, 3)))
+    members, trials = both[:14], both[14:]
+    places, milder = rng.permutation(14)[:10], rng.random(10) < 0.5
+    old, new = list(range(14)), []
+    for i, place in enumerate(places):
+        trial, member = trials.f[i], members.f[place]
+        if trials.violation[i]:
+            wins, joins = members.violation[place] and milder[i], False
+        else:
+            wins, joins = members.violation[place] or all(trial <= member), any(trial < member)
+        if wins:
+            old.remove(place)
+        new += [14 + i] * bool(wins or joins)
+    expected = both[old + new].x
+    assert np.array_equal(contest(members, trials, places, milder).x, expected)
+    with pytest.raises((ValueError, IndexError)):
+        contest(members, trials, places + 14, None)
 
 
 @given(st.integers(1, 9), st.integers(0, 99))

@@ -6,10 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.population import Population
-from emo_ext.rows import dominates
 from emo_ext.selection.crowding import pruned
 from emo_ext.selection.ranking import Ranker
-from emo_ext.variation.differential import differentials, other_rows
+from emo_ext.variation.differential import contest, differentials, other_rows
 from emo_runner.core.parameters import Mutation
 from emo_runner.core.settings import Number, Probability, any_case
 from emo_runner.solvers.registry import solver
@@ -26,29 +25,24 @@ class Parameters(Mutation):
 
 
 def _contest(search: Search, members: Population, trials: Population, signed: bool) -> Population:
-    """Each trial replaces its member, joins it, or is dropped."""
-    places = search.evaluator.answered()
-    ours, theirs = trials.violation > 0, members.violation[places] > 0
-    f = members[places].f
-    wins = ~ours & (theirs | np.logical_and.reduce((trials.f <= f).T))
-    if (ours & theirs).any():
+    places, milder = search.evaluator.answered(), None
+    if np.count_nonzero(trials.violation):
         g, held = search.constraints(trials), search.constraints(members)[places]
-        wins |= ours & theirs & (g <= (held if signed else held.clip(0))).all(axis=1)
-    kept = np.concatenate([np.ones(len(members), bool), wins | ~(ours | dominates(f, trials.f))])
-    kept[places[wins]] = False
-    return (members + trials)[np.flatnonzero(kept)]
+        milder = np.asarray((g <= (held if signed else held.clip(0))).all(axis=1))
+    return contest(members, trials, places, milder)
 
 
 def _cut_back(search: Search, ranker: Ranker, candidates: Population) -> Population:
     """The infeasible are sorted by dominance among their violations."""
-    rows, feasible = np.arange(len(candidates)), candidates.violation == 0
-    if feasible.sum() >= search.size:
-        kept, critical = ranker.cut(candidates.f, candidates.violation, search.size)
+    f, violation = candidates.f, candidates.violation
+    if len(f) - np.count_nonzero(violation) >= search.size:
+        kept, critical = ranker.cut(f, violation, search.size)
     else:
-        excess, rows = search.constraints(candidates)[~feasible].clip(0), rows[~feasible]
+        feasible = violation == 0
+        excess, rows = search.constraints(candidates)[~feasible].clip(0), np.flatnonzero(~feasible)
         kept, critical = Ranker([excess.shape[1]]).cut(excess, None, search.size - feasible.sum())
         kept, critical = np.concatenate([np.flatnonzero(feasible), rows[kept]]), rows[critical]
-    critical = critical[pruned(candidates.f.take(critical, axis=0), search.size - len(kept))]
+    critical = critical[pruned(candidates[critical].f.copy(), search.size - len(kept))]
     return candidates[np.concatenate([kept, critical])]
 
 

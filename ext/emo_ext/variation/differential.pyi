@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from emo_ext.population import Population
 from emo_ext.rng import Rng
 from emo_ext.types import Floats, Indices
@@ -11,5 +14,8 @@ def differentials(
     scale: float,
     rate: float,
     rng: Rng,
+) -> Population: ...
+def contest(
+    members: Population, trials: Population, places: Indices, milder: NDArray[np.bool_] | None
 ) -> Population: ...
 def settled(variation: RealVariation, x: Floats, every: int, rng: Rng) -> Floats: ...

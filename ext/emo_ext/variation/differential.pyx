@@ -1,6 +1,8 @@
 """Differential evolution on a whole population, and the mutation of swarms."""
-from emo_ext.memory cimport check_indices, check_matrix, new_indices, new_matrix
-from emo_ext.population cimport Population, new_population, row
+from libc.string cimport memcpy
+
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
+from emo_ext.population cimport Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng, below, uniform
 from emo_ext.variation.real cimport RealVariation
 
@@ -56,6 +58,43 @@ def differentials(RealVariation variation not None, Population population not No
         for j in range(d):
             child[j] = base[j] if (uniform(rng) >= rate) & (j != sure) else child[j]
     return children
+
+
+def contest(Population members not None, Population trials not None,
+            const Py_ssize_t[::1] places not None, const unsigned char[::1] milder):
+    """GDE3's meeting of each trial with the member at its place, which it replaces, joins or loses
+    to. If both are infeasible, it wins where `milder` is set. Members come first in the result."""
+    cdef Py_ssize_t n = members.size, end = members.layout.violation, count = n, i, k
+    cdef const double* trial
+    cdef const double* member
+    cdef bint better, worse, wins
+    check_layout(trials, members.layout)
+    check_indices(places, n)
+    if places.shape[0] != trials.size or (milder is not None and milder.shape[0] != trials.size):
+        raise ValueError("expected a member for each trial")
+    cdef Buffer store = Buffer()
+    cdef unsigned char* gone = <unsigned char*>store.zeros(n + trials.size)
+    for i in range(trials.size):
+        trial, member, better, worse = row(trials, i), row(members, places[i]), False, False
+        for k in range(members.layout.f, end):
+            better |= trial[k] < member[k]
+            worse |= trial[k] > member[k]
+        if trial[end] > 0:
+            wins = member[end] > 0 and milder is not None and milder[i]
+        else:
+            wins = (member[end] > 0) | (not worse)
+        count -= wins & (not gone[places[i]])
+        gone[places[i]] |= wins
+        gone[n + i] = not (wins | (better & (trial[end] <= 0)))
+        count += not gone[n + i]
+    cdef Population left = new_population(members.layout, count)
+    count = 0
+    for i in range(n + trials.size):
+        if not gone[i]:
+            memcpy(row(left, count), row(members, i) if i < n else row(trials, i - n),
+                   left.layout.width * sizeof(double))
+            count += 1
+    return left
 
 
 def settled(RealVariation variation not None, const double[:, ::1] x not None, Py_ssize_t every,
