@@ -2,7 +2,8 @@
 PYTHON ?= python3
 CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install -q
+# Python byte-compiles the few modules that are used, unless it is told to keep none.
+INSTALL := $(BIN)/pip install -q $(if $(PYTHONDONTWRITEBYTECODE),,--no-compile)
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test lint sanitize gate baseline bench build clean

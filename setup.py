@@ -20,11 +20,14 @@ SHARED = "emo_ext._shared"  # Cython's memoryview code, compiled once instead of
 
 # No contraction and no -march=native: results must not depend on the processor.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-# Less time goes into Cython's glue code: no hints to inline it, and start-up is not optimised.
+# Less time goes into Cython's glue code: no hints to inline it, start-up is not optimised,
+# and it calls Python where it could spell a short cut out.
 LEAN_GLUE = [
     "-DCYTHON_INLINE=__attribute__((unused))",
     '-DCYTHON_SMALL_CODE=__attribute__((optimize("O0")))',
     "-Wno-unknown-attributes",
+    *(f"-DCYTHON_{each}=0" for each in ("UNPACK_METHODS", "FAST_THREAD_STATE", "COMPRESS_STRINGS")),
+    *(f"-DCYTHON_USE_{each}_INTERNALS=0" for each in ("PYLONG", "UNICODE", "PYLIST")),
 ]
 SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-g", "-O1"] if SANITIZE else []
 
@@ -86,6 +89,8 @@ def extensions() -> list[Extension]:
 class BuildWithProgress(build_ext):
     def build_extensions(self) -> None:
         self.counter = itertools.count(1)
+        # The slowest go first, so that no core waits for them at the end.
+        self.extensions.sort(key=lambda each: each.name not in (SHARED, "emo_ext.simd"))
         super().build_extensions()
 
     def build_extension(self, ext: Extension) -> None:
