@@ -17,6 +17,8 @@ from emo_runner.stats.comparison import Comparison, Rules, compare
 from emo_runner.stats.scores import Scores
 from emo_runner.store.folder import MANIFEST, Folder
 
+ONLY_FOR_FILES = "is for a CSV of scores; a results folder knows the direction of its own"
+
 
 @dataclass(frozen=True)
 class Analysis:

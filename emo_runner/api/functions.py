@@ -1,7 +1,7 @@
 """The public functions."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
@@ -28,7 +28,7 @@ from emo_runner.config.schema import (
     StatsSettings,
 )
 from emo_runner.core.limits import MAX_EVALUATIONS
-from emo_runner.core.settings import Seconds, Settings, Text
+from emo_runner.core.settings import Seconds, Settings, Text, as_list
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
 from emo_runner.models.plugins import load_installed
@@ -41,6 +41,8 @@ from emo_runner.solvers.foreign.pymoo import PYMOO
 from emo_runner.solvers.registry import Use
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
+
+_KEYWORDS = {"--control": "control", "--indicator": "indicators", "--maximize": "maximize"}
 
 
 class _SolveArguments(Settings):
@@ -168,21 +170,30 @@ def pick(
     return picked
 
 
-def compare(folder: str | PathLike[str], **stats: Any) -> Tables:
+def compare(
+    folder: str | PathLike[str], *, maximize: str | Sequence[str] = (), **stats: Any
+) -> Tables:
     """The tables of `emo stats`, for a results folder or a CSV of scores; no file is written.
 
-    `stats` are keys of an experiment's `stats:`, such as control, and replace its own.
+    `stats` are keys of an experiment's `stats:`, such as control, and replace its own. `maximize`
+    names the scores in a CSV for which higher is better.
     """
-    from emo_runner.analysis.analyse import analyse_file, analyse_folder
+    from emo_runner.analysis.analyse import ONLY_FOR_FILES, analyse_file, analyse_folder
     from emo_runner.execution.cores import usable_cores
     from emo_runner.report.rows import rows_of
 
     path, given = Path(folder), StatsSettings.check(stats)
     overrides = {key: getattr(given, key) for key in given.model_fields_set}
-    if path.is_file():
-        analysis = analyse_file(path, overrides, ())
-    else:
-        analysis = analyse_folder(path, overrides, usable_cores(), plots=False)
+    try:
+        if path.is_file():
+            analysis = analyse_file(path, overrides, [str(name) for name in as_list(maximize)])
+        elif maximize:
+            raise InputError(ONLY_FOR_FILES, "maximize")
+        else:
+            analysis = analyse_folder(path, overrides, usable_cores(), plots=False)
+    except InputError as error:
+        error.keys = tuple(_KEYWORDS.get(str(key), key) for key in error.keys)
+        raise
     for warning in analysis.warnings:
         warnings.warn(warning, stacklevel=2)
     return Tables(

@@ -15,4 +15,5 @@ class Tables:
     friedman: list[dict[str, Any]]
 
     def __repr__(self) -> str:
-        return f"<Tables: {', '.join(f'{len(rows)} {name}' for name, rows in vars(self).items())}>"
+        sizes = (f"{name} ({len(rows)} rows)" for name, rows in vars(self).items())
+        return f"<Tables: {', '.join(sizes)}>"

@@ -88,9 +88,13 @@ def _described(reading: "Reading") -> Iterator[str]:
 def _counted(runs: list["ImportedRun"]) -> str:
     cell, seeds = runs[0].cell, [run.seed for run in runs]
     unbroken = seeds[-1] - seeds[0] == len(seeds) - 1
-    span = f"{seeds[0]} to {seeds[-1]}" if unbroken else _some(list(map(str, seeds)))
+    span = (
+        f"{seeds[0]} to {seeds[-1]}"
+        if unbroken and len(seeds) > 1
+        else _some(list(map(str, seeds)))
+    )
     infeasible = sum(int((run.violation > 0).sum()) for run in runs)
     points = f"{sum(len(run.f) for run in runs)} points" + f", {infeasible} infeasible" * bool(
         infeasible
     )
-    return f"{len(runs)} run(s) of {cell.solver} on {cell.problem}, as seeds {span}: {points}"
+    return f"{len(runs)} run(s) of {cell.solver} on {cell.problem}, as seed(s) {span}: {points}"

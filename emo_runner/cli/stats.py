@@ -59,7 +59,12 @@ def stats(
     ] = False,
 ) -> None:
     """Score the runs, test the differences, and write the tables and the report."""
-    from emo_runner.analysis.analyse import analyse_file, analyse_folder, experiment_folders
+    from emo_runner.analysis.analyse import (
+        ONLY_FOR_FILES,
+        analyse_file,
+        analyse_folder,
+        experiment_folders,
+    )
     from emo_runner.execution.cores import usable_cores
     from emo_runner.store.folder import require_folder
 
@@ -79,6 +84,8 @@ def stats(
         analysis = analyse_file(path, overrides, maximize or ())
         _present(analysis, out or path.with_name(f"{path.stem}-stats"), plots, jobs)
         return
+    if maximize:
+        warn(f"--maximize is ignored. It {ONLY_FOR_FILES}")
     folders, refused = experiment_folders(path), 0
     for folder in folders:
         target = folder / "stats" if out is None else out if folder == path else out / folder.name

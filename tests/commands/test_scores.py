@@ -258,3 +258,21 @@ def test_plots_of_earlier_results_go_in_every_format(cli, tmp_path):
     assert {path.suffix for path in (folder / "stats/plots").iterdir()} == {".png", ".svg"}
     cli("stats", run(tmp_path, "zdt2"))
     assert {path.suffix for path in (folder / "stats/plots").iterdir()} == {".svg"}
+
+
+def test_python_names_the_scores_to_maximize_by_keyword(cli, write, tmp_path):
+    rows = [
+        f"p,{name},{seed},profit,{seed + gain}"
+        for name, gain in (("a", 0), ("b", 9))
+        for seed in range(6)
+    ]
+    path = tmp_path / write("scores.csv", "\n".join(["problem,solver,seed,indicator,value", *rows]))
+    assert emo.compare(path, maximize="profit").pairwise[0]["mark"] == "+"
+    with pytest.warns(UserWarning, match="lower is taken for better"):
+        assert emo.compare(path).pairwise[0]["mark"] == "-"
+    with pytest.raises(emo.InputError, match=r"^control: "):
+        emo.compare(path, maximize=["profit"], control="c")
+    folder = run(tmp_path, "zdt1")
+    with pytest.raises(emo.InputError, match=r"^maximize: is for a CSV"):
+        emo.compare(folder, maximize="igd")
+    assert "--maximize is ignored" in cli("stats", folder, "--maximize", "igd", "--no-plots").stderr

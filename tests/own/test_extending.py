@@ -85,7 +85,7 @@ def test_imported_fronts_appear_in_tables_and_survive_a_rerun(cli, write, tmp_pa
         "--solver",
         "other",
     )
-    assert "seeds 1 to 4" in cli(*arguments).stderr
+    assert "seed(s) 1 to 4" in cli(*arguments).stderr
     assert "skipped" in cli(*arguments).stderr
     cli("run", "s.yaml")
     assert [
