@@ -87,13 +87,15 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from step import STEP
 
+CHANCE = np.random.default_rng()
+
 class Walk(Algorithm):
     def __init__(self, batch=3):
         super().__init__()
         self.batch = batch
 
     def _initialize_infill(self):
-        return Population.new(X=np.random.random((self.batch, self.problem.n_var)))
+        return Population.new(X=CHANCE.random((self.batch, self.problem.n_var)))
 
     def _advance(self, infills=None, **kwargs):
         while True:  # evaluates by itself, and never hands back
@@ -136,11 +138,26 @@ def test_a_users_own_algorithm_enters_a_study_and_its_edits_are_seen(cli, write,
         ({"pymoo": MOO + "nsga2:NSGA"}, "defines no 'NSGA'"),
         ({"pymoo": "nsga2"}, "as in pymoo.algorithms"),
         ({"pymoo": "pymoo.problems.multi:ZDT1"}, "must name a pymoo algorithm"),
+        ({"pymoo": MOO + "nsga2:NSGA2", "arguments": {"pop_size": [4, 8]}}, "under `population`"),
     ],
-    ids=["argument", "missing", "name", "form", "class"],
+    ids=["argument", "missing", "name", "form", "class", "sizes"],
 )
 def test_a_wrong_entry_is_refused_before_any_run(cli, write, entry, message):
     write("s.yaml", study("zdt1", solvers=[entry]))
     error = cli("run", "s.yaml", status=2).stderr
     assert message in error
     assert "s.yaml:" in error
+
+
+def test_a_slip_is_refused_although_the_class_takes_any_keyword():
+    class Mine(NSGA2):
+        def __init__(self, sigma=0.1, **more):
+            self.sigmas = more.pop("sigmas", None)
+            super().__init__(**more)
+
+    def solve(**arguments):
+        return emo.solve(emo.problem("zdt1"), pymoo=Mine, arguments=arguments, evaluations=100)
+
+    assert solve(sigmas=1, n_offsprings=5).evaluations == 100
+    with pytest.raises(emo.InputError, match="did you mean 'sigma'"):
+        solve(sigm=1)

@@ -1,6 +1,8 @@
 """From what an entry's `pymoo` names to an algorithm."""
 
+import difflib
 import inspect
+from collections.abc import Iterable
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
@@ -23,16 +25,26 @@ def _algorithm_class() -> Any:
     return Algorithm
 
 
+def _constructors(maker: Any) -> list[Any]:
+    return [each.__init__ for each in maker.__mro__] if inspect.isclass(maker) else [maker]  # type: ignore[misc]
+
+
 def _parameters(maker: Any) -> dict[str, inspect.Parameter]:
     """By name, with those of the base classes to which it passes further keywords."""
-    makers = [each.__init__ for each in maker.__mro__] if inspect.isclass(maker) else [maker]  # type: ignore[misc]
     found: dict[str, inspect.Parameter] = {}
-    for each in makers:
+    for each in _constructors(maker):
         own = inspect.signature(each).parameters
         found = dict(own) | found
         if not any(each.kind is each.VAR_KEYWORD for each in own.values()):
             break
     return {name: each for name, each in found.items() if name not in ("self", "args", "kwargs")}
+
+
+def _is_slip(name: str, known: Iterable[str], maker: Any) -> bool:
+    """Like a parameter's name, and no key that the code looks up among its further keywords."""
+    functions = filter(inspect.isfunction, _constructors(maker))
+    looked_up = any(name in each.__code__.co_consts for each in functions)
+    return not looked_up and bool(difflib.get_close_matches(name, known, cutoff=0.8))
 
 
 def require_algorithm(arguments: dict[str, Any], maker: Any, scope: Within | None = None) -> None:
@@ -46,10 +58,13 @@ def require_algorithm(arguments: dict[str, Any], maker: Any, scope: Within | Non
         raise InputError(_NOT_ONE)
     if "seed" in arguments:
         raise InputError("gets each run's own seed; remove `seed` from `arguments`")
+    if isinstance(arguments.get("pop_size"), list):
+        raise InputError("takes one pop_size; for variants, list the sizes under `population`")
     known, own = _parameters(maker), inspect.signature(maker).parameters.values()
     is_ours = not inspect.isclass(maker) or not maker.__init__.__module__.startswith("pymoo.")
-    if not (is_ours and any(each.kind is each.VAR_KEYWORD for each in own)):
-        for name in arguments.keys() - known.keys():
+    takes_any = is_ours and any(each.kind is each.VAR_KEYWORD for each in own)
+    for name in arguments.keys() - known.keys():
+        if not takes_any or _is_slip(name, known, maker):
             raise InputError(f"takes no argument {name!r}; {suggestion(name, known)}")
     for each in own:
         named = each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)

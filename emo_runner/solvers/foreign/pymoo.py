@@ -65,9 +65,9 @@ class Parameters(parameters.Parameters):
 
 
 @contextmanager
-def _all_chance_from(seed: int) -> Iterator[None]:
+def _all_chance_from(seed: int, stream: int) -> Iterator[None]:
     """Some operators draw from the global generators, or make an unseeded one of their own."""
-    original, seeds = np.random.default_rng, np.random.SeedSequence([seed, 1])
+    original, seeds = np.random.default_rng, np.random.SeedSequence([seed, stream])
 
     def seeded(seed: Any = None) -> "np.random.Generator":
         return original(seeds.spawn(1)[0] if seed is None else seed)
@@ -117,8 +117,9 @@ def contestant(search: Search, given: Parameters) -> Population:
     with ExitStack() as stack:
         snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
         site = search.site or stack.enter_context(Site(snapshots, stored=False))
-        maker, scope = given.pymoo.open(site)
-        stack.enter_context(_all_chance_from(search.seed))
+        with _all_chance_from(search.seed, 2):  # a file may make its generator at the top
+            maker, scope = given.pymoo.open(site)
+        stack.enter_context(_all_chance_from(search.seed, 1))
         try:
             with scope:
                 return _evolve(search, made(maker, given.arguments, search.size, search.objectives))
