@@ -276,3 +276,9 @@ def test_python_names_the_scores_to_maximize_by_keyword(cli, write, tmp_path):
     with pytest.raises(emo.InputError, match=r"^maximize: is for a CSV"):
         emo.compare(folder, maximize="igd")
     assert "--maximize is ignored" in cli("stats", folder, "--maximize", "igd", "--no-plots").stderr
+
+
+def test_the_finding_says_where_nothing_is_feasible(cli, tmp_path):
+    closed = SHOP | {"label": "closed", "constraints": ["a >= 2"]}
+    cli("stats", folder := run(tmp_path, SHOP, closed, solvers=["nsga2", "spea2"]), "--no-plots")
+    assert "On closed no run has a score" in (folder / "stats/report.html").read_text()

@@ -9,6 +9,8 @@ import emo_runner as emo
 from emo_runner.analysis.analyse import analyse_folder
 from emo_runner.config.load import load_experiment
 from emo_runner.report.figures.describe import figures_of
+from emo_runner.report.figures.model import Pen
+from emo_runner.report.figures.of_scores import broken_line
 from support import study
 
 
@@ -131,3 +133,9 @@ def test_long_labels_share_a_terminal_table(cli, tmp_path):
     cli("run", "s.yaml")
     shown = cli("stats", "results/s", "--no-plots").stdout
     assert re.search(r"crossover_probability=0\.6 +crossover_probability=0\.9", shown)
+
+
+def test_a_line_breaks_off_at_a_missing_score():
+    points = np.array([[1, np.inf], [2, 5], [3, 6], [4, np.nan], [5, 7]])
+    parts = [each.points.tolist() for each in broken_line(Pen(0), points)]
+    assert parts == [[[2, 5], [3, 6]], [[5, 7]]]

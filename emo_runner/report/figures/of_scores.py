@@ -91,6 +91,13 @@ def against_size(
         yield Figure(None, f"size-{comparison.indicator}", caption, drawn, 3, list(pens.items()))
 
 
+def broken_line(pen: Pen, points: Floats) -> list[Series]:
+    """It breaks off where a score is missing, since a line across would suggest one."""
+    parts = np.split(points, np.flatnonzero(~np.isfinite(points[:, 1])))
+    scored = [part[np.isfinite(part[:, 1])] for part in parts]
+    return [Series(pen, part, joined=True) for part in [*filter(len, scored)] or scored[:1]]
+
+
 def _growth(
     title: str, axis: Axis, sizes: Floats, problems: list[ProblemComparison], pens: dict[str, Pen]
 ) -> Plot:
@@ -101,7 +108,7 @@ def _growth(
             for each in problems
         ]
         points = np.column_stack([sizes, medians])[sizes.argsort(kind="stable")]
-        series.append(Series(pen, points[np.isfinite(points[:, 1])], joined=True))
+        series += broken_line(pen, points)
     name = level_name(problems[0].scores.indicator, 0, problems[0].scores.levels)
     return Plot(
         [axis, axis_with_zeros(name, [each.points[:, 1] for each in series])], series, title

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from emo_runner.report.figures.model import Axis, Figure, Panel, Pen, Plot, Series
-from emo_runner.report.figures.of_scores import axis_with_zeros, level_name
+from emo_runner.report.figures.model import Axis, Figure, Panel, Pen, Plot
+from emo_runner.report.figures.of_scores import axis_with_zeros, broken_line, level_name
 from emo_runner.stats.comparison import Comparison, ProblemComparison
 from emo_runner.store.manifest import StoredSolver
 
@@ -49,8 +49,7 @@ def _panel(key: str, lines: _Lines, problem: ProblemComparison) -> Plot:
         pairs = sorted(
             (x, summaries[each].median[0]) for each, x in line.items() if each in summaries
         )
-        points = np.array(pairs).reshape(-1, 2)
-        series.append(Series(Pen(place), points[np.isfinite(points[:, 1])], joined=True))
+        series += broken_line(Pen(place), np.array(pairs).reshape(-1, 2))
     across = Axis.fitting(key, [np.array([*line.values()]) for line in lines.values()], _LOG_FROM)
     name = level_name(scores.indicator, 0, scores.levels)
     up = axis_with_zeros(name, [each.points[:, 1] for each in series])

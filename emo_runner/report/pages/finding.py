@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from emo_runner.report.tables.comparison import listed
+from emo_runner.report.tables.comparison import EFFORT, listed
 from emo_runner.report.tables.model import p_value
 from emo_runner.stats.comparison import Comparison, Ranking
 
@@ -12,6 +12,7 @@ def finding(comparison: Comparison) -> list[str]:
     ranking = comparison.overall
     return [
         f"By {comparison.indicator}, {_headline(comparison)}.",
+        *_unscored(comparison),
         *_against_control(comparison),
         *(_ranks(comparison, ranking) if ranking else ()),
         *_places(comparison),
@@ -81,6 +82,16 @@ def _headline(comparison: Comparison) -> str:
     verdicts = [verdict for each in comparison.problems for verdict in each.verdicts.values()]
     hopeless = not any(verdict.decidable for verdict in verdicts)
     return "no difference is significant" + ", and with so few seeds none could be" * hopeless
+
+
+def _unscored(comparison: Comparison) -> Iterator[str]:
+    if bare := [
+        each.scores.problem
+        for each in comparison.problems
+        if each.summaries and not any(summary.scored for summary in each.summaries.values())
+    ]:
+        cause = "the front is missed" if comparison.indicator == EFFORT else "nothing is feasible"
+        yield f"On {listed(bare)} no run has a score, as when {cause}, so all solvers tie there."
 
 
 def _against_control(comparison: Comparison) -> Iterator[str]:

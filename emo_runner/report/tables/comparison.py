@@ -10,7 +10,7 @@ from emo_runner.report.tables.published import published_table
 from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
 
 _SUMMARIES = {"mean": "mean (std)", "median": "median (IQR)"}
-_EFFORT = "evaluations-to-front"
+EFFORT = "evaluations-to-front"
 
 
 def tables_of(analysis: Analysis) -> Iterator[Table]:
@@ -62,7 +62,7 @@ def _score_cell(problem: ProblemComparison, solver: str, level: int) -> Cell:
     parts = [number(middle[level])]
     if (summary.scored if by_mean else summary.runs) > 1:
         parts.append(f"({number(spread[level], 2)})")
-    if level == 0 and (summary.scored < summary.runs or problem.scores.indicator == _EFFORT):
+    if level == 0 and (summary.scored < summary.runs or problem.scores.indicator == EFFORT):
         parts.append(f"[{summary.scored}/{summary.runs}]")
     if verdict and level == (0 if verdict.mark == "=" else verdict.level - 1):
         parts.append(verdict.mark)
@@ -98,10 +98,13 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     if counts := sorted({summary.runs for summary in summaries}):
         yield f"Runs per cell: {counts[0]}" + (f" to {counts[-1]}." if len(counts) > 1 else ".")
     counted = "are not in the mean" if rules.summary == "mean" else "count in the median"
-    if comparison.indicator == _EFFORT:
+    if comparison.indicator == EFFORT:
         yield f"[k/n] is the success rate. Misses rank last and {counted}."
     elif any(summary.scored < summary.runs for summary in summaries):
-        yield f"[k/n]: k of n runs have a score. The others rank last and {counted}."
+        yield (
+            "[k/n]: k of n runs have a score. The others, such as those without a feasible design, "
+            f"rank last and {counted}."
+        )
     if comparison.indicator == "hv" and (
         empty := [p.scores.problem for p in problems if _mostly_zero(p)]
     ):
