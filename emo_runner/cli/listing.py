@@ -21,7 +21,9 @@ class Kind(StrEnum):
 
 def list_things(
     kind: Annotated[Kind, typer.Argument(case_sensitive=False)],
-    name: Annotated[str | None, typer.Argument(help="Show this one in full.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="Show this one in full, or those that a pattern matches.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print a list of objects.")] = False,
 ) -> None:
     """Show the solvers, problems or indicators, with their parameters and defaults."""
@@ -37,9 +39,12 @@ def list_things(
         Kind.indicators: (INDICATORS, lambda entry: {"maximize": entry.maximize}),
     }
     registry, details = sources[kind]
+    matched = registry.matching(name) if name and name not in registry else []
+    name = None if matched else name
+    chosen = [registry[each] for each in ([name] if name else matched)]
     entries = [
         {"name": entry.name, "summary": entry.summary, "use": str(entry.use)} | details(entry)
-        for entry in ([registry[name]] if name else sorted(registry, key=_place))
+        for entry in chosen or sorted(registry, key=_place)
     ]
     if as_json:
         print(json.dumps(entries, indent=2))

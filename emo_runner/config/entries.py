@@ -45,7 +45,9 @@ def find_label(name: str, labels: list[str], kind: str) -> str:
 
 def require_new(label: str, taken: dict[str, Any], kind: str) -> None:
     if label in taken:
-        raise InputError(f"two {kind}s are labelled {label!r}; give each its own `label`", "label")
+        raise InputError(
+            f"two {kind}s are labelled {label!r}; give each an entry with its own `label`", "label"
+        )
 
 
 def origin_of(provider: Provider | None) -> Origin | None:

@@ -212,6 +212,8 @@ def test_a_pattern_names_a_suite(cli, write):
     assert "s.yaml:3" in (error := cli("run", "s.yaml", status=2).stderr)
     assert "no problem matches 'wm*'" in error
     assert "follows pymoo" in cli("list", "problems", "mw6").stdout
+    matched = json.loads(cli("list", "problems", "c1-*", "--json").stdout)
+    assert [each["name"] for each in matched] == ["c1-dtlz1", "c1-dtlz3"]
 
 
 def test_re_is_scored_by_its_published_ideal_and_nadir(tmp_path):

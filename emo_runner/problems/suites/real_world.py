@@ -19,6 +19,14 @@ _SOURCE = (
 )
 _MENDED = "The paper's figures are from before a correction."
 _NOT_JMETAL = "jMetalPy 1.10 differs."
+# The suite searches discrete variables as reals.
+_ROUNDED = {
+    22: "x1 is taken to the nearest standard area of bars",
+    23: "x1 and x2 are rounded",
+    25: "x1 is rounded, and x3 taken to the nearest standard gauge",
+    35: "x3 is rounded",
+    36: "all variables are rounded",
+}
 
 
 class Noisy(ProblemSettings):
@@ -53,7 +61,10 @@ class _Design:
 
     def register(self) -> None:
         settings = Noisy if self.number == 91 else ProblemSettings
-        traits = {"notes": f"{_SOURCE} {self.notes}".strip(), "recent": True}
+        notes = f"{_SOURCE} {self.notes}".strip()
+        if self.number in _ROUNDED:
+            notes += f" In the model {_ROUNDED[self.number]}; designs are shown before that."
+        traits = {"notes": notes, "recent": True}
         plain, twin = (partial(self.build, constrained) for constrained in (False, True))
         register(f"re{self.number}", self.summary, settings, plain, Suite.ENGINEERING, **traits)
         if self.twin:

@@ -86,7 +86,8 @@ def _archived(search: Search, ranker: Ranker, candidates: Population) -> Populat
     "MOEA/D-DE that ignores the constraints until it stalls, and then tightens them",
     paper="Fan, Li, Cai, Li, Wei, Zhang, Deb and Goodman 2019",
     notes="The paper's settings are second-hand, from the VAMOS library. With them, a run of a few "
-    "hundred generations may never begin to pull, and so find nothing feasible.",
+    "hundred generations may never begin to pull, and so find nothing feasible. A feasible child "
+    "that wins no subproblem is kept only with `archive: true`.",
     parameters=Parameters,
     variables=("real",),
     use=Use.CONSTRAINED,
