@@ -26,7 +26,7 @@ LEAN_GLUE = [
     "-DCYTHON_INLINE=__attribute__((unused))",
     '-DCYTHON_SMALL_CODE=__attribute__((optimize("O0")))',
     "-Wno-unknown-attributes",
-    *(f"-DCYTHON_{each}=0" for each in ("UNPACK_METHODS", "FAST_THREAD_STATE", "COMPRESS_STRINGS")),
+    *(f"-DCYTHON_{each}=0" for each in ("UNPACK_METHODS", "FAST_THREAD_STATE")),
     *(f"-DCYTHON_USE_{each}_INTERNALS=0" for each in ("PYLONG", "UNICODE", "PYLIST")),
 ]
 SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-g", "-O1"] if SANITIZE else []

@@ -42,7 +42,9 @@ cdef class NeuralGas:
     # birth is -1 in an empty slot. errors[i] is as of the time error_times[i].
     cdef Py_ssize_t[::1] birth, death, error_times, around
     cdef uint64_t[:, ::1] linked
-    cdef int[:, ::1] ages
+    # An edge's age is the wins of its two nodes, less their sum when it was linked. Both may wrap.
+    cdef unsigned[::1] wins
+    cdef unsigned[:, ::1] linked_at
 
     def __init__(self, Py_ssize_t objectives, Py_ssize_t population):
         if objectives < 1 or population < 2:
@@ -62,7 +64,8 @@ cdef class NeuralGas:
         self.birth, self.death, self.error_times, self.around = np.zeros((4, population + 1),
                                                                          np.intp)
         self.linked = np.zeros((population, self.words), np.uint64)
-        self.ages = np.zeros((population, population), np.intc)
+        self.wins = np.zeros(population, np.uintc)
+        self.linked_at = np.zeros((population, population), np.uintc)
         self.clear()
 
     cdef inline double* at(self, Py_ssize_t node, Py_ssize_t k) noexcept:
@@ -91,7 +94,7 @@ cdef class NeuralGas:
     cdef void link(self, Py_ssize_t a, Py_ssize_t b) noexcept:
         set_bit(&self.linked[a, 0], b)
         set_bit(&self.linked[b, 0], a)
-        self.ages[min(a, b), max(a, b)] = 0
+        self.linked_at[a, b] = self.linked_at[b, a] = self.wins[a] + self.wins[b]
 
     cdef void unlink(self, Py_ssize_t a, Py_ssize_t b) noexcept:
         clear_bit(&self.linked[a, 0], b)
@@ -145,7 +148,8 @@ cdef class NeuralGas:
         cdef Py_ssize_t winner = found.closest, second = found.runner_up, node
         cdef Py_ssize_t count = self.list_neighbours(winner)
         cdef Py_ssize_t* around = &self.around[0]
-        cdef int* age
+        cdef unsigned* wins = &self.wins[0]
+        cdef const unsigned* linked_at = &self.linked_at[winner, 0]
         self.clock += 1
         self.errors[winner] = self.error(winner) + found.first
         self.death[winner] = self.clock + life
@@ -154,10 +158,9 @@ cdef class NeuralGas:
         loops.drag(self.positions, self.shadow, self.objectives, &winner, 1, target, WINNER_STEP)
         loops.drag(self.positions, self.shadow, self.objectives, around, count, target,
                    NEIGHBOUR_STEP)
+        wins[winner] += 1
         for node in around[:count]:
-            age = &self.ages[min(winner, node), max(winner, node)]
-            age[0] += 1
-            if age[0] > self.oldest_edge:
+            if <unsigned>(wins[winner] + wins[node] - linked_at[node]) > self.oldest_edge:
                 self.unlink(winner, node)
         self.link(winner, second)
         if self.clock >= self.next_death:

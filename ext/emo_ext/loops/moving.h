@@ -5,26 +5,39 @@ INLINE void NAME(keep_two_singles)(SINGLES *first, SINGLES *second, SINGLES valu
     *first = NAME(lesser_single)(value, *first);
 }
 
+/* Of `blocks` blocks that are `size` apart: at most eight vectors, which hide each other's waits. */
+INLINE void NAME(single_distances)(const float *shadow, ptrdiff_t size, ptrdiff_t m,
+                                   const float *point, int blocks, SINGLES *sums, SINGLES *first,
+                                   SINGLES *second) {
+    enum { PARTS = EMO_BLOCK / (2 * LANES) };
+    SINGLES sum[8] = {{0}};
+    for (ptrdiff_t k = 0; k < m; k++, shadow += EMO_BLOCK)
+        for (int v = 0; v < blocks * PARTS; v++) {
+            SINGLES gap = point[k] - ((const SINGLES *)(shadow + v / PARTS * size))[v % PARTS];
+            sum[v] = NAME(add_product)(gap, gap, sum[v]);
+        }
+    for (int v = 0; v < blocks * PARTS; v++) {
+        sums[v] = sum[v];
+        NAME(keep_two_singles)(first, second, NAME(lesser_single)(sum[v], (SINGLES){0} + INFINITY));
+    }
+}
+
 /* Its rounding differs between instruction sets, which the margin allows for. */
 TARGET static ptrdiff_t NAME(list_near)(const float *shadow, ptrdiff_t n, ptrdiff_t m,
                                         const double *point, float largest, float *work,
                                         ptrdiff_t *places) {
-    enum { WIDTH = 2 * LANES, PARTS = EMO_BLOCK / WIDTH };
+    enum { WIDTH = 2 * LANES, PARTS = EMO_BLOCK / WIDTH, TOGETHER = 8 / PARTS };
     ptrdiff_t size = (m + 3) / 4 * 4 * EMO_BLOCK, count = 0;
     SINGLES first = (SINGLES){0} + INFINITY, second = first, *sums = (SINGLES *)work;
-    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++, shadow += size) {
-        SINGLES sum[PARTS] = {{0}};
-        for (ptrdiff_t k = 0; k < m; k++)
-            for (int v = 0; v < PARTS; v++) {
-                SINGLES gap = (float)point[k] - ((const SINGLES *)(shadow + k * EMO_BLOCK))[v];
-                sum[v] = NAME(add_product)(gap, gap, sum[v]);
-            }
-        for (int v = 0; v < PARTS; v++) {
-            sums[b * PARTS + v] = sum[v];
-            NAME(keep_two_singles)(&first, &second,
-                                   NAME(lesser_single)(sum[v], (SINGLES){0} + INFINITY));
-        }
-    }
+    float rounded[m];
+    for (ptrdiff_t k = 0; k < m; k++) rounded[k] = (float)point[k];
+    ptrdiff_t done = 0;
+    for (; done + TOGETHER <= EMO_BLOCKS(n); done += TOGETHER)
+        NAME(single_distances)(shadow + done * size, size, m, rounded, TOGETHER, sums + done * PARTS,
+                               &first, &second);
+    for (; done < EMO_BLOCKS(n); done++)
+        NAME(single_distances)(shadow + done * size, size, m, rounded, 1, sums + done * PARTS, &first,
+                               &second);
     for (int apart = LANES / 2; apart; apart /= 2) {
         SINGLES others = (SINGLES)NAME(swapped)((REALS)first, apart);
         second = NAME(lesser_single)((SINGLES)NAME(swapped)((REALS)second, apart), second);
@@ -59,7 +72,8 @@ TARGET static void NAME(drag)(double *rows, float *shadow, ptrdiff_t m, const pt
             quad moved = *(quad *)(row + k);
             *(quad *)(row + k) = moved += share * (*(const quad *)(point + k) - moved);
             short_quad rounded = __builtin_convertvector(moved, short_quad);
-            for (int j = 0; j < 4; j++) column[(k + j) * EMO_BLOCK] = rounded[j];
+            for (int j = 0; j < 2; j++) column[(k + j) * EMO_BLOCK] = rounded[j];
+            for (int j = 2; j < 4 && k + 2 < m; j++) column[(k + j) * EMO_BLOCK] = rounded[j];
         }
     }
 }
