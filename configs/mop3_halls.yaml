@@ -1,6 +1,6 @@
 # Table 6 and Figure 11 of the MO-P3 paper (Przewozniczek, Dziurzanski, Zhao and Indrusiak):
 # the paint factory with 2 to 12 halls, on a generated instance.
-# Each seed takes about half an hour of CPU time; lower --seeds for a first look.
+# Each seed takes about 40 minutes of CPU time; lower --seeds for a first look.
 evaluations: 25_000_000
 seeds: 50
 population: 400

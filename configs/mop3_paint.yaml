@@ -1,6 +1,6 @@
 # Table 6 and Figures 8 to 10 and 12 of the MO-P3 paper (Przewozniczek, Dziurzanski, Zhao and Indrusiak):
 # the paint factory with one hall, on generated instances.
-# Each seed takes about 20 minutes of CPU time; lower --seeds for a first look.
+# Each seed takes about 40 minutes of CPU time; lower --seeds for a first look.
 # With the published files (see docs/solvers-and-problems.md), list instead:
 #   - {name: mobcpp, instance: moP3/**/zz_paint_*.txt}
 evaluations: 25_000_000
