@@ -1,4 +1,5 @@
 # The usual comparison under constraints: 51 problems.
+# About 5 minutes on two cores.
 evaluations: 100_000
 seeds: 11
 problems: ["mw*", "lircmop*", "dascmop*", "cf*", "c?-dtlz*"]

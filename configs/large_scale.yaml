@@ -1,4 +1,5 @@
 # LSMOP with 100 to 1,000 variables.
+# About 10 minutes on two cores.
 evaluations: 100_000
 seeds: 11
 problems:

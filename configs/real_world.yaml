@@ -1,4 +1,5 @@
 # Tanabe and Ishibuchi's 24 engineering designs. Their objectives come in unequal units.
+# About 4 minutes on two cores.
 evaluations: 25_000
 seeds: 21
 problems: ["re*", "cre*"]
