@@ -20,7 +20,7 @@ from emo_runner.config.schema import ExperimentFile, ProblemEntry, StatsSettings
 from emo_runner.config.scorable import require_scorable
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_RUNS
 from emo_runner.core.settings import as_list
-from emo_runner.errors import InputError, inside, shown
+from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
 from emo_runner.files.source import Source
 from emo_runner.problems import PROBLEMS, ProblemSpec
@@ -114,7 +114,10 @@ def _names(pattern: Any) -> list[Any]:
         return [pattern]
     if found := [name for name in PROBLEMS.matching(pattern) if name != OWN]:
         return list(found)
-    raise InputError(f"no problem matches {shown(pattern)}; `emo list problems` shows all", "name")
+    hint = suggestion(pattern, (re.sub(r"\d+$", "*", each.name) for each in PROBLEMS))
+    raise InputError(
+        f"no problem matches {shown(pattern)}; {hint} (`emo list problems` shows all)", "name"
+    )
 
 
 def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:

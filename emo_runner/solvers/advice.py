@@ -19,13 +19,15 @@ _UNEQUAL = 100
 _SAME_DESIGN = 1e-6
 
 
-def on_scales(problem: Problem, solver: Solver, f: Floats) -> Iterator[str]:
-    """`f` is a sample of the objectives, as the solver saw them."""
-    if len(f) < 2 or problem.name in solver.reciprocal_on:
+def on_scales(problem: Problem, solver: Solver, first: Floats, last: Floats) -> Iterator[str]:
+    """Of the first and last populations' objectives, as the solver saw them."""
+    if len(first) < 2 or problem.name in solver.reciprocal_on:
         return
-    ordered, outliers = np.sort(f, axis=0), len(f) // 10
+    ordered, outliers = np.sort(first, axis=0), len(first) // 10
     widths = ordered[-1 - outliers] - ordered[outliers]
-    if widths.any() and widths.max() / _UNEQUAL > widths[widths > 0].min():
+    # An objective may be flat nearly everywhere but on the front, as DTLZ4's are.
+    reached = np.maximum(widths, np.ptp(last, axis=0)) if len(last) else widths
+    if widths.any() and widths.max() / _UNEQUAL > reached[widths > 0].min():
         yield (
             f"the objectives' ranges differ by over {_UNEQUAL} times, so {solver.name} attends "
             "mostly to the widest; give that solver `normalize: true`"

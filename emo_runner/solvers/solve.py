@@ -82,7 +82,7 @@ def solve(
     best = _best(priority, final)
     notes = search.notes + [COARSE] * search.coarse
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
-        notes += on_scales(problem, solver, (search.first or final).f)
+        notes += on_scales(problem, solver, (search.first or final).f, final.f)
     if books:
         notes += [*(() if notes else on_few_designs(problem, x[best])), *on_noise(books)]
     return Result(

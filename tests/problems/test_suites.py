@@ -211,6 +211,8 @@ def test_a_pattern_names_a_suite(cli, write):
     write("s.yaml", 'evaluations: 100\nsolvers: nsga2\nproblems: ["wm*"]')
     assert "s.yaml:3" in (error := cli("run", "s.yaml", status=2).stderr)
     assert "no problem matches 'wm*'" in error
+    write("s.yaml", 'evaluations: 100\nproblems: ["LIR-CMOP*"]')
+    assert "did you mean 'lircmop*'?" in cli("run", "s.yaml", status=2).stderr
     assert "follows pymoo" in cli("list", "problems", "mw6").stdout
     matched = json.loads(cli("list", "problems", "c1-*", "--json").stdout)
     assert [each["name"] for each in matched] == ["c1-dtlz1", "c1-dtlz3"]
