@@ -56,6 +56,25 @@ def ends(const double[:, :] f not None):
     return result
 
 
+def cliffs(f):
+    """For each column, how far above its least value a jump of a hundred times begins, such as a
+    model's penalty; or infinity. At least a quarter of the rows must be spread out below it."""
+    cdef const double[:, :] ordered = np.sort(f, axis=0)
+    cdef Py_ssize_t n = ordered.shape[0], m = ordered.shape[1], i, k
+    cdef double reach
+    cdef double* out
+    result = new_matrix(1, m, &out)[0]
+    for k in range(m):
+        out[k] = INFINITY
+        for i in range(n // 4, n - 1):
+            reach = ordered[i, k] - ordered[0, k]
+            if (ordered[i + 1, k] - ordered[0, k] > 100 * reach
+                    and 1e-290 < reach < 10 * (ordered[2 * i // 3, k] - ordered[0, k])):
+                out[k] = reach
+                break
+    return result
+
+
 def scaled(f, const double[:] low not None, const double[:] high not None):
     """With low at 0 and high at 1. A range counts as at least 1e-12."""
     cdef const double[:, ::1] rows = np.ascontiguousarray(f, float)

@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
-from emo_ext.rows import ends
+from emo_ext.rows import cliffs, ends
 from emo_ext.selection.directions import Directions
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.penalties import angle_penalised, smallest_angles
@@ -18,8 +18,16 @@ from emo_runner.solvers.search import Search
 
 # The share of children that the best design in one objective has.
 _OF_CORNERS = 0.1
-_EVENNESS, _ANGLE_PRESSURE, _FASTEST_SHRINKING = 0.2, 0.2, 0.9
-_TYPICAL = 0.35
+_EVENNESS, _ANGLE_PRESSURE, _TYPICAL = 0.2, 0.2, 0.35
+# The least that a generation leaves of a unit: usually, and while it is over four fronts wide.
+_KEPT, _KEPT_OF_FAR_TOO_LARGE = 0.9, 0.5
+# The most that a unit may be, in widths of the front.
+_LARGEST_UNIT = 1000
+
+
+def _bounded(y: Floats) -> Floats:
+    """What lies past 2 is pressed in under 4, so that no outlier outweighs all else."""
+    return np.minimum(y, 2 + np.maximum(y - 2, 0) * (2 / np.maximum(ends(y)[1] - 2, 2)))
 
 
 class Group:
@@ -44,11 +52,16 @@ class Group:
         return violation * (violation > self._tolerance) if self._tolerance else violation
 
     def _scaled(self, f: Floats, origin: Floats) -> Floats:
-        return np.minimum(f - origin, 1e100 * self.units) / self.units
+        most = 1e100 * self.units
+        return np.maximum(np.minimum(f - origin, most), -most) / self.units
 
-    def _follow(self, widths: Floats) -> None:
-        least = _FASTEST_SHRINKING * self.units
-        self.units = np.where(widths > 1e-290, np.maximum(widths, least), self.units)
+    def _follow(self, widths: Floats, f: Floats) -> None:
+        """Units shrink slowly, since a front may be narrow by chance. But one that outliers have
+        blown up hides its objective, and soon the front is a point. `f` may show a penalty."""
+        units = self.units
+        least = np.minimum(_KEPT * units, np.maximum(4 * widths, _KEPT_OF_FAR_TOO_LARGE * units))
+        wanted = np.maximum(widths, np.minimum(least, _LARGEST_UNIT * widths))
+        self.units = np.minimum(np.where(widths > 1e-290, wanted, units), cliffs(f))
 
     def breed(self, count: int) -> Population:
         rng = self._search.rng
@@ -74,7 +87,9 @@ class Group:
     def admit(self, children: Population, size: int, tilt: float) -> None:
         """With `tilt`, each objective takes in so much of the mean of all."""
         pool = self.members + children
-        y, excess = self._scaled(pool.f, ends(pool.f)[0]), self._excess(pool)
+        excess = self._excess(pool)
+        origin = ends(pool.f.compress(excess == excess.min(), axis=0))[0]
+        y = _bounded(self._scaled(pool.f, origin))
         seen = y + tilt / y.shape[1] * y.sum(axis=1, keepdims=True)
         kept, last = self._ranker.cut(seen, excess, size)
         if len(kept) + len(last) > size:
@@ -87,7 +102,7 @@ class Group:
         low, high = ends(self.members.f[:leaders])
         if (high == low).any():
             low, high = np.where(high == low, ends(self.members.f), [low, high])
-        self._follow(high - low)
+        self._follow(high - low, self.members.f)
 
 
 class Scouts(Group):
@@ -105,7 +120,7 @@ class Scouts(Group):
         pool = self.members + children
         f, excess = pool.f, self._excess(pool)
         origin, front = ends(f)[0], self._ranker.cut(f, excess, 1)[1]
-        self._follow(ends(pool[front].f)[1] - origin)
+        self._follow(ends(pool[front].f)[1] - origin, f)
         y, leading = self._scaled(f, origin), np.zeros(len(f), bool)
         rows = angle_penalised(self._directions, self._angles, y, excess, _ANGLE_PRESSURE)
         self.members, y, leading[front] = pool[rows], y.take(rows, axis=0), True

@@ -70,7 +70,8 @@ def medley(search: Search, parameters: Operators) -> Population:
         for group in (best, *others):
             group.admit(children, size if group is best else working, tilt)
         if scouts and others:
-            for group in (best, *others):
+            # Without the constraints, a front may be many times as wide as with them.
+            for group in others if search.problem.model.constrained else (best, *others):
                 group.units = np.maximum(group.units, scouts.typical)
         if not search.running(best.members):
             return best.members

@@ -41,7 +41,7 @@ class Cascade:
         self.discrete = bool(grains[space.lower < space.upper].all())
         self.breeder = Breeder(search.variation, space.lower, space.upper, grains, search.rng)
         self.breeder.set_mix(_MOVES, foreign=0.2, decades=5)
-        self.scales = Scales(first.f, self.columns[-1])
+        self.scales = Scales(first.f, self.columns)
 
         least, self.levels, self.groups = min(max(2 * size // 5, 4), size), list[Level](), []
         for columns in self.columns:
