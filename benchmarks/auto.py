@@ -46,7 +46,7 @@ def _medians(case: Case) -> dict[str, float]:
                 for seed in SEEDS
             )
             scores[label] = float(np.median([case.score(run) for run in runs]))
-    worst = max(_INFEASIBLE, *filter(np.isfinite, scores.values()))
+    worst = max([_INFEASIBLE, *filter(np.isfinite, scores.values())])
     return {label: min(score, worst) + _NEGLIGIBLE for label, score in scores.items()}
 
 
