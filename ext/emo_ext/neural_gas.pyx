@@ -2,16 +2,19 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN, pow, sqrt
+from libc.math cimport INFINITY, NAN, fabs, pow, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from emo_ext.bits cimport clear_bit, lowest_bit, set_bit, words_for
 from emo_ext.cloud cimport Nearest
-from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices
+from emo_ext.memory cimport Buffer, check_indices, new_indices
 from emo_ext.rng cimport Rng, uniform
 from emo_ext.rows cimport to_unit_length, total, total_of_squares
 from emo_ext.simd cimport BLOCK, loops, new_row, padded
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* place)
 
 cdef double WINNER_STEP = 0.2, NEIGHBOUR_STEP = 0.01, ERROR_DECAY = 0.9
 
@@ -197,17 +200,22 @@ cdef class NeuralGas:
         self.link(partner, node)
 
     cdef int check(self, const double[:, ::1] signals) except -1:
-        check_matrix(signals, self.objectives)
-        cdef double largest = max(np.max(signals, initial=1), -np.min(signals, initial=0))
-        if largest > 1e6:
-            raise ValueError("signals must be scaled to the unit cube")
-        self.largest = max(self.largest, largest)
+        if signals.shape[1] != self.objectives:
+            raise ValueError(f"expected {self.objectives} objectives")
+        cdef const double* values = &signals[0, 0] if signals.shape[0] else NULL
+        cdef double value
+        for value in values[:signals.shape[0] * self.objectives]:
+            if not fabs(value) <= self.largest:
+                if not fabs(value) <= 1e6:
+                    raise ValueError("signals must be scaled to the unit cube")
+                self.largest = fabs(value)
         return 0
 
     def train(self, const double[:, ::1] signals not None, Py_ssize_t limit, Rng rng not None):
         """Present each signal once, in random order, growing up to `limit` nodes."""
         cdef Py_ssize_t life = 2 * signals.shape[0], node, i, k
         cdef const Py_ssize_t[::1] order = rng.permutation(signals.shape[0])
+        cdef const double* coming
         self.check(signals)
         if signals.shape[0] < 2:
             return
@@ -218,6 +226,9 @@ cdef class NeuralGas:
                 for k in range(self.objectives):
                     self.put(node, k, uniform(rng))
         for i in range(signals.shape[0]):
+            coming = &signals[order[min(i + 2, signals.shape[0] - 1)], 0]
+            prefetch(coming)
+            prefetch(coming + self.objectives - 1)
             self.present(&signals[order[i], 0], life)
             if (i + 1) % self.period == 0 and self.size < min(limit, self.capacity):
                 self.grow(life)

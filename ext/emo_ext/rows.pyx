@@ -1,42 +1,9 @@
 """Steps on many short rows, where NumPy spends its time starting loops. The bits are NumPy's."""
 import numpy as np
 
-from libc.math cimport INFINITY, rint, sqrt
+from libc.math cimport INFINITY, rint
 
 from emo_ext.memory cimport Buffer, new_matrix
-
-
-cdef double total(const double* values, Py_ssize_t n) noexcept:
-    cdef double[8] parts
-    cdef double result = 0
-    cdef Py_ssize_t whole = n // 8 * 8, i, j
-    if n > 128:
-        return total(values, n // 16 * 8) + total(values + n // 16 * 8, n - n // 16 * 8)
-    if whole:
-        for j in range(8):
-            parts[j] = values[j]
-        for i in range(8, whole, 8):
-            for j in range(8):
-                parts[j] += values[i + j]
-        result = ((parts[0] + parts[1]) + (parts[2] + parts[3])) + (
-            (parts[4] + parts[5]) + (parts[6] + parts[7]))
-    for i in range(whole, n):
-        result += values[i]
-    return result
-
-
-cdef double total_of_squares(const double* values, Py_ssize_t n, double* work) noexcept:
-    cdef Py_ssize_t k
-    for k in range(n):
-        work[k] = values[k] * values[k]
-    return total(work, n)
-
-
-cdef void to_unit_length(double* vector, Py_ssize_t n, double* work) noexcept:
-    cdef double length = max(sqrt(total_of_squares(vector, n, work)), 1e-300)
-    cdef Py_ssize_t k
-    for k in range(n):
-        vector[k] /= length
 
 
 def ends(const double[:, :] f not None):
@@ -92,6 +59,22 @@ def scaled(f, const double[:] low not None, const double[:] high not None):
         for k in range(m):
             out[k] = max(min((rows[i, k] - origin[k]) / extent[k], 1e100), -1e100)
         out += m
+    return result
+
+
+def in_units(const double[:, :] f not None, const double[:] origin not None,
+             const double[:] units not None):
+    """(f - origin) / units, within 1e100 of 0."""
+    cdef Py_ssize_t m = f.shape[1], i, k
+    cdef double low, unit, most
+    cdef double* out
+    if not m == origin.shape[0] == units.shape[0]:
+        raise ValueError("expected an origin and a unit for each column")
+    result = new_matrix(f.shape[0], m, &out)
+    for k in range(m):
+        low, unit, most = origin[k], units[k], 1e100 * units[k]
+        for i in range(f.shape[0]):
+            out[i * m + k] = max(min(f[i, k] - low, most), -most) / unit
     return result
 
 

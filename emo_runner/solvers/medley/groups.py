@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
-from emo_ext.rows import cliffs, ends
+from emo_ext.rows import cliffs, ends, in_units
 from emo_ext.selection.directions import Directions
 from emo_ext.selection.mating import tournament
 from emo_ext.selection.penalties import angle_penalised, smallest_angles
@@ -51,10 +51,6 @@ class Group:
         violation = population.violation
         return violation * (violation > self._tolerance) if self._tolerance else violation
 
-    def _scaled(self, f: Floats, origin: Floats) -> Floats:
-        most = 1e100 * self.units
-        return np.maximum(np.minimum(f - origin, most), -most) / self.units
-
     def _follow(self, widths: Floats, f: Floats) -> None:
         """Units shrink slowly, since a front may be narrow by chance. But one that outliers have
         blown up hides its objective, and soon the front is a point. `f` may show a penalty."""
@@ -80,8 +76,8 @@ class Group:
         else:
             known = self.members.f.compress(held == 0, axis=0)
             origin = np.minimum(ends(known)[0], ends(children.f)[0])
-            targets = self._scaled(children.f, origin).T.copy()
-            gains = shortfalls(self._scaled(known, origin), targets) * (excess == 0)
+            targets = in_units(children.f, origin, self.units).T.copy()
+            gains = shortfalls(in_units(known, origin, self.units), targets) * (excess == 0)
         self._moves.credit(places, gains)
 
     def admit(self, children: Population, size: int, tilt: float) -> None:
@@ -89,7 +85,7 @@ class Group:
         pool = self.members + children
         excess = self._excess(pool)
         origin = ends(pool.f.compress(excess == excess.min(), axis=0))[0]
-        y = _bounded(self._scaled(pool.f, origin))
+        y = _bounded(in_units(pool.f, origin, self.units))
         seen = y + tilt / y.shape[1] * y.sum(axis=1, keepdims=True)
         kept, last = self._ranker.cut(seen, excess, size)
         if len(kept) + len(last) > size:
@@ -121,7 +117,7 @@ class Scouts(Group):
         f, excess = pool.f, self._excess(pool)
         origin, front = ends(f)[0], self._ranker.cut(f, excess, 1)[1]
         self._follow(ends(pool[front].f)[1] - origin, f)
-        y, leading = self._scaled(f, origin), np.zeros(len(f), bool)
+        y, leading = in_units(f, origin, self.units), np.zeros(len(f), bool)
         rows = angle_penalised(self._directions, self._angles, y, excess, _ANGLE_PRESSURE)
         self.members, y, leading[front] = pool[rows], y.take(rows, axis=0), True
         self._fronts, self._corners = np.zeros((len(rows), 1)), y.argmin(axis=0)

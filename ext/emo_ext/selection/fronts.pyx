@@ -277,7 +277,7 @@ def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not
     """The rows of both that the other set does not dominate; of equal ones, the old. If each set is
     a front of distinct rows, so is the result."""
     cdef Py_ssize_t n = new.shape[0], m = max(new.shape[1], 1), words = words_for(n)
-    cdef Py_ssize_t kept = 0, i, j, k, w
+    cdef Py_ssize_t kept = 0, start = 0, i, j, k, w
     check_matrix(old, m)
     check_matrix(new, m)
     cdef Buffer range_store = Buffer(), bit_store = Buffer(), pointer_store = Buffer()
@@ -318,8 +318,10 @@ def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not
                     set_bit(covered, j)
                 else:
                     beaten |= nowhere_above(&new[j, 0], &old[i, 0], m)
-        memcpy(out + kept * m, &old[i, 0], m * sizeof(double))
-        kept += not beaten
+        # Few are beaten, so the rows between them are copied at once.
+        if beaten or i == old.shape[0] - 1:
+            memcpy(out + kept * m, &old[start, 0], (i + 1 - start) * m * sizeof(double))
+            kept, start = kept + i + 1 - start - beaten, i + 1
     for j in range(n):
         memcpy(out + kept * m, &new[j, 0], m * sizeof(double))
         kept += not has_bit(covered, j)
