@@ -134,3 +134,11 @@ def test_restarted_generators_forget_their_past_and_are_true_twisters(run, evalu
         for other in ((run + 1, evaluation), (run, evaluation + 1)):
             reseed(*other)
             assert len({*first, *draws()}) == 8
+
+
+def test_numpys_generators_are_not_loaded_anew_for_each_run(cli, write):
+    write("model.py", "def evaluate(d): return {'a': d['x'], 'b': -d['x']}")
+    keys = {"variables": {"x": [0, 1]}, "minimize": ["a", "b"], "python": "model.py:evaluate"}
+    write("s.yaml", study({"label": "p"} | keys, evaluations=8, population=4, solvers="nsga2"))
+    imports = cli("run", "s.yaml", "--jobs", 1, "--seeds", 4, PYTHONPROFILEIMPORTTIME="1").stderr
+    assert imports.count(" numpy.random.mtrand\n") == 1

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
 from emo_runner.models.processes.child import Child, Lost
@@ -70,6 +71,7 @@ def apart(
     pure or not."""
     if not (inherit or is_pure()) and forks_by_default():
         return in_host(partial(apart, function), abandoned)
+    import_module("numpy.random")  # or every child would spend 15 ms on it
     child, patience = Child(partial(_ignoring_request, function), inherit), 0
     try:
         child.send(None)
