@@ -40,7 +40,11 @@ def _measure(solver: str, population: int, variables: int, evaluations: int) -> 
 def main() -> None:
     heading("Ten times the size: time over the usual run's (largest process)", "solver", *SIZES)
     for solver in NAMES.split():
-        measured = [_measure(solver, *sizes) for sizes in SIZES.values()]
+        # The quickest of three, since one short run is mostly noise on a shared machine.
+        measured = [
+            min(_measure(solver, *sizes) for _ in range(1 if name == "all three" else 3))
+            for name, sizes in SIZES.items()
+        ]
         row(
             solver,
             *(f"{seconds / measured[0][0]:.1f} ({memory:.0f} MB)" for seconds, memory in measured),
