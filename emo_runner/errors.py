@@ -58,4 +58,4 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     if close:
         return f"did you mean {names[close[0]]!r}?"
     listed = list(names.values())
-    return "choose from " + ", ".join(listed[:20]) + (", ..." if len(listed) > 20 else "")
+    return "choose from " + ", ".join(listed[:30]) + (", ..." if len(listed) > 30 else "")

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Flags, Floats
+from emo_runner.analysis.answers import Answers
 from emo_runner.analysis.designs import Columns, Designs, brief
 from emo_runner.analysis.export import Selection
+from emo_runner.analysis.statement import Statement
 from emo_runner.core.result import pooled_margins
 from emo_runner.errors import InputError
-from emo_runner.models.record.log import Entries, Header, Log, logs_in
+from emo_runner.models.record.log import Log, logs_in
 from emo_runner.models.record.record import series_of
 from emo_runner.models.simulation import Flag
 from emo_runner.store.folder import record_path, run_name
@@ -21,94 +24,93 @@ _LAST = ("evaluation", "violation", "error")
 
 
 @dataclass(frozen=True)
-class _Answers:
-    """Of one log: the last for each evaluation, in order."""
+class _Part:
+    """One run's answers, as the problem that the folder now holds sees them."""
 
-    header: Header
-    numbers: Indices
-    flags: Indices
-    digests: Indices
-    # The design, then the values.
-    table: Floats
-    reasons: Sequence[str]
+    run: tuple[str, int]
+    answers: Answers
+    constraints: Floats
+    # NaN for a failed evaluation, for one outside the bounds, and where it cannot be told.
+    violation: Floats
+    errors: Sequence[str]
 
     @classmethod
-    def of(cls, log: Log) -> "_Answers | None":
-        log.position = log.start
-        if not (parts := list(log.read())) or not log.header:
-            return None
-        numbers, flags, digests, words = (
-            np.concatenate(each)
-            for each in zip(
-                *(
-                    (part.numbers, part.flags, part.digests, part.base + part.starts)
-                    for part in parts
-                ),
-                strict=True,
-            )
-        )
-        sound = (flags & (Flag.END | Flag.EXTRA) == 0) & (words < parts[-1].void_from)
-        rows = np.flatnonzero(sound)[::-1]
-        rows = rows[np.unique(numbers[rows], return_index=True)[1]]
-        width = len(log.header.variables) + log.header.width
-        table = np.vstack([part.floats(0, width) for part in parts])
-        reasons = [reason for part in parts for reason in _reasons(part)]
-        return cls(log.header, numbers, flags, digests, table, reasons)[rows]
+    def of(cls, run: tuple[str, int], answers: Answers, problem: StoredProblem) -> "_Part":
+        violation = answers.violation
+        failures = zip(answers.reasons, np.isnan(violation).tolist(), strict=True)
+        errors = [reason or "a value is NaN or infinite" * failed for reason, failed in failures]
+        return cls(run, answers, answers.values(problem.constraints), violation, errors)
 
-    def __getitem__(self, rows: Indices) -> "_Answers":
-        arrays = self.numbers[rows], self.flags[rows], self.digests[rows], self.table[rows]
-        return _Answers(self.header, *arrays, [self.reasons[i] for i in rows.tolist()])
+    def judged_by(self, statement: Statement) -> "_Part":
+        constraints, violation = statement.measure(self.answers.x, self.answers.values)
+        outside = statement.outside(self.answers.x)
+        violation[outside | np.isnan(self.violation) | np.isinf(violation)] = np.nan
+        errors = [
+            error or "outside the present bounds or steps" * beyond
+            for error, beyond in zip(self.errors, outside.tolist(), strict=True)
+        ]
+        return _Part(self.run, self.answers, constraints, violation, errors)
 
-    def values(self, wanted: Sequence[str]) -> Floats:
-        """NaN for a name that this run did not keep."""
-        names = [*self.header.model.names, None, *self.header.formulas]
-        values = np.full((len(self.table), len(wanted)), np.nan)
-        for place, name in enumerate(wanted):
-            if name in names:
-                values[:, place] = self.table[:, len(self.header.variables) + names.index(name)]
-        return values
+    def untold(self, problem: StoredProblem) -> Flags:
+        """The rows that lack one of the present objectives or constraints."""
+        f = self.answers.values(problem.description.objectives)
+        return ~np.isfinite(f).all(axis=1) | np.isnan(self.constraints).any(axis=1)
 
-    def designs(self, problem: StoredProblem, run: tuple[str, int]) -> Designs:
-        """A failed evaluation's violation is NaN."""
-        about, x = problem.description, self.table[:, : len(self.header.variables)]
-        works = np.isfinite(self.values(self.header.objectives)).all(axis=1)
-        works = (works | (self.flags & Flag.SCREENED != 0)) & np.isfinite(self.table[:, -1])
-        violation = np.where(works, self.table[:, -1], np.nan)
-        values = np.column_stack(
-            [self.values(about.objectives), x, self.values(about.outputs), violation]
-        )
-        return Designs(problem, [run], np.zeros(len(x), np.intp), values)
-
-    def contents(self) -> list[tuple[int, int]]:
-        """Each design's digest, with the bits of its first value."""
-        first = self.table[:, len(self.header.variables)].view(np.int64)
-        return list(zip(self.digests.tolist(), first.tolist(), strict=True))
+    def designs(self, problem: StoredProblem) -> Designs:
+        about, answers = problem.description, self.answers
+        columns = answers.values(about.objectives), answers.x, answers.values(about.outputs)
+        values = np.column_stack([*columns, self.violation])
+        return Designs(problem, [self.run], np.zeros(len(values), np.intp), values)
 
 
-def _reasons(entries: Entries) -> list[str]:
-    return [
-        entries.reason(row) if has else "" for row, has in enumerate(entries.has_reason.tolist())
-    ]
+def _series(selection: Selection, problem: StoredProblem) -> list[Path]:
+    return series_of(record_path(selection.folder.path, problem.model)) if problem.model else []
 
 
 def _logs(selection: Selection, problem: StoredProblem) -> list[Log]:
     """The oldest first."""
-    series = series_of(record_path(selection.folder.path, problem.model)) if problem.model else []
-    return [log for each in series for log in logs_in(each)]
+    return [log for each in _series(selection, problem) for log in logs_in(each)]
 
 
-def _of_runs(
-    selection: Selection, problem: StoredProblem, logs: list[Log]
-) -> Iterator[tuple[tuple[str, int], _Answers]]:
+def _of_runs(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
     """The chosen runs' last tries. One that has only just begun gives way to the try before."""
     tries: dict[str, list[Log]] = {}
     for log in logs:
         tries.setdefault(log.run, []).insert(0, log)
     for cell in selection.folder.manifest.cells:
         for seed in cell.seeds if cell.problem == problem.label else ():
-            found = map(_Answers.of, tries.get(run_name(cell.key, seed), []))
+            found = map(Answers.of, tries.get(run_name(cell.key, seed), []))
             if selection.includes(cell, seed) and (answers := next(filter(None, found), None)):
-                yield (cell.solver, seed), answers
+                yield _Part.of((cell.solver, seed), answers, problem)
+
+
+def _earlier(
+    selection: Selection,
+    problem: StoredProblem,
+    logs: list[Log],
+    present: list[_Part],
+    statement: Statement,
+) -> Iterator[_Part]:
+    """What runs under other settings paid for, and the present ones do not hold."""
+    cells = selection.folder.manifest.cells
+    if not all(selection.includes(cell, seed) for cell in cells for seed in cell.seeds):
+        return
+    # Another problem of the experiment may have the same model.
+    theirs = {cell.key for cell in cells if cell.problem != problem.label}
+    shown = {part.answers.path for part in present}
+    others = [
+        log for log in logs if log.path not in shown and log.run.partition("-")[0] not in theirs
+    ]
+    seen = {each for part in present for each in part.answers.contents()} if others else set()
+    for log in others:
+        if answers := Answers.of(log):
+            contents, paid = answers.contents(), np.flatnonzero(answers.flags & Flag.UNPAID == 0)
+            fresh = paid[np.array([contents[row] not in seen for row in paid.tolist()], bool)]
+            if len(fresh):
+                run = f"{answers.header.solver} (earlier)", answers.header.seed
+                part = _Part.of(run, answers[fresh], problem).judged_by(statement)
+                seen.update(contents[row] for row in fresh[~part.untold(problem)].tolist())
+                yield part
 
 
 def is_recorded(problem: StoredProblem) -> bool:
@@ -116,12 +118,28 @@ def is_recorded(problem: StoredProblem) -> bool:
 
 
 def recorded_designs(selection: Selection, problem: StoredProblem) -> Designs:
-    """All that the chosen runs have evaluated with success, finished or not."""
-    runs = _of_runs(selection, problem, logs := _logs(selection, problem))
-    if not logs:
+    """All that has been evaluated with success, by runs that are finished or not."""
+    if not (logs := _logs(selection, problem)):
         message = f"{problem.label} has no record; give it `journal: true`. {_IF_DONE}"
         raise InputError(message, "--history")
-    parts = [Designs.of(problem, []), *(answers.designs(problem, run) for run, answers in runs)]
+    present, statement = list(_of_runs(selection, problem, logs)), Statement(problem)
+    since_force = logs_in(_series(selection, problem)[-1])
+    parts = [Designs.of(problem, []), *(each.designs(problem) for each in present)]
+    left_out = 0
+    for part in _earlier(selection, problem, since_force, present, statement):
+        untold = part.untold(problem) | (not statement.knows_bounds)
+        left_out += sum(not part.errors[row] for row in np.flatnonzero(untold).tolist())
+        parts.append(part.designs(problem)[np.flatnonzero(~untold)])
+    if left_out:
+        why = (
+            "lack an objective or a constraint"
+            if statement.knows_bounds
+            else "cannot be checked unless the bounds stand under `variables`"
+        )
+        selection.warn(
+            f"{problem.label}: {left_out:,} evaluations of earlier settings are left out, since "
+            f"they {why}; `emo export --history` lists them"
+        )
     run = np.repeat(np.arange(len(parts)) - 1, list(map(len, parts)))
     values = np.vstack([each.values for each in parts])
     margins = pooled_margins((each.margins, each.coarse) for each in selection.records(problem))
@@ -143,37 +161,21 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
     header = [*columns.header, *_LAST]
     yield header + [f"{name} (constraint)" if name in header else name for name in constraints]
     for problem in problems:
-        for run, answers in _with_earlier(selection, problem, logs[problem.label]):
-            designs, values = answers.designs(problem, run), answers.values(constraints)
-            for i, row in enumerate(columns.rows(designs)):
-                violation = brief(float(designs.violation[i]))
-                error = answers.reasons[i] or "a value is NaN or infinite" * (
-                    violation != violation
-                )
+        places = [constraints.index(name) for name in problem.constraints]
+        for part in _all_parts(selection, problem, logs[problem.label]):
+            values = np.full((len(part.errors), len(constraints)), np.nan)
+            values[:, places] = part.constraints
+            for i, row in enumerate(columns.rows(part.designs(problem))):
                 yield [
                     *row,
-                    int(answers.numbers[i]) + 1,
-                    violation,
-                    error,
+                    int(part.answers.numbers[i]) + 1,
+                    brief(float(part.violation[i])),
+                    part.errors[i],
                     *map(brief, values[i].tolist()),
                 ]
 
 
-def _with_earlier(
-    selection: Selection, problem: StoredProblem, logs: list[Log]
-) -> Iterator[tuple[tuple[str, int], _Answers]]:
-    cells, seen = selection.folder.manifest.cells, set[tuple[int, int]]()
-    everything = all(selection.includes(cell, seed) for cell in cells for seed in cell.seeds)
-    for run, answers in _of_runs(selection, problem, logs):
-        seen.update(answers.contents() if everything else ())
-        yield run, answers
-    # Another problem of the experiment may have the same model.
-    theirs = {cell.key for cell in cells if cell.problem != problem.label}
-    for log in logs if everything else ():
-        if log.run.partition("-")[0] not in theirs and (earlier := _Answers.of(log)):
-            contents, paid = earlier.contents(), np.flatnonzero(earlier.flags & Flag.UNPAID == 0)
-            fresh = (
-                paid[[contents[row] not in seen for row in paid.tolist()]] if len(paid) else paid
-            )
-            seen.update(contents[row] for row in fresh.tolist())
-            yield (f"{earlier.header.solver} (earlier)", earlier.header.seed), earlier[fresh]
+def _all_parts(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
+    present = list(_of_runs(selection, problem, logs))
+    yield from present
+    yield from _earlier(selection, problem, logs, present, Statement(problem))

@@ -25,6 +25,8 @@ class Display:
         )
         # By problem, each objective's least and greatest value so far.
         self._extremes: dict[str, tuple[list[float], list[float]]] = {}
+        # Finished runs, whose results are read only if a slow one gives cause to show them.
+        self._unread: set[tuple[str, int]] = set()
         self._bar = Progress(
             BarColumn(20),
             MofNCompleteColumn(),
@@ -48,8 +50,10 @@ class Display:
         if messages.is_terminal:
             self._bar.stop()
 
-    def finished(self, evaluations: int) -> None:
+    def finished(self, run: Run, evaluations: int) -> None:
         self._done, self._evaluations = self._done + 1, self._evaluations + evaluations
+        if run.cell.users_code:
+            self._unread.add((run.cell.key, run.seed))
 
     def tick(self) -> None:
         elapsed, done = time.monotonic() - self._started, self._done
@@ -67,15 +71,21 @@ class Display:
             say(f"{done} of {self._total} runs done{f', about {left} left' * (not timed)}{detail}")
             self._due = elapsed + min(elapsed, _LONGEST_PAUSE)
 
+    def _widen(self, label: str, least: list[float], greatest: list[float]) -> None:
+        low, high = self._extremes.get(label, (least, greatest))
+        self._extremes[label] = list(map(min, low, least)), list(map(max, high, greatest))
+
+    def _read_finished(self) -> None:
+        unread, self._unread = self._unread, set()
+        for record in self._study.folder.records(lambda cell, seed: (cell.key, seed) in unread):
+            if len(f := record.population.f[record.population.violation == 0]):
+                self._widen(record.problem, f.min(axis=0).tolist(), f.max(axis=0).tolist())
+
     def _on(self, beats: list[tuple[Run, Beat]]) -> str:
+        if self._unread:
+            self._read_finished()
         for run, beat in (each for each in beats if each[1].least):
-            least, greatest = self._extremes.get(
-                run.cell.problem_label, (beat.least, beat.greatest)
-            )
-            self._extremes[run.cell.problem_label] = (
-                list(map(min, least, beat.least)),
-                list(map(max, greatest, beat.greatest)),
-            )
+            self._widen(run.cell.problem_label, beat.least, beat.greatest)
         count = self._evaluations + sum(beat.evaluations for _, beat in beats)
         budget = sum(run.cell.evaluations for run in self._study.pending)
         text = f"{count:,}{f' of {budget:,}' * (budget < MAX_EVALUATIONS)} evaluations"

@@ -109,7 +109,7 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
         closing(study.execute(jobs, cluster, display.tick)) as finished,
     ):
         for done, outcome in finished:
-            display.finished(outcome.evaluations)
+            display.finished(done, outcome.evaluations)
             calls += outcome.model_calls or 0
             used += outcome.evaluations
             statuses[outcome.status] += 1

@@ -61,9 +61,11 @@ def test_stopping_inside_a_long_run_leaves_no_process(write, tmp_path, how):
 def test_twenty_kills_at_random_moments_lose_nothing(write, tmp_path, unbroken):
     write("s.yaml", STUDY)
     moments, kept = random.Random(1), []
-    for _ in range(20):
+    for kill in range(20):
         with start(tmp_path, "--jobs", "1") as process:
             process.stderr.readline()
+            if kill == 5:  # a busy machine may finish no run in the time below
+                wait_until(lambda: stored(tmp_path))
             time.sleep(moments.uniform(0, 0.08))
             process.kill()
         assert process.returncode == -signal.SIGKILL

@@ -66,8 +66,8 @@ def _headline(comparison: Comparison) -> str:
         )
     if worse and not level:
         return (
-            f"{control} leads: it is significantly better than every other solver, and nowhere "
-            "worse"
+            f"{control} leads: it beats each other solver significantly on some problem, and "
+            "loses on none"
         )
     if worse:
         return (
