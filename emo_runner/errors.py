@@ -1,6 +1,8 @@
 """Errors that users can mend, and that are therefore shown without a traceback."""
 
 import difflib
+import shlex
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -49,6 +51,11 @@ def inside(*keys: str | int) -> Iterator[None]:
 def shown(value: object) -> str:
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def needs(library: str, requirement: str) -> str:
+    """A message that names this environment's pip, which need not be the one on the path."""
+    return f"needs {library}: {shlex.join([sys.executable, '-m', 'pip', 'install', requirement])}"
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -18,8 +18,9 @@ problems:
     maximize:
       life: "sqrt(width) * (1 + ribs)"
     constraints: ["width + ribs <= 12"]
-    # To put cost and life first, and let mass decide among the designs that they leave:
-    # levels: [[cost, life], [mass]]
+    # To trade cost against mass only among designs whose life is within 20% of the longest:
+    # levels: [[life], [cost, mass]]
+    # within: {life: 20%}
     #
     # For a model of your own, list the names that it returns in place of the formulas, and add:
     # python: model.py:evaluate

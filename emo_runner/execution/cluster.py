@@ -17,7 +17,7 @@ from typing import Any
 
 from emo_runner.config.experiment import Run
 from emo_runner.core.version import VERSION
-from emo_runner.errors import InputError, RunError
+from emo_runner.errors import InputError, RunError, needs
 from emo_runner.execution import relay
 from emo_runner.execution.cluster_task import Task, misfit
 from emo_runner.execution.worker import Finished, Worker
@@ -35,9 +35,7 @@ class Cluster:
             from distributed import Client
             from distributed.versions import VersionMismatchWarning
         except ImportError:
-            raise InputError(
-                "needs Dask: pip install 'emo-runner[cluster]'", "--scheduler"
-            ) from None
+            raise InputError(needs("Dask", "emo-runner[cluster]"), "--scheduler") from None
         logging.disable()  # Dask logs the tracebacks of errors that it also raises
         warnings.simplefilter("ignore", VersionMismatchWarning)
         address, self._warn = _address(scheduler), warn

@@ -12,7 +12,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.core.space import numbered
-from emo_runner.errors import InputError
+from emo_runner.errors import InputError, needs
 from emo_runner.models.noise import fixed_chance
 
 
@@ -38,7 +38,7 @@ def make_problem(target: Any, arguments: dict[str, Any]) -> Any:
         from pymoo.core.problem import Problem
         from pymoo.problems import get_problem
     except ImportError:
-        raise InputError("needs pymoo: pip install pymoo") from None
+        raise InputError(needs("pymoo", "pymoo")) from None
     if isinstance(target, Problem):
         if arguments:
             raise InputError("names a problem that is made already; remove `arguments`")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from emo_runner.core.weights import lattice
-from emo_runner.errors import InputError, suggestion
+from emo_runner.errors import InputError, needs, suggestion
 from emo_runner.models.code import Within
 
 _NOT_ONE = "must name a pymoo algorithm, its class, or a function that returns one"
@@ -21,7 +21,7 @@ def _algorithm_class() -> Any:
     try:
         from pymoo.core.algorithm import Algorithm
     except ImportError:
-        raise InputError("needs pymoo: pip install pymoo") from None
+        raise InputError(needs("pymoo", "pymoo")) from None
     return Algorithm
 
 

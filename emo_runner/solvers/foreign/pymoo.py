@@ -13,7 +13,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
 from emo_ext.population import Population
 from emo_runner.core import parameters
 from emo_runner.core.limits import MAX_EVALUATIONS
-from emo_runner.errors import InputError, RunError, inside
+from emo_runner.errors import InputError, RunError, inside, needs
 from emo_runner.models.code import Code, Held
 from emo_runner.models.noise import generators_kept, reseed
 from emo_runner.models.simulation import users_traceback
@@ -30,7 +30,7 @@ _ENDED = "the pymoo algorithm found nothing more to try, so a run ended before i
 
 def _target(value: Any, info: ValidationInfo) -> Code | Held:
     if not find_spec("pymoo"):
-        raise InputError("needs pymoo: pip install pymoo")
+        raise InputError(needs("pymoo", "pymoo"))
     if isinstance(value, str):
         if ":" not in value:
             raise InputError(
