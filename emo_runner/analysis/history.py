@@ -54,7 +54,7 @@ class _Part:
     def untold(self, problem: StoredProblem) -> Flags:
         """The rows that lack one of the present objectives or constraints."""
         f = self.answers.values(problem.description.objectives)
-        return ~np.isfinite(f).all(axis=1) | np.isnan(self.constraints).any(axis=1)
+        return np.hstack([~np.isfinite(f), np.isnan(self.constraints)]).sum(axis=1) > 0
 
     def designs(self, problem: StoredProblem) -> Designs:
         about, answers = problem.description, self.answers

@@ -83,6 +83,30 @@ def test_a_constraint_that_was_never_measured_is_not_said_to_hold(rerun, cli):
     assert {(row["violation"], row["hot"]) for row in exported(cli, earlier=True)} == {("", "")}
 
 
+def test_every_kind_of_variable_passes_unchanged_settings(write, cli):
+    write("m.py", "def evaluate(d, total):\n    return {'f1': d['a'], 'f2': d['rate']}\n")
+    variables = {
+        "a": [0, 1],
+        "b": [0, 1],
+        "rate": {"real": [1e-7, 3], "log": True},
+        "size": {"integer": [3, 5000], "log": True},
+        "gap": {"real": [-0.7, 0.73], "step": 0.1},
+        "mix": {"shares": 3},
+        "coarse": {"shares": 3, "step": 0.05},
+        "alloy": {"choice": ["steel", 2.5]},
+        "order": {"permutation": 4},
+    }
+    constraints = ["a + b == total", "alloy == 'steel' or gap < 0.3"]
+    entry = OWN | {"variables": variables, "outputs": [], "constraints": constraints}
+    entry["arguments"] = {"total": 0.9}
+    for seed in (1, 2):
+        write("s.yaml", study(entry, evaluations=300, population=20, seeds=[seed]))
+        cli("run", "s.yaml", "--out", "out")
+    rows = exported(cli, earlier=True)
+    assert len(rows) > 100
+    assert {(row["violation"], row["error"]) for row in rows} == {("0", "")}
+
+
 def test_nothing_from_before_force_is_chosen(rerun, cli):
     rerun({}, "--force")
     assert picked(cli)[0] == {float(row["x"]) for row in exported(cli, earlier=False)}
