@@ -16,6 +16,7 @@ cdef extern from "emo_ext/loops/table.h" nogil:
         double weight, linear, square
         bint unordered
     enum: MOMENTS "EMO_MOMENTS"
+    enum: EXPONENTS "EMO_EXPONENTS"
 
     # Subproblems lie in *groups*, as points do in blocks. A form combines the terms weight * gap.
     enum: GROUP "EMO_GROUP"
@@ -63,6 +64,10 @@ cdef extern from "emo_ext/loops/table.h" nogil:
         # product, and its lead over the next. `units` are blocks of 4, padded with zeros.
         void likely_lines(const float* units, Py_ssize_t count, Py_ssize_t m, const float* block,
                           int32_t* lines, float* leads) noexcept
+        # For the exponents 1 to EXPONENTS and then infinity, the first point with the least norm of
+        # its weighted values, which must not be negative. `work` is a row.
+        void least_norms(const double* blocks, Py_ssize_t n, Py_ssize_t m, const double* weights,
+                         double* work, Py_ssize_t* winners) noexcept
         # Sets a group's `hopeful` bits, save where the form surely exceeds `held`. Is any set?
         bint mark_hopeful(const Subproblems* all, const int32_t* groups, Py_ssize_t count) noexcept
         # `size` is a power of 2 and at least BLOCK. No value may be NaN; they are overwritten.

@@ -81,6 +81,16 @@ def test_joining_two_fronts(f, share):
     assert np.array_equal(joined_front(old, new), distinct_front(np.vstack([old, new])))
 
 
+@pytest.mark.parametrize("decades", [1, 30, 300])
+@pytest.mark.parametrize("offset", [0, -1e3])
+def test_values_that_span_many_decades_are_compared_exactly(decades, offset):
+    f = 10 ** np.random.default_rng(1).uniform(-decades, decades, (5000, 6)) + offset
+    f[::7] *= -1
+    assert np.array_equal(emo.rank(f), moocore.pareto_rank(f))
+    old, new = map(distinct_front, np.split(f, [4000]))
+    assert np.array_equal(joined_front(old, new), distinct_front(np.vstack([old, new])))
+
+
 @pytest.mark.parametrize(("objectives", "values"), [(3, 40), (3, 10**6), (5, 10**6)])
 @pytest.mark.parametrize("order", ["random", "sorted", "improving"])
 def test_a_large_archive_matches_moocore(objectives, values, order):

@@ -135,9 +135,9 @@ def test_maoea_igd_classes(f, targets):
     np.testing.assert_allclose(distances, [by_class[each][i] for i, each in enumerate(expected)])
 
 
-@given(seeds)
-def test_pas_exponents_and_values(seed):
-    weights, f = lattice(10, 3) + 0.05, on_sphere(seed, 25)
+@given(seeds, st.integers(5, 100))
+def test_pas_exponents_and_values(seed, count):
+    weights, f = lattice(10, 3) + 0.05, on_sphere(seed, count)
     norm = AdaptiveNorm(weights)
     norm.adapt(f, f.max(axis=0), np.arange(10))
     y = (f - f.min(axis=0)) / np.ptp(f, axis=0)

@@ -78,6 +78,46 @@ TARGET static void NAME(likely_lines)(const float *units, ptrdiff_t count, ptrdi
     }
 }
 
+TARGET static void NAME(least_norms)(const double *blocks, ptrdiff_t n, ptrdiff_t m,
+                                     const double *weights, double *largest, ptrdiff_t *winners) {
+    for (ptrdiff_t b = 0; b < EMO_BLOCKS(n); b++) {
+        REALS most[VECTORS] = {{0}};
+        for (ptrdiff_t k = 0; k < m; k++)
+            for (int v = 0; v < VECTORS; v++)
+                most[v] = GREATER(LOAD(blocks + (b * m + k) * EMO_BLOCK + v * LANES) * weights[k],
+                                  most[v]);
+        for (int v = 0; v < VECTORS; v++) ((REALS *)largest)[b * VECTORS + v] = most[v];
+    }
+    for (ptrdiff_t i = n; i < EMO_BLOCKS(n) * EMO_BLOCK; i++) largest[i] = NAN;
+    ptrdiff_t leader = winners[EMO_EXPONENTS] = NAME(least_place)(largest, n);
+    double reach = 0;
+    for (ptrdiff_t k = 0; k < m; k++)
+        reach += blocks[(leader / EMO_BLOCK * m + k) * EMO_BLOCK + leader % EMO_BLOCK] * weights[k];
+
+    REALS least[EMO_EXPONENTS], places[EMO_EXPONENTS], lanes;
+    for (int lane = 0; lane < LANES; lane++) lanes[lane] = lane;
+    for (int p = 0; p < EMO_EXPONENTS; p++) least[p] = ALL(INFINITY), places[p] = ALL((double)leader);
+    for (size_t i = 0; i < (size_t)n; i += LANES) {
+        /* Every norm lies between the largest term and the sum, so most points cannot win. */
+        INTEGERS hopeful = LOAD(largest + i) <= reach;
+        if (!NAME(bits)(hopeful)) continue;
+        const double *column = blocks + i / EMO_BLOCK * m * EMO_BLOCK + i % EMO_BLOCK;
+        REALS sums[EMO_EXPONENTS] = {{0}};
+        for (ptrdiff_t k = 0; k < m; k++) {
+            REALS term = LOAD(column + k * EMO_BLOCK) * weights[k], product = term;
+            for (int p = 0; p < EMO_EXPONENTS; p++, product *= term) sums[p] += product;
+        }
+        for (int p = 0; p < EMO_EXPONENTS; p++) {
+            INTEGERS lower = hopeful & (sums[p] < least[p]);
+            least[p] = CHOOSE(lower, sums[p], least[p]);
+            places[p] = CHOOSE(lower, lanes + (double)i, places[p]);
+        }
+    }
+    for (int p = 0; p < EMO_EXPONENTS; p++)
+        winners[p] = (ptrdiff_t)NAME(least_lane)(
+            CHOOSE(least[p] == NAME(least_lane)(least[p]), places[p], ALL(INFINITY)));
+}
+
 INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *groups,
                                  ptrdiff_t count, emo_form form) {
     enum { PARTS = EMO_GROUP / LANES };

@@ -8,6 +8,7 @@
 #define EMO_BLOCKS(n) (((n) + EMO_BLOCK - 1) / EMO_BLOCK)
 #define EMO_GROUP 8
 #define EMO_MOMENTS 5
+#define EMO_EXPONENTS 10
 
 typedef struct {
     double weight, linear, square;
@@ -58,6 +59,7 @@ typedef struct {
     X(ptrdiff_t, least_hamming, const uint64_t *, const ptrdiff_t *, ptrdiff_t, ptrdiff_t, \
       ptrdiff_t, const uint64_t *, ptrdiff_t) \
     X(ptrdiff_t, largest_product, EMO_POINTS, const double *, int) \
+    X(void, least_norms, EMO_POINTS, const double *, double *, ptrdiff_t *) \
     X(void, likely_lines, const float *, ptrdiff_t, ptrdiff_t, const float *, int32_t *, float *) \
     X(int, mark_hopeful, const emo_subproblems *, const int32_t *, ptrdiff_t) \
     X(void, logarithms, double *, ptrdiff_t) \

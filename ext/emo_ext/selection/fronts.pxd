@@ -13,7 +13,7 @@ cdef struct Slack:
 @cython.final
 cdef class FrontSorter:
     cdef Sorter sorter
-    cdef Buffer blocks, bits, members, order, links, tails, sketches, ranges
+    cdef Buffer blocks, bits, members, order, links, tails, sketches, scales
     cdef Buffer order_store, prefixes, work
     # The rows stably sorted by each column in turn, if the last call happened to need that.
     cdef Py_ssize_t* column_orders

@@ -12,6 +12,7 @@ from libc.string cimport memcpy, memset
 from emo_ext.bits cimport has_bit, intersect, lowest_bit, set_bit, words_for
 from emo_ext.memory cimport Buffer, check_matrix, new_matrix
 from emo_ext.selection.ordering cimport Sorter, compare_rows, count_up, nowhere_above
+from emo_ext.selection.sketch cimport Scale, fit_scales, sketched
 from emo_ext.simd cimport BLOCK, loops
 
 # Above this size the bit matrix is slower than searching, and its memory is quadratic.
@@ -65,29 +66,13 @@ cdef inline double least_beaten(double value, Slack slack) noexcept:
     return nextafter(value + allowed, INFINITY)
 
 
-cdef void fit_sketches(const double* points, Py_ssize_t n, Py_ssize_t m, double* ranges) noexcept:
-    """For each column, its least value and the factor that takes its range to 255."""
-    cdef double low, high
-    cdef Py_ssize_t i, k
-    for k in range(m):
-        low, high = INFINITY, -INFINITY
-        for i in range(n):
-            low, high = min(low, points[i * m + k]), max(high, points[i * m + k])
-        ranges[2 * k], ranges[2 * k + 1] = low, 255 / max(high - low, 1e-300)
-
-
-cdef inline int8_t sketched(double value, const double* fitted) noexcept:
-    cdef double step = (value - fitted[0]) * fitted[1]
-    return <int8_t>(<int>max(step if step < 255 else 255.0, 0.0) - 128)
-
-
 @cython.final
 cdef class FrontSorter:
     def __cinit__(self):
         self.sorter = Sorter()
         self.blocks, self.bits, self.members = Buffer(), Buffer(), Buffer()
         self.order, self.links, self.tails = Buffer(), Buffer(), Buffer()
-        self.sketches, self.ranges = Buffer(), Buffer()
+        self.sketches, self.scales = Buffer(), Buffer()
         self.order_store, self.prefixes, self.work = Buffer(), Buffer(), Buffer()
 
     cdef Py_ssize_t sort(self, const double* points, Py_ssize_t n, Py_ssize_t m,
@@ -222,13 +207,13 @@ cdef class FrontSorter:
         cdef Py_ssize_t* last = self.tails.indices(n)
         cdef Py_ssize_t* sizes = self.members.indices(n)
         cdef double* blocks = NULL
-        cdef double* ranges = self.ranges.doubles(2 * m + m * BLOCK // 8)
-        cdef int8_t* sketch = <int8_t*>(ranges + 2 * m)
+        cdef Scale* scales = <Scale*>self.scales.reserve(m * (sizeof(Scale) + BLOCK))
+        cdef int8_t* sketch = <int8_t*>(scales + m)
         cdef int8_t* sketches = NULL
         cdef const double* point
         cdef Py_ssize_t fronts = 0, used = 0, place = 0, high, middle, start, i, k
         cdef bint lumped = False
-        fit_sketches(points, n, m, ranges)
+        fit_scales(points, n, m, scales)
         self.sorter.sort_rows(order, n, points, m, m)
         for i in range(n):
             point = points + order[i] * m
@@ -236,7 +221,7 @@ cdef class FrontSorter:
                 front[order[i]] = place
                 continue
             for k in range(m):
-                memset(sketch + k * BLOCK, sketched(point[k], ranges + 2 * k), BLOCK)
+                memset(sketch + k * BLOCK, sketched(point[k], scales + k), BLOCK)
             place, high = 0, min(fronts, front[order[i]]) if slack else fronts
             while place < high:
                 middle = (place + high) // 2
@@ -267,8 +252,7 @@ cdef class FrontSorter:
                     k = start + column * BLOCK
                     blocks[k] = max(blocks[k], least_beaten(point[column], slack[column]))
                 for k in range(m):
-                    sketches[start + k * BLOCK] = sketched(blocks[start + k * BLOCK],
-                                                           ranges + 2 * k)
+                    sketches[start + k * BLOCK] = sketched(blocks[start + k * BLOCK], scales + k)
                 sizes[place] += 1
         return fronts + lumped
 
@@ -280,8 +264,8 @@ def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not
     cdef Py_ssize_t kept = 0, start = 0, i, j, k, w
     check_matrix(old, m)
     check_matrix(new, m)
-    cdef Buffer range_store = Buffer(), bit_store = Buffer(), pointer_store = Buffer()
-    cdef double* ranges = range_store.doubles(2 * m)
+    cdef Buffer scale_store = Buffer(), bit_store = Buffer(), pointer_store = Buffer()
+    cdef Scale* scales = <Scale*>scale_store.reserve(m * sizeof(Scale))
     # By column and sketched value: the new rows at or below it, and those at or above it.
     cdef uint64_t* sets = <uint64_t*>bit_store.zeros((256 * m + 1) * 2 * words * sizeof(uint64_t))
     cdef uint64_t* covered = sets + 256 * m * 2 * words
@@ -291,11 +275,11 @@ def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not
     cdef bint beaten
     cdef double* out
     result = new_matrix(old.shape[0] + n, m, &out)
-    fit_sketches(&new[0, 0] if n else NULL, n, m, ranges)
+    fit_scales(&new[0, 0] if n else NULL, n, m, scales)
     for k in range(m):
         column = sets + 256 * k * 2 * words
         for i in range(n):
-            j = sketched(new[i, k], ranges + 2 * k) + 128
+            j = sketched(new[i, k], scales + k) + 128
             set_bit(column + 2 * j * words, i)
             set_bit(column + (2 * j + 1) * words, i)
         for j in range(1, 256):
@@ -305,7 +289,7 @@ def joined_front(const double[:, ::1] old not None, const double[:, ::1] new not
 
     for i in range(old.shape[0]):
         for k in range(m):
-            related[k] = sets + (256 * k + sketched(old[i, k], ranges + 2 * k) + 128) * 2 * words
+            related[k] = sets + (256 * k + sketched(old[i, k], scales + k) + 128) * 2 * words
         beaten = False
         for w in range(words):
             lower, higher = related[0][w], related[0][words + w]
