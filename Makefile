@@ -2,8 +2,9 @@
 PYTHON ?= python3
 CONFIG ?= configs/quickstart.yaml
 BIN := .venv/bin
-# Python byte-compiles the few modules that are used, unless it is told to keep none.
-INSTALL := $(BIN)/pip install -q $(if $(PYTHONDONTWRITEBYTECODE),,--no-compile)
+# Byte-compiling every library takes longer than installing it, so Python keeps just what it uses.
+INSTALL := $(BIN)/pip install -q --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 KERNELS := $(shell find ext -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test lint sanitize gate baseline bench build clean

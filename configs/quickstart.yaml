@@ -1,7 +1,7 @@
 # Priority levels: four problems of the BASC study (basc_maf.yaml) at its full budget,
 # and a valley whose whole floor ties on the first level.
 evaluations: 100_000
-seeds: 21
+seeds: 11
 population: 100
 problems:
   - name: [maf1, maf2, maf5, maf7]
