@@ -264,7 +264,8 @@ cdef class NeuralGas:
         cdef double[:, ::1] nodes = found
         cdef const Py_ssize_t[:, ::1] edges = pairs
         cdef const Py_ssize_t[::1] rows = self.rows()
-        cdef Py_ssize_t[::1] parts = np.arange(self.size, dtype=np.intp)
+        cdef Py_ssize_t[::1] forest = np.arange(self.size + 1, dtype=np.intp)
+        cdef Py_ssize_t* parts = &forest[0]
         # Row 0 of each concerns a part's nodes, and row 1 its signals.
         cdef Py_ssize_t[:, ::1] counts = np.zeros((2, self.size), np.intp)
         cdef double[:, :, ::1] low = np.full((2, self.size, self.objectives), INFINITY)
@@ -272,11 +273,10 @@ cdef class NeuralGas:
         cdef const double* point
         cdef double* lowest
         cdef double* highest
-        cdef Py_ssize_t m = self.objectives, joins = 0, node, part, kind, i, k
+        cdef Py_ssize_t m = self.objectives, joins = 0, node, part, other, kind, i, k
         for i in range(edges.shape[0]):
-            part = root(parts, edges[i, 1])
-            joins += root(parts, edges[i, 0]) != part
-            parts[root(parts, edges[i, 0])] = part
+            part, other = root(parts, edges[i, 0]), root(parts, edges[i, 1])
+            parts[other], joins = part, joins + (part != other)
         cdef bint connected = joins == self.size - 1
         for kind in range(2 if self.size else 0):
             for i in range(signals.shape[0] if kind else self.size):
@@ -296,7 +296,7 @@ cdef class NeuralGas:
         return found, pairs
 
 
-cdef Py_ssize_t root(Py_ssize_t[::1] parts, Py_ssize_t i) noexcept:
+cdef Py_ssize_t root(Py_ssize_t* parts, Py_ssize_t i) noexcept:
     while parts[i] != i:
         parts[i] = parts[parts[i]]
         i = parts[i]

@@ -119,22 +119,23 @@ TARGET static void NAME(least_norms)(const double *blocks, ptrdiff_t n, ptrdiff_
 }
 
 INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *groups,
-                                 ptrdiff_t count, emo_form form) {
+                                 ptrdiff_t count, emo_form form, ptrdiff_t m) {
     enum { PARTS = EMO_GROUP / LANES };
     /* Room for the rounding and underflow in which a bound may differ from the value. */
     const double SHRINK = 1 - 1e-9, TINY = 1e-25;
     const emo_subproblems all = *given;
+    const double *restrict gaps = all.gaps;
     double squares = 0;
     unsigned any = 0;
-    for (ptrdiff_t k = 0; form == EMO_PBI && k < all.objectives; k++)
-        squares += all.gaps[k] * all.gaps[k];
+    for (ptrdiff_t k = 0; form == EMO_PBI && k < m; k++)
+        squares += gaps[k] * gaps[k];
     for (ptrdiff_t i = 0; i < count; i++) {
-        const double *weights = all.weights + groups[i] * all.objectives * EMO_GROUP;
+        const double *weights = all.weights + groups[i] * m * EMO_GROUP;
         REALS value[PARTS] = {{0}};
         unsigned beaten = 0;
-        for (ptrdiff_t k = 0; k < all.objectives; k++, weights += EMO_GROUP)
+        for (ptrdiff_t k = 0; k < m; k++, weights += EMO_GROUP)
             for (int v = 0; v < PARTS; v++) {
-                REALS term = LOAD(weights + v * LANES) * all.gaps[k];
+                REALS term = LOAD(weights + v * LANES) * gaps[k];
                 if (form == EMO_LARGEST_TERM) value[v] = GREATER(term, value[v]);
                 else value[v] += term;
             }
@@ -156,8 +157,12 @@ INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *gr
 
 TARGET static int NAME(mark_hopeful)(const emo_subproblems *all, const int32_t *groups,
                                      ptrdiff_t count) {
-    if (all->form == EMO_PBI) return NAME(mark_hopeful_as)(all, groups, count, EMO_PBI);
+    ptrdiff_t m = all->objectives;
+    if (all->form == EMO_PBI) return NAME(mark_hopeful_as)(all, groups, count, EMO_PBI, m);
     if (all->form == EMO_SUM_OF_TERMS)
-        return NAME(mark_hopeful_as)(all, groups, count, EMO_SUM_OF_TERMS);
-    return NAME(mark_hopeful_as)(all, groups, count, EMO_LARGEST_TERM);
+        return NAME(mark_hopeful_as)(all, groups, count, EMO_SUM_OF_TERMS, m);
+    /* With few objectives, looping over them costs as much as the products. */
+    if (m == 2) return NAME(mark_hopeful_as)(all, groups, count, EMO_LARGEST_TERM, 2);
+    if (m == 3) return NAME(mark_hopeful_as)(all, groups, count, EMO_LARGEST_TERM, 3);
+    return NAME(mark_hopeful_as)(all, groups, count, EMO_LARGEST_TERM, m);
 }

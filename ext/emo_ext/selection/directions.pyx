@@ -173,6 +173,7 @@ def niching(const Py_ssize_t[::1] lines not None, const double[::1] scores not N
     """
     cdef Py_ssize_t n = lines.shape[0], taken = kept, level = 0, waiting, line, pick, i, j
     cdef Py_ssize_t* chosen
+    cdef double sign, score, best
     check_indices(lines, directions)
     if scores.shape[0] != n or not 0 <= kept <= count <= n:
         raise ValueError("expected a score per solution, and enough solutions")
@@ -206,10 +207,12 @@ def niching(const Py_ssize_t[::1] lines not None, const double[::1] scores not N
             if level >= outer_until:
                 pick += below(rng, ends[line] - pick)
             else:
+                sign = 1 if level else -1
+                best = sign * scores[kept + candidates[pick]]
                 for j in range(pick + 1, ends[line]):
-                    if (scores[kept + candidates[j]] - scores[kept + candidates[pick]]) * (
-                            1 if level else -1) > 0:
-                        pick = j
+                    score = sign * scores[kept + candidates[j]]
+                    # Without a branch, since the order of scores cannot be foreseen.
+                    pick, best = max(pick, j * (score > best)), max(best, score)
             chosen[taken], candidates[pick] = kept + candidates[pick], candidates[starts[line]]
             taken, starts[line], used[line] = taken + 1, starts[line] + 1, level + 1
         level += 1
