@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from emo_ext.bits cimport clear_bit, lowest_bit, set_bit, words_for
 from emo_ext.cloud cimport Nearest
-from emo_ext.memory cimport Buffer, check_indices, new_indices
+from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices
 from emo_ext.rng cimport Rng, uniform
 from emo_ext.rows cimport to_unit_length, total, total_of_squares
 from emo_ext.simd cimport BLOCK, loops, new_row, padded
@@ -34,7 +34,7 @@ cdef class NeuralGas:
     # The slots from here on were never used.
     cdef Py_ssize_t span
     cdef Py_ssize_t width
-    cdef Buffer store, shadow_store, work_store
+    cdef Buffer store, shadow_store, work_store, box_store
     # The nodes' rows, and then one for the signal.
     cdef double* positions
     cdef float* shadow
@@ -56,6 +56,7 @@ cdef class NeuralGas:
         self.oldest_edge = population
         self.period = population // 5 if population % 5 == 0 else population
         self.store, self.shadow_store, self.work_store = Buffer(), Buffer(), Buffer()
+        self.box_store = Buffer()
         self.width, self.largest = (objectives + 3) // 4 * 4, 1
         self.positions = new_row(self.store, (population + 1) * self.width, 0)
         self.work = <float*>new_row(self.work_store, population, 0)
@@ -199,17 +200,18 @@ cdef class NeuralGas:
         self.link(worst, node)
         self.link(partner, node)
 
-    cdef int check(self, const double[:, ::1] signals) except -1:
-        if signals.shape[1] != self.objectives:
-            raise ValueError(f"expected {self.objectives} objectives")
-        cdef const double* values = &signals[0, 0] if signals.shape[0] else NULL
+    cdef const double* check(self, const double[:, ::1] signals) except NULL:
+        """Returns their least values, followed by their greatest."""
+        cdef Py_ssize_t n = signals.shape[0], m = self.objectives
+        cdef double* box = self.box_store.doubles(2 * m)
         cdef double value
-        for value in values[:signals.shape[0] * self.objectives]:
-            if not fabs(value) <= self.largest:
-                if not fabs(value) <= 1e6:
-                    raise ValueError("signals must be scaled to the unit cube")
-                self.largest = fabs(value)
-        return 0
+        check_matrix(signals, m)
+        loops.column_ends(&signals[0, 0] if n else NULL, n, m, box, box + m)
+        for value in box[:2 * m if n else 0]:
+            if fabs(value) > 1e6:
+                raise ValueError("signals must be scaled to the unit cube")
+            self.largest = max(self.largest, fabs(value))
+        return box
 
     def train(self, const double[:, ::1] signals not None, Py_ssize_t limit, Rng rng not None):
         """Present each signal once, in random order, growing up to `limit` nodes."""
@@ -259,7 +261,7 @@ cdef class NeuralGas:
 
     def stretched(self, const double[:, ::1] signals not None):
         """`graph`, with each connected part stretched to the bounding box of its signals."""
-        self.check(signals)
+        cdef const double* box = self.check(signals)
         found, pairs = self.graph()
         cdef double[:, ::1] nodes = found
         cdef const Py_ssize_t[:, ::1] edges = pairs
@@ -273,16 +275,20 @@ cdef class NeuralGas:
         cdef const double* point
         cdef double* lowest
         cdef double* highest
-        cdef Py_ssize_t m = self.objectives, joins = 0, node, part, other, kind, i, k
+        cdef Py_ssize_t m = self.objectives, joins = 0, part, other, kind, i, k
         for i in range(edges.shape[0]):
             part, other = root(parts, edges[i, 0]), root(parts, edges[i, 1])
             parts[other], joins = part, joins + (part != other)
         cdef bint connected = joins == self.size - 1
-        for kind in range(2 if self.size else 0):
+        if connected:
+            part = root(parts, 0)
+            counts[1, part] = signals.shape[0]
+            for k in range(m):
+                low[1, part, k], high[1, part, k] = box[k], box[m + k]
+        for kind in range(2 if self.size and not connected else 1):
             for i in range(signals.shape[0] if kind else self.size):
                 point = &signals[i, 0] if kind else &nodes[i, 0]
-                node = 0 if connected else rows[self.nearest(point).closest] if kind else i
-                part = root(parts, node)
+                part = root(parts, rows[self.nearest(point).closest] if kind else i)
                 counts[kind, part] += 1
                 lowest, highest = &low[kind, part, 0], &high[kind, part, 0]
                 for k in range(m):

@@ -4,22 +4,16 @@ import numpy as np
 from libc.math cimport INFINITY, rint
 
 from emo_ext.memory cimport Buffer, new_matrix
+from emo_ext.simd cimport loops
 
 
-def ends(const double[:, :] f not None):
+def ends(f):
     """Two rows: each column's least and greatest value."""
-    cdef Py_ssize_t m = f.shape[1], i, k
-    cdef double low, high, other_low, other_high
+    cdef const double[:, ::1] rows = np.ascontiguousarray(f, float)
+    cdef Py_ssize_t n = rows.shape[0], m = rows.shape[1]
     cdef double* out
     result = new_matrix(2, m, &out)
-    for k in range(m):
-        low, high, other_low, other_high = INFINITY, -INFINITY, INFINITY, -INFINITY
-        # From both ends at once, since each step waits for the last.
-        for i in range((f.shape[0] + 1) // 2):
-            low, high = min(low, f[i, k]), max(high, f[i, k])
-            other_low = min(other_low, f[f.shape[0] - 1 - i, k])
-            other_high = max(other_high, f[f.shape[0] - 1 - i, k])
-        out[k], out[m + k] = min(low, other_low), max(high, other_high)
+    loops.column_ends(&rows[0, 0] if n * m else NULL, n, m, out, out + m)
     return result
 
 
@@ -50,15 +44,14 @@ def scaled(f, const double[:] low not None, const double[:] high not None):
     if not m == low.shape[0] == high.shape[0]:
         raise ValueError("expected a range for each column")
     cdef Buffer store = Buffer()
-    cdef double* origin = store.doubles(2 * m)
-    cdef double* extent = origin + m
+    cdef double* origin = store.doubles(16 * m)
+    cdef double* extent = origin + 8 * m
     result = new_matrix(rows.shape[0], m, &out)
     for k in range(m):
-        origin[k], extent[k] = low[k], max(high[k] - low[k], 1e-12)
-    for i in range(rows.shape[0]):
-        for k in range(m):
-            out[k] = max(min((rows[i, k] - origin[k]) / extent[k], 1e100), -1e100)
-        out += m
+        for i in range(8):
+            origin[i * m + k], extent[i * m + k] = low[k], max(high[k] - low[k], 1e-12)
+    if rows.shape[0] * m:
+        loops.rescale(&rows[0, 0], rows.shape[0] * m, 8 * m, origin, extent, out)
     return result
 
 

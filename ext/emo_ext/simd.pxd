@@ -76,6 +76,13 @@ cdef extern from "emo_ext/loops/table.h" nogil:
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept
         float least_positive(const float* values, Py_ssize_t n) noexcept
+        # Each column's least and greatest value, NaN aside, of points that lie row by row.
+        void column_ends(const double* rows, Py_ssize_t n, Py_ssize_t m, double* low,
+                         double* high) noexcept
+        # (values - origin) / extent, within 1e100 of 0. Those two repeat after `period` values,
+        # a multiple of 8.
+        void rescale(const double* values, Py_ssize_t count, Py_ssize_t period,
+                     const double* origin, const double* extent, double* out) noexcept
         # The two least squared distances from point `origin` to the others of n, whose columns lie
         # `stride` apart and span whole blocks. Where another is lower, that counts `below` times.
         void two_nearest(const float* columns, Py_ssize_t stride, Py_ssize_t n, Py_ssize_t m,

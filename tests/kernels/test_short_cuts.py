@@ -49,7 +49,7 @@ def test_the_least_of_each_row(table, share):
     assert np.array_equal(least_in_rows(table, count), table.argsort(1, kind="stable")[:, :count])
 
 
-@given(st.integers(1, 9), st.sampled_from([1, 3, 7, 8, 10, 17, 129, 300]), SEEDS)
+@given(st.integers(1, 70), st.sampled_from([1, 3, 7, 8, 10, 17, 129, 300]), SEEDS)
 def test_steps_on_rows_are_numpys(count, width, seed):
     f = np.random.default_rng(seed).normal(size=(count, width))
     low, high = f.min(axis=0), f.max(axis=0)
@@ -60,6 +60,13 @@ def test_steps_on_rows_are_numpys(count, width, seed):
     assert np.array_equal(rows.rounded(f, 4), f.round(4))
     assert rows.off_diagonal(f) == pytest.approx((centred * centred).sum(axis=1), rel=1e-14)
     assert rows.unit_vectors(f) == pytest.approx(f / np.linalg.norm(f, axis=1)[:, None], rel=1e-14)
+
+
+@given(st.integers(1, 70), st.integers(1, 11), SEEDS)
+def test_ends_and_scales_of_awkward_values(count, width, seed):
+    f = np.random.default_rng(seed).choice(AWKWARD, size=(count, 2 * width))[:, ::2]
+    assert rows.ends(f).tobytes() == (np.array([f.min(axis=0), f.max(axis=0)]) + 0.0).tobytes()
+    assert np.array_equal(rows.scaled(f, np.zeros(width), np.ones(width)), f.clip(-1e100, 1e100))
 
 
 @pytest.mark.parametrize("count", [255, 257, 700, 4500])
@@ -152,6 +159,24 @@ def test_the_gas_tells_apart_what_single_precision_cannot():
     assert edge_lengths(nodes, edges) == pytest.approx(
         np.linalg.norm(nodes[edges[:, 0]] - nodes[edges[:, 1]], axis=1), abs=0
     )
+
+
+def test_a_connected_gas_is_stretched_to_the_box_of_all_signals():
+    signals, gas = np.random.default_rng(1).uniform(0.2, 0.9, (203, 5)), NeuralGas(5, 20)
+    for seed in range(5):
+        gas.train(signals, 10, Rng(seed))
+    nodes = gas.graph()[0]
+    shares = (nodes - nodes.min(axis=0)) / np.ptp(nodes, axis=0)
+    expected = signals.min(axis=0) + shares * np.ptp(signals, axis=0)
+    assert gas.stretched(signals)[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, -1e7])
+def test_the_gas_refuses_signals_far_from_the_unit_cube(value):
+    signals = np.random.default_rng(1).random((40, 3))
+    signals[7, 1] = value
+    with pytest.raises(ValueError, match=r"finite|unit cube"):
+        NeuralGas(3, 20).train(signals, 10, Rng(1))
 
 
 def test_sets_too_large_for_a_table_of_distances():

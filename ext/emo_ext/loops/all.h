@@ -26,6 +26,7 @@ typedef float SINGLES __attribute__((vector_size(8 * LANES), aligned(4), may_ali
 typedef int32_t HALVES __attribute__((vector_size(8 * LANES), aligned(4), may_alias));
 
 #include "extremes.h"
+#include "rows.h"
 #include "sorting.h"
 #include "dominance.h"
 #include "nearest.h"

@@ -45,6 +45,8 @@ typedef struct {
     X(ptrdiff_t, least_place, const double *, ptrdiff_t) \
     X(ptrdiff_t, greatest_place, const double *, ptrdiff_t) \
     X(void, two_least, const double *, const double *, ptrdiff_t, double *) \
+    X(void, column_ends, EMO_POINTS, double *, double *) \
+    X(void, rescale, EMO_POINTS, const double *, const double *, double *) \
     X(float, least_positive, const float *, ptrdiff_t) \
     X(double, distances, EMO_POINTS, const double *, double *) \
     X(void, distance_rows, EMO_POINTS, const double *, ptrdiff_t, double *) \
