@@ -22,6 +22,9 @@ from emo_runner.store.manifest import StoredProblem
 _BULGE = 0.05
 # The weight of the sum of all objectives, which only decides between equals.
 _TIE = 1e-9
+_ONLY_FILTERS = (
+    "--where only filters what the runs found; as a constraint, a run may find better designs"
+)
 
 
 def _pairs(value: Any) -> Any:
@@ -83,6 +86,7 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
     notes = [f"Not named, and so only used to decide ties: {', '.join(unnamed)}"] * bool(
         unnamed and weights | near
     )
+    notes += [_ONLY_FILTERS] * bool(lacks[feasible].any())
     return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes + best.ties())
 
 

@@ -80,6 +80,11 @@ def test_where_filters_and_shows_the_nearest_miss(kinked, cli):
         assert emo.pick(kinked, where="x > 1") == []
 
 
+def test_a_filter_that_removes_designs_says_that_it_does_not_search(kinked, cli):
+    assert "only filters" in cli("pick", kinked, "--where", "x > 0.5").stdout
+    assert "only filters" not in cli("pick", kinked, "--where", "x > -1").stdout
+
+
 def test_priorities_are_respected(tmp_path):
     objectives = {"a": "max(abs(x - 0.5), 0.1)", "b": "x", "c": "1 - x"}
     folder = folder_of(
