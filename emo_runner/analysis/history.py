@@ -1,7 +1,7 @@
 """The recorded evaluations of a folder's runs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +30,7 @@ class _Part:
     run: tuple[str, int]
     answers: Answers
     constraints: Floats
-    # NaN for a failed evaluation, for one outside the bounds, and where it cannot be told.
+    # NaN for an evaluation with an error, and where it cannot be told.
     violation: Floats
     errors: Sequence[str]
 
@@ -51,6 +51,10 @@ class _Part:
         ]
         return _Part(self.run, self.answers, constraints, violation, errors)
 
+    def set_aside(self) -> "_Part":
+        errors = [error or "set aside by --force" for error in self.errors]
+        return replace(self, violation=np.full(len(errors), np.nan), errors=errors)
+
     def untold(self, problem: StoredProblem) -> Flags:
         """The rows that lack one of the present objectives or constraints."""
         f = self.answers.values(problem.description.objectives)
@@ -70,6 +74,10 @@ def _series(selection: Selection, problem: StoredProblem) -> list[Path]:
 def _logs(selection: Selection, problem: StoredProblem) -> list[Log]:
     """The oldest first."""
     return [log for each in _series(selection, problem) for log in logs_in(each)]
+
+
+def _since_force(selection: Selection, problem: StoredProblem) -> list[Log]:
+    return [log for each in _series(selection, problem)[-1:] for log in logs_in(each)]
 
 
 def _of_runs(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
@@ -123,10 +131,9 @@ def recorded_designs(selection: Selection, problem: StoredProblem) -> Designs:
         message = f"{problem.label} has no record; give it `journal: true`. {_IF_DONE}"
         raise InputError(message, "--history")
     present, statement = list(_of_runs(selection, problem, logs)), Statement(problem)
-    since_force = logs_in(_series(selection, problem)[-1])
     parts = [Designs.of(problem, []), *(each.designs(problem) for each in present)]
     left_out = 0
-    for part in _earlier(selection, problem, since_force, present, statement):
+    for part in _earlier(selection, problem, _since_force(selection, problem), present, statement):
         untold = part.untold(problem) | (not statement.knows_bounds)
         left_out += sum(not part.errors[row] for row in np.flatnonzero(untold).tolist())
         parts.append(part.designs(problem)[np.flatnonzero(~untold)])
@@ -178,4 +185,9 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
 def _all_parts(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
     present = list(_of_runs(selection, problem, logs))
     yield from present
-    yield from _earlier(selection, problem, logs, present, Statement(problem))
+    valid = _since_force(selection, problem)
+    paths = {log.path for log in valid}
+    # The valid ones first, since equal evaluations are listed once.
+    logs = valid + [log for log in logs if log.path not in paths]
+    for part in _earlier(selection, problem, logs, present, Statement(problem)):
+        yield part if part.answers.path in paths else part.set_aside()

@@ -6,6 +6,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.models.forms.constraints import Constraint, fill
+from emo_runner.models.forms.terms import Scope
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
@@ -19,6 +20,23 @@ def broken(constraints: Sequence[Constraint], designs: Floats) -> tuple[Floats, 
             if not each.needs_model:
                 fill([each], scope, values[row:], total)
     return values.T, total
+
+
+def broken_with(
+    constraints: Sequence[Constraint], designs: Floats, outputs: Outputs, table: Floats
+) -> Floats:
+    """The violation of all, given the model's rows."""
+    values, total = np.empty((1, len(designs))), np.zeros(len(designs))
+    with np.errstate(all="ignore"):
+        scope = _scope(constraints[0], designs, outputs, table)
+        for each in constraints:
+            fill([each], scope, values, total)
+    return total
+
+
+def _scope(constraint: Constraint, designs: Floats, outputs: Outputs, table: Floats) -> Scope:
+    answers = {f"model {name}": table[:, i] for i, name in enumerate(outputs.names)}
+    return constraint.sheet.scope(designs) | answers
 
 
 class Screen(Simulation):
@@ -48,7 +66,6 @@ class Screen(Simulation):
 
     def _complete(self, designs: Floats, table: Floats) -> None:
         with np.errstate(all="ignore"):
-            scope = self._constraints[0].sheet.scope(designs)
-            scope |= {f"model {name}": table[:, i] for i, name in enumerate(self._outputs.names)}
+            scope = _scope(self._constraints[0], designs, self._outputs, table)
             for place, each in self._late:
                 fill([each], scope, table.T[self._outputs.width + place :], table[:, -1])

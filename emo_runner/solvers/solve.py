@@ -79,12 +79,17 @@ def solve(
     outputs = details[:, : len(problem.model.outputs)]
     population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
     priority = priority.widened(search.margins)
-    best = _best(priority, final)
+    if problem.initial:  # the run may have had no room for all of them
+        given = problem.initial.feasible(len(problem.objectives), outputs.shape[1])
+        if len(rows := _beating(priority, population, given)):
+            population = _joined(population, given, rows)
+    best = _best(priority, population)
     notes = search.notes + [COARSE] * search.coarse
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
         notes += on_scales(problem, solver, (search.first or final).f, final.f)
     if books:
-        notes += [*(() if notes else on_few_designs(problem, x[best])), *on_noise(books)]
+        few = () if notes else on_few_designs(problem, problem.points(population.x[best]))
+        notes += [*few, *on_noise(books)]
     return Result(
         population,
         evaluator.used,
@@ -119,21 +124,26 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales in ("matter", "slight")
     final = evaluator.result(normalized(search, loop) if scaled else loop())
-    priority = problem.priority.widened(search.margins)
-    return _with_what_beats_it(priority, final, initial) if initial else final
+    if not initial:
+        return final
+    ours, theirs = (Solutions(each.x, each.objectives, each.violation) for each in (final, initial))
+    return final + initial[_beating(problem.priority.widened(search.margins), ours, theirs)]
 
 
-def _best(priority: Priority, population: Population) -> Indices:
-    feasible = np.flatnonzero(population.violation == 0)
-    return feasible[priority.best(population.objectives[feasible])]
+def _best(priority: Priority, solutions: Solutions) -> Indices:
+    feasible = np.flatnonzero(solutions.violation == 0)
+    return feasible[priority.best(solutions.f[feasible])]
 
 
-def _with_what_beats_it(priority: Priority, final: Population, initial: Population) -> Population:
+def _beating(priority: Priority, final: Solutions, initial: Solutions) -> Indices:
     """Not every solver keeps its best, and no result may be worse than what the user had."""
-    ours, f = _best(priority, final), final.objectives
-    rows = _best(priority, initial)
-    if len(ours):
-        rows = rows[
-            [priority.fronts(np.vstack([f[ours], initial.objectives[i]]))[:-1].any() for i in rows]
-        ]
-    return final + initial[rows]
+    ours, rows = final.f[_best(priority, final)], _best(priority, initial)
+    if not len(ours):
+        return rows
+    return rows[[priority.fronts(np.vstack([ours, initial.f[i]]))[:-1].any() for i in rows]]
+
+
+def _joined(first: Solutions, second: Solutions, rows: Indices) -> Solutions:
+    return Solutions(
+        *(np.concatenate([each, getattr(second, name)[rows]]) for name, each in vars(first).items())
+    )

@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from emo_ext.types import Floats
+from emo_ext.types import Flags, Floats, Indices
 from emo_runner.config.initial.design import design_of
-from emo_runner.config.initial.rows import Cells, listed, tabled, value_names
+from emo_runner.config.initial.rows import Cells, listed, tabled
+from emo_runner.config.initial.values import on_gaps, on_trust, values_of, was_turned_away
 from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
-from emo_runner.errors import InputError, inside
+from emo_runner.errors import InputError, inside, shown
 from emo_runner.files.source import Source
-from emo_runner.models.screen import broken
+from emo_runner.models.screen import broken, broken_with
 from emo_runner.problems.own.problem import OwnModel
 
 # Gives the best designs of a results folder as CSV, and whether this model gave their values.
 FolderReader = Callable[[Path, Problem, str], tuple[Source, bool]]
-
-_NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "-", "none")
 
 
 def folder_named(value: Any, folder: Path) -> Path | None:
@@ -42,56 +41,65 @@ def with_initial(
             rows = list(tabled(source, problem, []))
         else:
             rows = list(tabled(Source.read(folder / value), problem, notes))
-        if not rows:
-            raise InputError("holds no design; add one or remove it")
-        designs = np.array([design_of(row, problem) for row in rows])
+        rows, designs = _usable(rows, problem, notes)
         designs = problem.designs(problem.points(designs))
-        values, complete = _values(rows, problem)
-    first = np.sort(np.unique(designs, axis=0, return_index=True)[1])
-    # Of a repeated design, a row with values is worth more than one without.
-    for row in np.flatnonzero(complete)[::-1] if len(first) < len(designs) else ():
-        same = (designs == designs[row]).all(axis=1)
-        values[same], complete[same] = values[row], True
-    designs, values, complete = designs[first], values[first], complete[first]
+        values, complete = values_of(rows, problem)
+    kept, disputed = _distinct(designs, values, complete)
+    designs, values, complete = designs[kept], values[kept], complete[kept]
     model = problem.model
     pays = isinstance(model, OwnModel) and bool(model.recipe.target)
-    partly = np.isfinite(values[:, 0]) & ~complete
     if pays and not trusted:
         notes.append("the initial designs are not known to be of this model, so they are evaluated")
-    elif pays and partly.any():
-        gaps = np.isnan(values[partly]).any(axis=0)
-        lacking = ", ".join(
-            name for name, gap in zip(value_names(problem), gaps, strict=False) if gap
-        )
-        notes.append(
-            f"{partly.sum()} initial designs lack {lacking}, so they are evaluated"
-            + "; `violation: 0` can stand for the constraints" * bool(gaps[-1])
-        )
+    elif pays:
+        notes += on_gaps(problem, values, complete, rows[0].recorded)
     if pays and complete.any() and not from_folder:
-        notes.append(
-            f"the values of {complete.sum()} initial designs are taken as given, unchecked"
-        )
-    screened: Floats = np.zeros(len(designs))
-    if isinstance(model, OwnModel) and model.recipe.screen:
-        screened = broken(model.recipe.screen, designs)[1]
+        notes += on_trust(problem, values[complete], disputed)
+    screened = _screened(problem, designs, values, complete)
     return problem.starting_from(
         Initial(designs, values, complete & pays & trusted, screened)
     ), notes
 
 
-def _values(rows: list[Cells], problem: Problem) -> tuple[Floats, Any]:
-    """A table as the model's own would be, and the rows that lack nothing."""
-    names = [name.lower() for name in (*value_names(problem), "violation")]
-    table = np.full((len(rows), len(names)), np.nan)
-    for row, values in zip(rows, table, strict=True):
-        for place, name in enumerate(names):
-            key = next(filter(row.cells.__contains__, [f"{name} (objective)", name]), "")
-            if str(row.cells.get(key, "")).strip().lower() not in _NO_VALUE:
-                values[place] = row.number(key)
+def _usable(rows: list[Cells], problem: Problem, notes: list[str]) -> tuple[list[Cells], Floats]:
+    """With their designs. Nobody chose a history's rows, so a useless one is no fault to mend."""
+    usable, designs, faults = [], [], []
+    for row in rows:
+        try:
+            if row.recorded and row.holds("error"):
+                raise row.error(f"its error is {shown(row.cells['error'])}")
+            design = design_of(row, problem)
+        except InputError as fault:
+            if not row.recorded:
+                raise
+            faults.append(fault)
+            continue
+        if not (row.recorded and was_turned_away(row, problem)):
+            usable.append(row)
+            designs.append(design)
+    if faults and not usable:
+        faults[0].message += "; no other row of this history can be used either"
+        raise faults[0]
+    if not usable:
+        raise InputError("holds no design; add one or remove it")
+    if faults:
+        notes.append(f"{len(faults):,} rows of the history are left out, first {faults[0]}")
+    return usable, np.array(designs)
+
+
+def _distinct(designs: Floats, values: Floats, complete: Flags) -> tuple[Indices, int]:
+    """Each design's first row with all values, or else its first; and how many designs have rows
+    that disagree."""
+    _, first, group = np.unique(designs, axis=0, return_index=True, return_inverse=True)
+    group, whole, kept = group.ravel(), np.flatnonzero(complete), first.copy()
+    valued, place = np.unique(group[whole], return_index=True)
+    kept[valued] = whole[place]
+    differs = (abs(values[whole] - values[kept[group[whole]]]) > 0).any(axis=1)
+    return kept[first.argsort()], len(np.unique(group[whole[differs]]))
+
+
+def _screened(problem: Problem, designs: Floats, values: Floats, complete: Flags) -> Floats:
     model = problem.model
-    constraints = len(model.recipe.outputs.constraints) if isinstance(model, OwnModel) else 0
-    start = len(names) - 1 - constraints
-    summed = np.maximum(table[:, start:-1], 0).sum(axis=1)
-    # A violation above 0 may be of formulas, so it cannot stand in for the model's constraints.
-    table[:, -1] = np.where(np.isnan(summed) & (table[:, -1] == 0), 0, summed)
-    return table, np.isfinite(table[:, :start]).all(axis=1) & np.isfinite(table[:, -1])
+    if not (isinstance(model, OwnModel) and (formulas := model.recipe.screen)):
+        return np.zeros(len(designs))
+    total = broken_with(formulas, designs, model.recipe.outputs, values)
+    return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)

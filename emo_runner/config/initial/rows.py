@@ -1,5 +1,6 @@
 """The rows of a CSV file or a list, as cells by name."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,9 @@ from emo_runner.files.source import Source
 from emo_runner.files.table import Row, Table, read_table
 from emo_runner.problems.own.problem import OwnModel
 
-_EXPORTED = ("problem", "solver", "seed", "violation", "evaluation", "error", "why")
+_HISTORY = {"problem", "solver", "seed", "violation", "evaluation", "error"}
+_EXPORTED = (*_HISTORY, "why")
+_NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "-", "none")
 
 
 class _Cell(Settings):
@@ -27,6 +30,17 @@ class Cells:
     cells: Mapping[str, Any]
     number: Callable[[str], float]
     error: Callable[[str], InputError]
+    # Did `emo export --history` write it?
+    recorded: bool
+
+    def holds(self, name: str) -> bool:
+        return str(self.cells.get(name, "")).strip().lower() not in _NO_VALUE
+
+    def value(self, name: str, kind: str) -> float:
+        """NaN if there is none. An export adds the kind to a name that another column has."""
+        key = f"{name.lower()} ({kind})"
+        key = key if key in self.cells else name.lower()
+        return self.number(key) if self.holds(key) else math.nan
 
 
 def value_names(problem: Problem) -> list[str]:
@@ -38,22 +52,25 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells
     variables = [name.lower() for name in problem.variables]
     table = read_table(source, variables, {f"{name} (variable)": name for name in variables})
     known = {*variables, *map(str.lower, value_names(problem)), *_EXPORTED}
-    if unused := [name for name in table.columns if name.partition(" (")[0] not in known]:
+    known |= set(map(str.lower, problem.model.constraints))
+    if unused := [name for name in table.columns if not {name, name.partition(" (")[0]} & known]:
         notes.append(f"{source.name}: these columns are ignored: {', '.join(unused)}")
     problems = {row["problem"] for row in table.rows} if "problem" not in variables else set()
     if len(problems) > 1 and problem.label not in problems:
         message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
         raise source.error(0, message)
+    recorded = _HISTORY.issubset(table.columns)
     for row in table.rows:
         if len(problems) < 2 or row["problem"] == problem.label:
-            yield _row(table, row)
+            yield _row(table, row, recorded)
 
 
-def _row(table: Table, row: Row) -> Cells:
+def _row(table: Table, row: Row, recorded: bool) -> Cells:
     return Cells(
         row.cells,
         lambda name: table.number(row, name),
         lambda message: table.source.error(row.line, message),
+        recorded,
     )
 
 
@@ -101,4 +118,4 @@ def _entry(cells: dict[str, Any], index: int) -> Cells:
         except InputError as failure:
             raise error(f"{name} {failure.message}") from None
 
-    return Cells(cells, number, error)
+    return Cells(cells, number, error, _HISTORY.issubset(cells))

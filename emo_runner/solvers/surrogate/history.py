@@ -62,10 +62,9 @@ class History:
         details = np.full((len(rows), width), np.nan)
         given = min(values.shape[1] - m - 1, details.shape[1])
         details[:, :given] = values[:, m : m + given]
-        unknown = any(len(self._model.outputs) + i >= given for i in self._model.measured)
         self._domain.note(np.vstack([points, self._domain.points(features)]))
         self.tried = np.vstack([self.tried, features[rows]])
-        violation = values[:, -1] + problem.initial.screened[rows] + unknown
+        violation = values[:, -1] + problem.initial.screened[rows]
         self._append(features[rows], values[:, :m], details, violation)
 
     def _append(
