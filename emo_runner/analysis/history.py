@@ -185,9 +185,8 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
 def _all_parts(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
     present = list(_of_runs(selection, problem, logs))
     yield from present
-    valid = _since_force(selection, problem)
-    paths = {log.path for log in valid}
-    # The valid ones first, since equal evaluations are listed once.
-    logs = valid + [log for log in logs if log.path not in paths]
-    for part in _earlier(selection, problem, logs, present, Statement(problem)):
-        yield part if part.answers.path in paths else part.set_aside()
+    valid, statement = _since_force(selection, problem), Statement(problem)
+    yield from _earlier(selection, problem, valid, present, statement)
+    listed = {log.path for log in valid} | {part.answers.path for part in present}
+    older = [log for log in logs if log.path not in listed]
+    yield from map(_Part.set_aside, _earlier(selection, problem, older, [], statement))

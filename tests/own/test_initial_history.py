@@ -63,7 +63,10 @@ def test_what_was_paid_for_again_since_force_stays_valid(run, cli):
     run({})
     run({}, "--force")
     run({}, solver="spea2", evaluations=20)
-    assert "set aside" not in cli("export", "out", "--history").stdout
+    rows = [row for row in rows_of(cli("export", "out", "--history").stdout) if row["cost"]]
+    old, valid = ({row["x"] for row in rows if bool(row["error"]) == has} for has in (True, False))
+    assert len(old) > 50
+    assert old <= valid
 
 
 def test_a_constraint_added_later_is_measured(run, start):
