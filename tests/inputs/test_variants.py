@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import emo_runner as emo
 from emo_runner.analysis.analyse import analyse_folder
 from emo_runner.config.load import load_experiment
 from emo_runner.report.figures.describe import figures_of
-from emo_runner.report.figures.model import Pen
+from emo_runner.report.figures.model import Pen, shortened_apart
 from emo_runner.report.figures.of_scores import broken_line
 from support import study
 
@@ -133,6 +135,21 @@ def test_long_labels_share_a_terminal_table(cli, tmp_path):
     cli("run", "s.yaml")
     shown = cli("stats", "results/s", "--no-plots").stdout
     assert re.search(r"crossover_probability=0\.6 +crossover_probability=0\.9", shown)
+
+
+def test_figures_tell_variants_apart(cli, write, tmp_path):
+    entry = {"name": "nsga2", "crossover_probability": [0.6, 0.9], "population": [8, 12]}
+    cli("run", write("s.yaml", study("zdt1", "zdt2", solvers=[entry], seeds=2, evaluations=48)))
+    cli("stats", "results/s")
+    for kind in ("box", "convergence", "front", "ranks"):
+        drawn = next((tmp_path / "results/s/stats/plots").glob(f"*{kind}*.svg")).read_text()
+        assert len(set(re.findall(r">nsga2-[^<]*?=(0\.\d)[^<]*?=(\d+)", drawn))) == 4
+
+
+@given(st.lists(st.text("ab-=", max_size=4), unique=True), st.integers(0, 40), st.integers(0, 40))
+def test_shortening_keeps_labels_distinct(middles, before, after):
+    labels = ["x" * before + middle + "y" * after for middle in middles]
+    assert len(set(shortened_apart(labels))) == len(labels)
 
 
 def test_a_line_breaks_off_at_a_missing_score():

@@ -21,6 +21,17 @@ def shortened(text: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 1 - len(tail)]}…{tail}"
 
 
+def shortened_apart(labels: Iterable[str]) -> list[str]:
+    """No shorter than keeps them distinct. Variants first give up the ends of their keys."""
+    whole = list(labels)
+    brief = [re.sub(r"(?<=-)(\w{4})\w{2,}=", r"\1…=", label) for label in whole]
+    for most in range(28, max(map(len, whole), default=0), 4):
+        for texts in (whole, brief):
+            if len(set(short := [shortened(text, most) for text in texts])) == len(set(whole)):
+                return short
+    return whole
+
+
 def tick_text(value: float, digits: int = 5) -> str:
     return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
 
@@ -129,11 +140,11 @@ class Ranks:
 
     def labels(self) -> Iterator[tuple[str, float, int, bool]]:
         """Each text, its rank, its row, and whether it stands on the left. No lines cross."""
-        count = len(self.solvers)
-        for place, (name, rank) in enumerate(self.solvers):
+        count, names = len(self.solvers), shortened_apart(name for name, _ in self.solvers)
+        for place, (_, rank) in enumerate(self.solvers):
             on_left = place < (count + 1) // 2
             yield (
-                f"{shortened(name)} ({rank:.2f})",
+                f"{names[place]} ({rank:.2f})",
                 rank,
                 place if on_left else count - 1 - place,
                 on_left,

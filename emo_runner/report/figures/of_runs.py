@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.portrait import Portrait, thinned
-from emo_runner.report.figures.model import Axis, Figure, Panel, Pen, Plot, Series, shortened
+from emo_runner.report.figures.model import Axis, Figure, Panel, Pen, Plot, Series, shortened_apart
 from emo_runner.report.figures.of_scores import MOST_LEVELS, axis_with_zeros, level_name
 
 _PER_ROW, _MOST_LINES = 3, 80
@@ -43,9 +43,9 @@ def _side_by_side(
         Plot(
             axes,
             [Series(Pen(), thinned(reference, most)), Series(pens[solver], thinned(points, most))],
-            shortened(solver) + suffix,
+            title + suffix,
         )
-        for solver, points in sets.items()
+        for title, (solver, points) in zip(shortened_apart(sets), sets.items(), strict=True)
     ]
 
 

@@ -18,6 +18,7 @@ from emo_runner.report.figures.model import (
     Ranks,
     Series,
     shortened,
+    shortened_apart,
     tick_text,
 )
 
@@ -67,7 +68,7 @@ def printable(figure: Figure, kind: str) -> bytes:
                 {2: _plane, 3: _space}.get(len(panel.axes), _parallel)(axes, panel)
         if figure.legend:
             handles = [Line2D([], [], **_line(pen), **_marker(pen)) for _, pen in figure.legend]
-            labels = [shortened(label) for label, _ in figure.legend]
+            labels = shortened_apart(label for label, _ in figure.legend)
             sheet.legend(handles, labels, loc="outside lower center", ncols=_legend_columns(figure))
         # Without a date, the same figure is the same file.
         metadata = {"CreationDate": None} if kind == "pdf" else {}
@@ -76,7 +77,7 @@ def printable(figure: Figure, kind: str) -> bytes:
 
 
 def _legend_columns(figure: Figure) -> int:
-    longest = max(len(shortened(label)) for label, _ in figure.legend)
+    longest = max(map(len, shortened_apart(label for label, _ in figure.legend)))
     return max(int((_COLUMN if figure.grid[1] == 1 else _PAGE) / (0.55 + 0.062 * longest)), 1)
 
 
@@ -201,9 +202,8 @@ def _boxes(axes: Any, panel: Boxes, labelled: bool) -> None:
                 box.outliers, [row] * len(box.outliers), **_dots(Series(box.pen, box.outliers))
             )
     _set(axes, "x", panel.axis)
-    axes.set_yticks(
-        range(len(panel.boxes)), [shortened(box.label) * labelled for box in panel.boxes]
-    )
+    labels = shortened_apart(box.label for box in panel.boxes)
+    axes.set_yticks(range(len(labels)), [label * labelled for label in labels])
     axes.set_ylim(len(panel.boxes) - 0.4, -0.6)
     axes.grid(axis="x")
 

@@ -13,6 +13,7 @@ from emo_runner.report.figures.model import (
     Ranks,
     Series,
     shortened,
+    shortened_apart,
     tick_text,
 )
 
@@ -26,7 +27,7 @@ def svg(figure: Figure) -> str:
         return _boxes(boxes).svg()
     rows, columns = figure.grid
     width = _WIDTH * (_WIDE if figure.legend and columns == 1 else 1)
-    labels = [label for label, _ in figure.legend]
+    labels = shortened_apart(label for label, _ in figure.legend)
     canvas = Canvas(
         width * columns + (35 + _label_width(labels) if labels else 0),
         max(_HEIGHT * rows, 20 * len(labels) + 20),
@@ -35,15 +36,15 @@ def svg(figure: Figure) -> str:
         left, top = width * (place % columns), _HEIGHT * (place // columns)
         canvas.text(left + width / 2 + 10, top + 12, plot.title, bold=True)
         {2: _plane, 3: _space}.get(len(plot.axes), _parallel)(canvas, plot, left, top, width)
-    for row, (label, pen) in enumerate(figure.legend):
+    for row, (_, pen) in enumerate(figure.legend):
         left, y = width * columns, 30 + 20 * row
         canvas.line([left, left + 22], [y, y], pen.colour, 2.5, dashes=pen.dashes)
-        canvas.text(left + 29, y, shortened(label), "start")
+        canvas.text(left + 29, y, labels[row], "start")
     return canvas.svg()
 
 
 def _label_width(names: list[str]) -> float:
-    return 20 + CHARACTER * max(len(shortened(name)) for name in names)
+    return 20 + CHARACTER * max(map(len, names))
 
 
 def _dot(series: Series) -> float:
@@ -97,12 +98,12 @@ def _parallel(canvas: Canvas, plot: Plot, left: float, top: float, width: float)
 
 
 def _boxes(panels: list[Boxes]) -> Canvas:
-    labels = [box.label for box in panels[0].boxes]
+    labels = shortened_apart(box.label for box in panels[0].boxes)
     margin, bottom = _label_width(labels), 12 + 24 * len(labels)
     width = _BOX_WIDTH * (1.5 if len(panels) == 1 else 1)
     canvas = Canvas(margin + width * len(panels), bottom + 42)
     for row, label in enumerate(labels):
-        canvas.text(margin - 8, 22 + 24 * row, shortened(label), "end")
+        canvas.text(margin - 8, 22 + 24 * row, label, "end")
     for place, panel in enumerate(panels):
         x = Scale(panel.axis, margin + width * place, margin + width * (place + 1) - 30)
         canvas.axes(x, Scale(Axis("", 0, 1), bottom, 8))
@@ -121,7 +122,8 @@ def _boxes(panels: list[Boxes]) -> Canvas:
 
 
 def _ranks(panel: Ranks) -> Canvas:
-    count, margin = len(panel.solvers), _label_width([name for name, _ in panel.solvers]) + 55
+    count = len(panel.solvers)
+    margin = _label_width(shortened_apart(name for name, _ in panel.solvers)) + 55
     canvas = Canvas(2 * margin + _RANKS_WIDTH, 72 + 20 * ((count + 1) // 2))
 
     def x(rank: float) -> float:
