@@ -17,7 +17,7 @@ def check(
         float, typer.Option(min=0, max=1, help="The chance of any false alarm.")
     ] = 0.05,
     min_effect: Annotated[
-        float, typer.Option(min=0.5, max=1, help="The least A12 that counts.")
+        float, typer.Option(min=0.5, max=1, help="The least effect, as an A12, that counts.")
     ] = 0.71,
     junit: Annotated[Path | None, typer.Option(help="Also write JUnit XML to this file.")] = None,
 ) -> None:

@@ -213,7 +213,8 @@ def _cell(
 
     solver, texts = spec.solver, []
     if solver.population != "none" and size != requested and not (choice or spec.code):
-        texts.append(f"{{}}: population {requested} becomes {size} to fit the weight lattice")
+        lattice = f"the weight lattice of {solver.objectives(problem.priority)} objectives"
+        texts.append(f"{{}}: population {requested} becomes {size} to fit {lattice}")
     if problem.priority.kind != "none" and not (solver.priority or solver.wrapper):
         texts.append("{}: priorities only filter the result, as with -post; they guide no search")
     remarks = solver.parameters.check(spec.parameters).remarks(problem.model.workers)

@@ -29,8 +29,8 @@ def on_scales(problem: Problem, solver: Solver, first: Floats, last: Floats) -> 
     reached = np.maximum(widths, np.ptp(last, axis=0)) if len(last) else widths
     if widths.any() and widths.max() / _UNEQUAL > reached[widths > 0].min():
         yield (
-            f"the objectives' ranges differ by over {_UNEQUAL} times, so {solver.name} attends "
-            "mostly to the widest; give that solver `normalize: true`"
+            f"the objectives' ranges differ by over {_UNEQUAL} times among a run's solutions, so "
+            f"{solver.name} attends mostly to the widest; give that solver `normalize: true`"
         )
 
 
