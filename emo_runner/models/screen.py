@@ -26,11 +26,9 @@ def broken_with(
     constraints: Sequence[Constraint], designs: Floats, outputs: Outputs, table: Floats
 ) -> Floats:
     """The violation of all, given the model's rows."""
-    values, total = np.empty((1, len(designs))), np.zeros(len(designs))
+    values, total = np.empty((len(constraints), len(designs))), np.zeros(len(designs))
     with np.errstate(all="ignore"):
-        scope = _scope(constraints[0], designs, outputs, table)
-        for each in constraints:
-            fill([each], scope, values, total)
+        fill(constraints, _scope(constraints[0], designs, outputs, table), values, total)
     return total
 
 

@@ -21,7 +21,7 @@ def design_of(row: Cells, problem: Problem) -> Floats:
     model, design = problem.model, []
     space, choices = model.design_space, problem.description.choices
     for name, low, high in zip(space.names, space.lower, space.upper, strict=True):
-        key = next(filter(row.cells.__contains__, [f"{name.lower()} (variable)", name.lower()]), "")
+        key = row.key(name, "variable")
         text = str(row.cells.get(key, "")).strip()
         if not text:
             raise row.error(f"{name} has no value; give one")

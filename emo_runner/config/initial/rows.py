@@ -36,11 +36,14 @@ class Cells:
     def holds(self, name: str) -> bool:
         return str(self.cells.get(name, "")).strip().lower() not in _NO_VALUE
 
+    def key(self, name: str, kind: str) -> str:
+        """An export adds the kind to a name that another column has."""
+        marked = f"{name.lower()} ({kind})"
+        return marked if marked in self.cells else name.lower()
+
     def value(self, name: str, kind: str) -> float:
-        """NaN if there is none. An export adds the kind to a name that another column has."""
-        key = f"{name.lower()} ({kind})"
-        key = key if key in self.cells else name.lower()
-        return self.number(key) if self.holds(key) else math.nan
+        """NaN if there is none."""
+        return self.number(key) if self.holds(key := self.key(name, kind)) else math.nan
 
 
 def value_names(problem: Problem) -> list[str]:
