@@ -64,23 +64,18 @@ class Match:
         random.seed(seed)
         np.random.seed(seed)
         (d, m), n = _SIZES[self.problem], POPULATION
-        problem, mutation = (
-            getattr(problems, self.problem.upper())(d),
-            PolynomialMutation(1 / d, 20),
-        )
-        keys = {
-            "termination_criterion": StoppingByEvaluations(self.evaluations),
-            "rng": np.random.default_rng(seed),
-        }
+        problem = getattr(problems, self.problem.upper())(d)
+        # These two operators seed themselves afresh unless they are given a generator.
+        rng = np.random.default_rng(seed)
+        mutation, crossover = PolynomialMutation(1 / d, 20, rng=rng), SBXCrossover(1.0, 20, rng=rng)
+        keys = {"termination_criterion": StoppingByEvaluations(self.evaluations), "rng": rng}
         with tempfile.TemporaryDirectory() as folder:
             size = len(weights := lattice(n, m))
             np.savetxt(f"{folder}/W{m}D_{size}.dat", weights)
             mixing = DifferentialEvolutionCrossover(CR=1.0, F=0.5), Tschebycheff(m), 0.9, 1, 10
             algorithm = {
                 "gde3": lambda: gde3.GDE3(problem, n, 0.5, 0.5, **keys),
-                "ibea": lambda: ibea.IBEA(
-                    problem, n, n, mutation, SBXCrossover(1.0, 20), 0.05, **keys
-                ),
+                "ibea": lambda: ibea.IBEA(problem, n, n, mutation, crossover, 0.05, **keys),
                 "smpso": lambda: smpso.SMPSO(
                     problem, n, mutation, CrowdingDistanceArchive(n), **keys
                 ),
