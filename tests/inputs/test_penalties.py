@@ -1,0 +1,60 @@
+"""Telling a model's penalty from a true value that is merely large."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from emo_runner.core.penalties import penalised, penalty_levels
+
+EVEN = np.linspace(0, 1, 40)
+
+
+def level(*parts):
+    return penalty_levels(np.hstack(parts)[:, None].astype(float))[0]
+
+
+@pytest.mark.parametrize(
+    ("ordinary", "penalties"),
+    [
+        (EVEN, [999]),
+        (EVEN, [1e4]),
+        (EVEN, [1e9, 1e15]),
+        (EVEN, 1e9 + EVEN),
+        (EVEN, [2.5e9, 7e9]),
+        (EVEN - 50, [1e12]),
+        (EVEN, [np.finfo(float).max]),
+        ([1, 2, 3], [1e9]),
+        ([7], [1e300]),
+        (10 ** (-12 * EVEN), [1e9]),
+        (np.exp(20 * EVEN), [1e15]),
+    ],
+)
+def test_penalties_are_found(ordinary, penalties):
+    assert level(ordinary, penalties) == min(penalties)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [1, 2, 3, 1000],
+        [0, 1e6],
+        [1e9],
+        1e3 ** np.arange(12),
+        1e6 ** np.arange(12),
+        np.r_[EVEN, 1000 + EVEN],
+        np.r_[EVEN, 1e6 + EVEN, 2e6 + EVEN],
+        np.r_[1e6 + EVEN, 2e6],
+        np.r_[1e-9 * EVEN, 1],
+        np.r_[1e-11 * EVEN, 1e6 * EVEN],
+        np.r_[EVEN, np.nan],
+    ],
+)
+def test_true_values_are_left_alone(values):
+    assert level(values) == np.inf
+
+
+@given(st.integers(0, 2**32), st.floats(0.1, 12), st.floats(-6, 6))
+def test_a_sample_over_many_decades_holds_no_penalty(seed, decades, lowest):
+    values = 10 ** np.random.default_rng(seed).uniform(lowest, lowest + decades, (60, 2))
+    assert not penalised(values).any()
