@@ -1,5 +1,6 @@
 """What users see of a problem and of a run in progress."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,11 +8,16 @@ from numpy.typing import ArrayLike
 
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
+from emo_runner import errors
+from emo_runner.config.initial.design import design_of
+from emo_runner.config.initial.rows import listed
 from emo_runner.core import problem as core
 from emo_runner.solvers import search as solvers
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+
+Designs = ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class Problem:
@@ -52,13 +58,28 @@ class Problem:
     def upper(self) -> Floats:
         return self._inside.model.design_space.upper
 
-    def evaluate(self, x: ArrayLike) -> Floats:
-        """The objectives of each row of x, after clipping it to the bounds."""
-        return self._inside.evaluate(x)
+    def evaluate(self, x: Designs) -> Floats:
+        """The objectives of a design, or a row of them for each of several.
 
-    def violation(self, x: ArrayLike) -> Floats:
-        """By how much each row of x breaks the constraints, summed; 0 where it is feasible."""
-        return self._inside.violation(x)
+        A design is a dict by name, as `decode` gives it, which must lie within the bounds. Or it
+        is a row of numbers as in a result's `x`: there a choice is its option's index, and other
+        values are clipped to the bounds.
+
+        >>> problem.evaluate([{"bore": 25, "alloy": "steel"}])
+        """
+        return self._inside.evaluate(self._rows(x))
+
+    def violation(self, x: Designs) -> Floats:
+        """By how much each design breaks the constraints, summed; 0 where it is feasible."""
+        return self._inside.violation(self._rows(x))
+
+    def _rows(self, x: Any) -> ArrayLike:
+        """The designs as rows of numbers."""
+        if not _is_by_name(x, self.variables):
+            return core.as_floats(x, "x")
+        with errors.inside("x"):
+            rows = np.array([design_of(each, self._inside) for each in listed(x, self._inside)])
+        return rows[0] if isinstance(x, Mapping) else rows
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
         """Each row of x by the variables' names, with labels in place of a choice's numbers."""
@@ -67,6 +88,13 @@ class Problem:
     def reference_front(self, points: int = core.FRONT_POINTS) -> Floats | None:
         """A sample of the optimal set under the problem's priorities, or None if none is known."""
         return self._inside.reference_front(points)
+
+
+def _is_by_name(x: Any, variables: list[str]) -> bool:
+    """Is it a dict, a list of dicts, or a data frame whose columns name variables?"""
+    if isinstance(x, list | tuple):
+        return any(isinstance(each, Mapping) for each in x)
+    return isinstance(x, Mapping) or any(name in variables for name in getattr(x, "columns", ()))
 
 
 class _Searched(Problem):

@@ -154,13 +154,19 @@ class Problem:
     def _answers(self, make: Callable[[], Function], x: ArrayLike) -> tuple[Floats, Floats]:
         points, function = as_floats(x, "x"), make()
         try:
-            f, violation = function(_within(self.model.design_space, np.atleast_2d(points)))
+            f, violation = function(self._checked(points))
         finally:
             function.close()
         return (f[0], violation[0]) if points.ndim == 1 else (f, violation)
 
+    def _checked(self, x: Floats) -> Floats:
+        space, designs = self.model.design_space, np.atleast_2d(x)
+        space.check(designs)
+        space.require_options(designs)
+        return np.clip(designs, space.lower, space.upper)
+
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
-        points = _within(self.model.design_space, np.atleast_2d(as_floats(x, "x")))
+        points = self._checked(as_floats(x, "x"))
         if self.model.decode:
             return self.model.decode(points)
         return [dict(zip(self.variables, row, strict=True)) for row in points.tolist()]
@@ -180,7 +186,8 @@ class Problem:
         return self.reference_front() if self.watched else None
 
     def admitted(self, x: Floats) -> Floats:
-        return _within(self.model.space, x)
+        self.model.space.check(x)
+        return np.clip(x, self.lower, self.upper)
 
     def designs(self, x: Floats) -> Floats:
         return self.model.coding.designs(x) if self.model.coding else x
@@ -192,11 +199,6 @@ class Problem:
         started = copy(self) if initial else self
         started.initial = initial
         return started
-
-
-def _within(space: Space, x: Floats) -> Floats:
-    space.check(x)
-    return np.clip(x, space.lower, space.upper)
 
 
 def as_floats(values: Any, name: str) -> Floats:

@@ -25,6 +25,9 @@ from pydantic import (
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.source import Source
 
+# pydantic writes a limit such as 1e150 out in full. A seed's limit has 19 digits, and stays exact.
+_LONG_NUMBER = re.compile(r"\d{20,}|10{10,}\b|0\.0{10,}\d+")
+
 
 def as_number(value: Any) -> float:
     if isinstance(value, numbers.Real | str) and not isinstance(value, bool):
@@ -176,4 +179,5 @@ def _first_error() -> Iterator[None]:
             hint = suggestion(detail["input"], choices)
             raise InputError(f"cannot be {shown(detail['input'])}; {hint}", *keys) from None
         rule = detail["msg"].replace("Input should", "must").replace(" after validation", "")
+        rule = _LONG_NUMBER.sub(lambda digits: f"{float(digits[0]):g}", rule)
         raise InputError(f"{rule}; it is {_as_typed(detail['input'])}", *keys) from None

@@ -46,6 +46,9 @@ class Space:
         if not np.isfinite(x).all():
             raise InputError("x must be finite")
 
+    def require_options(self, x: Floats) -> None:
+        """Refuse an index beyond a choice's options. The rows have passed `check`."""
+
     def _require_whole(self, x: Floats) -> None:
         if (x != np.rint(x)).any():
             raise InputError(f"x must hold whole numbers, since its variables are {self.kind}")

@@ -128,6 +128,16 @@ class Mixed(Space):
             ):
                 raise InputError(f"{variable.name} must hold each of 0..{variable.high:g} once")
 
+    def require_options(self, x: Floats) -> None:
+        for variable, span in self._spans:
+            block = x[:, span]
+            if variable.choices and (wrong := block[(block < 0) | (block > variable.high)]).size:
+                raise InputError(
+                    f"{variable.name} is a choice, so a row holds its option's index, from 0 to "
+                    f"{variable.high:g}, not {wrong[0]:g}; or give the design by name, as in "
+                    f"{{{variable.name!r}: ...}}"
+                )
+
 
 class Stepped(Mixed):
     """Reals, of which some count steps. Solvers for reals may leave those anywhere in between."""

@@ -15,8 +15,6 @@ COARSE = (
 )
 
 _UNEQUAL = 100
-# Of each variable's range.
-_SAME_DESIGN = 1e-6
 
 
 def on_scales(problem: Problem, solver: Solver, first: Floats, last: Floats) -> Iterator[str]:
@@ -42,14 +40,11 @@ def on_few_designs(problem: Problem, x: Floats) -> Iterator[str]:
             "a run found no feasible design; raise `evaluations`, give one under `initial`, or "
             "relax the constraints. `emo pick` shows the nearest"
         )
-    elif trades_off and (np.ptp(x, axis=0) <= _SAME_DESIGN * (problem.upper - problem.lower)).all():
-        cause = "the objectives do not conflict, or the budget is too small"
+    elif trades_off and (x == x[0]).all():
+        causes = "the objectives do not conflict, or the budget is too small"
         if problem.model.constrained:
-            cause = (
-                "the constraints leave little room, as an equality among a model's values does: "
-                "write it as a formula of the variables, or allow a margin. Or else " + cause
-            )
-        yield f"a run ended on one design. Either {cause}"
+            causes = f"the constraints leave little room, {causes}"
+        yield f"a run ended on one design. Either {causes}"
 
 
 def on_noise(evaluations: Evaluations) -> Iterator[str]:

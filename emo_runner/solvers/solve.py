@@ -88,7 +88,7 @@ def solve(
     if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
         notes += on_scales(problem, solver, (search.first or final).f, final.f)
     if books:
-        few = () if notes else on_few_designs(problem, problem.points(population.x[best]))
+        few = () if notes else on_few_designs(problem, population.x[best])
         notes += [*few, *on_noise(books)]
     return Result(
         population,

@@ -86,8 +86,10 @@ def test_no_design_breaks_a_formula(formula):
 
 def test_formulas_that_nothing_meets_cost_no_evaluation():
     calls = []
-    with pytest.raises(RunError, match="no design was found that meets"):
-        solved(constraints=["x[0] > 2"], **watched(line, calls))
+    with pytest.warns(UserWarning, match="found no design that meets"):
+        result = solved(constraints=["x[0] > 2"], **watched(line, calls))
+    assert result.status == "infeasible"
+    assert result.population.violation == pytest.approx([1], abs=1e-3)
     assert not calls
 
 

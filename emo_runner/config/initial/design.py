@@ -37,7 +37,7 @@ def design_of(row: Cells, problem: Problem) -> Floats:
                 "or widen them"
             )
         design.append(value)
-    x = np.array(design)
+    x = np.array(design, float)
     for variable, span in spans(model.variables) if isinstance(model, OwnModel) else ():
         if fault := _off_its_values(variable, x[span]):
             raise row.error(f"{variable.name} {fault}")

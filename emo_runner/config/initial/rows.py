@@ -1,6 +1,7 @@
 """The rows of a CSV file or a list, as cells by name."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -38,6 +39,8 @@ class Cells:
 
     def key(self, name: str, kind: str) -> str:
         """An export adds the kind to a name that another column has."""
+        if kind == "variable" and name != name.lower() and name in self.cells:
+            return name
         marked = f"{name.lower()} ({kind})"
         return marked if marked in self.cells else name.lower()
 
@@ -53,6 +56,9 @@ def value_names(problem: Problem) -> list[str]:
 
 def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells]:
     variables = [name.lower() for name in problem.variables]
+    if twins := _case_twins(problem.variables):
+        names = " and ".join(sorted(twins)[:2])
+        raise source.error(0, f"headers are read in any case, so rename one of {names}")
     table = read_table(source, variables, {f"{name} (variable)": name for name in variables})
     known = {*variables, *map(str.lower, value_names(problem)), *_EXPORTED}
     known |= set(map(str.lower, problem.model.constraints))
@@ -83,12 +89,24 @@ def listed(value: Any, problem: Problem) -> Iterator[Cells]:
     if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
         raise InputError("must be a CSV file, a results folder or a list of designs")
     known = {name.lower() for name in (*problem.variables, *value_names(problem), *_EXPORTED)}
+    twins = _case_twins(problem.variables)
     for index, entry in enumerate(entries):
         with inside(index):
-            cells = dict(_flattened(entry, problem))
-            for name in (name for name in cells if name.partition(" (")[0] not in known):
+            cells = {
+                name if name in twins else name.lower(): value
+                for name, value in _flattened(entry, problem)
+            }
+            for name in (name for name in cells if name.lower().partition(" (")[0] not in known):
                 raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
+            if lacking := twins - cells.keys():
+                raise InputError(f"{min(lacking)} has no value; give one")
         yield _entry(cells, index)
+
+
+def _case_twins(names: list[str]) -> set[str]:
+    """Those that only their case tells apart, as r and R."""
+    counts = Counter(map(str.lower, names))
+    return {name for name in names if counts[name.lower()] > 1}
 
 
 def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
@@ -102,10 +120,10 @@ def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
             for name, each in zip(names, entry, strict=True)
         }
     for key, each in entry.items():
-        name = str(key).strip().lower()
+        name = str(key).strip()
         if not isinstance(each, list | tuple | np.ndarray):
             yield name, each
-        elif name == "x" and "x1" in names:
+        elif name.lower() == "x" and "x1" in names:
             yield from ((f"x{i}", item) for i, item in enumerate(each, 1))
         else:
             yield from ((f"{name}[{i}]", item) for i, item in enumerate(each))

@@ -6,6 +6,7 @@ from typing import Any
 
 from emo_ext.function import Function
 from emo_runner.core.coding import Coding
+from emo_runner.core.limits import MAX_OPTIONS
 from emo_runner.core.problem import Model, Problem
 from emo_runner.core.variables import Variable, as_points
 from emo_runner.errors import InputError, inside, suggestion
@@ -63,10 +64,18 @@ def _simulation(
 
 
 def _variables(declarations: dict[str, Any]) -> list[Variable]:
-    variables = []
+    variables, options = [], 0
     for name, value in declarations.items():
         with inside("variables", name):
-            variables.append(declare(name, value))
+            variable = declare(name, value)
+            options += len(variable.choices) * (variable.count or 1)
+            if options > MAX_OPTIONS:
+                raise InputError(
+                    f"options times count, over all choices, comes to {options:,}, and the limit "
+                    f"is {MAX_OPTIONS:,}; use {{integer: [0, {len(variable.choices) - 1}]}} and "
+                    "look the option up in the model"
+                )
+        variables.append(variable)
     return variables
 
 

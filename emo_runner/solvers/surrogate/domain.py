@@ -30,6 +30,9 @@ class Domain:
         self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
         self.enumerable = math.prod(self._counts.tolist()) * len(widths) <= _MOST_ENUMERATED
         self._tried: set[bytes] = set()
+        # Of all the designs that were looked at, the one that breaks the formulas least.
+        self.nearest_miss: Floats = np.zeros(len(widths))
+        self._least_excess = math.inf
 
     def features(self, points: Floats) -> Floats:
         return np.rint((points - self._problem.lower) / self._units * _GRID) / _GRID
@@ -53,7 +56,10 @@ class Domain:
         if not screen:
             return features, np.zeros(len(points))
         excess = screen(self._problem.designs(self.points(features)))
-        return features, np.nan_to_num(excess, nan=1e300).clip(0, 1e300)
+        excess = np.nan_to_num(excess, nan=1e300).clip(0, 1e300)
+        if len(excess) and excess.min() < self._least_excess:
+            self.nearest_miss, self._least_excess = features[excess.argmin()], excess.min()
+        return features, excess
 
     def bred(self, parents: Floats, count: int) -> Floats:
         return children(parents, self.steps, self.options, count, self._rng)

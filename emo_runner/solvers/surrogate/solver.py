@@ -8,7 +8,6 @@ from pydantic import Field
 from emo_ext.population import Population
 from emo_runner.core import parameters
 from emo_runner.core.settings import Integer
-from emo_runner.errors import RunError
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 from emo_runner.solvers.surrogate.domain import Domain
@@ -27,8 +26,8 @@ _NONE_FOUND = (
 )
 _AT_LIMIT = f"a run of surrogate ended at its limit of {_MOST_EVALUATIONS:,} evaluations"
 _NO_ROOM = (
-    "no design was found that meets the constraints' formulas, so the model was not called; check "
-    "them against the variables' bounds, or give one under `initial`"
+    "surrogate found no design that meets the constraints' formulas, so a run ended before its "
+    "budget; check them against the variables' bounds. `emo pick` shows the nearest miss"
 )
 
 
@@ -72,8 +71,10 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
             others = domain.apart(batch - len(designs), np.vstack([history.tried, designs]))
             designs = np.vstack([designs, others])
         if not len(designs) and not len(history.f) and not len(history.failures):
-            raise RunError(_NO_ROOM)
-        if len(designs) and evaluator.used < _MOST_EVALUATIONS:
+            history.evaluate(domain.nearest_miss[None])
+            search.notes.append(_NO_ROOM)
+            evaluator.stop()
+        elif len(designs) and evaluator.used < _MOST_EVALUATIONS:
             history.evaluate(designs[: _MOST_EVALUATIONS - evaluator.used])
         else:
             exhausted = _NO_MORE if domain.enumerable else _NONE_FOUND
