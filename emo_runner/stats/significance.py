@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.stats.rank_sums import tails
 
 # Pairs. Beyond these the normal approximation is close, and without ties it is SciPy's choice.
 _MOST_COUNTED, _MOST_COUNTED_WITH_TIES = 50, 300
@@ -47,14 +48,20 @@ def smallest_signed_rank_p(pairs: int) -> float:
 
 
 def rank_sum(first: Floats, second: Floats) -> Outcome:
-    from scipy.stats import mannwhitneyu
-
+    """Two-sided: twice the smaller tail. It is exact wherever `tails` can count, even with ties."""
     order = dense_order(np.concatenate([first, second]))
     if not order.any():
         return Outcome(1.0, 0.0)
     a, b = order[: len(first)], order[len(first) :]
-    # With ties SciPy approximates, and can fall below what so few runs can show.
-    p = max(float(mannwhitneyu(a, b).pvalue), smallest_rank_sum_p(len(a), len(b)))
+    smaller, larger = sorted((a, b), key=len)
+    if counted := tails(mean_ranks(np.concatenate([smaller, larger])), len(smaller)):
+        # Without the last digits, a p that equals alpha cannot fall below it by rounding.
+        p = float(f"{min(2 * min(counted), 1):.13g}")
+    else:
+        from scipy.stats import mannwhitneyu
+
+        approximate = float(mannwhitneyu(a, b, method="asymptotic").pvalue)
+        p = max(approximate, smallest_rank_sum_p(len(a), len(b)))
     return Outcome(p, 0.5 - a12(a, b))
 
 
