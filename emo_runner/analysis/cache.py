@@ -16,14 +16,28 @@ from emo_runner.indicators.registry import Scorer
 from emo_runner.store.atomic import write_atomically
 
 
+def _versions() -> list[str]:
+    """Of all the code that computes a score."""
+    import moocore
+    import scipy
+
+    return [VERSION, moocore.__version__, np.__version__, scipy.__version__]
+
+
+def _content(values: Floats) -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()[:20]
+
+
 class CachedScorer:
-    """A score is found by the content of the run, and is void once its reference changes."""
+    """A score is found by the content of the run. It is void once its reference changes, or the
+    version of emo or of a library."""
 
     def __init__(
         self, folder: Path, problem: str, indicator: str, scorer: Scorer, priority: Priority
     ) -> None:
         self._path, self._scorer = folder / "cache" / f"{digest([problem, indicator])}.json", scorer
-        self._key = digest([VERSION, scorer.method, scorer.basis, repr(priority)])
+        inputs = [_content(values) for values in scorer.inputs]
+        self._key = digest([_versions(), scorer.method, scorer.basis, inputs, repr(priority)])
         self._scores: dict[str, Floats] = {}
         self._changed = False
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
@@ -34,7 +48,7 @@ class CachedScorer:
             }
 
     def __call__(self, f: Floats) -> Floats:
-        run = hashlib.sha256(f.tobytes()).hexdigest()[:20]
+        run = _content(f)
         if run not in self._scores:
             self._scores[run], self._changed = self._scorer.score(f), True
         return self._scores[run]

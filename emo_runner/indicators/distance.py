@@ -74,7 +74,8 @@ def _prepare_gross(measure: Measure, reference: Reference, references: Reference
     def score(f: Floats) -> Floats:
         return _GROSS[measure](exact(f.clip(-1e150, 1e150)), targets, priority.digits)
 
-    return Scorer(score, f"{reference.kind}, not scaled", reference.basis(), gross=True)
+    method = f"{reference.kind}, not scaled"
+    return Scorer(score, method, reference.basis(), gross=True, inputs=(targets,))
 
 
 def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: References) -> Scorer:
@@ -101,7 +102,7 @@ def _prepare(measure: Measure, scaling: _Scaling, pooled: bool, references: Refe
     basis = reference.basis() | {"scales": [float(f"{scale:.7g}") for scale in extent]}
     if np.isfinite(floors).any():
         basis["ties"] = [f"{floor:.7g}" for floor in floors]
-    return Scorer(score, f"{reference.kind}, {scaled}", basis)
+    return Scorer(score, f"{reference.kind}, {scaled}", basis, inputs=(factors, floors, *targets))
 
 
 def _prepare_worst(references: References) -> Scorer:

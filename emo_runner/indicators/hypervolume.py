@@ -89,7 +89,9 @@ def _prepare(references: References) -> Scorer:
     # A point of the user's own has no origin to bound the volume.
     whole = np.array([corner[list(level)].prod() for level in priority.levels])
     bounded = isinstance(references.hv_reference, str)
-    return Scorer(score, method, basis | {"exact": exact}, largest=whole if bounded else None)
+    basis["exact"] = exact
+    inputs = low, unit, corner
+    return Scorer(score, method, basis, largest=whole if bounded else None, inputs=inputs)
 
 
 INDICATORS.add(

@@ -28,6 +28,8 @@ class Scorer:
     largest: Floats | None = None
     # Is there one value for all levels?
     overall: bool = False
+    # The arrays that `score` measures against. `basis` rounds them, but a cache must not.
+    inputs: tuple[Floats, ...] = ()
 
     def width(self, priority: Priority) -> int:
         return 1 if self.overall else len(priority.levels)

@@ -71,3 +71,14 @@ def test_a_lead_within_the_margin_earns_nothing(name):
     ]
     purist, thrifty, cheat = (score(name, f, References(priority, runs)) for f in runs)
     assert purist[0] == thrifty[0] == thrifty[1] == 0 < min(purist[1], cheat[0])
+
+
+@pytest.mark.parametrize("objectives", [2, 31, 32, 33, 63, 64])
+def test_igd_plus_and_epsilon_follow_their_definitions_with_many_objectives(objectives):
+    f, front = np.random.default_rng(objectives).random((2, 20, objectives))
+    references = References(make_priority([f"f{i}" for i in range(objectives)]), [], front)
+    excess = f[None] - front[:, None]
+    expected = np.linalg.norm(excess.clip(0), axis=2).min(axis=1).mean()
+    assert score("igd+", f, references) == pytest.approx([expected])
+    expected = (excess / np.ptp(front, axis=0)).max(axis=2).min(axis=1).max()
+    assert score("epsilon", f, references) == pytest.approx([expected])
