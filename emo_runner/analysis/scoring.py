@@ -136,6 +136,7 @@ def _references(
         margins=pooled_margins(
             (run.margins, run.coarse) for each in runs.recorded.values() for run in each.values()
         ),
+        benchmark=bool(sample),
     )
 
 

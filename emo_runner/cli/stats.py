@@ -38,7 +38,12 @@ def stats(
     ] = None,
     alpha: Annotated[float | None, typer.Option(help="The significance level.")] = None,
     hv_reference: Annotated[
-        str | None, typer.Option(metavar="NAME|POINT", help="platemo, lsea, spp, or a point: 2,2.")
+        str | None,
+        typer.Option(
+            metavar="NUMBER|NAME|POINT",
+            help="A number such as 1.1, on a scale from ideal to nadir; platemo, lsea or spp; or a "
+            "point such as 2,2. [default: platemo on benchmarks, else 1.1]",
+        ),
     ] = None,
     maximize: Annotated[
         list[str] | None,

@@ -1,5 +1,6 @@
 """The keys of an experiment file. Each problem and solver adds its own."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -58,18 +59,25 @@ Seeds = Annotated[
 
 class _HvChoice(Settings):
     name: Annotated[Literal["platemo", "lsea", "spp"], any_case] = "platemo"
+    # Below 1 the box would leave out the front's ends; above 1000 the front would not matter.
+    corner: Number = Field(1, ge=1, le=1000)
     point: list[Number] = Field([])
 
 
-def _hv_reference(value: Any) -> str | list[float]:
-    if isinstance(value, str) and "," in value:
+def _hv_reference(value: Any) -> str | float | list[float] | None:
+    if value is None:
+        return None
+    if isinstance(value, str) and re.search(r"[,\[]", value):
         value = value.strip("[]() ").split(",")
     try:
-        if isinstance(value, list):
-            return _HvChoice.check({"point": value}).point
-        return _HvChoice.check({"name": value}).name
+        if isinstance(value, list | tuple):
+            return _HvChoice.check({"point": list(value)}).point
+        if isinstance(value, str) and value[:1].isalpha():
+            return _HvChoice.check({"name": value}).name
+        return _HvChoice.check({"corner": value}).corner
     except InputError as error:
-        raise InputError(f"{error.message} (a convention, or a point such as [2, 2])") from None
+        forms = "a number such as 1.1, a convention such as platemo, or a point such as [2, 2]"
+        raise InputError(f"{error.message} ({forms})") from None
 
 
 class StatsSettings(Settings):
@@ -82,8 +90,13 @@ class StatsSettings(Settings):
         "mean", description="mean with the standard deviation, or median with the IQR"
     )
     alpha: Number = Field(0.05, gt=0, lt=1)
-    hv_reference: Annotated[str | list[float], BeforeValidator(_hv_reference)] = Field(
-        "platemo", description="platemo, lsea, spp, or a point in the objectives' own units"
+    hv_reference: Annotated[str | float | list[float] | None, BeforeValidator(_hv_reference)] = (
+        Field(
+            None,
+            description="a number such as 1.1 on a scale from ideal to nadir; platemo, lsea or "
+            "spp; or a point in the objectives' own units. By default platemo on benchmarks, "
+            "else 1.1",
+        )
     )
     front_points: Integer = Field(
         FRONT_POINTS, ge=100, le=200_000, description="wanted size of an analytic front"

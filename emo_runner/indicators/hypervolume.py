@@ -1,5 +1,7 @@
 """Hypervolume, through moocore. With priorities, each level has its own."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from emo_ext.types import Floats
@@ -12,11 +14,21 @@ _EXACT_LIMITS = {4: 10_000, 5: 2_000, 6: 250, 7: 100, 8: 50, 9: 30, 10: 25}
 _MAX_OBJECTIVES = 31
 _SAMPLES = 2**18
 
-_CONVENTIONS = {
-    "platemo": "PlatEMO's convention: the share of the box from the origin to 1.1 times the nadir",
-    "lsea": "LSEA's convention: the share of the box from the origin to 1.5 times the nadir",
-    "spp": "the MOEA/D-SPP paper's convention: scaled by ideal and nadir, reference point 1.2",
-}
+IDEAL_TO_NADIR = "scaled from ideal to nadir"
+# A tenth beyond the nadir lets the ends of the front count too. The RE suite uses it as well.
+_USUAL_CORNER = 1.1
+_SPP_CORNER = 1.2
+# The conventions whose box starts at the origin: their authors, and its size in nadirs.
+_FROM_ORIGIN = {"platemo": ("PlatEMO", 1.1), "lsea": ("LSEA", 1.5)}
+
+
+class _Frame(NamedTuple):
+    """The origin and units of the minimised objectives, the reference point in them, and why."""
+
+    origin: Floats
+    unit: Floats
+    corner: Floats
+    method: str
 
 
 def volume(points: Floats, corner: Floats, exact: bool) -> float:
@@ -37,35 +49,40 @@ def volume(points: Floats, corner: Floats, exact: bool) -> float:
     return float(min(share, 1) * np.prod(sides))
 
 
-def _frame(references: References) -> tuple[Floats, Floats, Floats, str]:
-    """The origin and units of the minimised objectives, the reference point in them, and why."""
+def _frame(references: References) -> _Frame:
     signs, convention = np.array(references.priority.signs), references.hv_reference
-    if not isinstance(convention, str):
-        if len(convention) != len(signs):
-            message = f"has {len(convention)} values, but a problem has {len(signs)} objectives"
-            raise InputError(f"{message}; give one value for each", "hv_reference")
-        point = ", ".join(f"{value:g}" for value in convention)
-        return (
-            0 * signs,
-            np.ones(len(signs)),
-            signs * convention,
-            f"the point ({point}), not scaled",
-        )
+    if isinstance(convention, list):
+        return _at_point(convention, signs)
+    if convention is None:
+        convention = "platemo" if references.benchmark else _USUAL_CORNER
     reference, extremes = references.preferred, references.extremes
-    if extremes is not None and convention == "platemo" and reference.kind == POOLED:
-        method = (
-            "the suite's convention: scaled by its published ideal and nadir, reference point 1.1"
-        )
-        return extremes[0], extremes[1] - extremes[0], np.full(len(signs), 1.1), method
-    points, origin = reference.points, f"the {reference.kind}"
+    if extremes is not None and reference.kind == POOLED and convention not in ("lsea", "spp"):
+        corner = _USUAL_CORNER if isinstance(convention, str) else convention
+        method = f"scaled by the suite's published ideal and nadir, reference point {corner:g}"
+        return _Frame(extremes[0], extremes[1] - extremes[0], np.full(len(signs), corner), method)
+
+    points, source = reference.points, f"the {reference.kind}"
     if references.priority.kind != "none":
-        points, origin = reference.span()
-    points = points.clip(-1e150, 1e150) * signs if len(points) else np.zeros((1, len(signs)))
-    low = points.min(axis=0) if convention == "spp" else np.minimum(points.min(axis=0), 0)
-    extent = points.max(axis=0) - low
-    unit = np.where(extent > 1e-12, extent, 1) * {"platemo": 1.1, "lsea": 1.5, "spp": 1}[convention]
-    corner = np.full(len(signs), 1.2 if convention == "spp" else 1.0)
-    return low, unit, corner, f"{origin}; {_CONVENTIONS[convention]}"
+        points, source = reference.span()
+    points = reference.for_scale(points) if len(points) else np.zeros((1, len(signs)))
+    ideal, nadir = (points * signs).min(axis=0), (points * signs).max(axis=0)
+    if isinstance(convention, str) and convention in _FROM_ORIGIN:
+        author, size = _FROM_ORIGIN[convention]
+        origin = np.minimum(ideal, 0)
+        unit = np.where(nadir - origin > 1e-12, nadir - origin, 1) * size
+        box = f"the share of the box from the origin to {size} times the nadir"
+        return _Frame(origin, unit, np.ones(len(signs)), f"{source}; {author}'s convention: {box}")
+    corner = _SPP_CORNER if isinstance(convention, str) else convention
+    method = f"{source}; {IDEAL_TO_NADIR}, reference point {corner:g}"
+    return _Frame(ideal, reference.range_of(points), np.full(len(signs), corner), method)
+
+
+def _at_point(point: list[float], signs: Floats) -> _Frame:
+    if len(point) != len(signs):
+        message = f"has {len(point)} values, but a problem has {len(signs)} objectives"
+        raise InputError(f"{message}; give one value for each", "hv_reference")
+    method = f"the point ({', '.join(f'{value:g}' for value in point)}), not scaled"
+    return _Frame(np.zeros(len(signs)), np.ones(len(signs)), signs * point, method)
 
 
 def _prepare(references: References) -> Scorer:
@@ -88,7 +105,7 @@ def _prepare(references: References) -> Scorer:
     }
     # A point of the user's own has no origin to bound the volume.
     whole = np.array([corner[list(level)].prod() for level in priority.levels])
-    bounded = isinstance(references.hv_reference, str)
+    bounded = not isinstance(references.hv_reference, list)
     basis["exact"] = exact
     inputs = low, unit, corner
     return Scorer(score, method, basis, largest=whole if bounded else None, inputs=inputs)

@@ -33,16 +33,23 @@ class Reference:
         extent = np.ptp(points.clip(-1e150, 1e150), axis=0) if len(points) else points.sum(axis=0)
         return np.where(extent > 1e-12, extent, 1), f"the range of {origin}"
 
+    def for_scale(self, points: Floats) -> Floats:
+        """The points as far as they set a scale."""
+        return points.clip(-1e150, 1e150)
+
     def fitted_extent(self) -> Floats:
-        """The front's own range, which stray points cannot stretch. Where the front is flat, the
-        first of the span's range, the results' range, its own size and 1 that is not 0."""
-        points = self.points.clip(-1e150, 1e150)
+        """The front's own range, which dominated points cannot stretch."""
+        return self.range_of(self.for_scale(self.points))
+
+    def range_of(self, points: Floats) -> Floats:
+        """Where the points are flat: the first of the span's range, the results' range, their own
+        size and 1 that is not 0."""
         size = abs(points).max(axis=0, initial=0)
         extent = np.ptp(points, axis=0) if len(points) else size
         for more in (self.span()[0], self.pool()) if (extent <= 1e-12 * size).any() else ():
             flat = extent <= 1e-12 * size
             if len(more):
-                extent = np.where(flat, np.ptp(more.clip(-1e150, 1e150), axis=0), extent)
+                extent = np.where(flat, np.ptp(self.for_scale(more), axis=0), extent)
         return np.where(extent > 1e-12 * size, extent, np.where(size > 0, size, 1)).clip(1e-150)
 
     def basis(self) -> dict[str, object]:
@@ -62,13 +69,15 @@ class References:
     given: Floats | None = None
     analytic: Callable[[], Floats | None] = lambda: None
     pareto_front: Callable[[], Floats | None] = lambda: None
-    # The name of a convention, or a point.
-    hv_reference: str | list[float] = "platemo"
+    # A convention's name, a reference value on the scale from ideal to nadir, or a point.
+    hv_reference: str | float | list[float] | None = None
     units: Floats | None = None
     # A published ideal and nadir point.
     extremes: Floats | None = None
     # The runs' own, pooled.
     margins: Floats | None = None
+    # Is it a built-in problem with an analytic front, on which the papers' conventions hold?
+    benchmark: bool = False
 
     def filtered(self, f: Floats, margins: Floats | None = None) -> Floats:
         if self.priority.kind == "levels":
