@@ -13,11 +13,9 @@ def check(
     against: Annotated[
         Path, typer.Option(help="The baseline: a results folder or its indicators.csv.")
     ],
-    alpha: Annotated[
-        float, typer.Option(min=0, max=1, help="The chance of any false alarm.")
-    ] = 0.05,
+    alpha: Annotated[float, typer.Option(help="The chance of any false alarm.")] = 0.05,
     min_effect: Annotated[
-        float, typer.Option(min=0.5, max=1, help="The least effect, as an A12, that counts.")
+        float, typer.Option(help="The least effect that counts, as an A12 from 0.5 to 1.")
     ] = 0.71,
     junit: Annotated[Path | None, typer.Option(help="Also write JUnit XML to this file.")] = None,
 ) -> None:

@@ -111,8 +111,9 @@ def test_opening_a_folder_runs_none_of_its_code(cli, write, tmp_path):
     manifest = json.loads((tmp_path / "theirs/experiment.json").read_text())
     manifest["problems"][0]["settings"]["python"] = "model.py:f"
     write("theirs/experiment.json", json.dumps(manifest))
-    for arguments in (["stats"], ["export"], ["check", "--against", "theirs"]):
-        cli(*arguments, "theirs")
+    for command in ("stats", "export"):
+        cli(command, "theirs")
+    assert "too few" in cli("check", "theirs", "--against", "theirs", status=2).stderr
     assert not (tmp_path / "ran").exists()
 
     (path,) = (tmp_path / "theirs/runs").iterdir()
