@@ -53,7 +53,7 @@ def register_solver(
             "constraints": constraints,
             "provider": provider,
             "use": Use.PLUG_IN,
-            "scales": "own" if "normalize" in names else "slight",
+            "scales": "own" if "normalize" in names else "matter",
         }
         SOLVERS.add(name, Solver(name.lower(), _summary(function), loop, parameters, **traits))
         return function

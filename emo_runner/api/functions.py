@@ -101,6 +101,7 @@ def solve(
     budget, requested, choice = given.evaluations or MAX_EVALUATIONS, given.population, ""
     if spec.solver.use is Use.AUTO:
         spec, requested, choice = resolved(spec, inner, budget, requested)
+    spec = spec.for_problem(inner)
     occasion = occasion_for(inner, spec.name, given.seed)
     size = spec.checked_size(inner, requested or DEFAULT_POPULATION, budget)
     for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):

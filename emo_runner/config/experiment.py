@@ -21,6 +21,7 @@ from emo_runner.problems import ProblemSpec
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.solvers import SolverSpec
+from emo_runner.solvers.normalizing import SCALING_REVISION
 from emo_runner.solvers.registry import Use
 
 
@@ -116,6 +117,8 @@ class Cell:
             population,
             *filter(None, [time_limit]),
         ]
+        if solver.removes_users_units(subject.problem):
+            run.append({"scaling": SCALING_REVISION})
         origins = [each for each in (subject.origin, origin) if each]
         target = subject.declared and subject.declared.target
         snapshots = [each.snapshot for each in origins]

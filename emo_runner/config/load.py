@@ -201,6 +201,7 @@ def _cell(
     if spec.solver.use is Use.AUTO:
         given = entry.population or listed.entry.population or "population" in file.model_fields_set
         spec, requested, choice = resolved(spec, problem, budget, requested if given else None)
+    spec = spec.for_problem(problem)
     try:
         size = spec.checked_size(problem, requested, budget)
     except InputError as error:

@@ -14,14 +14,12 @@ class Parameters(Settings):
         False, description="report all undominated solutions evaluated, not the final population"
     )
     normalize: bool = Field(
-        False, description="scale each objective by its range on the front found so far"
+        False,
+        description="scale each objective by its range on the front found so far; true by default "
+        "on your own problems",
     )
 
     spellings = {"normalise": "normalize"}  # noqa: RUF012
-
-    @property
-    def evens_scales(self) -> bool:
-        return self.normalize
 
     def remarks(self, workers: int) -> list[str]:
         """What the user should hear before a run."""

@@ -96,6 +96,8 @@ class Model:
     notes: tuple[str, ...] = ()
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
+    # Solvers see a benchmark's objectives as in the papers. A user's units must change nothing.
+    benchmark: bool = True
 
     @property
     def design_space(self) -> Space:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.pulse import Pulse
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import Reuse
@@ -34,6 +35,7 @@ class Evaluations:
     record: Record | None = None
     reuse: Reuse | None = None
     pulse: Pulse | None = None
+    magnitudes: Magnitudes | None = None
     deadline: float = math.inf
     # What went wrong most recently, for the user.
     trouble: str = ""
@@ -73,6 +75,8 @@ class Evaluations:
             self._check()
         whole = len(blocks) == 1 and len(blocks[0].rows) == count
         table = blocks[0].table if whole else _assembled(blocks, count)
+        if self.magnitudes:
+            self.magnitudes.note(table)
         return table[:, :-1], table[:, -1]
 
     def _check(self) -> None:

@@ -20,6 +20,7 @@ from emo_runner.models.equalities import Equalities
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.forms.constraints import Constraint
 from emo_runner.models.given import Given
+from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.noise import generators_kept
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.parallel import Parallel
@@ -103,6 +104,7 @@ class Recipe:
             evaluations = Evaluations(
                 simulation, site, occasion.seed, resources.pop_all(), designs, record, reuse, pulse
             )
+        evaluations.magnitudes = Magnitudes(outputs.objectives)
         move = self.mover(initial)
         details = header.width - 1 - m
         return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))

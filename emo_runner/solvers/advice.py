@@ -2,34 +2,14 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from emo_ext.types import Floats
 from emo_runner.core.problem import Problem
 from emo_runner.models.evaluations import Evaluations
-from emo_runner.solvers.registry import Solver
 
 COARSE = (
     "a run had not converged, so it took sizeable differences for ties; give it more `evaluations` "
     "or time, or say with `within` which may count as ties"
 )
-
-_UNEQUAL = 100
-
-
-def on_scales(problem: Problem, solver: Solver, first: Floats, last: Floats) -> Iterator[str]:
-    """Of the first and last populations' objectives, as the solver saw them."""
-    if len(first) < 2 or problem.name in solver.reciprocal_on:
-        return
-    ordered, outliers = np.sort(first, axis=0), len(first) // 10
-    widths = ordered[-1 - outliers] - ordered[outliers]
-    # An objective may be flat nearly everywhere but on the front, as DTLZ4's are.
-    reached = np.maximum(widths, np.ptp(last, axis=0)) if len(last) else widths
-    if widths.any() and widths.max() / _UNEQUAL > reached[widths > 0].min():
-        yield (
-            f"the objectives' ranges differ by over {_UNEQUAL} times among a run's solutions, so "
-            f"{solver.name} attends mostly to the widest; give that solver `normalize: true`"
-        )
 
 
 def on_few_designs(problem: Problem, x: Floats) -> Iterator[str]:

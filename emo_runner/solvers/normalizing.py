@@ -9,9 +9,13 @@ from collections.abc import Callable
 import numpy as np
 
 from emo_ext.population import Population
+from emo_ext.rows import cliffs
 from emo_ext.types import Floats
 from emo_runner.solvers.geometry import blended, first_front
 from emo_runner.solvers.search import Search
+
+# Raised when a change alters results on users' own objectives, so that stored runs are redone.
+SCALING_REVISION = 1
 
 # The evaluations grow by this factor between two looks at the front. The budget has no say, so that
 # a larger one continues the same run.
@@ -21,6 +25,8 @@ _FACTOR, _SHIFT = 1.3, 0.1
 # So that a point that gains a trifle in one objective at a huge loss in another sets no range.
 _BLEND = 0.01
 _NARROWEST = 1e-12
+# So many solutions are drawn where a loop begins with no population to take the ranges from.
+_DRAWN_FOR_A_RANGE = 4
 
 
 class _Scale:
@@ -28,12 +34,20 @@ class _Scale:
 
     def __init__(self, search: Search, population: Population) -> None:
         self._search, self._looked = search, search.evaluator.used
-        f = population.f
+        f = self._without_penalties(population.f)
         self.origin: Floats = np.zeros(f.shape[1])
         self.range: Floats = np.ones(f.shape[1])
         # Each objective's best point so far, without which a narrow population would only narrow.
         self._corners = f[:0]
         self._next = f.min(axis=0), _or_else(np.ptp(f, axis=0), f.min(axis=0), self.range)
+
+    def _without_penalties(self, f: Floats) -> Floats:
+        """A range that reached up to a penalty would flatten all real differences."""
+        if self._search.problem.model.benchmark:
+            return f
+        reaches = [cliffs(np.unique(column)[:, None])[0] for column in f.T]
+        ordinary = (f - f.min(axis=0) <= reaches).all(axis=1)
+        return f[ordinary] if ordinary.any() else f
 
     def applied_to(self, population: Population) -> Population:
         self.origin, self.range = self._next
@@ -47,7 +61,7 @@ class _Scale:
         f = population.f[population.violation == 0]
         if not len(f):
             return False
-        f = np.vstack([(self._corners - self.origin) / self.range, f])
+        f = self._without_penalties(np.vstack([(self._corners - self.origin) / self.range, f]))
         relaxed = blended(f, _BLEND)
         front = f[first_front(relaxed)]
         self._corners = f[relaxed.argmin(axis=0)] * self.range + self.origin
@@ -65,10 +79,43 @@ def _or_else(widths: Floats, origin: Floats, former: Floats) -> Floats:
     return np.where(widths > np.maximum(_NARROWEST * abs(origin), 1e-290), widths, former)
 
 
-def normalized(search: Search, loop: Callable[[], Population]) -> Population:
+def begin_in_scale(search: Search) -> None:
+    """For a loop that scales by its own front, and would go by the units until it has one."""
+    sample = search.drawn(_DRAWN_FOR_A_RANGE)
+    if search.known:
+        sample = search.known + sample
+    if len(sample):
+        search.known = _Scale(search, sample).applied_to(sample)
+
+
+def normalized(search: Search, loop: Callable[[], Population], foreign: bool) -> Population:
+    """A `foreign` loop, such as a plug-in's, may have its own way to begin. That is left to it
+    where `normalize` is the default, and the first solutions that it evaluates set the scale."""
+    scale: _Scale | None = None
+
+    def set_scale(first: Population) -> Population:
+        nonlocal scale
+        sample = first if len(first) > 1 else first + search.drawn(_DRAWN_FOR_A_RANGE)
+        scale = _Scale(search, sample)
+        if search.objectives > 1:  # one objective's range only shrinks, and weighs against none
+            search.interrupts = scale.has_moved
+        return scale.applied_to(first)
+
+    if foreign and not search.problem.model.benchmark:
+        search.sets_scale = set_scale
+        population = loop()
+        if not (scale and search.interrupted):
+            return population
+        return _in_stages(search, loop, scale, population)
     population = search.random_population()
     scale = _Scale(search, population)
     search.interrupts = scale.has_moved
+    return _in_stages(search, loop, scale, population)
+
+
+def _in_stages(
+    search: Search, loop: Callable[[], Population], scale: _Scale, population: Population
+) -> Population:
     while True:
         population = scale.applied_to(population)
         search.carried = tuple(

@@ -78,9 +78,9 @@ class Solver:
     # A lattice is the largest set of weight vectors that fits the requested population.
     # Pairwise solvers take any size, but their work or memory is quadratic in it.
     population: Literal["any", "pairwise", "lattice", "none"] = "any"
-    # How far its results depend on the objectives' units. `normalize` does nothing where they are
-    # free of them, and with "own" the loop sees to it. With "slight" users are not told to set it.
-    scales: Literal["matter", "own", "slight", "free"] = "matter"
+    # Do its results depend on the objectives' units? `normalize` does nothing where they are free
+    # of them, and with "own" the loop sees to it.
+    scales: Literal["matter", "own", "free"] = "matter"
     wrapper: Literal["pre", "post"] | None = None
     # Raised when a change alters results, so that stored runs are redone.
     revision: int = 1
@@ -206,7 +206,8 @@ def variant(name: str, summary: str, of: str, use: Use | None = None, **defaults
 
 @dataclass(frozen=True)
 class SolverSpec:
-    """A checked solver entry: a name and the parameters that differ from its defaults."""
+    """A checked solver entry: a name and the parameters that differ from its defaults, and
+    `normalize` if it is given."""
 
     name: str
     parameters: dict[str, Any]
@@ -215,8 +216,25 @@ class SolverSpec:
     def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "SolverSpec":
         with inside("name"):
             found = SOLVERS[name]
-        changed = found.parameters.check(keys, folder).changed()
+        checked = found.parameters.check(keys, folder)
+        changed = checked.changed()
+        if "normalize" in checked.model_fields_set:  # its default depends on the problem
+            changed["normalize"] = checked.normalize
         return cls(found.name, as_given(changed, keys) if found.provider else changed)
+
+    def for_problem(self, problem: Problem) -> "SolverSpec":
+        """With `normalize` on, if the objectives are the user's own and it was left open."""
+        is_switch = self.solver.parameters.model_fields["normalize"].annotation is bool
+        if is_switch and self._meets_users_units(problem):
+            return replace(self, parameters={"normalize": True} | self.parameters)
+        return self
+
+    def removes_users_units(self, problem: Problem) -> bool:
+        return self._meets_users_units(problem) and self.parameters.get("normalize") is True
+
+    def _meets_users_units(self, problem: Problem) -> bool:
+        depends = self.solver.scales != "free" or problem.name in self.solver.reciprocal_on
+        return depends and not problem.model.benchmark
 
     @property
     def solver(self) -> Solver:

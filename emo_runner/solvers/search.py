@@ -49,6 +49,8 @@ class Search:
         # The loop is ended once this says so, and begun again at that many generations.
         self.interrupts: Callable[[Population], bool] | None = None
         self.interrupted, self.generations_before = False, 0
+        # Sets the scale from the next evaluated solutions, and gives them in that scale.
+        self.sets_scale: Callable[[Population], Population] | None = None
         # What the loop keeps for then, beside its result. Populations in it are scaled anew.
         self.carried: tuple[Any, ...] = ()
         # The differences that the solver could not resolve, by objective; its result is chosen so.
@@ -83,7 +85,15 @@ class Search:
 
     def evaluate(self, x: ArrayLike) -> Population:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
-        return self.evaluator.evaluate_points(self.problem.admitted(as_floats(x, "x")))
+        points = self.problem.admitted(as_floats(x, "x"))
+        return self.in_scale(self.evaluator.evaluate_points(points))
+
+    def in_scale(self, evaluated: Population) -> Population:
+        """The same solutions, which set the scale if that waits for a loop's first ones."""
+        if not (self.sets_scale and len(evaluated)):
+            return evaluated
+        sets_scale, self.sets_scale = self.sets_scale, None
+        return sets_scale(evaluated)
 
     def constraints(self, population: Population) -> Floats:
         """A column for each that the problem tells apart, at most 0 where it holds; and last the
@@ -135,7 +145,7 @@ class Search:
             raise self.nothing_works()
         while len(population) < self.size and evaluator.used < evaluator.limit:
             population += self.drawn(self.size - len(population))
-        population = population[np.arange(self.size) % len(population)]
+        population = self.in_scale(population[np.arange(self.size) % len(population)])
         self.first = self.first or population
         return population
 

@@ -20,9 +20,9 @@ from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.recipe import Occasion
 from emo_runner.problems.own.problem import function_for
-from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise, on_scales
-from emo_runner.solvers.normalizing import normalized
-from emo_runner.solvers.registry import Solver, SolverSpec
+from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise
+from emo_runner.solvers.normalizing import begin_in_scale, normalized
+from emo_runner.solvers.registry import Solver, SolverSpec, Use
 from emo_runner.solvers.search import Search
 
 CHECKPOINTS = 10
@@ -53,7 +53,8 @@ def solve(
         evaluator = Evaluator(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
         )
-        evaluator.reciprocal = problem.name in solver.reciprocal_on
+        if not spec.removes_users_units(problem):
+            evaluator.reciprocal = problem.name in solver.reciprocal_on
         if (goal := problem.goal) is not None:
             evaluator.watch(Goal(goal, np.array(priority.signs)), problem.stop_at_front)
         objectives = solver.objectives(priority)
@@ -84,9 +85,9 @@ def solve(
         if len(rows := _beating(priority, population, given)):
             population = _joined(population, given, rows)
     best = _best(priority, population)
+    if books and books.magnitudes:
+        books.magnitudes.require_resolved(population.f[best])
     notes = search.notes + [COARSE] * search.coarse
-    if solver.scales in ("matter", "own") and not (solver.provider or parameters.evens_scales):
-        notes += on_scales(problem, solver, (search.first or final).f, final.f)
     if books:
         few = () if notes else on_few_designs(problem, population.x[best])
         notes += [*few, *on_noise(books)]
@@ -122,8 +123,11 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
         search.known = initial = evaluator.evaluate_points(search.initial_points)
     assert solver.loop
     loop = partial(solver.loop, search, parameters)
-    scaled = parameters.normalize and solver.scales in ("matter", "slight")
-    final = evaluator.result(normalized(search, loop) if scaled else loop())
+    scaled = parameters.normalize and solver.scales == "matter"
+    foreign = solver.use is Use.PLUG_IN
+    if parameters.normalize and solver.scales == "own" and not (foreign or problem.model.benchmark):
+        begin_in_scale(search)
+    final = evaluator.result(normalized(search, loop, foreign) if scaled else loop())
     if not initial:
         return final
     ours, theirs = (Solutions(each.x, each.objectives, each.violation) for each in (final, initial))

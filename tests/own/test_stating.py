@@ -284,23 +284,6 @@ def test_comparisons_forgive_rounding_and_no_more(x, constraint, expected):
     )
 
 
-def test_unequal_scales_are_named_and_normalize_spans_the_front(cli, write, tmp_path):
-    beam = own(
-        variables={"x": [0, 1], "b": [0, 1]},
-        minimize={"cost": "50000 * (x + b)", "sag": "0.002 * (1 - sqrt(x) + b)"},
-    )
-    solvers = ["nsga2", "moead", {"name": "moead-de", "normalise": True}]
-    write("s.yaml", study(beam, evaluations=5000, population=50, solvers=solvers))
-    (note,) = (line for line in cli("run", "s.yaml").stderr.splitlines() if line.startswith("note"))
-    assert "so moead attends mostly to the widest; give that solver `normalize: true`" in note
-    assert np.ptp(emo.load(tmp_path / "results/s")[2].f[:, 0]) > 45_000
-
-
-def test_objectives_that_are_flat_away_from_the_front_are_not_called_unequal(cli, write):
-    write("s.yaml", "{evaluations: 5000, problems: [c3-dtlz4], solvers: [ccmo]}")
-    assert "normalize" not in cli("run", "s.yaml").stderr
-
-
 @pytest.mark.parametrize("workers", [1, 3])
 def test_time_runs_out_within_a_generation_and_tables_say_so(cli, write, tmp_path, workers):
     write("m.py", model("import time", "1", "time.sleep(0.05)"))

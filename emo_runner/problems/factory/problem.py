@@ -102,6 +102,7 @@ def _build(settings: FactorySettings) -> Model:
         schedule=partial(_schedule, plant),
         notes=notes,
         tags=tags,
+        benchmark=settings.orders is None,
     )
 
 

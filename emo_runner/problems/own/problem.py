@@ -173,6 +173,7 @@ def build(settings: OwnSettings) -> OwnModel:
         },
         decode=partial(as_points, variables),
         notes=(*notes, *(equalities.notes() if equalities else ())),
+        benchmark=False,
         declared=settings,
         recipe=recipe,
         variables=variables,

@@ -41,10 +41,6 @@ class Parameters(Decomposition):
         False, description="a child replaces only what it beats, not what it equals"
     )
 
-    @property
-    def evens_scales(self) -> bool:
-        return self.normalize or self.scalarising == "normalised-tchebycheff"
-
     def scalariser(self, weights: Floats) -> Scalariser:
         match self.scalarising:
             case "pbi":

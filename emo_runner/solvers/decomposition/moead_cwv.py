@@ -40,7 +40,6 @@ def estimate_centre(f: Floats) -> float:
     paper="Takagi, Takadama and Sato 2019",
     parameters=Parameters,
     use=Use.MANY,
-    scales="slight",
     **FAMILY,
 )
 def moead_cwv(search: Search, parameters: Parameters) -> Population:

@@ -35,7 +35,6 @@ class Parameters(Differential):
     variables=("real",),
     constraints=False,
     use=Use.MANY,
-    scales="slight",
     revision=2,
     **FAMILY,
 )

@@ -92,7 +92,6 @@ def evolve(search: Search, geometry: Geometry) -> Population:
     population="pairwise",
     min_objectives=2,
     use=Use.MANY,
-    scales="slight",
 )
 def age_moea(search: Search, parameters: Operators) -> Population:
     return evolve(search, Geometry())

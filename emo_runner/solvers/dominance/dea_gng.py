@@ -86,7 +86,6 @@ def _signals(search: Search, front: Floats, ideal: Floats, guide: _Guide) -> Flo
     population="lattice",
     min_objectives=2,
     use=Use.MANY,
-    scales="slight",
 )
 def dea_gng(search: Search, parameters: Parameters) -> Population:
     size, weights = search.size, lattice(search.size, search.objectives)

@@ -27,7 +27,6 @@ class Parameters(Operators):
     population="lattice",
     min_objectives=2,
     use=Use.MANY,
-    scales="slight",
 )
 def nsga3(search: Search, parameters: Parameters) -> Population:
     directions = Directions(lattice(search.size, search.objectives))

@@ -98,6 +98,7 @@ class Bridge(Problem):  # type: ignore[misc]
             if self._unpaid > _MOST_UNPAID:
                 raise Spent
             answers, rows = evaluator.evaluate_points(x), evaluator.answered()
+            answers = search.in_scale(answers)
             self._remember(x[rows], answers)
         self._prepaid = set()
         if not len(self._ends):

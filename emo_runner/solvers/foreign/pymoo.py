@@ -20,6 +20,7 @@ from emo_runner.models.simulation import users_traceback
 from emo_runner.models.site import Site
 from emo_runner.models.survey import require_answer, survey
 from emo_runner.solvers.foreign.making import made, require_algorithm
+from emo_runner.solvers.normalizing import normalized
 from emo_runner.solvers.registry import SOLVERS, Solver, Use
 from emo_runner.solvers.search import Search
 
@@ -104,6 +105,8 @@ def _evolve(search: Search, algorithm: Any) -> Population:
                 bridge.result(algorithm) or population,
                 (idle + 1) * (used == evaluator.used),
             )
+            if hasattr(algorithm, "initialization"):  # so it can begin again in a new scale
+                search.first = search.first or population
             if idle == _MOST_IDLE_GENERATIONS:
                 search.notes.append(_ENDED)
                 evaluator.stop()
@@ -113,7 +116,19 @@ def _evolve(search: Search, algorithm: Any) -> Population:
     return population
 
 
+def _has_reference_points(algorithm: Any) -> bool:
+    """As R-NSGA-II and R-NSGA-III. They are in the objectives' units, and it scales for itself."""
+    parts = algorithm, getattr(algorithm, "survival", None)
+    return any(getattr(each, "ref_points", None) is not None for each in parts)
+
+
 def contestant(search: Search, given: Parameters) -> Population:
+    if not given.normalize:
+        return _attempt(search, given)
+    return normalized(search, partial(_attempt, search, given), foreign=True)
+
+
+def _attempt(search: Search, given: Parameters) -> Population:
     with ExitStack() as stack:
         snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
         site = search.site or stack.enter_context(Site(snapshots, stored=False))
@@ -122,7 +137,10 @@ def contestant(search: Search, given: Parameters) -> Population:
         stack.enter_context(_all_chance_from(search.seed, 1))
         try:
             with scope:
-                return _evolve(search, made(maker, given.arguments, search.size, search.objectives))
+                algorithm = made(maker, given.arguments, search.size, search.objectives)
+                if _has_reference_points(algorithm):
+                    search.sets_scale = None
+                return _evolve(search, algorithm)
         except (InputError, RunError):
             raise
         except Exception as error:
@@ -136,5 +154,5 @@ SOLVERS.unlisted[PYMOO] = Solver(
     Parameters,
     use=Use.PLUG_IN,
     variables=("real", "binary", "mixed"),
-    scales="slight",
+    scales="own",
 )
