@@ -1,22 +1,27 @@
 """What the plots show of one problem, beyond its scores."""
 
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
+from emo_runner.analysis.convergence import Curve, Trace, curve_of
 from emo_runner.core.problem import Description
 from emo_runner.indicators import INDICATORS
 from emo_runner.indicators.reference import References
+from emo_runner.indicators.registry import Scorer
 from emo_runner.stats.scores import Scores
 from emo_runner.stats.significance import dense_order
 from emo_runner.store.folder import Folder, run_name
 from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.run_file import DamagedRun, read_result
 
-_MOST_POINTS, _MOST_CURVES, _MOST_SURFACE_RUNS = 400, 5, 51
+# In one panel, more points would only cover each other.
+_MOST_POINTS = 400
 
 
 @dataclass
@@ -27,12 +32,14 @@ class Portrait:
     reference: Floats
     # What the curves show. Always a distance, since hypervolume would cost more than the tables.
     indicator: str
+    # Is it a user's problem? Benchmarks are drawn as in the papers.
+    own: bool = False
     fronts: dict[str, Floats] = field(default_factory=dict)
-    # A row per checkpoint: the evaluations, then the value of each level.
-    curves: dict[str, Floats] = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
     surfaces: dict[str, Floats] = field(default_factory=dict)
     # The variables of the same solutions as `fronts`, where there are few enough to draw.
     designs: dict[str, Floats] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def thinned(points: Floats, most: int) -> Floats:
@@ -48,49 +55,55 @@ def portray(
     scores: Scores,
     references: References,
     found: dict[str, dict[int, Floats]],
+    threads: int,
 ) -> Portrait:
     """`found` holds the runs' results. Median runs are those in the middle by `scores`."""
-    name = scores.indicator
+    name, description = scores.indicator, stored.description
     if not name.startswith(("delta", "igd", "gd", "epsilon")):
-        name = "igd" if references.preferred.kind == "analytic front" else "igd+scaled"
+        name = "igd" if references.benchmark else "igd+scaled"
     prepare = INDICATORS[name].prepare
     assert prepare
-    score = prepare(references).score
+    scorer = prepare(references)
     reference = references.pooled if name.endswith("pooled") else references.preferred
-    portrait = Portrait(stored.description, thinned(reference.points, _MOST_POINTS), name)
+    portrait = Portrait(description, thinned(reference.points, _MOST_POINTS), name, references.own)
     keys = {cell.solver: cell.key for cell in folder.manifest.cells if cell.problem == stored.label}
+    trace = partial(_trace, references, scorer)
     for solver, sample in scores.samples.items():
         order = dense_order(scores.costs(sample.values)).argsort(kind="stable")
-        # Scoring snapshots costs ten times a run's own score, so only the middle seventh is traced.
-        count = min(max(len(order) // 7, 1), _MOST_CURVES)
-        middle = [sample.seeds[i] for i in order[(len(order) - count) // 2 :][:count]]
-        portrait.fronts[solver] = thinned(found[solver][middle[count // 2]], _MOST_POINTS)
-        values: dict[int, list[Floats]] = {}
-        for seed in middle:
-            with suppress(FileNotFoundError, DamagedRun):
-                result = read_result(folder.run_path(run_name(keys[solver], seed)))
-                if (
-                    seed == middle[count // 2]
-                    and result.population.x.shape[1] in (2, 3)
-                    and not stored.description.choices
-                ):
-                    portrait.designs[solver] = thinned(
-                        result.population.x[result.best], _MOST_POINTS
-                    )
-                for step, (used, f) in enumerate(
-                    [*result.snapshots, (result.evaluations, result.f)]
-                ):
-                    if used and len(f):
-                        best = references.filtered(f, result.margins)
-                        values.setdefault(step, []).append(np.array([used, *score(best)]))
-        if values:
-            curve = np.array([np.median(rows, axis=0) for rows in values.values()])
-            portrait.curves[solver] = curve[curve[:, 0].argsort()]
-        if len(stored.description.objectives) == 2 and references.priority.kind == "none":
-            portrait.surfaces[solver] = _median_surface(
-                list(found[solver].values())[:_MOST_SURFACE_RUNS], references
-            )
+        middle = sample.seeds[order[(len(order) - 1) // 2]]
+        portrait.fronts[solver] = thinned(found[solver][middle], _MOST_POINTS)
+        if len(description.objectives) == 2 and references.priority.kind == "none":
+            portrait.surfaces[solver] = _median_surface(list(found[solver].values()), references)
+        paths = {seed: folder.run_path(run_name(keys[solver], seed)) for seed in found[solver]}
+        try:
+            if len(description.variables) in (2, 3) and not description.choices:
+                _add_designs(portrait, solver, paths[middle], references)
+            if len(reference.points):
+                with ThreadPoolExecutor(max(threads, 1)) as pool:
+                    traces = list(pool.map(trace, paths.values(), found[solver].values()))
+                if all(each.evaluations for each in traces):
+                    portrait.curves[solver] = curve_of(traces)
+        except (FileNotFoundError, DamagedRun) as error:
+            portrait.warnings.append(f"{error}; some plots lack {solver} until `emo run` redoes it")
     return portrait
+
+
+def _add_designs(portrait: Portrait, solver: str, path: Path, references: References) -> None:
+    result = read_result(path)
+    designs = result.population.x[result.best][~references.penalised(result.f)]
+    if designs.shape[1]:  # imported runs have no variables
+        portrait.designs[solver] = thinned(designs, _MOST_POINTS)
+
+
+def _trace(references: References, scorer: Scorer, path: Path, final: Floats) -> Trace:
+    """It is empty for an imported run, whose evaluations are unknown."""
+    result = read_result(path)
+    fronts = {used: references.filtered(f, result.margins) for used, f in result.snapshots}
+    fronts[result.evaluations] = final
+    counts = sorted(used for used in fronts if used)
+    worst = np.full(scorer.width(references.priority), np.inf)
+    scores = [scorer.score(fronts[used]) if len(fronts[used]) else worst for used in counts]
+    return Trace(counts, np.array(scores))
 
 
 def _median_surface(runs: list[Floats], references: References) -> Floats:

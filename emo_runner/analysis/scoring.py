@@ -95,7 +95,9 @@ def _score_problem(
     scored = Scored(scores, {}, runs.warnings)
     leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:
-        scored.portraits[stored.label] = portray(folder, stored, leading, references, results)
+        portrait = portray(folder, stored, leading, references, results, threads)
+        scored.portraits[stored.label] = portrait
+        scored.warnings += portrait.warnings
     return scored
 
 
@@ -137,6 +139,7 @@ def _references(
             (run.margins, run.coarse) for each in runs.recorded.values() for run in each.values()
         ),
         benchmark=bool(sample),
+        own=problem is None,
     )
 
 
@@ -209,13 +212,18 @@ def _score(
             f"{scorer.largest[over][0]:.3g} if the front is right. Most likely the front and the "
             "results differ in sign or unit"
         )
+    method = scorer.method
+    if np.isfinite(references.penalties).any():
+        column = references.penalties.argmin()
+        example = references.penalties[column] * references.priority.signs[column]
+        method += f"; points with a penalty, such as {example:.3g}, count as infeasible"
     return Scores(
         label,
         name,
         samples,
         indicator.maximize,
         runs.missing,
-        scorer.method,
+        method,
         scorer.basis,
         scorer.gross,
     )

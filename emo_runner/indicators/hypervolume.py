@@ -69,7 +69,7 @@ def _frame(references: References) -> _Frame:
     if isinstance(convention, str) and convention in _FROM_ORIGIN:
         author, size = _FROM_ORIGIN[convention]
         origin = np.minimum(ideal, 0)
-        unit = np.where(nadir - origin > 1e-12, nadir - origin, 1) * size
+        unit = np.where(nadir - origin > reference.residues, nadir - origin, 1) * size
         box = f"the share of the box from the origin to {size} times the nadir"
         return _Frame(origin, unit, np.ones(len(signs)), f"{source}; {author}'s convention: {box}")
     corner = _SPP_CORNER if isinstance(convention, str) else convention

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from emo_ext.types import Floats
+from emo_ext.types import Flags, Floats
+from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.priority import Priority
+from emo_runner.indicators.strays import without_strays
 
 POOLED = "pooled front of all runs"
 
@@ -27,15 +29,20 @@ class Reference:
     span: Callable[[], tuple[Floats, str]]
     # All final populations.
     pool: Callable[[], Floats]
+    # By objective, the size below which a difference is a residue of rounding.
+    residues: Floats
+    # The objectives' signs, if stray points are to be kept out of its scales.
+    signs: Floats | None = None
 
     def extent(self) -> tuple[Floats, str]:
         points, origin = self.span()
-        extent = np.ptp(points.clip(-1e150, 1e150), axis=0) if len(points) else points.sum(axis=0)
-        return np.where(extent > 1e-12, extent, 1), f"the range of {origin}"
+        extent = np.ptp(self.for_scale(points), axis=0) if len(points) else points.sum(axis=0)
+        return np.where(extent > self.residues, extent, 1), f"the range of {origin}"
 
     def for_scale(self, points: Floats) -> Floats:
         """The points as far as they set a scale."""
-        return points.clip(-1e150, 1e150)
+        points = points.clip(-1e150, 1e150)
+        return points if self.signs is None else without_strays(points * self.signs) * self.signs
 
     def fitted_extent(self) -> Floats:
         """The front's own range, which dominated points cannot stretch."""
@@ -78,11 +85,39 @@ class References:
     margins: Floats | None = None
     # Is it a built-in problem with an analytic front, on which the papers' conventions hold?
     benchmark: bool = False
+    # Are the values a user's, which may be in any unit and may hold penalties?
+    own: bool = False
 
     def filtered(self, f: Floats, margins: Floats | None = None) -> Floats:
+        f = f[~self.penalised(f)]
         if self.priority.kind == "levels":
-            f = rounded(f)
+            f = rounded(f / self._sizes) * self._sizes
         return f[self.priority.widened(margins).best(f)]
+
+    def penalised(self, f: Floats) -> Flags:
+        """The rows that hold a penalty. Like infeasible ones, they are not scored."""
+        return np.asarray((f * self.priority.signs >= self.penalties).any(axis=1))
+
+    @cached_property
+    def penalties(self) -> Floats:
+        """By minimised objective, the least value that is a penalty, or infinity."""
+        signs = self.priority.signs
+        if not self.own:
+            return np.full(len(signs), np.inf)
+        levels = penalty_levels(self._populations * signs)
+        front = self.analytic() if self.given is None else self.given
+        if front is None:
+            return levels
+        # A value that the known front reaches is a true one.
+        return np.where(levels > (front * signs).max(axis=0, initial=-np.inf), levels, np.inf)
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        """By objective: 1, or for a user's objective whose values are all smaller, their decade."""
+        if not self.own:
+            return np.ones(len(self.priority.signs))
+        largest = abs(self._pool).max(axis=0, initial=0)
+        return 10 ** np.ceil(np.log10(np.where(largest > 0, largest, 1).clip(1e-100, 1)))
 
     def good_enough(self, reference: Reference) -> Floats:
         """By minimised objective: where the whole reference ties by the margins, its worst value.
@@ -97,9 +132,18 @@ class References:
         allowed = np.maximum(amounts, shares * abs(best))
         return np.where((allowed > 0) & (worst - best <= allowed * (1 + 1e-9)), worst, -np.inf)
 
+    @property
+    def _residues(self) -> Floats:
+        return 1e-12 * self._sizes
+
+    @cached_property
+    def _populations(self) -> Floats:
+        return np.vstack([np.empty((0, len(self.priority.signs))), *self.populations])
+
     @cached_property
     def _pool(self) -> Floats:
-        return np.vstack([np.empty((0, len(self.priority.signs))), *self.populations])
+        penalised = self.penalised(self._populations)
+        return self._populations[~penalised] if penalised.any() else self._populations
 
     def _pool_span(self) -> tuple[Floats, str]:
         return self._pool, "all final populations"
@@ -117,7 +161,8 @@ class References:
     @cached_property
     def pooled(self) -> Reference:
         best = self.filtered(self._pool, self.margins)
-        return Reference(best, POOLED, self._pool_span, lambda: self._pool)
+        signs = np.array(self.priority.signs) if self.own else None
+        return Reference(best, POOLED, self._pool_span, lambda: self._pool, self._residues, signs)
 
     @cached_property
     def preferred(self) -> Reference:
@@ -126,4 +171,8 @@ class References:
         if points is None:
             return self.pooled
         kind = "analytic front" if self.given is None else "given front"
-        return Reference(points, kind, lambda: self._front_span(points), lambda: self._pool)
+        span = partial(self._front_span, points)
+        # Under priorities, the scales come from the results even so.
+        scaled_by_results = self.own and self.priority.kind != "none"
+        signs = np.array(self.priority.signs) if scaled_by_results else None
+        return Reference(points, kind, span, lambda: self._pool, self._residues, signs)

@@ -50,6 +50,15 @@ class Verdict:
 class Ranking:
     solvers: list[str]
     test: Friedman
+    # For two solvers, the exact p of their wins and losses. The approximations of `test` would
+    # take four wins out of four for significant, which chance gives one time in eight.
+    p_sign: float | None = None
+
+    def behind(self, alpha: float) -> list[str]:
+        """The solvers that rank significantly behind the best one."""
+        if self.p_sign is not None and self.p_sign >= alpha:
+            return []
+        return [name for name, p in zip(self.solvers, self.test.p_holm, strict=True) if p < alpha]
 
 
 @dataclass(frozen=True)
@@ -164,11 +173,11 @@ def _summarise(sample: Sample, gross: bool) -> Summary:
             std = deviation(scored) if gross else (scored - scored[0]).std(axis=0, ddof=1)
         values = sample.values
         ordered = values[dense_order(values).argsort()] if gross else np.sort(values, axis=0)
-        low, median, high = (_quantile(ordered, share) for share in (0.25, 0.5, 0.75))
+        low, median, high = (quantile(ordered, share) for share in (0.25, 0.5, 0.75))
         return Summary(len(sample.values), len(scored), mean, std, median, high - low)
 
 
-def _quantile(ordered: Floats, share: float) -> Floats:
+def quantile(ordered: Floats, share: float) -> Floats:
     """NumPy's default, except that it stays infinite where NumPy's is NaN."""
     place = share * (len(ordered) - 1)
     low, weight = math.floor(place), place % 1
@@ -179,5 +188,9 @@ def _rank(solvers: list[str], blocks: list[Floats]) -> Ranking | None:
     """Each block has a row of costs per solver."""
     if len(solvers) < 2 or len(blocks) < 2:
         return None
-    ranks = np.mean([mean_ranks(dense_order(block)) for block in blocks], axis=0)
-    return Ranking(solvers, significance.friedman(ranks, len(blocks)))
+    ranks = np.array([mean_ranks(dense_order(block)) for block in blocks])
+    test = significance.friedman(ranks.mean(axis=0), len(blocks))
+    if len(solvers) > 2:
+        return Ranking(solvers, test)
+    wins, losses = (ranks == 1).sum(axis=0).tolist()
+    return Ranking(solvers, test, significance.sign_test(wins, losses))

@@ -58,7 +58,7 @@ def _distribution(ranks: tuple[int, ...], size: int) -> tuple[Indices, Floats] |
     sums = least_sums[:, None] + unit * np.arange(width)
     possible = ways > 0
     distinct, places = np.unique(sums[possible], return_inverse=True)
-    return distinct, np.bincount(places, chances[possible])
+    return distinct, np.bincount(places, chances[possible]).astype(float)
 
 
 def _subset_counts(steps: Indices, fewest: int, most: int, width: int) -> Floats:

@@ -96,6 +96,13 @@ def _counted_p(ranks: Floats, signs: Floats) -> float:
     return min(float(ways.sum()) / 2.0 ** (len(ranks) - 1), 1.0)
 
 
+def sign_test(wins: int, losses: int) -> float:
+    """Two-sided and exact."""
+    from scipy.special import bdtr
+
+    return min(2 * float(bdtr(min(wins, losses), wins + losses, 0.5)), 1) if wins + losses else 1
+
+
 def holm(p: Sequence[float]) -> list[float]:
     adjusted, highest = [0.0] * len(p), 0.0
     for place, index in enumerate(sorted(range(len(p)), key=p.__getitem__)):

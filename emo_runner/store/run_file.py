@@ -18,6 +18,9 @@ from emo_runner.core.result import Result, Solutions
 from emo_runner.core.version import VERSION
 from emo_runner.indicators.registry import Recorded
 
+# An error of this share of a front's range does not show in a convergence plot.
+_INVISIBLE = 1e-5
+
 
 class DamagedRun(Exception):
     """A run file exists but cannot be trusted."""
@@ -85,7 +88,7 @@ def encode(result: Result, name: str) -> bytes:
         f=population.f,
         violation=population.violation,
         best=result.best.astype(np.int64),
-        snapshots=history.clip(-3e38, 3e38).astype(np.float32),
+        snapshots=_compact(history, result.f),
         **optional,
     )
     return content.getvalue()
@@ -177,6 +180,18 @@ def _margins(archive: Any) -> tuple[Floats | None, bool]:
     if margins.shape != archive["f"].shape[1:] or not (np.isfinite(margins) & (margins >= 0)).all():
         raise ValueError("its margins do not fit its objectives")
     return margins, bool(archive["coarse"])
+
+
+def _compact(history: Floats, front: Floats) -> np.ndarray[Any, Any]:
+    """In single precision, unless that would blur the front, as it does one of 1e9 + x."""
+    if abs(history).max(initial=0) > np.finfo(np.float32).max:
+        return history
+    if len(front):
+        with np.errstate(over="ignore"):
+            errors = abs(front - front.astype(np.float32)).max(axis=0)
+            if (errors > _INVISIBLE * np.ptp(front, axis=0)).any():
+                return history
+    return history.astype(np.float32)
 
 
 def _narrowed(x: Floats) -> np.ndarray[Any, Any]:

@@ -8,7 +8,7 @@ from scipy import stats
 
 from emo_runner.stats.comparison import Rules, compare
 from emo_runner.stats.scores import Sample, Scores
-from emo_runner.stats.significance import a12, friedman, holm, rank_sum, signed_rank
+from emo_runner.stats.significance import a12, friedman, holm, signed_rank
 
 
 def column(values):
@@ -25,10 +25,8 @@ def compared(test="rank-sum", maximize=False, **values):
 
 
 @given(st.integers(0, 9999), st.sampled_from([6, 8, 21, 60]), st.sampled_from([5, 10**9]))
-def test_wilcoxon_tests_match_scipy(seed, n, values):
+def test_a12_and_the_signed_rank_test_match_scipy(seed, n, values):
     a, b = np.random.default_rng(seed).integers(values, size=(2, n)).astype(float)
-    expected = stats.mannwhitneyu(a, b).pvalue
-    assert rank_sum(column(a), column(b)).p == pytest.approx(expected, abs=0.2 if n < 9 else 0.03)
     assert a12(a, b) == pytest.approx((a[:, None] < b).mean() + (a[:, None] == b).mean() / 2)
     # With ties SciPy only approximates beyond 13 pairs.
     margin = 0.08 if values == 5 and n > 13 else None

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import rankdata
+from scipy.stats import binomtest, rankdata
 
 import emo_runner as emo
 from emo_runner.report.pages.finding import finding
@@ -282,3 +282,14 @@ def test_the_finding_says_where_nothing_is_feasible(cli, tmp_path):
     closed = SHOP | {"label": "closed", "constraints": ["a >= 2"]}
     cli("stats", folder := run(tmp_path, SHOP, closed, solvers=["nsga2", "spea2"]), "--no-plots")
     assert "On closed no run has a score" in (folder / "stats/report.html").read_text()
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(4, 0), (5, 0), (6, 0), (7, 1), (9, 2), (10, 2)])
+def test_two_solvers_differ_in_rank_only_if_the_sign_test_says_so(wins, losses):
+    scores = [
+        Scores(f"p{i}", "igd", {"a": Sample([1], np.zeros((1, 1))), "b": Sample([1], np.c_[[gap]])})
+        for i, gap in enumerate([1.0] * wins + [-1.0] * losses)
+    ]
+    comparison, expected = compare(scores, ["a", "b"], Rules("a")), binomtest(wins, wins + losses)
+    assert comparison.ranking.p_sign == pytest.approx(expected.pvalue)
+    assert ("a leads" in finding(comparison)[0]) == (expected.pvalue < 0.05)

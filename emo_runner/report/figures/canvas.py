@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emo_ext.types import Floats
-from emo_runner.report.figures.model import GRID, INK, Axis, shortened, tick_text
+from emo_runner.report.figures.model import BAND_OPACITY, GRID, INK, Axis, shortened, tick_text
 from emo_runner.report.tables.html import escape
 
 CHARACTER = 6.8
@@ -92,6 +92,11 @@ class Canvas:
     ) -> None:
         if pairs := _pairs(x, y):
             self.path("M" + "L".join(pairs), colour, width, dashes=dashes, opacity=opacity)
+
+    def area(self, x: ArrayLike, y: ArrayLike, colour: str) -> None:
+        if pairs := _pairs(x, y):
+            steps = "L".join(pairs)
+            self._parts.append(f'<path d="M{steps}z" fill="{colour}" opacity="{BAND_OPACITY}"/>')
 
     def dots(
         self, x: ArrayLike, y: ArrayLike, colour: str, size: float = 4.5, opacity: float = 1

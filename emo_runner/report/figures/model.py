@@ -13,6 +13,8 @@ from emo_ext.types import Floats
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
 INK, GREY, GRID = "#222", "#b5b5b5", "#e8e8e8"
+# Light enough for several bands to overlap under their lines.
+BAND_OPACITY = 0.15
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -95,12 +97,23 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Band:
+    """A shaded range in a plane. An infinite end reaches the edge of the plot."""
+
+    pen: Pen
+    x: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
 class Plot:
     """Two axes are a plane and three a space; more, or one, stand side by side."""
 
     axes: list[Axis]
     series: list[Series]
     title: str = ""
+    bands: list[Band] = field(default_factory=list)
 
     def shares(self, series: Series) -> Floats:
         pairs = zip(self.axes, series.points.T, strict=True)

@@ -16,7 +16,7 @@ from emo_runner.report.figures.model import (
     Ranks,
     Series,
 )
-from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking
+from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking, quantile
 from emo_runner.stats.scores import Scores
 from emo_runner.store.manifest import StoredProblem
 
@@ -36,11 +36,12 @@ def axis_with_zeros(name: str, parts: list[Floats]) -> Axis:
 
 def ranks(ranking: Ranking, indicator: str, alpha: float) -> Figure:
     test = ranking.test
-    tied = [rank for rank, p in zip(test.ranks, test.p_holm, strict=True) if not p < alpha]
+    behind = ranking.behind(alpha)
     solvers = sorted(zip(ranking.solvers, test.ranks, strict=True), key=lambda each: each[1])
+    tied = [rank for name, rank in solvers if name not in behind]
     caption = (
         f"Mean ranks by {indicator}; further left is better. A bar joins the best-ranked solver "
-        f"with those that Holm's test cannot tell from it at alpha {alpha:g}."
+        f"with those that the tests cannot tell from it at alpha {alpha:g}."
     )
     bar = (min(tied), max(tied)) if len(tied) > 1 else None
     return Figure(None, f"ranks-{indicator}", caption, [Ranks(solvers, bar)])
@@ -49,18 +50,25 @@ def ranks(ranking: Ranking, indicator: str, alpha: float) -> Figure:
 def boxes(scores: Scores, pens: dict[str, Pen]) -> Figure:
     panels: list[Panel] = []
     for level in range(1 if scores.gross else min(scores.levels, MOST_LEVELS)):
-        columns = {name: sample.scored[:, level] for name, sample in scores.samples.items()}
+        columns = {name: sample.values[:, level] for name, sample in scores.samples.items()}
         name = level_name(scores.indicator, level, scores.levels)
         axis = Axis.fitting(name, columns.values(), LOG_FROM)
-        panels.append(Boxes(axis, [_box(each, pens[each], columns[each]) for each in columns]))
+        panels.append(
+            Boxes(axis, [_box(each, pens[each], columns[each], axis) for each in columns])
+        )
     caption = f"{scores.indicator} over the seeds."
+    if any(len(sample.scored) < len(sample.values) for sample in scores.samples.values()):
+        caption += " Runs without a score count as worst, and lie at the edge."
     return Figure(scores.problem, f"box-{scores.indicator}", caption, panels)
 
 
-def _box(label: str, pen: Pen, values: Floats) -> Box:
-    if not len(values):
-        return Box(label, pen, (), values)
-    low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
+def _box(label: str, pen: Pen, values: Floats, axis: Axis) -> Box:
+    if not np.isfinite(values).any():
+        return Box(label, pen, (), values[:0])
+    ordered = np.sort(values)
+    quartiles = [quantile(ordered, share) for share in (0.25, 0.5, 0.75)]
+    low, median, high = np.clip(quartiles, *axis.limits)
+    values = values.clip(*axis.limits)
     usual = (values >= low - 1.5 * (high - low)) & (values <= high + 1.5 * (high - low))
     marks = values[usual].min(initial=low), low, median, high, values[usual].max(initial=high)
     return Box(label, pen, marks, values[~usual][:_MOST_OUTLIERS])

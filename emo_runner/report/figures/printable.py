@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from emo_runner.report.figures.model import (
+    BAND_OPACITY,
     GRID,
     INK,
     Axis,
@@ -136,6 +137,9 @@ def _within(plot: Plot, series: Series) -> list[Any]:
 
 
 def _plane(axes: Any, plot: Plot) -> None:
+    for band in plot.bands:
+        low, high = np.clip([band.low, band.high], *plot.axes[1].limits)
+        axes.fill_between(band.x, low, high, color=band.pen.colour, alpha=BAND_OPACITY, linewidth=0)
     for each in plot.series:
         # A line with many corners has a few markers along it.
         spacing = None if each.marked or len(each.points) < 15 else 0.15

@@ -55,6 +55,9 @@ def _plane(canvas: Canvas, plot: Plot, left: float, top: float, width: float) ->
     x = Scale(plot.axes[0], left + 68, left + width - 20)
     y = Scale(plot.axes[1], top + _HEIGHT - 45, top + (26 if plot.title else 10))
     canvas.axes(x, y)
+    for band in plot.bands:
+        outline = np.r_[band.x, band.x[::-1]], np.r_[band.low, band.high[::-1]]
+        canvas.area(x(outline[0]), y(outline[1]), band.pen.colour)
     for each in plot.series:
         places = x(each.points[:, 0]), y(each.points[:, 1])
         if each.joined:

@@ -29,8 +29,7 @@ def _outranked(comparison: Comparison) -> tuple[str, list[str]]:
     if not (ranking := comparison.overall):
         return "", []
     test, alpha = ranking.test, comparison.rules.alpha
-    holm = zip(ranking.solvers, test.p_holm, strict=True)
-    behind = [name for name, p in holm if p < alpha and test.p_iman_davenport < alpha]
+    behind = ranking.behind(alpha) if test.p_iman_davenport < alpha else []
     return ranking.solvers[test.ranks.index(min(test.ranks))], behind
 
 
@@ -118,8 +117,11 @@ def _ranks(comparison: Comparison, ranking: Ranking) -> Iterator[str]:
             + "."
         )
     else:
-        yield f"Holm's test separates no solver from the best-ranked one over {blocks}."
-    yield f"Friedman's test of all ranks gives p = {p_value(test.p)}."
+        yield f"Over {blocks}, no solver ranks significantly behind the best-ranked one."
+    if ranking.p_sign is None:
+        yield f"Friedman's test of all ranks gives p = {p_value(test.p)}."
+    else:
+        yield f"The sign test of the two solvers' ranks gives p = {p_value(ranking.p_sign)}."
 
 
 def _places(comparison: Comparison) -> Iterator[str]:

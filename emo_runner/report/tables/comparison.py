@@ -165,5 +165,7 @@ def _rank_table(comparison: Comparison, ranking: Ranking, blocks: str) -> Table:
         f"p = {p_value(test.p)}; Iman-Davenport F = {number(test.iman_davenport, 4)}, "
         f"{f_p}. z and p compare with the best-ranked solver."
     )
+    if ranking.p_sign is not None:
+        note += f" For two solvers, trust the exact sign test: p = {p_value(ranking.p_sign)}."
     header = ["solver", "mean rank", "z", "p", "p (Holm)"]
     return Table(f"Ranks by {comparison.indicator}", header, rows, notes=[note])
