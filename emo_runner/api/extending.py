@@ -9,6 +9,8 @@ from pydantic import create_model
 
 from emo_ext.population import Population
 from emo_runner.api import facades
+from emo_runner.api.breeding import OPERATOR_KEYS, UNREAD, WithoutOperators, may_breed
+from emo_runner.api.budget import searching
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer, Number, Settings, lower_keys
 from emo_runner.errors import InputError, RunError
@@ -34,17 +36,23 @@ def register_solver(
     """
 
     def register(function: Function) -> Function:
-        names, parameters = _settings_of(function, Operators, skip=1)
+        base = Operators if may_breed(function) else WithoutOperators
+        names, parameters = _settings_of(function, base, skip=1)
 
         provider = provider_of(function)
 
         def loop(search: Search, given: Settings) -> Population:
-            with provider.scope:
+            with provider.scope, searching(search.problem):
                 final = function(
                     facades.Search(search), **{key: getattr(given, key) for key in names}
                 )
             if not isinstance(final, Population):
                 raise RunError(f"{name} must return a population, not {type(final).__name__}")
+            unread = given.changed().keys() & (OPERATOR_KEYS - {*names})
+            # A run that is over after its first solutions had no occasion to breed.
+            is_short = search.evaluator.used <= search.size + len(search.initial_points)
+            if unread and not (search.has_bred or is_short or search.interrupted):
+                raise RunError(f"{min(unread)} {UNREAD}")
             return final
 
         kinds = (variables,) if isinstance(variables, str) else tuple(variables)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner import errors
+from emo_runner.api.budget import UNCOUNTED, require_not_searched
 from emo_runner.config.initial.design import design_of
 from emo_runner.config.initial.rows import listed
 from emo_runner.core import problem as core
@@ -67,11 +68,11 @@ class Problem:
 
         >>> problem.evaluate([{"bore": 25, "alloy": "steel"}])
         """
-        return self._inside.evaluate(self._rows(x))
+        return to_evaluate(self).evaluate(self._rows(x))
 
     def violation(self, x: Designs) -> Floats:
         """By how much each design breaks the constraints, summed; 0 where it is feasible."""
-        return self._inside.violation(self._rows(x))
+        return to_evaluate(self).violation(self._rows(x))
 
     def _rows(self, x: Any) -> ArrayLike:
         """The designs as rows of numbers."""
@@ -98,7 +99,8 @@ def _is_by_name(x: Any, variables: list[str]) -> bool:
 
 
 class _Searched(Problem):
-    """As a solver has it: in logarithms, counts of steps, and shares that need not add up."""
+    """As a solver has it: in logarithms, counts of steps, and shares that need not add up.
+    Only the search evaluates it."""
 
     @property
     def lower(self) -> Floats:
@@ -107,12 +109,6 @@ class _Searched(Problem):
     @property
     def upper(self) -> Floats:
         return self._inside.upper
-
-    def evaluate(self, x: ArrayLike) -> Floats:
-        return super().evaluate(self._designs(x))
-
-    def violation(self, x: ArrayLike) -> Floats:
-        return super().violation(self._designs(x))
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
         return super().decode(self._designs(x))
@@ -127,13 +123,21 @@ def inside_of(problem: Problem) -> core.Problem:
     return problem._inside  # noqa: SLF001
 
 
+def to_evaluate(problem: Problem) -> core.Problem:
+    """Its inside, unless a run is under way whose budget would miss the evaluations."""
+    if isinstance(problem, _Searched):
+        raise errors.RunError(UNCOUNTED)
+    require_not_searched(inside_of(problem))
+    return inside_of(problem)
+
+
 class Search:
     """A problem, a budget and a generator. No method can pass the budget."""
 
     def __init__(self, inside: solvers.Search) -> None:
         self._inside = inside
-        kind = _Searched if inside.problem.model.coding else Problem
-        self.problem, self.objectives = kind(inside.problem), inside.objectives
+        self.problem: Problem = _Searched(inside.problem)
+        self.objectives = inside.objectives
         self.rng = inside.rng
 
     @property

@@ -11,7 +11,7 @@ from typing import Any
 from emo_runner.analysis.designs import Columns
 from emo_runner.analysis.export import Selection, best_designs
 from emo_runner.analysis.picking import Wishes, short_lists
-from emo_runner.api.facades import Problem, inside_of
+from emo_runner.api.facades import Problem, to_evaluate
 from emo_runner.api.memory import occasion_for
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
@@ -96,7 +96,7 @@ def solve(
     )
     if not (given.evaluations or given.time_limit):
         raise InputError("is required, unless there is a time_limit; give it", "evaluations")
-    spec, inner = SolverSpec.check(given.solver, parameters), inside_of(problem)
+    spec, inner = SolverSpec.check(given.solver, parameters), to_evaluate(problem)
     spec.require_fit(inner)
     budget, requested, choice = given.evaluations or MAX_EVALUATIONS, given.population, ""
     if spec.solver.use is Use.AUTO:

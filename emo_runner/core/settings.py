@@ -110,6 +110,8 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     # Other names of its keys.
     spellings: ClassVar[dict[str, str]] = {}
+    # Why it lacks keys that users may expect.
+    absent: ClassVar[dict[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -124,7 +126,8 @@ class Settings(BaseModel):
                 data[key] = data.pop(other)
         for key in data:
             if key not in cls.model_fields:
-                raise InputError(f"unknown key; {suggestion(key, cls.model_fields)}", key)
+                unknown = f"unknown key; {suggestion(key, cls.model_fields)}"
+                raise InputError(cls.absent.get(key, unknown), key)
         return data
 
     @classmethod

@@ -56,6 +56,8 @@ class Search:
         # The differences that the solver could not resolve, by objective; its result is chosen so.
         self.margins: Floats | None = None
         self.coarse = False
+        # Has `offspring` been called, and so read the operators?
+        self.has_bred = False
         # The points of the initial designs, failed ones too; and what the user should be told.
         self.initial_points: Floats = np.empty((0, len(problem.lower)))
         self.notes: list[str] = []
@@ -155,6 +157,7 @@ class Search:
 
     def offspring(self, population: Population, parents: ArrayLike) -> Population:
         """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
+        self.has_bred = True
         parents = np.ascontiguousarray(parents, np.intp)
         count = min(self.size, len(parents) // 2 * 2)
         return self.evaluator.evaluate(self.variation.breed(population, parents, count, self.rng))
