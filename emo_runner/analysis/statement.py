@@ -50,7 +50,10 @@ class Statement:
         coding = Coding(self._variables)
         within = x.clip(coding.of_designs.lower, coding.of_designs.upper)
         nearest = coding.designs(coding.coordinates(within))
-        return ((within != x) | ~np.isclose(nearest, x, _ROUNDING, 0)).any(axis=1)
+        beyond = (within != x) | ~np.isclose(nearest, x, _ROUNDING, 0)
+        # A permutation has no bounds to change, and a pymoo problem's may count from 1.
+        bounded = [each.kind != "permutation" for each in self._variables for _ in each.columns]
+        return beyond[:, bounded].any(axis=1)
 
     def measure(
         self, x: Floats, recorded: Callable[[Sequence[str]], Floats]

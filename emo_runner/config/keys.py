@@ -99,6 +99,8 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
     settings, keys = model.declared, ["files", "arguments", "vectorized", "seed_as"]
     if settings.form == "formulas":
         keys += ["define", "minimize", "maximize", "constraints"]
+    if settings.equality_margin:
+        keys += ["equality_margin"]
     content = {key: getattr(settings, key) for key in keys} | {
         "reading": model.reading * (not settings.target)
     }

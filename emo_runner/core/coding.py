@@ -29,7 +29,9 @@ def count_steps(variable: Variable) -> int:
 class Coding:
     def __init__(self, variables: Sequence[Variable]) -> None:
         self._coded = [
-            (each, span) for each, span in spans(variables) if each.log or each.step or each.shares
+            (each, span)
+            for each, span in spans(variables)
+            if each.log or each.step or each.shares or each.is_shifted_order
         ]
         self.recodes, self.has_shares = bool(self._coded), any(each.shares for each in variables)
         # Do designs lie on a grid that their coordinates do not show?
@@ -52,6 +54,8 @@ class Coding:
                 block[:] = _balanced(block)
                 if clean or variable.step:
                     block[:] = _apportioned(block, round(1 / (variable.step or 10**-_DIGITS)))
+            elif variable.is_shifted_order:
+                block += variable.low
             elif variable.step:
                 block[:] = _each(_stepper(variable), np.rint(block))
             else:
@@ -65,6 +69,8 @@ class Coding:
         for variable, span in self._coded:
             if variable.log:
                 x[:, span] = _each(math.log10, x[:, span])
+            elif variable.is_shifted_order:
+                x[:, span] -= variable.low
             elif variable.step and not variable.shares:
                 x[:, span] = np.rint((x[:, span] - variable.low) / variable.step)
         return x.clip(self.space.lower, self.space.upper)
@@ -84,6 +90,8 @@ def _searched(variable: Variable) -> Variable:
         return replace(variable, kind="real", low=low, high=high)
     if variable.step and not variable.shares:
         return replace(variable, kind="integer", low=0, high=count_steps(variable))
+    if variable.is_shifted_order:
+        return replace(variable, low=0, high=variable.high - variable.low)
     return variable
 
 

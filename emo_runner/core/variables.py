@@ -42,6 +42,11 @@ class Variable:
         return self.kind == "real" and not self.step and self.low < self.high
 
     @property
+    def is_shifted_order(self) -> bool:
+        """Is it a permutation that does not count from 0?"""
+        return self.kind == "permutation" and self.low != 0
+
+    @property
     def columns(self) -> list[str]:
         return [f"{self.name}[{i}]" for i in range(self.count)] if self.count else [self.name]
 
@@ -124,9 +129,10 @@ class Mixed(Space):
                 raise InputError(f"{variable.name} must hold whole numbers")
             if (
                 variable.kind == "permutation"
-                and (np.sort(block) != np.arange(block.shape[1])).any()
+                and (np.sort(block) != variable.low + np.arange(block.shape[1])).any()
             ):
-                raise InputError(f"{variable.name} must hold each of 0..{variable.high:g} once")
+                span_text = f"{variable.low:g}..{variable.high:g}"
+                raise InputError(f"{variable.name} must hold each of {span_text} once")
 
     def require_options(self, x: Floats) -> None:
         for variable, span in self._spans:

@@ -48,7 +48,7 @@ def test_objectives_and_violations_are_pymoos(name):
     from pymoo.core.evaluator import Evaluator
     from pymoo.core.population import Population
 
-    ours = solved(name).population
+    ours = solved(name, **({"equality_margin": 1e-4} if name == "g5" else {})).population
     theirs = Evaluator().eval(get_problem(name), Population.new(X=ours.x))
     assert ours.f == pytest.approx(theirs.get("F"), rel=1e-12)
     assert ours.violation == pytest.approx(theirs.get("CV")[:, 0], rel=1e-12)
@@ -70,15 +70,6 @@ def test_pymoos_own_tours_are_orders():
     theirs = create_random_tsp_problem(6)
     shortest = min(map(theirs.get_route_length, itertools.permutations(range(6))))
     assert solved(theirs).f[0, 0] == pytest.approx(shortest)
-
-
-def test_integers_that_may_be_an_order_get_a_note(cli, write):
-    write(
-        "m.py",
-        "from pymoo.core.problem import Problem\nmine = Problem(n_var=6, n_obj=2, xl=0, xu=5, vtype=int)",
-    )
-    write("s.yaml", study({"label": "tour", "pymoo": "m.py:mine"}))
-    assert "{permutation: 6}" in cli("run", "s.yaml", "--dry-run").stderr
 
 
 @pytest.mark.parametrize(

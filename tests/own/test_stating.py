@@ -249,11 +249,7 @@ def test_a_hopeless_move_ends_within_the_bounds(residual):
             {"constraints": "x == 2"},
             "no design could be moved onto 'x == 2'. Check that the bounds",
         ),
-        (
-            {"constraints": "x == 2", "variables": {"x": {"integer": [0, 5]}}},
-            "has no free real variable",
-        ),
-        ({"constraints": "abs(x - 0.5) <= 1e-8", "initial": [[0.5]]}, "ended on one design"),
+        ({"constraints": "x == 2", "variables": {"x": {"integer": [0, 5]}}}, "ended on one design"),
     ],
 )
 def test_an_equality_that_cannot_work_is_named_with_its_cure(cli, write, keys, words):

@@ -35,6 +35,11 @@ def is_comparison(text: str) -> bool:
         return False
 
 
+def is_equation(text: str) -> bool:
+    """Of a text that `is_comparison`."""
+    return any(isinstance(node, ast.Eq) for node in ast.walk(parse(text)))
+
+
 @dataclass
 class Constraint:
     """A test, or a formula that must be at most 0."""
@@ -47,8 +52,6 @@ class Constraint:
     # those exceed the tolerance.
     gaps: list[Term] = field(default_factory=list)
     equalities: list[Term] = field(default_factory=list)
-    # Does it need an equality of numbers for which that cannot be done?
-    rigid: bool = False
     equates: bool = False
 
     def __post_init__(self) -> None:
@@ -100,7 +103,7 @@ class Constraint:
             return apply(_EXCESS.get(kind, lambda a, b: abs(a - b) - _TOLERANCE), a, b)
         formulas = self.sheet.formulas
         earlier, formulas.used = formulas.used, set()
-        addends = [formulas.term(each) for side in sides for each in _addends(side)]
+        addends = [formulas.term(each) for side in sides for each in addends_of(side)]
         sources, formulas.used = self.sheet.sources(formulas.used), earlier
         variables = [each for each in self.sheet.variables if each.name in sources]
         size = apply(lambda *values: sum(map(abs, values)), *addends)
@@ -111,7 +114,6 @@ class Constraint:
         gap, self.equates = apply(np.subtract, a, b), True
         late = any(source.startswith("model ") for source in sources)
         movable = required and not late and any(each.continuous for each in variables)
-        self.rigid |= required and not movable
         # One term that is to be 0 has no size to go by.
         sized, share = len(addends) > 1, _MOVING if movable else _ROUNDING
 
@@ -145,8 +147,8 @@ def _joined(join: Callable[[Any, Any], Any], terms: Sequence[Term]) -> Term:
     return apply(lambda *values: reduce(join, values), *terms)
 
 
-def _addends(node: ast.expr) -> Iterator[ast.expr]:
+def addends_of(node: ast.expr) -> Iterator[ast.expr]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
-        yield from (*_addends(node.left), *_addends(node.right))
+        yield from (*addends_of(node.left), *addends_of(node.right))
     elif not (isinstance(node, ast.Constant) and node.value == 0):
         yield node

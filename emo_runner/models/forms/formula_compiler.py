@@ -92,6 +92,8 @@ class Formulas:
         self.names = names
         # Those that have been looked up; a caller may clear it.
         self.used: set[str] = set()
+        # Has a test of the form `test if condition else test` been seen?
+        self.has_branching_test = False
 
     def value(self, text: str) -> Term:
         node = parse(text)
@@ -105,6 +107,12 @@ class Formulas:
                 return self.is_test(value)
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp(op=ast.Not()):
                 return True
+            case ast.IfExp(_, body, orelse):
+                tests = [self.is_test(body), self.is_test(orelse)]
+                truths = [_is_truth(body), _is_truth(orelse)]
+                if any(tests) and (tests[0] or truths[0]) and (tests[1] or truths[1]):
+                    self.has_branching_test = True
+                    return True
         return False
 
     def term(self, node: ast.expr) -> Term:
@@ -153,18 +161,21 @@ class Formulas:
             "comparisons and maths functions"
         )
 
+    def spelled(self, name: str) -> str:
+        """The name as `names` has it, since a formula may use another case."""
+        if name in self.names or name in _CONSTANTS:
+            return name
+        matches = [each for each in self.names if each.lower() == name.lower()]
+        return matches[0] if len(matches) == 1 else name
+
     def _named(self, name: str) -> Term:
-        matches = (
-            [name]
-            if name in self.names
-            else [each for each in self.names if each.lower() == name.lower()]
-        )
-        if name in _CONSTANTS and name not in self.names:
+        name = self.spelled(name)
+        if name in self.names:
+            self.used.add(name)
+            return self.names[name]
+        if name in _CONSTANTS:
             return number(np.float64(_CONSTANTS[name]))
-        if len(matches) != 1:
-            raise UnknownName(f"unknown name {shown(name)}; {suggestion(name, self.names)}")
-        self.used.add(matches[0])
-        return self.names[matches[0]]
+        raise UnknownName(f"unknown name {shown(name)}; {suggestion(name, self.names)}")
 
     def pairs(self, node: ast.Compare) -> list[tuple[type, Term, Term]]:
         pairs = []
@@ -237,6 +248,10 @@ class Formulas:
                 f"{name} takes {needed} argument{'s' * (needed > 1)}, not {len(terms)}"
             )
         return apply(_FUNCTIONS[name], *terms) if name in _FUNCTIONS else reduced(name, terms[0])
+
+
+def _is_truth(node: ast.expr) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, bool)
 
 
 def parse(text: str) -> ast.expr:

@@ -35,7 +35,8 @@ from emo_runner.models.site import Site
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.survey import require_answer, survey
 
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+# pymoo's own, which serves where all variables are discrete.
+_EQUALITY_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,9 @@ def _ask(
 
 
 class PymooSimulation(Simulation):
+    """`members` names the problem's `vars` that a variable's items stand for, if it is no one of
+    them. `margin` is how far from 0 its H may be."""
+
     def __init__(
         self,
         target: Pymoo,
@@ -96,7 +100,10 @@ class PymooSimulation(Simulation):
         site: Site,
         variables: Sequence[Variable],
         outputs: Outputs,
+        members: dict[str, list[str]],
+        margin: float | None,
     ) -> None:
+        self._members, self._margin = members, margin or _EQUALITY_TOLERANCE
         self._problem, self._scope = target.open(site, arguments)
         self._variables, self._outputs = variables, outputs
         self.pointwise, self._runner = (
@@ -145,7 +152,7 @@ class PymooSimulation(Simulation):
         return {
             each.name: list(self._problem.vars[self._named[each.name]].options)
             for each in self._variables
-            if own[each.name] == {"choice": list(each.choices)} and not each.count
+            if own.get(each.name) == {"choice": list(each.choices)} and not each.count
         }
 
     @cached_property
@@ -162,7 +169,10 @@ class PymooSimulation(Simulation):
 
     def _as_pymoo_has_it(self, point: dict[str, Any]) -> dict[Any, Any]:
         point |= {name: options[point[name]] for name, options in self._options.items()}
-        return {self._named[name]: value for name, value in point.items()}
+        for name, members in self._members.items():
+            items = point.pop(name).tolist()
+            point |= dict(zip(members, items, strict=True))
+        return {theirs: point[name] for name, theirs in self._named.items()}
 
     def _evaluate(self, designs: Any, request: Request, rows: range) -> Block:
         problem, runner, size = self._problem, self._runner, self._problem.n_var
@@ -198,7 +208,7 @@ class PymooSimulation(Simulation):
         for place, name in enumerate(outputs.kept, m):
             table[:, place] = column_of(values, name, count)
         excess = [values["G"]] if "G" in values else []
-        excess += [abs(values["H"]) - _EQUALITY_TOLERANCE] if "H" in values else []
+        excess += [abs(values["H"]) - self._margin] if "H" in values else []
         if excess and (each := np.concatenate(excess, axis=1)).shape[1] == len(outputs.constraints):
             table[:, m + len(outputs.kept) : -1] = each
         if "CV" in values:  # pymoo lets a problem add up its constraints itself

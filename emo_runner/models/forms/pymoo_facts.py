@@ -29,7 +29,6 @@ class Facts:
     named: bool
     # Does its encoding differ from what version 0.1 took it for?
     reread: bool
-    notes: tuple[str, ...]
 
 
 def make_problem(target: Any, arguments: dict[str, Any]) -> Any:
@@ -58,7 +57,7 @@ def make_problem(target: Any, arguments: dict[str, Any]) -> Any:
 
 
 def facts_of(problem: Any) -> Facts:
-    named, notes = getattr(problem, "vars", None), []
+    named = getattr(problem, "vars", None)
     variables = dict(_named(named) if named else _columns(problem))
     size = max(problem.n_var, 0)
     # pymoo's own problems whose encoding only its examples' operators reveal.
@@ -67,13 +66,6 @@ def facts_of(problem: Any) -> Facts:
         known = {"x": {"permutation": size}}
     elif _is_a(problem, "ZDT5"):
         known = dict.fromkeys(variables, "binary")
-    elif size > 2 and all(
-        each in ({"integer": [0, size - 1]}, {"integer": [0, size]}) for each in variables.values()
-    ):
-        notes.append(
-            f"its {size} integers may repeat; if they are an order, add "
-            f"`variables: {{x: {{permutation: {size}}}}}`"
-        )
     unusual_type = (
         not named and problem.vtype not in (int, bool) and kind_of(problem.vtype) in "iub"
     )
@@ -85,7 +77,6 @@ def facts_of(problem: Any) -> Facts:
         size=size,
         named=bool(named),
         reread=bool(known) or unusual_type,
-        notes=tuple(notes),
     )
 
 

@@ -1,5 +1,6 @@
 """Named formulas of the variables, each of which may use the earlier ones."""
 
+import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
@@ -10,7 +11,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, inside
-from emo_runner.models.forms.formula_compiler import Formulas
+from emo_runner.models.forms.formula_compiler import Formulas, parse
 from emo_runner.models.forms.terms import Scope, Term
 
 
@@ -29,6 +30,9 @@ class Worksheet:
         names |= {each.name: variable_term(each, span) for each, span in spans(variables)}
         self.formulas = formulas = Formulas(names)
         self.steps: dict[str, Term] = {}
+        # The formulas as they are written, by name; and the names of a model's values.
+        self.trees: dict[str, ast.expr] = {}
+        self.expected: list[str] = []
         # For each name, the variables and keys that its value comes from.
         self._sources = {each.name: {each.name} for each in variables}
         for section, named in sections.items():
@@ -42,6 +46,8 @@ class Worksheet:
                         raise InputError("is the name of a variable or an argument; choose another")
                 self.steps[key] = term
                 self._sources.setdefault(name, {key, *self.sources(formulas.used)})
+                if name not in names:
+                    self.trees[name] = parse(text)
                 names.setdefault(
                     name, term if term.constant else replace(term, compute=itemgetter(key))
                 )
@@ -49,6 +55,8 @@ class Worksheet:
     def expect(self, names: Iterable[str]) -> None:
         """Let later formulas use a model's values, which a caller adds as "model <name>"."""
         for name in names:
+            if name not in self.formulas.names:
+                self.expected.append(name)
             self._sources.setdefault(name, {f"model {name}"})
             self.formulas.names.setdefault(name, Term(itemgetter(f"model {name}")))
 

@@ -2,29 +2,27 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from emo_ext.function import Function
 from emo_runner.core.coding import Coding
-from emo_runner.core.limits import MAX_OPTIONS
 from emo_runner.core.problem import Model, Problem
 from emo_runner.core.variables import Variable, as_points
-from emo_runner.errors import InputError, inside, suggestion
+from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code
 from emo_runner.models.equalities import Equalities
 from emo_runner.models.forms.formulas import FormulaSimulation
 from emo_runner.models.forms.function import FunctionSimulation
 from emo_runner.models.forms.program import Program
 from emo_runner.models.forms.pymoo import PymooSimulation
-from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.recipe import Occasion, Recipe
 from emo_runner.models.screen import broken
 from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
+from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.values import values_of
-from emo_runner.problems.own.variables import declare
+from emo_runner.problems.own.variables import declare_all
 from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 
 
@@ -47,7 +45,7 @@ def function_for(problem: Problem, occasion: Occasion) -> Function:
 
 
 def _simulation(
-    settings: OwnSettings, variables: list[Variable], outputs: Outputs, site: Site
+    settings: OwnSettings, variables: list[Variable], outputs: Outputs, members: Members, site: Site
 ) -> Simulation:
     arguments, seed_as = settings.arguments, settings.seed_as
     if settings.python:
@@ -60,48 +58,9 @@ def _simulation(
         return Program(launch, settings.timeout, variables, outputs, seed_as, arguments)
     assert settings.pymoo
     with inside("pymoo"):
-        return PymooSimulation(settings.pymoo, arguments, site, variables, outputs)
-
-
-def _variables(declarations: dict[str, Any]) -> list[Variable]:
-    variables, options = [], 0
-    for name, value in declarations.items():
-        with inside("variables", name):
-            variable = declare(name, value)
-            options += len(variable.choices) * (variable.count or 1)
-            if options > MAX_OPTIONS:
-                raise InputError(
-                    f"options times count, over all choices, comes to {options:,}, and the limit "
-                    f"is {MAX_OPTIONS:,}; use {{integer: [0, {len(variable.choices) - 1}]}} and "
-                    "look the option up in the model"
-                )
-        variables.append(variable)
-    return variables
-
-
-def _pymoo_variables(facts: Facts, given: dict[str, Any]) -> list[Variable]:
-    """`given` replaces named variables one by one, and a row of them as a whole."""
-    for name in given if facts.named else ():
-        if name not in facts.variables:
-            message = f"the problem has no such variable; {suggestion(name, facts.variables)}"
-            raise InputError(message, "variables", name)
-    declarations = facts.variables | given if facts.named else given or facts.variables
-    vague = [name for name, each in declarations.items() if each is None]
-    if vague or not declarations:
-        what = vague[0] if vague else "its variables"
-        raise InputError(
-            f"the problem gives no finite bounds or no type for {what}; set its xl and xu, or "
-            "declare the encoding under `variables`",
-            "pymoo",
+        return PymooSimulation(
+            settings.pymoo, arguments, site, variables, outputs, members, settings.equality_margin
         )
-    variables = _variables(declarations)
-    width = sum(each.count or 1 for each in variables)
-    if not facts.named and facts.size > 1 and width != facts.size:
-        raise InputError(
-            f"declares {width} values, but the problem's n_var is {facts.size}; make them equal",
-            "variables",
-        )
-    return variables
 
 
 def _noisy(settings: OwnSettings) -> bool | None:
@@ -113,20 +72,22 @@ def _noisy(settings: OwnSettings) -> bool | None:
 
 def build(settings: OwnSettings) -> OwnModel:
     facts = front = None
+    members: Members = {}
     if settings.pymoo:
         with inside("pymoo"):
             facts, front = settings.pymoo.described(settings.arguments, settings.snapshots)
-        variables = _pymoo_variables(facts, settings.variables)
+        variables, members = pymoo_variables(facts, settings.variables)
     elif settings.variables:
-        variables = _variables(settings.variables)
+        variables = declare_all(settings.variables)
     else:
         raise InputError("needs the `name` of a built-in problem, or `variables` of its own")
-    coding, values = Coding(variables), values_of(settings, variables, facts)
+    coding = Coding(variables)
+    values = values_of(settings, variables, coding, facts)
     outputs, formulas = values.outputs, values.formulas
     movable = [each for each in formulas if each.gaps]
     equalities = Equalities(movable, coding) if movable else None
     recipe = Recipe(
-        partial(_simulation, settings, variables, outputs)
+        partial(_simulation, settings, variables, outputs, members)
         if settings.target
         else lambda _: FormulaSimulation(values.sheet, values.keys, formulas),
         settings.target,
@@ -140,8 +101,12 @@ def build(settings: OwnSettings) -> OwnModel:
         pointwise=facts.pointwise if facts else not settings.vectorized,
         noisy=_noisy(settings),
     )
-    notes = [*(facts.notes if facts and not settings.variables else ()), *values.notes]
-    readings = ["by its operators"] * bool(facts and facts.reread)
+    readings = {
+        "by its operators": facts and facts.reread,
+        "equalities": any(each.equates for each in formulas),
+        "orders within its bounds": any(each.is_shifted_order for each in variables),
+        "branching tests": values.sheet.formulas.has_branching_test,
+    }
     loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
     if settings.form == "python" and not loaded_elsewhere:
         recipe.check()
@@ -172,12 +137,12 @@ def build(settings: OwnSettings) -> OwnModel:
             name: list(each.labels) for each in variables if each.choices for name in each.columns
         },
         decode=partial(as_points, variables),
-        notes=(*notes, *(equalities.notes() if equalities else ())),
+        notes=(*values.notes, *(equalities.notes() if equalities else ())),
         benchmark=False,
         declared=settings,
         recipe=recipe,
         variables=variables,
-        reading=", ".join(readings + ["equalities"] * any(each.equates for each in formulas)),
+        reading=", ".join(name for name, applies in readings.items() if applies),
     )
 
 

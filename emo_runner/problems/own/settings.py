@@ -40,7 +40,7 @@ _ONLY_FOR = {
     "formulas": {"minimize", "maximize"},
     "python": {"minimize", "maximize", "python", "vectorized", "seed_as", "workers"},
     "command": {"minimize", "maximize", "command", "timeout", "seed_as", "workers"},
-    "pymoo": {"pymoo", "workers"},
+    "pymoo": {"pymoo", "workers", "equality_margin"},
 }
 _SPECIAL = set().union(*_ONLY_FOR.values())
 
@@ -67,6 +67,9 @@ class OwnSettings(ProblemSettings):
         3600.0, gt=0, le=1e6, description="seconds that the program has per answer"
     )
     pymoo: Any = Field(None, description="one of pymoo's problems, or module:Class")
+    equality_margin: Number | None = Field(
+        None, gt=0, description="how far from 0 a pymoo problem's H may be"
+    )
     arguments: dict[str, Any] = Field({}, description="fixed values that the model also gets")
     files: Any = Field(None, description="other files, globs or folders that the model reads")
     seed_as: Text | None = Field(

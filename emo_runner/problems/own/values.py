@@ -1,14 +1,16 @@
 """What an own problem's objectives, outputs and constraints are: a model's values, or formulas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from emo_runner.core.coding import Coding
 from emo_runner.core.limits import MAX_OBJECTIVES
 from emo_runner.core.space import numbered
 from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError, inside, shown, suggestion
-from emo_runner.models.forms.constraints import Constraint, is_comparison
+from emo_runner.models.forms.constraints import Constraint, is_comparison, is_equation
 from emo_runner.models.forms.formula_compiler import UnknownName
+from emo_runner.models.forms.pins import Pins, without_margin
 from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.models.outputs import Outputs
@@ -26,7 +28,9 @@ class Values:
     notes: list[str] = field(default_factory=list)
 
 
-def values_of(settings: OwnSettings, variables: Sequence[Variable], facts: Facts | None) -> Values:
+def values_of(
+    settings: OwnSettings, variables: Sequence[Variable], coding: Coding, facts: Facts | None
+) -> Values:
     objectives = (
         numbered("f", facts.objectives) if facts else [*settings.minimize, *settings.maximize]
     )
@@ -44,7 +48,11 @@ def values_of(settings: OwnSettings, variables: Sequence[Variable], facts: Facts
         values = _of_formulas(settings, variables, objectives)
     else:
         values = _of_a_model(settings, variables, objectives, facts)
-    values.notes += _on_rigid_equalities(values.formulas)
+    if facts:
+        _require_margin(settings, variables, facts)
+    texts = {each.text for each in values.formulas}
+    formulas = {index: text for index, text in enumerate(settings.constraints) if text in texts}
+    Pins(formulas, values.sheet, coding).refuse()
     return values
 
 
@@ -71,7 +79,14 @@ def _of_formulas(
 def _of_a_model(
     settings: OwnSettings, variables: Sequence[Variable], objectives: list[str], facts: Facts | None
 ) -> Values:
-    sheet = Worksheet(variables, settings.arguments, {"define": settings.define})
+    try:
+        sheet = Worksheet(variables, settings.arguments, {"define": settings.define})
+    except UnknownName as error:
+        error.message += (
+            " (a model's values can be used only in a constraint itself, and an equality on one "
+            "needs a margin, as in abs(flow - 1) <= 0.01)"
+        )
+        raise
     sheet.expect([*objectives, *settings.outputs])
     named, formulas, notes = list(facts.constraints) if facts else [], [], []
     for index, text in enumerate(settings.constraints):
@@ -83,6 +98,9 @@ def _of_a_model(
             except UnknownName as error:  # a model may well call a value "stress < 200"
                 if facts or "did you mean" in error.message:
                     raise
+                if is_equation(text) and any(each.continuous for each in variables):
+                    cure = "List the model's values under `outputs`"
+                    raise InputError(f"{without_margin(shown(text))}. {cure}") from None
                 notes.append(
                     f"the constraint {shown(text)} is taken for the name of a value of the "
                     f"model's. As a formula it has the {error.message}, or add to `outputs`"
@@ -91,12 +109,15 @@ def _of_a_model(
     return Values(sheet, Outputs(objectives, settings.outputs, named), formulas, notes=notes)
 
 
-def _on_rigid_equalities(formulas: Sequence[Constraint]) -> Iterator[str]:
-    for each in formulas:
-        if each.rigid:
-            why = "uses the model's values" if each.needs_model else "has no free real variable"
-            yield (
-                f"designs cannot be moved onto {shown(each.text)}, which {why}, so solvers meet it "
-                "only by chance and selection. If they fail to, solve it for one variable under "
-                "`define`, or allow a margin, as in abs(a - b) <= 0.01"
-            )
+def _require_margin(settings: OwnSettings, variables: Sequence[Variable], facts: Facts) -> None:
+    """For a pymoo problem's H."""
+    has_equalities = "h1" in facts.constraints
+    if settings.equality_margin and not has_equalities:
+        raise InputError("the problem has no equality constraints; remove it", "equality_margin")
+    is_continuous = any(each.continuous for each in variables)
+    if has_equalities and is_continuous and not settings.equality_margin:
+        raise InputError(
+            "its equalities H have no margin, and solvers cannot meet an exact value; say how far "
+            "from 0 they may be, as in `equality_margin: 0.01`",
+            "pymoo",
+        )

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from emo_runner.core.coding import count_steps
-from emo_runner.core.limits import MAX_VARIABLES
+from emo_runner.core.limits import MAX_OPTIONS, MAX_VARIABLES
 from emo_runner.core.settings import Integer, Number, Settings
 from emo_runner.core.variables import Variable
-from emo_runner.errors import InputError
+from emo_runner.errors import InputError, inside
 from emo_runner.files.yaml import Unquoted
 
 _FORMS = (
@@ -35,6 +35,22 @@ class Declaration(Settings):
     log: bool = False
     step: Number | None = Field(None, gt=0)
     count: Integer | None = Field(None, ge=1, le=MAX_VARIABLES)
+
+
+def declare_all(declarations: dict[str, Any]) -> list[Variable]:
+    variables, options = [], 0
+    for name, value in declarations.items():
+        with inside("variables", name):
+            variable = declare(name, value)
+            options += len(variable.choices) * (variable.count or 1)
+            if options > MAX_OPTIONS:
+                raise InputError(
+                    f"options times count, over all choices, comes to {options:,}, and the limit "
+                    f"is {MAX_OPTIONS:,}; use {{integer: [0, {len(variable.choices) - 1}]}} and "
+                    "look the option up in the model"
+                )
+        variables.append(variable)
+    return variables
 
 
 def declare(name: str, value: Any) -> Variable:
