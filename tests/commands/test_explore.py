@@ -1,7 +1,9 @@
 """The page of `emo explore`, in a real browser."""
 
 import os
+import re
 import shutil
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -34,6 +36,7 @@ def opened(browser, cli, tmp_path):
     )
 
     def open_page(problem, **keys):
+        problem = {"label": "p"} | problem
         emo.run(
             {"evaluations": 3000, "problems": problem, "solvers": "nsga2"} | keys, tmp_path / "out"
         )
@@ -59,6 +62,35 @@ def drag(page, box, start, stop):
     page.mouse.down()
     page.mouse.move(*places[1], steps=4)
     page.mouse.up()
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def labels_of(page, axis):
+    """On the parallel coordinates."""
+    return page.locator("#ticks g").nth(axis).locator("text")
+
+
+def label(page, axis, text):
+    return labels_of(page, axis).get_by_text(text, exact=True)
+
+
+def brush(page, first, last):
+    """Over two labels of an axis, the lower first, in place of all filters. Gives what passes."""
+    if page.is_enabled("#clear"):
+        page.click("#clear")
+        page.wait_for_function("parallel.plot.data[0].dimensions.every((d) => !d.constraintrange)")
+    first.scroll_into_view_if_needed()
+    (x, bottom), (_, top) = middle(first), middle(last)
+    page.mouse.move(x, bottom + 4)
+    page.mouse.down()
+    page.mouse.move(x, top - 4, steps=4)
+    page.mouse.up()
+    expect(page.locator("#filters button")).to_have_count(1)
+    return downloaded(page)
 
 
 def numbers(rows, name):
@@ -113,8 +145,7 @@ def test_brushing_clicking_sorting_and_downloading(opened, cli):
     assert max(numbers(downloaded(page), "load")) == pytest.approx(1.5, abs=0.1)
     page.wait_for_function("parallel.plot.data[0].dimensions.at(-1).constraintrange")
 
-    mark = page.locator("#scatter .trace").last.locator(".point").nth(1).bounding_box()
-    page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    page.mouse.click(*middle(page.locator("#scatter .textpoint", has_text="2")))
     expect(page.locator("#picks .chosen")).to_have_text("2least cost")
 
 
@@ -135,7 +166,7 @@ def test_users_text_stays_text(opened, cli):
     expect(page.locator("h1")).to_have_text(TEXT)
     expect(page.locator("#scatter .xtitle")).to_have_text("<b>a</b> (min)")
     expect(page.locator("#parallel .axis-title").nth(1)).to_have_text("$b$ & c (min)")
-    expect(page.locator("#parallel .tick", has_text="<i>i</i>")).to_have_count(1)
+    expect(page.locator("#ticks text", has_text="<i>i</i>")).to_have_count(1)
     assert page.evaluate("window.hit ?? document.querySelectorAll('img, b, i').length") == 0
     best = rows_of(cli("export", "out", "--best").stdout)
     assert sorted(row[TEXT] for row in downloaded(page)) == sorted(row[TEXT] for row in best)
@@ -150,3 +181,171 @@ def test_a_large_set_is_thinned_and_says_so(opened):
     assert len(downloaded(page)) == 20_000
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 390")
+
+
+def one_of(options):
+    """A problem in which every option is among the best, and `rank` says which it is."""
+    rank = " else ".join(f"{i} if grade == {name!r}" for i, name in enumerate(options))
+    return {
+        "variables": {"grade": {"choice": options}},
+        "minimize": {"rank": f"{rank} else 0", "rest": f"-({rank} else 0)"},
+    }
+
+
+PADDING = "cold rolled and annealed stainless steel sheet to the usual standard"
+OPTIONS = {
+    "same start": ["stainless steel 304L", "stainless steel 316L", 'Al, 6061 "T6"', "µ-cast"],
+    "long start": [f"{PADDING} {grade}" for grade in (304, 316, 430)],
+    "long end": [f"{grade} {PADDING}" for grade in (304, 316, 430)],
+    "both": [f"{PADDING} {grade} {PADDING} {side}" for grade in (304, 316) for side in "AB"],
+    "one word": [f"{'x' * 70}{letter}{'x' * 70}" for letter in "abc"],
+    "many": [f"stainless steel {grade}" for grade in range(300, 340)],
+}
+
+
+@pytest.mark.parametrize("kind", OPTIONS)
+def test_each_label_is_its_own_options(opened, kind):
+    options = OPTIONS[kind]
+    page = opened(one_of(options))
+    for width in (1300, 390):
+        page.set_viewport_size({"width": width, "height": 1500})
+        page.wait_for_function("parallel.plot.layout.width === parallel.plot.clientWidth")
+        labels = labels_of(page, 2)
+        texts = labels.all_text_contents()
+        assert len(set(texts)) == len(options)
+        if kind != "one word":
+            assert all(
+                number in text
+                for option, text in zip(options, texts, strict=True)
+                for number in re.findall(r"\d{3}", option)
+            )
+        for i in (0, len(options) - 1) if width > 1000 else (1,):
+            passing = brush(page, labels.nth(i), labels.nth(i))
+            assert {row["grade"] for row in passing} == {options[i]}
+            expect(page.locator("#filters button")).to_contain_text(options[i])
+    page.select_option("#across", label="grade")
+    expect(page.locator("#scatter .xtitle")).to_have_text("grade")
+    texts = page.locator("#scatter .xtick").all_text_contents()
+    assert len(set(texts)) == len(texts) >= min(len(options), 20)
+
+
+def test_labels_of_too_many_options_do_not_overlap(opened):
+    options = [f"part {number}" for number in range(150)]
+    problem = {
+        "variables": {"grade": {"choice": options}, "x": [0, 1]},
+        "minimize": {"a": "x", "b": "-x"},
+    }
+    page = opened(problem, population=600, evaluations=600)
+    labels = labels_of(page, 2)
+    heights = [middle(each)[1] for each in labels.all()]
+    assert min(lower - upper for lower, upper in pairwise(heights)) > 12
+    passing = brush(page, labels.nth(7), labels.nth(7))
+    assert labels.nth(7).text_content() in {row["grade"] for row in passing}
+
+
+@pytest.mark.parametrize(("first", "count"), [(10**9 + 1, 9), (10**9 + 1, 60), (10**14, 5)])
+def test_large_whole_numbers_keep_their_digits(opened, first, count):
+    variables = {"serial": {"integer": [first, first + count - 1]}}
+    minimize = {"a": f"serial - {first}", "b": f"{first} - serial"}
+    page = opened({"variables": variables, "minimize": minimize})
+    labels = labels_of(page, 2)
+    values = [float(text) for text in labels.all_text_contents()]
+    assert len(set(values)) == len(values) >= 5
+    passing = brush(page, labels.nth(1), labels.nth(3))
+    serials = numbers(passing, "serial")
+    assert (min(serials), max(serials)) == pytest.approx((values[1], values[3]), abs=count // 40)
+    chip = f"serial: {min(serials):.0f} to {max(serials):.0f}"
+    expect(page.locator("#filters button")).to_contain_text(chip)
+    cells = page.locator("tbody td:nth-child(4)").all_text_contents()
+    assert set(map(float, cells)) == set(serials)
+
+
+def test_no_click_opens_a_design_that_the_filter_excludes(opened):
+    page = opened(LINE)
+    marks = [middle(each) for each in page.locator("#scatter .textpoint").all()]
+    # The second filter passes the neighbours of a pick, whose mark covers them.
+    for ranges in ("[[10, 30]]", "[[-1, cost - 1e-9], [cost + 1e-9, 101]]"):
+        page.evaluate(f"""() => {{
+            const cost = columns[0].values[content.picks[0].row];
+            choose(content.picks[0].row);
+            filter([[columns[0], {ranges}]]);
+        }}""")
+        expect(page.locator("#excluded")).to_be_visible()
+        page.evaluate("choose(state.rows[0])")
+        axes = [middle(each) for each in page.locator("#parallel .y-axis .background").all()]
+        between_axes = ((axes[0][0] + axes[1][0]) / 2 - 50, axes[0][1])
+        for x, y in [*marks, between_axes]:
+            page.mouse.move(x, y)
+            page.wait_for_timeout(350)  # a quicker click would be the second of a double click
+            page.mouse.click(x, y)
+            assert page.evaluate("state.filters.size && state.passes[state.chosen]")
+    assert page.evaluate("state.chosen !== state.rows[0]")
+    expect(page.locator("#excluded")).to_be_hidden()
+
+
+def steps(**objectives):
+    """A problem whose best designs are n = 0 to 12."""
+    minimize = {"cost": "n"} | objectives.pop("minimize", {})
+    return {"variables": {"n": {"integer": [0, 12]}}, "minimize": minimize} | objectives
+
+
+def tooltip(page, n):
+    """Of the design with this cost."""
+    row = page.evaluate("(n) => state.rows.findIndex((row) => columns[0].values[row] === n)", n)
+    passing = page.locator("#scatter .trace").nth(1 if page.is_enabled("#clear") else 0)
+    page.mouse.move(*middle(passing.locator(".point").nth(row)))
+    return page.locator("#scatter .hovertext")
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_decades_get_a_log_axis_that_shows_true_values(opened, sign):
+    risk = {"risk": f"{sign}(10.0**-n if n < 12 else 0)"}
+    page = opened(steps(maximize=risk) if sign else steps(minimize=risk))
+    sizes = ["1e-10", "1e-8", "1e-6", "0.0001", "0.01", "1"]
+    texts = ["0", *(sign + size for size in sizes)]
+    assert sorted(labels_of(page, 1).all_text_contents()) == sorted(texts)
+    assert sorted(page.locator("#scatter .ytick").all_text_contents()) == sorted(texts)
+    rising = sorted(texts, key=float)
+    heights = [middle(label(page, 1, text))[1] for text in rising]
+    assert heights == sorted(heights, reverse=True)
+    expect(tooltip(page, 9)).to_contain_text(f"risk: {sign}1e-9")
+
+    ends = sorted([f"{sign}1e-8", f"{sign}0.0001"], key=float)
+    passing = brush(page, label(page, 1, ends[0]), label(page, 1, ends[1]))
+    assert set(numbers(passing, "n")) == {4, 5, 6, 7, 8}
+    limits = page.inner_text("#filters button").split()[1:4:2]
+    # The drag overshoots each label by a few pixels.
+    assert all(
+        1 / 3 < float(limit) / float(end) < 3 for limit, end in zip(limits, ends, strict=True)
+    )
+    passing = brush(page, label(page, 1, "0"), label(page, 1, "0"))
+    assert set(numbers(passing, "n")) == {12}
+    expect(page.locator("#filters button")).to_have_text("risk: 0 \u00d7")
+
+
+def test_a_zoom_into_a_log_axis_brings_finer_ticks(opened):
+    page = opened(steps(minimize={"risk": "10.0**-n"}))
+    page.evaluate("Plotly.relayout(scatter.plot, {'yaxis.range': [-5.9, -5.1]}).then(() => {})")
+    expect(page.locator("#scatter .ytick").first).to_have_text("2e-6")
+
+
+@pytest.mark.parametrize(
+    ("direction", "formula", "low", "high", "inside"),
+    [
+        ("minimize", "1e9 if n == 0 else 13 - n", "4", "8", {5, 6, 7, 8, 9}),
+        ("minimize", "1e15 if n == 0 else 10.0**-n", "1e-8", "1e-6", {6, 7, 8}),
+        ("maximize", "-1e9 if n == 0 else 10.0**(n - 12)", "1e-8", "1e-6", {4, 5, 6}),
+    ],
+)
+def test_a_penalty_sits_off_the_scale(opened, direction, formula, low, high, inside):
+    page = opened(steps(**{direction: {"sag": formula}}))
+    assert set(numbers(brush(page, label(page, 1, low), label(page, 1, high)), "n")) == inside
+
+    edge = label(page, 1, "off scale")
+    passing = brush(page, edge, edge)
+    penalty = float(formula.split()[0])
+    assert set(numbers(passing, "sag")) == {penalty}
+    assert float(page.inner_text("#filters button").split()[1]) == penalty
+    expect(page.locator("#scatter .ytick", has_text="off scale")).to_have_count(1)
+    page.wait_for_function("scatter.plot.data[1].x.length === state.rows.length")
+    expect(tooltip(page, 0)).to_contain_text(re.compile(r"e\+\d+ \(off scale\)"))

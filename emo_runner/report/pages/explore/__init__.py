@@ -12,10 +12,20 @@ from emo_ext.rng import Rng
 from emo_runner.analysis.designs import Columns, Designs
 from emo_runner.analysis.picking import Wishes, short_list
 from emo_runner.files.table import csv_text
+from emo_runner.report.pages.explore.scales import Scale, scales_of
 from emo_runner.report.tables.html import escape
 
 _MOST_DESIGNS, _FEWEST_DESIGNS, _MOST_VALUES = 20_000, 20, 2_000_000
-_SCRIPTS = ("data.js", "scatter.js", "parallel.js", "table.js", "page.js")
+_SCRIPTS = (
+    "text.js",
+    "scale.js",
+    "ticks.js",
+    "data.js",
+    "scatter.js",
+    "parallel.js",
+    "table.js",
+    "page.js",
+)
 
 
 def explore_page(best: Designs) -> tuple[str, list[str]]:
@@ -30,7 +40,7 @@ def explore_page(best: Designs) -> tuple[str, list[str]]:
             f"the page shows a sample of {len(rows):,} of the {len(best):,} best designs, with the "
             "short list and each objective's extremes; `emo export --best` has them all"
         )
-    content = _content(best[rows]) | {
+    content = _content(best[rows], scales_of(best)) | {
         "picks": [
             {"row": int(np.searchsorted(rows, row)), "why": why}
             for row, why in zip(picked, picks.reasons, strict=True)
@@ -58,7 +68,7 @@ def _thinned(designs: Designs, picked: list[int]) -> Any:
     return np.sort([*needed, *others[: max(most - len(needed), 0)]])
 
 
-def _content(designs: Designs) -> dict[str, Any]:
+def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
     """Texts also come as they stand in a CSV file, so that the page needs no rules for that."""
     about, header = designs.about, Columns([designs.problem]).header
     kinds = [
@@ -69,15 +79,16 @@ def _content(designs: Designs) -> dict[str, Any]:
     ]
     header += ["violation"] * bool(designs.violation.any())
     columns = []
-    for name, own, kind, values in zip(
-        header[3:], [*designs.names, ""], kinds, designs.values.T, strict=False
+    for name, own, kind, scale, values in zip(
+        header[3:], [*designs.names, ""], kinds, scales, designs.values.T, strict=False
     ):
         labels = about.choices.get(own) if kind == "variable" else None
         columns.append(
             {
                 "name": name,
                 "kind": kind,
-                "log": kind == "variable" and own in about.logarithmic,
+                "log": scale.log,
+                "limits": scale.limits,
                 "labels": labels,
                 "cells": labels and [_line(each) for each in labels],
                 "values": [each if math.isfinite(each) else None for each in values.tolist()],

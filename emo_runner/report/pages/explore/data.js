@@ -7,15 +7,10 @@ const pickNumbers = new Map(content.picks.map((pick, i) => [pick.row, i + 1]));
 const BLUE = "#0072b2", GREY = "#dfe3e7", ORANGE = "#c45500";
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1f2933" };
 
-// `places` are the values as axes show them: the logarithms of a log variable.
 const columns = content.columns.filter((column) => column.values.some((value) => value !== null));
 for (const column of columns) {
   column.objective = column.kind.endsWith("imised");
-  column.places = column.values.map((v) => (v === null ? NaN : column.log ? Math.log10(v) : v));
-  const known = column.places.filter(Number.isFinite);
-  column.low = known.reduce((a, b) => Math.min(a, b));
-  column.high = known.reduce((a, b) => Math.max(a, b));
-  column.whole = !column.log && known.every(Number.isInteger);
+  addScale(column);
 }
 
 const state = {
@@ -38,50 +33,23 @@ function applyFilters() {
   for (const row of state.rows) state.passes[row] = 1;
 }
 
-function brief(value, digits = 5) {
-  const size = Math.abs(value);
-  if (size && (size < 1e-4 || size >= 1e9)) {
-    return Number(value.toPrecision(digits)).toExponential();
-  }
-  return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
-}
-
 function textOf(column, row) {
   const value = column.values[row];
-  return value === null ? "" : column.labels ? column.labels[value] : brief(value);
+  return value === null ? "" : column.labels ? column.labels[value] : numberText(column, value);
 }
 
 function titleOf(column) {
   return column.name + (column.objective ? ` (${column.kind.slice(0, 3)})` : "");
 }
 
-// Plotly reads some HTML in every text, and fills in %{...} in some.
-function inert(text, most = 60) {
-  const short = [...text].length > most ? [...text].slice(0, most - 1).join("") + "\u2026" : text;
-  return short.replace(/[&<>$%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
-}
-
-// Where the axis's own numbers would mislead.
-function ticksOf(column) {
-  const { low, high } = column;
-  const between = (first, last, step = 1) =>
-    Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step);
-  if (column.labels) {
-    const tickvals = between(low, high);
-    return { tickvals, ticktext: tickvals.map((i) => column.labels[i]) };
-  }
-  if (column.log) {
-    const decades = between(Math.ceil(low), Math.floor(high), Math.ceil((high - low) / 8) || 1);
-    const tickvals = decades.length > 2 ? decades : [...new Set([low, (low + high) / 2, high])];
-    return { tickvals, ticktext: tickvals.map((place) => brief(10 ** place, 3)) };
-  }
-  if (low === high) return { tickvals: [low], ticktext: [brief(low)] };
-  const tickvals = column.whole && high - low <= 8 && between(low, high);
-  return tickvals ? { tickvals, ticktext: tickvals.map(String) } : {};
-}
-
 function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+function svgElement(tag, attributes = {}) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
 }
 
 function csvOf(rows) {

@@ -7,6 +7,7 @@ function filter(changes, origin) {
   }
   applyFilters();
   showFilters();
+  showChosen();
   table.draw();
   // Plotly must finish with the gesture before it draws again.
   clearTimeout(filter.timer);
@@ -26,10 +27,11 @@ function choose(row) {
 }
 
 function rangeText(column, [low, high]) {
-  if (column.labels) return column.labels.filter((_, i) => low <= i && i <= high).join(", ") || "none";
-  [low, high] = [low, high].map((end) => Math.min(Math.max(end, column.low), column.high));
-  const ends = column.whole ? [Math.ceil(low), Math.floor(high)] : [low, high];
-  return [...new Set(ends.map((place) => brief(column.log ? 10 ** place : place, 4)))].join(" to ");
+  if (column.labels) {
+    return optionNames(column).filter((_, place) => low <= place && place <= high).join(", ") || "none";
+  }
+  const ends = valuesWithin(column, [low, high]) ?? [];
+  return [...new Set(ends.map((value) => numberText(column, value, column.digits - 1)))].join(" to ") || "none";
 }
 
 function showFilters() {
@@ -48,6 +50,7 @@ function showFilters() {
 function showChosen() {
   const row = state.chosen;
   byId("origin").textContent = content.runs[content.run[row]].name;
+  byId("excluded").hidden = Boolean(state.passes[row]);
   byId("chosen").replaceChildren(...columns.flatMap((column) => {
     const className = column.objective ? "objective" : "";
     return [element("dt", column.name, className), element("dd", textOf(column, row), className)];

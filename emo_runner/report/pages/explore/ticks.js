@@ -1,0 +1,55 @@
+// The ticks of an axis, each as a place and a text. No two of an axis's values read the same.
+
+// About as many numbers as the shortest axis has room for.
+const MOST_TICKS = 8;
+
+function sequence(first, last, step = 1) {
+  return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step);
+}
+
+function optionNames(column) {
+  return sequence(column.low, column.high).map((place) => String(column.labels[column.scale.valueAt(place)]));
+}
+
+// `view` is the range of places in sight. `options` and `letters` limit a choice's labels.
+function ticksOf(column, { view = [column.low, column.high], options, letters }) {
+  const { start, end, placeOf } = column.scale;
+  const from = Math.max(view[0], start), to = Math.min(view[1], end);
+  if (column.labels) {
+    const names = shortNames(optionNames(column), letters);
+    const first = Math.ceil(from), last = Math.floor(to);
+    const step = Math.max(Math.ceil((last - first + 1) / options), 1);
+    return sequence(first, last, step).map((place) => ({ place, text: names[place] }));
+  }
+  const values = from <= to ? tickValues(column, from, to) : [];
+  const digits = from === to ? column.digits : MOST_DIGITS;
+  const ticks = values.map((value) => ({ place: placeOf(value), text: numberText(column, value, digits) }));
+  return [...ticks, ...column.shelves];
+}
+
+function tickValues(column, from, to) {
+  const { sign, valueAt } = column.scale;
+  const [first, last] = [from, to].map(valueAt);
+  if (first === last) return [first];
+  // Within one decade, evenly spaced values serve a logarithmic axis too.
+  if (!sign || to - from < 1) return roundValues(first, last, column.whole);
+  const [lowest, highest] = [sign * from, sign * to].sort((a, b) => a - b);
+  const step = Math.ceil((highest - lowest) / MOST_TICKS);
+  // With three ticks a decade, more decades than this would crowd the axis.
+  const multiples = highest - lowest <= MOST_TICKS / 3 ? [1, 2, 5] : [1];
+  return sequence(Math.floor(lowest / step) * step, highest, step)
+    .flatMap((power) => multiples.map((multiple) => Number(`${multiple}e${power}`)))
+    .filter((size) => lowest <= Math.log10(size) && Math.log10(size) <= highest)
+    .map((size) => sign * size);
+}
+
+// The multiples of 1, 2 or 5 times a power of ten.
+function roundValues(first, last, whole) {
+  // Finer steps would be lost in the digits that are shown.
+  const finest = whole ? 1 : Math.max(Math.abs(first), Math.abs(last)) * 10 ** (1 - MOST_DIGITS);
+  const rough = Math.max((last - first) / MOST_TICKS, finest);
+  const power = Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].map((multiple) => Number(`${multiple}e${power}`)).find((each) => each >= rough);
+  const values = sequence(Math.ceil(first / step), Math.floor(last / step)).map((count) => count * step);
+  return values.length ? values : [first];
+}
