@@ -80,6 +80,7 @@ def _solver(solver: Any) -> dict[str, Any]:
     traits = (
         "paper",
         "notes",
+        "scalarising_function",
         "constraints",
         "priority",
         "min_objectives",

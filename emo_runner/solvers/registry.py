@@ -63,6 +63,8 @@ class Solver:
     use: Use = Use.GENERAL
     # Limits of the method, and where this implementation departs from the paper.
     notes: str = ""
+    # For decomposition: what a subproblem minimises. Programs differ in this under one name.
+    scalarising_function: str = ""
     # The kinds of variables it works on; empty for any.
     variables: tuple[str, ...] = ()
     max_variables: int = MAX_VARIABLES

@@ -11,6 +11,7 @@ from emo_ext import simd
 from emo_runner.api.facades import inside_of
 from emo_runner.core.problem import Problem
 from emo_runner.core.space import unit_box
+from emo_runner.core.weights import lattice
 from emo_runner.solvers import SOLVERS
 from emo_runner.solvers.registry import Use
 from support import custom_problem
@@ -226,3 +227,20 @@ def test_pre_sees_only_the_first_level_and_post_sees_all():
     assert np.array_equal(
         final(levelled, "nsga2-post"), final(custom_problem(three, unit_box(3), 3), "nsga2")
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [("moead-de", "multiplies"), ("moead-dra", "multiplies"), ("moead-cwv", "divides")],
+)
+def test_the_listed_tchebycheff_form_is_the_one_that_runs(cli, name, form):
+    """On DTLZ2, dividing puts each solution on its weight's ray, and multiplying does not."""
+    assert f"Tchebycheff that {form}" in " ".join(cli("list", "solvers", name).stdout.split())
+    keys = {"p": 1 / 3} if name == "moead-cwv" else {}
+    f = solve(PROBLEMS["plain"], name, evaluations=20_000, population=28, **keys).f
+    angles = cdist(lattice(28, 3), f, "cosine").min(axis=1)
+    assert (np.quantile(angles, 0.8) < 1e-4) == (form == "divides")
+
+
+def test_every_moead_says_what_its_subproblems_minimise():
+    assert all(each.scalarising_function for each in UNWRAPPED if "moead" in each.name)

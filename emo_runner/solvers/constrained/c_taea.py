@@ -10,7 +10,7 @@ from emo_ext.selection.regions import filling_regions, thinned_by_regions
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.decomposition.parts import FAMILY
+from emo_runner.solvers.decomposition.parts import DIVIDES, FAMILY
 from emo_runner.solvers.geometry import unavoidable
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
@@ -86,6 +86,7 @@ class _Archives:
     "unconstrained front in many variables, it may find none.",
     use=Use.CONSTRAINED,
     recent=True,
+    scalarising_function=DIVIDES,
     **FAMILY,
 )
 def c_taea(search: Search, parameters: Operators) -> Population:

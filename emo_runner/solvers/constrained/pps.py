@@ -15,7 +15,7 @@ from emo_ext.types import Floats
 from emo_runner.core.settings import any_case
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition import moead_de
-from emo_runner.solvers.decomposition.parts import FAMILY
+from emo_runner.solvers.decomposition.parts import DIVIDES, FAMILY
 from emo_runner.solvers.geometry import unavoidable
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
@@ -92,6 +92,7 @@ def _archived(search: Search, ranker: Ranker, candidates: Population) -> Populat
     variables=("real",),
     use=Use.CONSTRAINED,
     recent=True,
+    scalarising_function=f"{DIVIDES}; with `form: platemo` it multiplies",
     **FAMILY,
 )
 def pps(search: Search, parameters: Parameters) -> Population:

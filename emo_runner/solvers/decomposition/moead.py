@@ -61,6 +61,8 @@ class Parameters(Decomposition):
     paper="Zhang and Li 2007",
     parameters=Parameters,
     reciprocal_on=PAINT_FACTORY,
+    scalarising_function="by `scalarising`. tchebycheff and normalised-tchebycheff multiply by the "
+    "weight, max w |f - z|; modified-tchebycheff divides by it, max |f - z| / w",
     **FAMILY,
 )
 def moead(search: Search, parameters: Parameters) -> Population:

@@ -13,6 +13,7 @@ from emo_runner.core.settings import Integer, Number, Probability
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import (
     FAMILY,
+    MULTIPLIES,
     Decomposition,
     new_sweep,
     sweep_to_the_end,
@@ -49,6 +50,7 @@ class Parameters(Differential):
     parameters=Parameters,
     variables=("real",),
     revision=2,
+    scalarising_function=MULTIPLIES,
     **FAMILY,
 )
 def moead_de(search: Search, parameters: Parameters) -> Population:

@@ -8,6 +8,7 @@ from emo_runner.core.settings import Number
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import (
     FAMILY,
+    MULTIPLIES,
     Decomposition,
     new_sweep,
     sweep_to_the_end,
@@ -27,6 +28,7 @@ class Parameters(Decomposition):
     paper="as used by Wang, Li, Yang and Ishibuchi 2023",
     parameters=Parameters,
     use=Use.RESISTANT,
+    scalarising_function=f"{MULTIPLIES}, augmented by rho and delta",
     **FAMILY,
 )
 def moead_gen(search: Search, parameters: Parameters) -> Population:

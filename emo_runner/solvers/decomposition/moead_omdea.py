@@ -54,6 +54,7 @@ def _allocate(search: Search, regions: Indices, u: Floats, shape: tuple[int, int
     constraints=False,
     min_objectives=2,
     use=Use.RESISTANT,
+    scalarising_function="none: it selects by dominance within each region",
 )
 def moead_omdea(search: Search, parameters: Parameters) -> Population:
     m, problem, rng = search.objectives, search.problem, search.rng

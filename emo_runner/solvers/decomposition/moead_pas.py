@@ -11,7 +11,7 @@ from emo_runner.core.limits import MAX_LATTICE
 from emo_runner.core.settings import Integer
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.moead_de import Differential
-from emo_runner.solvers.decomposition.parts import FAMILY
+from emo_runner.solvers.decomposition.parts import DIVIDES, FAMILY
 from emo_runner.solvers.geometry import first_front
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
@@ -36,6 +36,7 @@ class Parameters(Differential):
     constraints=False,
     use=Use.MANY,
     revision=2,
+    scalarising_function=f"a p-norm, whose limit is {DIVIDES}",
     **FAMILY,
 )
 def moead_pas(search: Search, parameters: Parameters) -> Population:

@@ -13,7 +13,7 @@ from emo_ext.rows import scaled
 from emo_ext.types import Floats
 from emo_runner.core.settings import Integer, Number
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition, new_sweep
+from emo_runner.solvers.decomposition.parts import FAMILY, PBI, Decomposition, new_sweep
 from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
@@ -63,11 +63,12 @@ def adjusted_weights(shape: float, size: int, objectives: int) -> Floats:
     "MOEA/D that screens out dominance-resistant solutions and fits its weights to the front",
     paper="Li, Lin, Zheng and Wang, Selection Strategy Based on Proper Pareto Optimality in "
     "Evolutionary Multi-Objective Optimization",
-    notes="The new weights suit an inverted front inside the unit cube, and the screening depends "
-    "on the objectives' units. As in the paper's listing, neighbourhoods are not rebuilt.",
+    notes="The new weights suit an inverted front inside the unit cube, where `normalize` puts "
+    "it. As in the paper's listing, neighbourhoods are not rebuilt.",
     parameters=Parameters,
     constraints=False,
     use=Use.RESISTANT,
+    scalarising_function=PBI,
     **FAMILY,
 )
 def moead_spp(search: Search, parameters: Parameters) -> Population:

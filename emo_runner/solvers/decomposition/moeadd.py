@@ -8,7 +8,7 @@ from emo_ext.population import Population
 from emo_ext.selection.directions import Directions
 from emo_runner.core.settings import Number, Probability
 from emo_runner.core.weights import lattice
-from emo_runner.solvers.decomposition.parts import FAMILY, Decomposition
+from emo_runner.solvers.decomposition.parts import FAMILY, PBI, Decomposition
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
@@ -22,9 +22,11 @@ class Parameters(Decomposition):
     "moeadd",
     "steady state: drops the worst by dominance and PBI from the most crowded region",
     paper="Li, Deb, Zhang and Kwong 2015",
-    notes="As in PlatEMO, regions are angles about the origin: it suits non-negative objectives.",
+    notes="As in PlatEMO, regions are angles about the origin, which `normalize` moves to the "
+    "ideal point.",
     parameters=Parameters,
     use=Use.MANY,
+    scalarising_function=PBI,
     **FAMILY,
 )
 def moeadd(search: Search, parameters: Parameters) -> Population:

@@ -18,6 +18,11 @@ from emo_runner.solvers.search import Search
 # The traits that every solver of the family has.
 FAMILY: dict[str, Any] = {"population": "lattice", "min_objectives": 2}
 
+# For the trait `scalarising_function`; z is the ideal point.
+MULTIPLIES = "Tchebycheff that multiplies by the weight, max w |f - z|"
+DIVIDES = "Tchebycheff that divides by the weight, max |f - z| / w"
+PBI = "PBI, not Tchebycheff"
+
 # Matching takes cubic time.
 _MOST_MATCHED = 2_000
 

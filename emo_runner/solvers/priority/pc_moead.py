@@ -7,6 +7,7 @@ from emo_ext.population import Population
 from emo_runner.core.weights import lattice
 from emo_runner.solvers.decomposition.parts import (
     FAMILY,
+    MULTIPLIES,
     Decomposition,
     new_sweep,
     sweep_to_the_end,
@@ -28,6 +29,7 @@ class Parameters(Decomposition):
     parameters=Parameters,
     priority="chains",
     use=Use.CHAINS,
+    scalarising_function=MULTIPLIES,
     **FAMILY,
 )
 def pc_moead(search: Search, parameters: Parameters) -> Population:
