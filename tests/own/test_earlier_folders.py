@@ -18,6 +18,10 @@ def project(tmp_path):
 
 
 def test_only_the_unfinished_run_and_the_mixed_up_ones_are_left_to_do(cli, project):
+    # The plug-in ran unscaled, which is not the default.
+    assert "4 runs to do, 6 already" in cli("run", "study.yaml", "--out", "out", "--dry-run").stderr
+    study = project / "study.yaml"
+    study.write_text(study.read_text().replace("rounds: 2", "rounds: 2, normalize: false"))
     before = fingerprint(project / "out")
     assert "3 runs to do, 7 already" in cli("run", "study.yaml", "--out", "out", "--dry-run").stderr
     assert fingerprint(project / "out") == before

@@ -82,15 +82,13 @@ def _all_chance_from(seed: int, stream: int) -> Iterator[None]:
             np.random.default_rng = original
 
 
-def _evolve(search: Search, algorithm: Any) -> Population:
+def _evolve(search: Search, algorithm: Any, seed: int) -> Population:
     from pymoo.core.mixed import MixedVariableGA
 
     from emo_runner.solvers.foreign._bridge import Bridge, Spent
 
     evaluator, bridge = search.evaluator, Bridge(search, isinstance(algorithm, MixedVariableGA))
-    algorithm.setup(
-        bridge, termination=("n_eval", evaluator.budget), seed=search.seed, verbose=False
-    )
+    algorithm.setup(bridge, termination=("n_eval", evaluator.budget), seed=seed, verbose=False)
     population, idle = None, 0
     if search.known:
         search.size = getattr(algorithm, "pop_size", None) or search.size
@@ -124,23 +122,32 @@ def _has_reference_points(algorithm: Any) -> bool:
 
 def contestant(search: Search, given: Parameters) -> Population:
     if not given.normalize:
-        return _attempt(search, given)
-    return normalized(search, partial(_attempt, search, given), foreign=True)
+        return _attempt(search, given, search.seed)
+    seeds = _seeds(search)
+    return normalized(search, lambda: _attempt(search, given, next(seeds)), foreign=True)
 
 
-def _attempt(search: Search, given: Parameters) -> Population:
+def _seeds(search: Search) -> Iterator[int]:
+    """One for each start. With the same one again, an algorithm repeats its first moves."""
+    yield search.seed
+    while True:
+        is_benchmark = search.problem.model.benchmark  # whose stored runs are to stay valid
+        yield search.seed if is_benchmark else int(search.rng.integers(2**31, 1)[0])
+
+
+def _attempt(search: Search, given: Parameters, seed: int) -> Population:
     with ExitStack() as stack:
         snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
         site = search.site or stack.enter_context(Site(snapshots, stored=False))
-        with _all_chance_from(search.seed, 2):  # a file may make its generator at the top
+        with _all_chance_from(seed, 2):  # a file may make its generator at the top
             maker, scope = given.pymoo.open(site)
-        stack.enter_context(_all_chance_from(search.seed, 1))
+        stack.enter_context(_all_chance_from(seed, 1))
         try:
             with scope:
                 algorithm = made(maker, given.arguments, search.size, search.objectives)
                 if _has_reference_points(algorithm):
                     search.sets_scale = None
-                return _evolve(search, algorithm)
+                return _evolve(search, algorithm, seed)
         except (InputError, RunError):
             raise
         except Exception as error:
