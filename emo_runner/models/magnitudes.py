@@ -9,8 +9,8 @@ from emo_runner.errors import RunError
 
 # Solvers square what they see, so the evaluator shows them all greater values as this one.
 LARGEST = 1e150
-# Solvers take a range below 1e-290 for none, and a front needs some digits above that.
-SMALLEST = 1e-280
+# pl-cascade takes no range to be below 1e-215, and a front needs some digits above that.
+SMALLEST = 1e-210
 # The first evaluations are typical of a model. Later ones may have crept up a pole.
 _TYPICAL = 200
 # So many values without an ordinary one end a run at once, before its budget is paid.

@@ -71,7 +71,7 @@ def test_moead_spans_the_front_unless_normalize_is_turned_off(unit):
     assert gap() < 0.05 < gap(normalize=False)
 
 
-@pytest.mark.parametrize("penalty", [1e9, 9e299])
+@pytest.mark.parametrize("penalty", [1e9, 1e300])
 @pytest.mark.parametrize("name", ["moead-de", "spea2"])
 def test_a_penalty_sets_no_scale(name, penalty):
     f = emo.solve(curve(1e-6, penalty=penalty), name, evaluations=3000, population=30).f
@@ -162,7 +162,7 @@ def test_stored_runs_are_reused_only_where_the_result_is_the_same(problem, solve
         ("1e160 * (x + y)", r"a reaches .*e\+160.*only up to 1e\+150"),
         ("-1e200 * (1 - x)", r"a reaches -.*only up to 1e\+150"),
         ("exp(600 * x)", r"only up to 1e\+150"),
-        ("1e-299 * (x + y)", r"values of a stay within .* reach 1e-280"),
+        ("1e-299 * (x + y)", r"values of a stay within .* reach 1e-210"),
     ],
 )
 def test_values_beyond_the_limits_are_refused(name, a, words):
@@ -184,7 +184,7 @@ def test_huge_values_end_a_run_before_its_budget_is_paid():
 
 
 @pytest.mark.parametrize("name", ["auto", "nsga2", "moead-de"])
-@pytest.mark.parametrize("b", ["9e299 if x < 0.2 or y > 0.5 else 1 - x + y", "exp(600 * y) - x"])
+@pytest.mark.parametrize("b", ["1e300 if x < 0.2 or y > 0.5 else 1 - x + y", "exp(600 * y) - x"])
 def test_huge_values_that_only_mark_bad_designs_are_welcome(name, b):
     problem = emo.problem(variables={"x": [0, 1], "y": [0, 1]}, minimize={"a": "x", "b": b})
     f = emo.solve(problem, name, evaluations=4000, population=30).f

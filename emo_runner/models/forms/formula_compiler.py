@@ -118,7 +118,7 @@ class Formulas:
     def term(self, node: ast.expr) -> Term:
         match node:
             case ast.Constant(value=int() | float() as value):
-                if not abs(value) < 1e300:
+                if not abs(value) <= 1e300:
                     raise InputError("a number is too large; the limit is 1e300")
                 return number(np.float64(value))
             case ast.Name(id=name):

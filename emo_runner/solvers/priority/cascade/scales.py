@@ -15,7 +15,7 @@ class Scales:
         self._penalised = f.min(axis=0) + 50 * reach
         self._levels, self._last_level = levels, levels[-1]
         ranges = np.minimum(np.ptp(f, axis=0), reach)
-        self.overall = np.where(ranges > 0, ranges, 1).clip(1e-290)
+        self.overall = np.where(ranges > 0, ranges, 1).clip(1e-215)
         self._first = self.overall
         # The same, with the last level's in the proportions of its own front.
         self.of_last_front = self.overall
