@@ -9,10 +9,12 @@ from emo_ext.types import Flags, Floats
 
 # Nobody writes a smaller number to mean "no good". A probability of 1 is a true value.
 _SMALLEST_PENALTY = 999
-# How many times the ordinary values a penalty is. A jump of 1,000 may be a true step in a cost.
-_JUMP = 1e5
-# A smaller jump is enough for one round number, such as 999, above many ordinary values.
+# How many times the ordinary values a penalty is: if it is one round number above many values;
 _JUMP_TO_ROUND_NUMBER = 100
+# if it only starts at a round number, or the values are few, since 1,000 may be a step in a cost;
+_JUMP = 1e5
+# and if it is any number, since the end of a steep power law may stand far from its neighbour.
+_JUMP_TO_ANY_NUMBER = 1e8
 # From so many ordinary values on, their own spread shows that a jump does not belong to it.
 _MANY = 8
 # Values that differ by under this share count as one penalty, as in 1e9 + x.
@@ -21,7 +23,7 @@ _SAME = 1e-4
 
 def penalised(values: Floats) -> Flags:
     """Which rows hold a penalty. All columns are minimised."""
-    return (values >= penalty_levels(values)).any(axis=1)
+    return np.asarray((values >= penalty_levels(values)).any(axis=1))
 
 
 def penalty_levels(values: Floats) -> Floats:
@@ -51,19 +53,19 @@ def _are_penalties(above: Floats, sizes_below: Floats) -> bool:
     if jump <= 2 * usual_jump:
         return False
 
-    is_far = jump >= np.log10(_JUMP)
+    starts_round = jump >= np.log10(_JUMP) and _is_round(above[0], _SAME)
     are_alike = above[-1] - above[0] <= _SAME * above[0]
     if len(sizes_below) < _MANY:
-        return bool(is_far and _is_round(above[0], _SAME) and (are_alike or len(above) == 2))
-    if not is_far:
-        return len(above) == 1 and _is_round(above[0], 0)
-    are_few = 3 * len(above) <= len(sizes_below)
-    return bool(are_alike or are_few)
+        return bool(starts_round and (are_alike or len(above) == 2))
+    if starts_round or jump >= np.log10(_JUMP_TO_ANY_NUMBER):
+        are_few = 3 * len(above) <= len(sizes_below)
+        return bool(are_alike or are_few)
+    return len(above) == 1 and _is_round(above[0], 0)
 
 
 def _is_round(value: float, tolerance: float) -> bool:
-    """Is it a power of ten, all nines, or too large to be anything but a marker?"""
+    """Is it one digit and zeros, all nines, or too large to be anything but a marker?"""
     if value >= 1e30:
         return True
-    power = float(f"1e{round(np.log10(value))}")
-    return bool(abs(value - power) <= tolerance * power or power - 1 <= value <= power)
+    rounded = float(f"{value:.0e}")
+    return bool(abs(value - rounded) <= tolerance * rounded or rounded - 1 <= value <= rounded)

@@ -32,6 +32,8 @@ cdef class Evaluator:
     cdef Layout layout
     cdef const Py_ssize_t[::1] columns
     cdef const double[::1] signs, steps
+    cdef bint bent
+    cdef double[::1] pivots, widths, floors
     cdef bint scaled
     cdef const double[::1] origin, factors
     # The objectives last evaluated, which a screened solution is seen to have.
@@ -47,6 +49,7 @@ cdef class Evaluator:
     cdef bint evaluate_bits(self, const uint64_t* bits, double* row) except -1
     cdef bint record(self, double* row, const uint64_t* bits) except -1
     cdef void see(self, double* row) noexcept
+    cdef int renew_archive(self) except -1
     cdef void watch_clock(self) noexcept
     cpdef Population evaluate(self, Population children)
 

@@ -9,6 +9,7 @@ from libc.string cimport memcpy
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from emo_ext.archive cimport NEW, Archive, payload
+from emo_ext.bends cimport straighten
 from emo_ext.bits cimport unpack
 from emo_ext.function cimport Function
 from emo_ext.goal cimport Goal
@@ -49,6 +50,8 @@ cdef class Evaluator:
         self.layout.details = self.layout.objectives + function.objectives
         self.layout.width = self.layout.details + function.details
         self.stand_in = np.zeros(function.objectives)
+        self.pivots, self.widths = np.zeros((2, columns.shape[0]))
+        self.floors = np.full(columns.shape[0], -np.inf)
         self.checkpoints, self.snapshots, self.places = checkpoints, [], Buffer()
 
     cdef void see(self, double* solution) noexcept:
@@ -63,7 +66,9 @@ cdef class Evaluator:
                 value = rint(value / self.steps[k]) * self.steps[k]
             if self.reciprocal:
                 value = -1 / (1 + value)
-            if self.scaled:
+            if self.bent:
+                value = straighten(max(value, self.floors[k]), self.pivots[k], self.widths[k])
+            if self.scaled and self.widths[k] == 0:  # a straightened column has no units left
                 value = (value - self.origin[k]) * self.factors[k]
             solution[self.layout.f + k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
 
@@ -191,24 +196,48 @@ cdef class Evaluator:
     def rescale(self, const double[::1] origin not None, const double[::1] factors not None,
                 Population population):
         """From now on the solver sees (f - origin) * factors. Returns the population so seen."""
-        cdef Population members
-        cdef Py_ssize_t i
         check_layout(population, self.layout)
         if not origin.shape[0] == factors.shape[0] == self.columns.shape[0]:
             raise ValueError("there must be an origin and a factor per column")
         self.origin, self.factors, self.scaled = origin, factors, True
-        if self.archive is not None and self.archive.size:
-            members = self.result(population)
-            self.keep_archive(self.archive.depth)
-            for i in range(members.size):
-                self.see(row(members, i))
-                if self.archive.offer(row(members, i) + self.layout.f) == NEW:
-                    memcpy(payload(self.archive, self.archive.place), row(members, i),
-                           self.archive.payload_bytes)
+        self.renew_archive()
+        return self.seen_anew(population)
+
+    def straighten(self, const Py_ssize_t[::1] columns not None, const double[::1] pivots not None,
+                   const double[::1] widths not None, const double[::1] floors not None):
+        """From now on the solver sees these columns on the scales of bends.pxd, and nothing as
+        better than its floor. The populations that it holds must then go through `seen_anew`."""
+        cdef Py_ssize_t i
+        check_indices(columns, self.columns.shape[0])
+        if not columns.shape[0] == pivots.shape[0] == widths.shape[0] == floors.shape[0]:
+            raise ValueError("there must be a pivot, a width and a floor per column")
+        for i in range(columns.shape[0]):
+            self.pivots[columns[i]] = pivots[i]
+            self.widths[columns[i]] = widths[i]
+            self.floors[columns[i]] = floors[i]
+        self.bent = True
+        self.renew_archive()
+
+    def seen_anew(self, Population population):
+        """A copy, with the objectives as the solver now sees them."""
+        cdef Py_ssize_t i
+        check_layout(population, self.layout)
         population = population[np.arange(population.size)]
         for i in range(population.size):
             self.see(row(population, i))
         return population
+
+    cdef int renew_archive(self) except -1:
+        cdef Py_ssize_t i
+        if self.archive is None or not self.archive.size:
+            return 0
+        cdef Population members = self.seen_anew(self.result(new_population(self.layout, 0)))
+        self.keep_archive(self.archive.depth)
+        for i in range(members.size):
+            if self.archive.offer(row(members, i) + self.layout.f) == NEW:
+                memcpy(payload(self.archive, self.archive.place), row(members, i),
+                       self.archive.payload_bytes)
+        return 0
 
     def reported(self, Population population):
         """The true violations, and the function's details."""

@@ -39,6 +39,7 @@ def test_penalties_are_found(ordinary, penalties):
     [
         [1, 2, 3, 1000],
         [0, 1e6],
+        np.r_[EVEN, 1.079e6],
         [1e9],
         1e3 ** np.arange(12),
         1e6 ** np.arange(12),

@@ -1,0 +1,71 @@
+"""Kernels for fronts on which an objective spans many decades."""
+import numpy as np
+
+from libc.math cimport INFINITY
+
+from emo_ext.memory cimport Buffer, check_matrix, new_indices, new_matrix
+
+
+def straightened(const double[:, :] f not None, const double[::1] pivots not None,
+                 const double[::1] widths not None):
+    """Each column on its own scale, as `straighten` has it."""
+    cdef Py_ssize_t m = pivots.shape[0], i, k
+    cdef double* out
+    check_matrix(f, m)
+    if widths.shape[0] != m:
+        raise ValueError("expected a pivot and a width for each column")
+    result = new_matrix(f.shape[0], m, &out)
+    for i in range(f.shape[0]):
+        for k in range(m):
+            out[i * m + k] = straighten(f[i, k], pivots[k], widths[k])
+    return result
+
+
+def staircases(const double[:, :] values not None, const double[:, :] losses not None,
+               Py_ssize_t most):
+    """For each column, the rows that are non-dominated in its value and its loss, from the least
+    value on. Of more than `most`, the ends stay, and others that are evenly spread in their loss.
+    """
+    cdef Py_ssize_t n = values.shape[0], count, row, i, k
+    if losses.shape[0] != n or losses.shape[1] != values.shape[1] or most < 2:
+        raise ValueError("expected a loss for each value, and room for both ends")
+    cdef const Py_ssize_t[:, :] order = np.argsort(values, axis=0, kind="stable")
+    cdef Buffer row_store = Buffer(), loss_store = Buffer()
+    cdef Py_ssize_t* rows = row_store.indices(n + 1)
+    cdef double* heights = loss_store.doubles(2 * n + 1)
+    result = []
+    for k in range(values.shape[1]):
+        count = 0
+        for i in range(n):
+            row = order[i, k]
+            if count and not losses[row, k] < heights[count - 1]:
+                continue
+            if count and values[row, k] == values[rows[count - 1], k]:
+                count -= 1
+            rows[count], heights[count] = row, losses[row, k]
+            count += 1
+        result.append(evenly_spread(rows, heights, count, most, heights + n))
+    return result
+
+
+cdef object evenly_spread(const Py_ssize_t* rows, const double* heights, Py_ssize_t count,
+                          Py_ssize_t most, double* gaps):
+    """Takes, again and again, the row whose height is farthest from those of the rows taken."""
+    cdef Py_ssize_t taken = min(count, most), newest = 0, farthest, i, _
+    cdef Py_ssize_t* out
+    result = new_indices(taken, &out)
+    for i in range(count):
+        gaps[i] = INFINITY
+    for _ in range(taken):
+        gaps[newest], farthest = -1, 0
+        for i in range(count):
+            gaps[i] = min(gaps[i], abs(heights[i] - heights[newest]))
+            if gaps[i] > gaps[farthest]:
+                farthest = i
+        newest = farthest
+    taken = 0
+    for i in range(count):
+        if gaps[i] < 0:
+            out[taken] = rows[i]
+            taken += 1
+    return result
