@@ -33,13 +33,13 @@ def _choice(problem: Problem, budget: int) -> Choice:
         return Choice("surrogate", f"{budget:,} evaluations are too few for evolution", batch)
     if kind == "levels" and model.space.kind == "job-shop":
         return Choice("basc", "the objectives have levels, and schedules seldom tie on them")
-    if kind != "none":
-        name = "pl-cascade" if kind == "levels" else "pc-nsga2"
-        return Choice(name, f"the objectives have priority {kind}")
+    if kind == "levels":
+        return Choice("pl-cascade", "the objectives have priority levels")
+    if kind == "chains":
+        return Choice("pc-nsga2", "the objectives have priority chains", {"straighten": True})
     if model.space.kind == "binary" and fits("mo-p3") and model.workers == 1 and not model.noisy:
-        return Choice(
-            "mo-p3", "all variables are bits, whose linkage it learns", {"normalize": True}
-        )
+        parameters = {"normalize": True, "straighten": True}
+        return Choice("mo-p3", "all variables are bits, whose linkage it learns", parameters)
     if budget == MAX_EVALUATIONS:
         why = "there is only a time limit; for a slow model give `evaluations` too"
     elif budget <= _FEW:

@@ -26,11 +26,11 @@ ORDER = {"label": "p", "variables": {"r": {"permutation": 5}}, "minimize": {"a":
         (ORDER, {"evaluations": 5}, ("medley", 5, {})),
         ("mw1", {"evaluations": 50_000}, ("medley", 200, {})),
         ("mw1", {"evaluations": 50_000, "population": 100}, ("medley", 100, {})),
-        ("lotz", {"evaluations": 5000}, ("mo-p3", 1, {"normalize": True})),
+        ("lotz", {"evaluations": 5000}, ("mo-p3", 1, {"normalize": True, "straighten": True})),
         ("valley", {"evaluations": 50_000}, ("pl-cascade", 100, {})),
         ("valley", {"evaluations": 100}, ("surrogate", 1, {})),
         ("cjsp", {"evaluations": 5000}, ("basc", 100, {})),
-        ("mpl2", {"evaluations": 5000}, ("pc-nsga2", 100, {})),
+        ("mpl2", {"evaluations": 5000}, ("pc-nsga2", 100, {"straighten": True})),
         (
             "zdt1",
             {"evaluations": 5000, "solvers": {"name": "auto", "archive": True}},

@@ -14,9 +14,10 @@ from emo_runner.solvers.geometry import to_unit_cube
 from emo_runner.solvers.linkage import FAMILY, Archiving, running, started
 from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.straightening import Straightener, Straightening
 
 
-class Parameters(Archiving):
+class Parameters(Archiving, Straightening):
     strategy: Annotated[Literal["random", "smart"], any_case] = Field(
         "random", description="random weights, or smart ones that aim at gaps (two objectives)"
     )
@@ -49,7 +50,11 @@ def smart_weights(front: Floats, rng: Rng) -> Floats:
 def mo_p3(search: Search, parameters: Parameters) -> Population:
     pyramid = started(search, Pyramid(search.evaluator, search.rng))
     smart = parameters.strategy == "smart" and search.objectives == 2
+    straightens = parameters.straighten and not search.evaluator.reciprocal
+    straightener = Straightener(search)
     while running(search, pyramid):
+        if straightens and straightener.is_due:
+            straightener.review(search.evaluator.result(pyramid.fallback))
         weights = search.rng.random(search.objectives)
         if (smart or parameters.normalize) and len(front := search.evaluator.front()) > 1:
             if smart:

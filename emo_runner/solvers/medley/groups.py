@@ -18,14 +18,19 @@ from emo_runner.solvers.search import Search
 
 # The share of children that the best design in one objective has.
 _OF_CORNERS = 0.1
-_EVENNESS, _ANGLE_PRESSURE, _TYPICAL = 0.2, 0.2, 0.35
+# For `thinned`: mostly towards the front, and a little towards an even spread.
+EVENNESS = 0.2
+# How much a scout pays for lying off its direction.
+_ANGLE_PRESSURE = 0.2
+# The quantile of the scouts' values that no group's unit may fall below.
+_TYPICAL = 0.35
 # The least that a generation leaves of a unit: usually, and while it is over four fronts wide.
 _KEPT, _KEPT_OF_FAR_TOO_LARGE = 0.9, 0.5
 # The most that a unit may be, in widths of the front.
 _LARGEST_UNIT = 1000
 
 
-def _bounded(y: Floats) -> Floats:
+def bounded(y: Floats) -> Floats:
     """What lies past 2 is pressed in under 4, so that no outlier outweighs all else."""
     return np.minimum(y, 2 + np.maximum(y - 2, 0) * (2 / np.maximum(ends(y)[1] - 2, 2)))
 
@@ -46,6 +51,11 @@ class Group:
             violation = self.members.violation
             self._loosest = float(np.quantile(violation - unavoidable(violation), 0.9))
         self._tolerance = share * self._loosest
+
+    def see_anew(self) -> None:
+        """After the evaluator's scales have changed."""
+        self.members = self._search.evaluator.seen_anew(self.members)
+        self.units = np.minimum(spans(self.members.f), cliffs(self.members.f))
 
     def _excess(self, population: Population) -> Floats:
         violation = population.violation
@@ -85,11 +95,11 @@ class Group:
         pool = self.members + children
         excess = self._excess(pool)
         origin = ends(pool.f.compress(excess == excess.min(), axis=0))[0]
-        y = _bounded(in_units(pool.f, origin, self.units))
+        y = bounded(in_units(pool.f, origin, self.units))
         seen = y + tilt / y.shape[1] * y.sum(axis=1, keepdims=True)
         kept, last = self._ranker.cut(seen, excess, size)
         if len(kept) + len(last) > size:
-            last = last[thinned(y.take(last, axis=0), size - len(kept), _EVENNESS)]
+            last = last[thinned(y.take(last, axis=0), size - len(kept), EVENNESS)]
         rows = np.concatenate([kept, last])
         self.members, seen = pool[rows], seen.take(rows, axis=0)
         fronts = self._ranker.fronts(seen, excess[rows]) if len(kept) else np.zeros(len(rows))

@@ -7,17 +7,140 @@ from emo_ext.population import Population
 from emo_ext.surrogate.elementary import exp
 from emo_runner.core.parameters import Operators
 from emo_runner.solvers.medley.groups import Group, Scouts
+from emo_runner.solvers.medley.result import SmallFront, with_tips
+from emo_runner.solvers.medley.tips import Tips
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.straightening import Straightener
 
-# Shares of the budget: the other groups' tolerance falls between the first two, and then they go;
-# the population grows to its full size between the others.
-_TIGHTEN, _ALONE, _GROW, _GROWN = 0.4, 0.8, 0.7, 0.97
-# The natural logarithm of the factor by which that tolerance falls.
+# Shares of the budget. Before this one, a front is too rough to show whether it is bent.
+_STRAIGHTEN = 0.05
+# From here the other groups must come ever nearer to feasible...
+_TIGHTEN = 0.4
+# ...and here they go.
+_ALONE = 0.8
+# The core grows to the size of the result between these two.
+_GROW = 0.7
+_GROWN = 0.97
+# The natural logarithm of the factor by which the other groups' tolerance falls: 1e-4.
 _FALL = -9.2
-_GENERATIONS, _EARLY_TILT, _LATE_TILT = 200, 0.05, 0.005
-# Shares of the children.
-_OF_HELPERS, _OF_SCOUTS = 0.3, 0.35
+# The population is small enough for about so many generations.
+_GENERATIONS = 200
+# How much each objective takes in of the others: enough at first to drive out dominance-resistant
+# designs, and little at the end, so that the core reaches far along the front.
+_EARLY_TILT = 0.05
+_LATE_TILT = 0.005
+# Shares of the children: of the group that ignores the constraints, of the scouts, of the tips.
+_OF_HELPERS = 0.3
+_OF_SCOUTS = 0.35
+_OF_TIPS = 0.06
+# To save time, the tips have their turn only once in up to so many generations...
+_LONGEST_PAUSE = 4
+# ...as long as that leaves them so many turns.
+_TURNS_OF_TIPS = 50
+
+
+class Medley:
+    """The core holds the best front. All groups breed by themselves, and see all children."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        first = _first_population(search)
+        self._size = self._working_size = _working_size(search)
+        self.core = Group(search, first, 0)
+        # The other groups, with their shares of the children.
+        self._others: dict[Group, float] = {}
+        self._scouts: Scouts | None = None
+        if search.problem.model.constrained:
+            self._others[Group(search, first, HOPELESS)] = _OF_HELPERS
+        if search.objectives > 1:
+            self._scouts = Scouts(search, first, HOPELESS, self._working_size)
+            self._others[self._scouts] = _OF_SCOUTS
+        self._tips, self._small_front = Tips(search, first), SmallFront(search, first)
+        self._straightener = Straightener(search)
+        self._generation = 0
+        self._admit(first[:0])
+
+    def next_generation(self) -> None:
+        self._generation += 1
+        self._follow_schedule()
+        children = self._children((self._working_size + self._size) // 2)
+        self._small_front.admit(children)
+        self._tips.offer(children)
+        self._admit(children)
+        if self._straightener.is_due and _STRAIGHTEN < self._search.progress < _GROWN:
+            self._review_scales()
+
+    def result(self) -> Population:
+        core = self.core
+        if whole := self._small_front.whole():
+            return whole + core.members[: max(len(core.members) - len(whole), 0)]
+        self._tips.update(core.units)
+        self._tips.see_anew(core.units)
+        return with_tips(core.members, core.units, self._tips, self._search.size)
+
+    def _follow_schedule(self) -> None:
+        search, progress = self._search, self._search.progress
+        self._working_size = _working_size(search)
+        grown = min(max((progress - _GROW) / (_GROWN - _GROW), 0), 1)
+        self._size = int(self._working_size + grown * (search.size - self._working_size))
+        if progress >= _ALONE:
+            self._others = {}
+        if progress > _TIGHTEN and search.problem.model.constrained:
+            for group in self._others:
+                group.tighten(float(exp(_FALL * (progress - _TIGHTEN) / (_ALONE - _TIGHTEN))))
+
+    def _children(self, count: int) -> Population:
+        """The core has those that the others leave."""
+        core, evaluator = self.core, self._search.evaluator
+        of_tips = self._count_of_tips(count)
+        counts = {group: int(share * (count - of_tips)) for group, share in self._others.items()}
+        counts = {core: count - of_tips - sum(counts.values()), **counts}
+        born = [group.breed(each) for group, each in counts.items()]
+        if of_tips:
+            born.append(self._tips.breed(of_tips, core.members, core.units))
+        children = evaluator.evaluate(sum(born[1:], born[0]))
+
+        places, start = evaluator.answered(), 0
+        for group, each in counts.items():
+            rows = np.arange(*places.searchsorted((start, start + each)))
+            if len(rows):
+                group.credit(children[rows], places[rows] - start)
+            start += each
+        return children
+
+    def _count_of_tips(self, count: int) -> int:
+        """Their children in this generation. It brings them up to date if it is their turn."""
+        search = self._search
+        generations = search.evaluator.budget // self._working_size
+        pause = min(max(generations // _TURNS_OF_TIPS, 1), _LONGEST_PAUSE)
+        if self._generation % pause:
+            return 0
+        self._tips.update(self.core.units)
+        if search.objectives == 1 or not len(self._tips.members):
+            return 0
+        return min(int(_OF_TIPS * pause * count + search.rng.random(1)[0]), count // 2)
+
+    def _admit(self, children: Population) -> None:
+        tilt = _EARLY_TILT if self._search.progress < _GROW else _LATE_TILT
+        self.core.admit(children, self._size, tilt)
+        for group in self._others:
+            group.admit(children, self._working_size, tilt)
+        if self._scouts and self._others:
+            # Without the constraints, a front may be many times as wide as with them.
+            constrained = self._search.problem.model.constrained
+            for group in self._others if constrained else (self.core, *self._others):
+                group.units = np.maximum(group.units, self._scouts.typical)
+
+    def _review_scales(self) -> None:
+        self._tips.update(self.core.units)
+        has_changed = self._straightener.review(self.core.members + self._tips.members)
+        if has_changed:
+            for group in (self.core, *self._others):
+                group.see_anew()
+        self._tips.see_anew(self.core.units)
+        if has_changed:
+            self._admit(self._tips.members)
 
 
 def _working_size(search: Search) -> int:
@@ -32,21 +155,6 @@ def _first_population(search: Search) -> Population:
     return first
 
 
-def _children(search: Search, shares: dict[Group, float], count: int) -> Population:
-    """The first group has what the others leave."""
-    counts = [int(share * count) for share in shares.values()]
-    counts[0] = count - sum(counts[1:])
-    born = [group.breed(each) for group, each in zip(shares, counts, strict=True)]
-    children = search.evaluator.evaluate(sum(born[1:], born[0]))
-    places, start = search.evaluator.answered(), 0
-    for group, each in zip(shares, counts, strict=True):
-        rows = np.arange(*places.searchsorted((start, start + each)))
-        if len(rows):
-            group.credit(children[rows], places[rows] - start)
-        start += each
-    return children
-
-
 @solver(
     "medley",
     "learns which of nine moves pay, and keeps scouts in all directions; rarely far from the best",
@@ -55,32 +163,10 @@ def _children(search: Search, shares: dict[Group, float], count: int) -> Populat
     population="pairwise",
     scales="free",
     recent=True,
+    revision=2,
 )
 def medley(search: Search, parameters: Operators) -> Population:
-    first, working = _first_population(search), _working_size(search)
-    best, scouts = Group(search, first, 0), None
-    others: dict[Group, float] = {}
-    if search.problem.model.constrained:
-        others[Group(search, first, HOPELESS)] = _OF_HELPERS
-    if search.objectives > 1:
-        others[scouts := Scouts(search, first, HOPELESS, working)] = _OF_SCOUTS
-    children, size = first[:0], working
-    while True:
-        tilt = _EARLY_TILT if search.progress < _GROW else _LATE_TILT
-        for group in (best, *others):
-            group.admit(children, size if group is best else working, tilt)
-        if scouts and others:
-            # Without the constraints, a front may be many times as wide as with them.
-            for group in others if search.problem.model.constrained else (best, *others):
-                group.units = np.maximum(group.units, scouts.typical)
-        if not search.running(best.members):
-            return best.members
-        progress, working = search.progress, _working_size(search)
-        grown = min(max((progress - _GROW) / (_GROWN - _GROW), 0), 1)
-        size, others = (
-            int(working + grown * (search.size - working)),
-            others if progress < _ALONE else {},
-        )
-        for group in others if progress > _TIGHTEN and search.problem.model.constrained else ():
-            group.tighten(float(exp(_FALL * (progress - _TIGHTEN) / (_ALONE - _TIGHTEN))))
-        children = _children(search, {best: 0, **others}, (working + size) // 2)
+    run = Medley(search)
+    while search.running(run.core.members):
+        run.next_generation()
+    return run.result()

@@ -1,10 +1,14 @@
 """PC-NSGA-II."""
 
+import numpy as np
+
 from emo_ext.population import Population
+from emo_ext.selection.mating import tournament
 from emo_runner.core.parameters import Operators
-from emo_runner.solvers.dominance.nsga2 import evolve
+from emo_runner.solvers.dominance.nsga2 import evolve, survive
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.straightening import Straightener, Straightening
 
 PAPER = (
     "Lai, Fiaschi and Cococcioni, Solving Mixed Pareto-Lexicographic Multi-Objective "
@@ -12,13 +16,32 @@ PAPER = (
 )
 
 
+class Parameters(Operators, Straightening):
+    """Those of NSGA-II, and `straighten`."""
+
+
 @solver(
     "pc-nsga2",
     "NSGA-II with dominance and crowding on priority chains",
     paper=PAPER,
+    parameters=Parameters,
     priority="chains",
     use=Use.CHAINS,
     scales="free",
 )
-def pc_nsga2(search: Search, parameters: Operators) -> Population:
-    return evolve(search, search.priority.ranker())
+def pc_nsga2(search: Search, parameters: Parameters) -> Population:
+    ranker = search.priority.ranker()
+    if not parameters.straighten:
+        return evolve(search, ranker)
+
+    heads_of_chains = np.arange(0, len(search.view.columns), search.priority.digits)
+    straightener = Straightener(search, heads_of_chains)
+    population, keys = survive(search, ranker, search.random_population())
+    while search.running(population):
+        candidates = population + search.offspring(
+            population, tournament(keys, search.parents, search.rng)
+        )
+        if straightener.is_due and straightener.review(candidates):
+            candidates = search.evaluator.seen_anew(candidates)
+        population, keys = survive(search, ranker, candidates)
+    return population

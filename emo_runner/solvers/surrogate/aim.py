@@ -33,6 +33,7 @@ class Aim:
         levels = [] if priority.kind == "chains" else list(map(slice, edges, edges[1:]))
         self._blended = [each for each in levels if exact[each].all()]
         self._before_last = np.arange(len(exact)) < (edges[-2] if levels else 0)
+        self.has_earlier_levels = bool(self._before_last.any())
         self._origin: Floats = np.zeros(len(self._signs))
         self._units: Floats = np.zeros(len(self._signs))
 
@@ -47,7 +48,7 @@ class Aim:
 
     def _rescale(self, origin: Floats, units: Floats) -> None:
         self._origin, self._units = origin, units
-        if self._before_last.any():  # predictions never tie exactly
+        if self.has_earlier_levels:  # predictions never tie exactly
             least = _TIE * units[self.columns] * self._before_last
             self._ranker.set_slack(
                 np.maximum(_SLACK_USED * self._amounts, least), _SLACK_USED * self._shares

@@ -10,14 +10,17 @@ from emo_ext.surrogate.gains import gains, shortfalls
 from emo_ext.types import Floats, Indices
 from emo_runner.solvers.surrogate.aim import Aim
 from emo_runner.solvers.surrogate.domain import Domain
+from emo_runner.solvers.surrogate.ends import Ends
 from emo_runner.solvers.surrogate.forecast import Forecast
-from emo_runner.solvers.surrogate.prospecting import Prospects
+from emo_runner.solvers.surrogate.prospecting import SOBER, STANCES, Prospects
 
 # The means of eight equally likely stretches of the normal distribution.
 _DRAWS = np.array([-1.65, -0.89, -0.49, -0.16, 0.16, 0.49, 0.89, 1.65])
 _SAME_DESIGN, _RECOUNTED = 1e-5, 8
 # Designs per stance; a front with fewer than the second number is filled up with the next best.
 _LISTED, _FEW = 150, 30
+# A design for an end of the front needs this chance of being feasible.
+_LIKELY = 0.5
 
 
 class Shortlist:
@@ -33,7 +36,7 @@ class Shortlist:
         known: Floats,
         rng: Rng,
     ) -> None:
-        self._aim, self._domain, self._forecast = aim, domain, forecast
+        self._aim, self._domain, self._forecast, self._known = aim, domain, forecast, known
         rows, targets = [], []
         for f, violation in zip(prospects.f, prospects.violation, strict=True):
             seen = aim.seen(f)
@@ -69,6 +72,12 @@ class Shortlist:
         if self._gains[order[0]] * weights[order[0]] > 0:
             return self._listed[order[:1]]
         return None if must_gain else self._listed[np.array([self._room.argmax()])]
+
+    def at_an_end(self, ends: Ends) -> Prospects | None:
+        """A design that may become the best in one objective."""
+        rows = np.flatnonzero((self._room > _SAME_DESIGN) & (self._chance > _LIKELY))
+        row = ends.challenger(self._known, self._listed.f[STANCES.index(SOBER), rows])
+        return None if row is None else self._listed[rows[[row]]]
 
     def expect(self, chosen: Prospects) -> None:
         """Count it as known, and as turning out well."""

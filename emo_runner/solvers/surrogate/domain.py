@@ -14,6 +14,8 @@ from emo_runner.core.problem import Problem
 
 # Features lie on a grid this fine, so that the last digits of a C library's log10 change nothing.
 _GRID = 2.0**36
+# The share of a range that counts as its foot.
+_FOOT = 0.05
 _SAMPLE, _MOST_ATTEMPTS = 500, 150
 # In values, which are designs times variables.
 _MOST_ENUMERATED, _AT_ONCE = 10**8, 2**20
@@ -29,6 +31,8 @@ class Domain:
         self.steps = np.where(grains > 0, 1 / self._units, 0)
         self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
         self.enumerable = math.prod(self._counts.tolist()) * len(widths) <= _MOST_ENUMERATED
+        # Up to here an ordered variable is so near its lower bound that predictions blur.
+        self.near_foot = np.where(self.unordered, -np.inf, problem.lower + _FOOT * widths)
         self._tried: set[bytes] = set()
         # Of all the designs that were looked at, the one that breaks the formulas least.
         self.nearest_miss: Floats = np.zeros(len(widths))
@@ -81,7 +85,7 @@ class Domain:
         found = known[:0]
         if not len(known):
             strata = np.column_stack([self._rng.permutation(count) for _ in self.steps])
-            found = self._usable(self._spread((strata + 0.5) / count))
+            found = self.usable(self._spread((strata + 0.5) / count))
             self.note(self.points(found))
         if (missing := count - len(found)) and len(pool := self._pool(missing)):
             taken = np.vstack([known, found])
@@ -101,15 +105,15 @@ class Domain:
 
     def _pool(self, wanted: int) -> Floats:
         features, excess = self.admit(self.random(_SAMPLE))
-        if len(pool := self._usable(features)) >= wanted:
+        if len(pool := self.usable(features)) >= wanted:
             return pool
         if self.enumerable:
-            return self._usable(self._admissible)
+            return self.usable(self._admissible)
         for _ in range(_MOST_ATTEMPTS):  # the formulas leave little room
             best = np.argsort(excess, kind="stable")[: _SAMPLE // 10]
             young, their_excess = self.admit(self.bred(features[best], _SAMPLE // 2))
             features, excess = np.vstack([young, features[best]]), np.r_[their_excess, excess[best]]
-            if len(pool := self._usable(np.vstack([pool, young[their_excess == 0]]))) >= _SAMPLE:
+            if len(pool := self.usable(np.vstack([pool, young[their_excess == 0]]))) >= _SAMPLE:
                 break
         return pool
 
@@ -125,7 +129,7 @@ class Domain:
             found.append(features[excess == 0])
         return np.vstack(found)
 
-    def _usable(self, features: Floats) -> Floats:
+    def usable(self, features: Floats) -> Floats:
         if not len(features):
             return features
         features, excess = self.admit(features)

@@ -5,6 +5,7 @@ import numpy as np
 from emo_ext.surrogate.elementary import exp
 from emo_ext.types import Flags, Floats
 from emo_runner.solvers.surrogate.history import History
+from emo_runner.solvers.surrogate.lessons import Lessons
 from emo_runner.solvers.surrogate.response import Response
 
 # Between -1 for success and 1 for failure; below the middle, since a failure teaches little.
@@ -15,32 +16,37 @@ class Forecast:
     """A prediction is an array of [mean, deviation] x designs x (objectives, then constraints), on
     the responses' warped scales. A constraint's is shifted so that it holds up to 0."""
 
-    def __init__(self, history: History, unordered: Flags, noisy: bool) -> None:
+    def __init__(self, history: History, lessons: Lessons, unordered: Flags, noisy: bool) -> None:
+        self._lessons, self._unordered = lessons, unordered
         self._history, self._noisy, self._m = history, noisy, history.f.shape[1]
         self._all = [Response(unordered, noisy) for _ in range(self._m + history.g.shape[1])]
         self._failure = Response(unordered, noisy=True)
 
+    def forget_objectives(self) -> None:
+        """What was fitted to them no longer holds once their scales have changed."""
+        self._all[: self._m] = [Response(self._unordered, self._noisy) for _ in range(self._m)]
+
     def learn(self) -> None:
-        history, m = self._history, self._m
-        for response, values in zip(self._all, history.f.T, strict=False):
-            response.learn(history.features, _without_penalty(values))
+        history, lessons, m = self._history, self._lessons, self._m
+        for response, values in zip(self._all, lessons.f.T, strict=False):
+            response.learn(lessons.features, _without_penalty(values))
         for response, values in zip(self._all[m:], history.g.T, strict=True):
             response.learn(history.features, _without_penalty(_with_an_inside(values)))
         self._responses = self._all[:]
         limits = [0.0] * m + [each.warped(0) for each in self._all[m:]]
-        if len(history.failures):
-            counts = len(history.features), len(history.failures)
+        if len(lessons.failures):
+            counts = len(lessons.features), len(lessons.failures)
             self._failure.learn(
-                np.vstack([history.features, history.failures]), np.repeat([-1.0, 1.0], counts)
+                np.vstack([lessons.features, lessons.failures]), np.repeat([-1.0, 1.0], counts)
             )
             # Where failures are common and strike anywhere, some risk must be taken.
-            usual = np.median(self._failure.predict(history.features)[0])
+            usual = np.median(self._failure.predict(lessons.features)[0])
             self._responses.append(self._failure)
             limits.append(max(self._failure.warped(_FAILURE_LIMIT), usual))
         self._limits = np.array(limits)
         # A least value that keeps coming up is a floor, such as 0, which predictions would pierce.
-        least = history.f.min(axis=0)
-        met = (history.f - least <= 1e-9 * (np.median(history.f, axis=0) - least)).sum(axis=0)
+        least = lessons.f.min(axis=0)
+        met = (lessons.f - least <= 1e-9 * (np.median(lessons.f, axis=0) - least)).sum(axis=0)
         self._floors = np.where(met >= 3, least, -1e150)
 
     def predict(self, features: Floats) -> Floats:
@@ -69,10 +75,10 @@ class Forecast:
 
     def known(self) -> Floats:
         """The feasible designs' objectives; with noise, as they are thought to be without it."""
-        history = self._history
+        lessons = self._lessons
         if not self._noisy:
-            return history.f[history.feasible]
-        return self.objectives(self.predict(history.features[history.feasible]), 0)
+            return lessons.f[lessons.feasible]
+        return self.objectives(self.predict(lessons.features[lessons.feasible]), 0)
 
 
 def _with_an_inside(values: Floats) -> Floats:

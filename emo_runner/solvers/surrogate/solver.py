@@ -52,6 +52,7 @@ class Parameters(parameters.Parameters):
     variables=("real", "binary", "mixed"),
     permutations=False,
     recent=True,
+    revision=2,
     max_variables=50,
     max_objectives=10,
     max_evaluations=_MOST_EVALUATIONS,

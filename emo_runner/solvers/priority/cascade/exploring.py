@@ -12,6 +12,7 @@ from emo_ext.cascade.group import Group
 from emo_ext.cascade.level import Level
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
+from emo_runner.solvers.priority.cascade.bends import LevelBends
 from emo_runner.solvers.priority.cascade.prices import Price
 from emo_runner.solvers.priority.cascade.scales import Scales
 from emo_runner.solvers.search import Search
@@ -19,6 +20,7 @@ from emo_runner.solvers.search import Search
 # Shares of the budget.
 SCOUTING = 0.6
 _SPREADING = 0.15
+_LAST_NEW_START = 0.5
 # In scales: a design that gains under this share of what it loses is only weakly optimal.
 _TILT = 1e-4
 
@@ -31,7 +33,7 @@ class Cascade:
     honest, and the variables that only later levels care for."""
 
     def __init__(self, search: Search) -> None:
-        self.search, size = search, search.size
+        self.search = search
         first, space = search.random_population(), search.problem.model.space
         ends = np.cumsum([0, *map(len, search.priority.groups)]).tolist()
         self.columns = [slice(*pair) for pair in pairwise(ends)]
@@ -41,7 +43,17 @@ class Cascade:
         self.discrete = bool(grains[space.lower < space.upper].all())
         self.breeder = Breeder(search.variation, space.lower, space.upper, grains, search.rng)
         self.breeder.set_mix(_MOVES, foreign=0.2, decades=5)
-        self.scales = Scales(first.f, self.columns)
+        self._random_designs = first
+        self.bends = LevelBends(search, self.columns, first)
+        self._generation = 0
+        self._start_from(first)
+
+    def _start_from(self, first: Population) -> None:
+        """At the beginning, and again whenever the evaluator's scales have changed."""
+        search, size, seen_anew = self.search, self.search.size, self.search.evaluator.seen_anew
+        first, (amounts, shares) = seen_anew(first), search.priority.seen_slack()
+        ends = [0, *(columns.stop for columns in self.columns)]
+        self.scales = Scales(seen_anew(self._random_designs).f, self.columns)
 
         least, self.levels, self.groups = min(max(2 * size // 5, 4), size), list[Level](), []
         for columns in self.columns:
@@ -70,7 +82,6 @@ class Cascade:
         self._counted = np.zeros((len(ends), ends[-1]))
         for row, columns in zip(self._counted, [*self.columns, slice(None)], strict=True):
             row[columns] = 1
-        self._generation = 0
         self._set_prices()
         self._share_out()
         self._admit(first[:0], _CONVERGING)
@@ -116,6 +127,11 @@ class Cascade:
 
     def _review(self) -> None:
         progress = self.search.progress
+        fronts = [group.members[: group.leaders] for group in self.groups]
+        if progress < _LAST_NEW_START and self.bends.review(fronts):
+            held = [group.members for group in self.groups + self._scouts]
+            self._start_from(sum(held[1:], held[0]))
+            return
         if progress < SCOUTING:
             members = np.concatenate([each.members.f for each in self.groups + self._scouts])
             self.scales.follow(members, list(map(np.concatenate, zip(*self._recent, strict=True))))

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emo_ext.cascade.settling import Settler
+from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
 from emo_ext.types import Floats
 from emo_runner.core.weights import neighbourhoods
 from emo_runner.solvers.priority.cascade.exploring import Cascade
+from emo_runner.solvers.search import Search
 
 _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
 # A margin is so many times what is measured on nine designs in ten.
@@ -17,6 +19,8 @@ _SAFETY, _MOST = 3, 0.9
 # In scales: the least margin, and the least from a level that has a whole front on.
 _FINEST, _FINEST_SETTLED = 1e-6, 1e-3
 _NEIGHBOURS, _FLATTEST = 8, 1e-4
+# A design needs so many children to settle.
+_SETTLING_GENERATIONS = 20
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
     search, scales, breeder = cascade.search, cascade.scales.overall, cascade.breeder
     sizes = [each.size for each in cascade.levels]
     has_slack = [bool(cascade.has_slack[columns].any()) for columns in cascade.columns]
-    designs = cascade.candidates()
+    designs = _affordable(cascade, wide)
     local = np.tile(scales, (len(designs), 1))
     local[:, wide] *= _slopes(designs.f[:, wide] / scales[wide])
     settler = Settler(designs, sizes, has_slack, local, price=1e3, reach=0.01)
@@ -64,6 +68,21 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
     moved = np.quantile(abs(slots.f - earlier), _MOST, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
     return Ending(slots, np.maximum(_SAFETY * moved, finest), _SAFETY * moved > 0.1)
+
+
+def room_to_settle(search: Search) -> int:
+    """How many designs the rest of the budget can settle."""
+    return (search.evaluator.budget - search.evaluator.used) // _SETTLING_GENERATIONS
+
+
+def _affordable(cascade: Cascade, wide: slice) -> Population:
+    """The candidates; or, if they are too many, the ends of that level and an even spread."""
+    designs, room = cascade.candidates(), room_to_settle(cascade.search)
+    if len(designs) <= room:
+        return designs
+    tips = np.unique(designs.f[:, wide].argmin(axis=0))[: room // 2]
+    scaled = (designs.f - designs.f.min(axis=0)) / cascade.scales.overall
+    return designs[np.union1d(tips, thinned(scaled.clip(max=1e100), room - len(tips), 1))]
 
 
 def _slopes(f: Floats) -> Floats:

@@ -8,13 +8,14 @@ from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.priority import Priority
 from emo_runner.solvers.priority.cascade.exploring import SCOUTING, Cascade
-from emo_runner.solvers.priority.cascade.margins import explored, settled
+from emo_runner.solvers.priority.cascade.margins import explored, room_to_settle, settled
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
 # In scales: a front that is narrower counts as a point.
 _WIDE = 0.02
-_LEAST_SETTLING_GENERATIONS = 20
+# Fewer designs than this are not worth settling.
+_FEWEST_SETTLED = 10
 
 
 @solver(
@@ -24,6 +25,7 @@ _LEAST_SETTLING_GENERATIONS = 20
     "ties.",
     priority="levels",
     recent=True,
+    revision=2,
     use=Use.LEVELS,
     scales="free",
     population="pairwise",
@@ -34,15 +36,15 @@ def pl_cascade(search: Search, parameters: Operators) -> Population:
     wide = _level_to_settle(cascade)
     ending = settled(cascade, wide) if wide else explored(cascade)
     margins = ending.margins * cascade.scales.overall * ~cascade.has_slack
+    by_objective = search.priority.view.columns.argsort()
     if margins.any():
-        search.margins = margins[search.priority.view.columns.argsort()]
+        search.margins = cascade.bends.in_plain_units(margins)[by_objective]
     search.coarse = bool((ending.coarse & ~cascade.has_slack).any())
     return _chosen(search, ending.designs, margins)
 
 
 def _level_to_settle(cascade: Cascade) -> slice | None:
-    left = cascade.search.evaluator.budget - cascade.search.evaluator.used
-    if cascade.discrete or left < _LEAST_SETTLING_GENERATIONS * len(cascade.candidates()):
+    if cascade.discrete or room_to_settle(cascade.search) < _FEWEST_SETTLED:
         return None
     for level, columns in enumerate(cascade.columns[:-1]):
         widths = np.ptp(cascade.front(level), axis=0) / cascade.scales.overall
@@ -53,7 +55,8 @@ def _level_to_settle(cascade: Cascade) -> slice | None:
 
 def _chosen(search: Search, designs: Population, margins: Floats) -> Population:
     """The best designs, evenly spread; and those from which the margins count, for pooling runs."""
-    priority, f = search.priority.widened(search.margins), designs.f
+    by_objective = search.priority.view.columns.argsort()
+    priority, f = search.priority.widened(margins[by_objective]), designs.f
 
     def best(by: Priority) -> Indices:
         ranker = by.ranker()
@@ -71,4 +74,10 @@ def _chosen(search: Search, designs: Population, margins: Floats) -> Population:
         missing = np.setdiff1d(front, rows if size > 1 else ())
         if len(missing):
             anchors = np.union1d(anchors, spread(missing, 1 if size == 1 else search.size // 20))
-    return designs[np.union1d(spread(rows, search.size - len(anchors)), anchors)]
+    last_level = slice(-len(priority.groups[-1]), None)
+    tips = rows[f[rows, last_level].argmin(axis=0)]
+    kept = np.union1d(anchors, tips[: max(search.size - len(anchors) - 1, 0)])
+    others = np.setdiff1d(spread(rows, search.size - len(anchors)), kept)
+    if len(others) + len(kept) > search.size:
+        others = spread(others, search.size - len(kept))
+    return designs[np.union1d(others, kept)]

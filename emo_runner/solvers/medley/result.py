@@ -1,0 +1,66 @@
+"""What a run returns: the core of the front with its tips, or all of a front that is small."""
+
+import numpy as np
+
+from emo_ext.cascade.thinning import thinned
+from emo_ext.population import Population
+from emo_ext.rows import ends, in_units
+from emo_ext.selection.ordering import distinct_rows
+from emo_ext.types import Floats
+from emo_runner.solvers.geometry import first_front
+from emo_runner.solvers.medley.groups import EVENNESS, bounded
+from emo_runner.solvers.medley.tips import Tips
+from emo_runner.solvers.search import Search
+
+# A front may be this many results large for a while, since a later design may dominate much of it.
+_ROOM = 3
+# So many designs are sorted in at once.
+_BATCH = 500
+# The most of a result that its tips may take, besides each objective's best design.
+_OF_TIPS = 0.1
+
+
+class SmallFront:
+    """Every feasible design that nothing dominates, until they have become too many."""
+
+    def __init__(self, search: Search, first: Population) -> None:
+        self._search = search
+        self._members, self._has_overflowed = first, False
+        self._sorted = 0
+
+    def admit(self, children: Population) -> None:
+        if self._has_overflowed:
+            return
+        self._members += children
+        if len(self._members) >= self._sorted + _BATCH:
+            self._sort()
+            self._has_overflowed = self._sorted > _ROOM * self._search.size
+
+    def whole(self) -> Population | None:
+        """None unless it fits in a result."""
+        self._sort()
+        fits = not self._has_overflowed and self._sorted <= self._search.size
+        return self._members if fits else None
+
+    def _sort(self) -> None:
+        members = self._search.evaluator.seen_anew(self._members[self._members.violation == 0])
+        if len(members):
+            members = members[distinct_rows(np.ascontiguousarray(members.f))]
+            members = members[first_front(members.f)]
+        self._members, self._sorted = members, len(members)
+
+
+def with_tips(core: Population, units: Floats, tips: Tips, size: int) -> Population:
+    """At most `size` designs: the core makes room where it is densest."""
+    if not len(tips.members):
+        return core
+    most = min(len(units) + int(_OF_TIPS * size), size // 2)
+    added = tips.beyond(core, units, most)
+    y = bounded(in_units(core.f, ends(core.f)[0], units))
+    is_an_end = np.isin(np.arange(len(core)), core.f.argmin(axis=0))
+    room = size - len(added) - int(is_an_end.sum())
+    if room < 1:
+        return core
+    others = np.flatnonzero(~is_an_end)
+    kept = others[thinned(y[others], room, EVENNESS)]
+    return core[is_an_end] + core[kept] + added

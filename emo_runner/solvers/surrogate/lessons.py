@@ -1,0 +1,50 @@
+"""The history as the models are to learn it: penalties are failures, and bent scales straight."""
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.core.bends import LARGEST_STEP, Bends
+from emo_runner.core.penalties import penalised
+from emo_runner.core.priority import Priority
+from emo_runner.solvers.geometry import first_front
+from emo_runner.solvers.straightening import BendFollower
+from emo_runner.solvers.surrogate.history import History
+
+# Designs are so few that one step must be able to show a bend. If it was an outlier, the designs
+# that then go there soon dominate it. With more than two objectives they seldom do.
+_LARGEST_STEP_OF_TWO = 0.25
+
+
+class Lessons:
+    """`features`, `f` and `feasible` have a row per design whose objectives are true values."""
+
+    def __init__(self, history: History, priority: Priority) -> None:
+        self._history = history
+        # `within` and `tolerance` are stated in an objective's own units, so it must keep them.
+        has_margin = np.any(priority.slack, axis=-1) | np.greater(priority.steps, 0)
+        largest_step = _LARGEST_STEP_OF_TWO if len(priority.signs) == 2 else LARGEST_STEP
+        self._follower = BendFollower(~has_margin, largest_step)
+        self.features: Floats = history.features
+        self.f: Floats = history.f
+        self.feasible = history.feasible
+        self.failures: Floats = history.failures
+
+    @property
+    def bends(self) -> Bends:
+        return self._follower.bends
+
+    def update(self) -> bool:
+        """Take in the newest evaluations. Have the objectives' scales changed?"""
+        history = self._history
+        is_penalised = penalised(history.f)
+        if is_penalised.all():
+            is_penalised[:] = False
+        self.features = history.features[~is_penalised]
+        self.feasible = history.feasible[~is_penalised]
+        self.failures = np.vstack([history.failures, history.features[is_penalised]])
+
+        plain = history.f[~is_penalised]
+        known = plain[self.feasible]
+        has_changed = len(known) > 0 and self._follower.follow(known[first_front(known)])
+        self.f = self._follower.bends.straightened(plain)
+        return has_changed
