@@ -8,20 +8,22 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_runner.analysis.conditions import shortfalls
 from emo_runner.analysis.designs import Designs
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.history import is_recorded, recorded_designs
+from emo_runner.analysis.pick_scales import Scales
 from emo_runner.config.entries import find_label
+from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.store.manifest import StoredProblem
 
 # In scaled objectives: how far a front must bulge to have a knee.
 _BULGE = 0.05
-# The weight of the sum of all objectives, which only decides between equals.
-_TIE = 1e-9
+# Scores that agree to so many decimals are equal but for rounding.
+_DECIMALS = 9
 _ONLY_FILTERS = (
     "--where only filters what the runs found; as a constraint, a run may find better designs"
 )
@@ -60,6 +62,7 @@ class ShortList:
 
 def short_list(found: Designs, wishes: Wishes) -> ShortList:
     """`found` holds at least one design."""
+    found, notes = _without_penalties(found)
     found = found.contenders()
     weights, near = _by_column(found, wishes)
     with inside("where"):
@@ -73,21 +76,39 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
         return ShortList(nearest[[0]], ["nearest miss"], 0, [note])
     best = found[feasible[lacks[feasible] == 0]].best()
-    z, reasons = _scaled(best), dict[int, str]()
+    scales, reasons = Scales(best), dict[int, str]()
     if weights or near:
-        order = _ranked(best, z, weights, near)[: wishes.count].tolist()
+        order = _ranked(scales, weights, near)[: wishes.count].tolist()
         basis = "nearest" if near else "best by the weights"
         reasons = {row: f"{_ordinal(rank)}{basis}" for rank, row in enumerate(order, 1)}
     else:
-        for row, reason in _notable(best, z, wishes.count):
+        for row, reason in _notable(best, scales.objectives, wishes.count):
             if row in reasons or len(reasons) < wishes.count:
                 reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
-    notes = [f"Not named, and so only used to decide ties: {', '.join(unnamed)}"] * bool(
-        unnamed and weights | near
-    )
-    notes += [_ONLY_FILTERS] * bool(lacks[feasible].any())
+    if unnamed and (weights or near):
+        notes.append(f"Not named, and so only used to decide ties: {', '.join(unnamed)}")
+    if lacks[feasible].any():
+        notes.append(_ONLY_FILTERS)
+    if scales.logarithmic:
+        notes.append(f"Compared on a logarithmic scale: {', '.join(scales.logarithmic)}")
     return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes + best.ties())
+
+
+def _without_penalties(designs: Designs) -> tuple[Designs, list[str]]:
+    """The other designs, and a note on each objective that holds a penalty."""
+    signs = np.array(designs.about.priority().signs)
+    minimised = designs.f * signs
+    levels = penalty_levels(minimised[designs.violation == 0])
+    is_penalised = (minimised >= levels).any(axis=1)
+    if is_penalised[designs.violation == 0].all():
+        return designs, []
+    notes = [
+        f"Left out as the model's penalty for a bad design: {name} = {level:.3g}"
+        for name, level in zip(designs.about.objectives, levels * signs, strict=True)
+        if np.isfinite(level)
+    ]
+    return designs[np.flatnonzero(~is_penalised)], notes
 
 
 def _by_column(designs: Designs, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:
@@ -106,26 +127,23 @@ def _by_column(designs: Designs, wishes: Wishes) -> tuple[dict[int, float], dict
     return weights, near
 
 
-def _scaled(designs: Designs) -> Floats:
-    """0 is an objective's best value among them, and 1 its worst."""
-    halves = np.asfortranarray(designs.f * designs.about.priority().signs / 2)  # cannot overflow
-    low, high = halves.min(axis=0), halves.max(axis=0)
-    varies = high - low > 1e-12 * np.maximum(abs(low), abs(high))
-    return (halves - low) / np.where(varies, high - low, np.inf)
-
-
-def _ranked(designs: Designs, z: Floats, weights: dict[int, float], near: dict[int, float]) -> Any:
-    heaviest = max(weights.values(), default=1)
+def _ranked(scales: Scales, weights: dict[int, float], near: dict[int, float]) -> Indices:
+    heaviest, z = max(weights.values(), default=1), scales.objectives
     if near:
-        values = designs.values[:, list(near)]
-        targets, factors = np.array([*near.values()]), [weights.get(i, 1) / heaviest for i in near]
+        gaps = [
+            scales.gaps(i, target) * (weights.get(i, 1) / heaviest) for i, target in near.items()
+        ]
         with np.errstate(all="ignore"):
-            spread = np.fmax.reduce(values) - np.fmin.reduce(values)
-            gaps = (values - targets) / np.where(spread > 0, spread, np.inf) * factors
-            score = np.hypot.reduce(abs(gaps), axis=1)
+            score = np.hypot.reduce(np.column_stack(gaps), axis=1)
     else:  # the largest weighted shortfall, since a sum never prefers the hollow parts of a front
         score = (z[:, list(weights)] * [*weights.values()]).max(axis=1) / heaviest
     return np.lexsort((z.sum(axis=1), score))
+
+
+def _least(score: Floats, total: Floats) -> int:
+    """The row with the least score; among equals, the one with the least total."""
+    equals = np.flatnonzero(score == score.min())
+    return int(equals[total[equals].argmin()])
 
 
 def _notable(designs: Designs, z: Floats, count: int) -> Iterator[tuple[int, str]]:
@@ -134,7 +152,8 @@ def _notable(designs: Designs, z: Floats, count: int) -> Iterator[tuple[int, str
     if len(designs) == 1 or not any(levels):
         yield 0, "the one best design"
         return
-    bests = {i: int((z[:, i] + _TIE * total).argmin()) for level in levels for i in level}
+    minimised = designs.f * about.priority().signs
+    bests = {i: _least(minimised[:, i], total) for level in levels for i in level}
     rows = list(bests.values())
     if trading := next((level for level in levels if len(level) > 1), None):
         row, reason = _knee(z[:, trading], total, [bests[i] for i in trading])
@@ -156,8 +175,8 @@ def _notable(designs: Designs, z: Floats, count: int) -> Iterator[tuple[int, str
 def _knee(z: Floats, total: Floats, ends: Sequence[int]) -> tuple[int, str]:
     sums = z.sum(axis=1)
     if sums.min() < sums[ends].min() - _BULGE:
-        return int((sums + _TIE * total).argmin()), "knee"
-    return int((z.max(axis=1) + _TIE * total).argmin()), "balanced (no knee)"
+        return _least(sums.round(_DECIMALS), total), "knee"
+    return _least(z.max(axis=1).round(_DECIMALS), total), "balanced (no knee)"
 
 
 def _ordinal(rank: int) -> str:

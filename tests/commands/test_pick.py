@@ -137,3 +137,36 @@ def test_the_record_holds_designs_that_the_last_population_lost(tmp_path, cli):
         x for x in evaluated if x < 0.9
     }
     assert "--history chooses" in cli("pick", ".").stdout
+
+
+def test_a_bent_front_is_judged_by_its_decades(tmp_path, cli):
+    """On logarithmic axes this front is two straight lines, which meet at x = 0.25."""
+    minimize = {"cost": "x", "p": "10**(-min(32 * x, 8 + (x - 0.25) * 16 / 3))"}
+    folder = folder_of(tmp_path, minimize=minimize, outputs=["odds"], define={"odds": "1e-9**x"})
+    assert listed(folder)[:3] == [("knee", 0.25), ("least cost", 0), ("least p", 1)]
+    assert [x for _, x in listed(folder)[3:]] == pytest.approx([0.62, 0.125], abs=0.011)
+    assert listed(folder, near={"p": 1e-10}, count=1)[0][1] == pytest.approx(0.625, abs=0.006)
+    assert listed(folder, near={"odds": 2.9e-7}, count=1) == [("nearest", 0.73)]
+    assert listed(folder, weights={"cost": 1, "p": 1}, count=1)[0][1] == pytest.approx(
+        0.3, abs=0.02
+    )
+    assert "logarithmic scale: p" in cli("pick", folder).stdout
+
+
+@pytest.mark.parametrize("penalty", [999, 1e9, 1e15, 1e300])
+@pytest.mark.parametrize("key", ["minimize", "maximize"])
+def test_a_penalty_is_never_picked_and_hides_no_knee(tmp_path, cli, penalty, key):
+    sign = "-" if key == "maximize" else ""
+    objectives = {
+        "a": f"{sign}({penalty} if x > 0.9 else x)",
+        "b": f"{sign}max(1 - 4 * x, 0.25 - x / 4)",
+    }
+    folder = folder_of(tmp_path, **{key: objectives})
+    assert [x for _, x in listed(folder, count=3)] == [0.2, 0, 0.9]
+    assert max(x for _, x in listed(folder, count=500)) == 0.9
+    assert "penalty for a bad design: a = " in cli("pick", folder).stdout
+
+
+def test_least_is_the_least_however_wide_the_range(tmp_path):
+    minimize = {"a": "x if x < 0.9 else 3.7e12 * x", "b": "1 - x"}
+    assert ("least a", 0) in listed(folder_of(tmp_path, minimize=minimize))
