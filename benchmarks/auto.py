@@ -9,6 +9,7 @@ import numpy as np
 
 import emo_runner as emo
 from benchmarks.auto_cases import Case, cases
+from benchmarks.bent_cases import BUDGETS, KEPT_OUT, BentCase
 from benchmarks.measure import heading, row
 from emo_runner.api.facades import inside_of
 from emo_runner.solvers import SOLVERS
@@ -23,7 +24,7 @@ _AT_100 = "auto, population 100"
 _OURS = ("auto", _AT_100, "medley", "pl-cascade", "surrogate")
 
 
-def _entries(case: Case) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _entries(case: Case | BentCase) -> Iterator[tuple[str, str, dict[str, Any]]]:
     problem = inside_of(case.problem())
     yield from (("auto", "auto", {}), (_AT_100, "auto", {"population": 100}))
     for solver in SOLVERS:
@@ -33,10 +34,10 @@ def _entries(case: Case) -> Iterator[tuple[str, str, dict[str, Any]]]:
         if not (
             special or unfit or (solver.use is Use.BITS and problem.model.space.kind == "real")
         ):
-            yield solver.name, solver.name, {"normalize": case.skewed}
+            yield solver.name, solver.name, {"normalize": isinstance(case, BentCase) or case.skewed}
 
 
-def _medians(case: Case) -> dict[str, float]:
+def _medians(case: Case | BentCase) -> dict[str, float]:
     problem, scores = case.problem(), {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -65,7 +66,47 @@ def _mean(ratios: np.ndarray) -> float:
     return float(np.exp(np.log(ratios).mean()))
 
 
+def _missed_end(case: BentCase) -> float:
+    """By `auto`'s worst seed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        runs = [emo.solve(case.problem(), evaluations=case.budget, seed=seed) for seed in SEEDS]
+    return max(map(case.missed_end, runs))
+
+
+def _bent_family() -> None:
+    family = [BentCase(name, budget) for name in KEPT_OUT for budget in BUDGETS]
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(_medians, family))
+        missed_ends = list(pool.map(_missed_end, family))
+    heading(
+        "Bent and penalised fronts: IGD+ on the objectives' own scales",
+        *("case", "auto", "nsga2", "best published", "which", "auto's worst end"),
+    )
+    for case, scores, missed in zip(family, results, missed_ends, strict=True):
+        best = min((name for name in scores if name not in _OURS), key=scores.__getitem__)
+        figures = (f"{scores[name] - _NEGLIGIBLE:.4f}" for name in ("auto", "nsga2", best))
+        row(case, *figures, best, f"{missed:.4f}")
+
+    heading(
+        "Bent and penalised fronts, by budget",
+        *("evaluations", "auto", "nsga2", "auto over the best published", "auto's worst end"),
+    )
+    for budget in BUDGETS:
+        places = [place for place, case in enumerate(family) if case.budget == budget]
+        chosen = [results[place] for place in places]
+        means = [_mean(np.array([each[name] for each in chosen])) for name in ("auto", "nsga2")]
+        ratio = _mean(_ratios(chosen, "auto", _OURS))
+        worst = max(missed_ends[place] for place in places)
+        row(f"{budget:,}", *(f"{each:.4f}" for each in means), f"{ratio:.2f}", f"{worst:.4f}")
+
+
 def main() -> None:
+    _suites()
+    _bent_family()
+
+
+def _suites() -> None:
     kept_out = [case for case in cases() if case.kept_out]
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(_medians, kept_out))
