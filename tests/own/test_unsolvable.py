@@ -150,7 +150,6 @@ STEPPED = {name: {"real": [0, 1], "step": 0.1} for name in "xyz"}
         (written, "abs(z - 1) <= 0", BOX),
         (written, "z == 'on' or x > 2", BOX | {"z": {"choice": ["on", "off"]}}),
     ],
-    ids=str,
 )
 def test_equalities_that_can_be_met_stay_welcome(make, constraints, variables):
     problem = make(constraints, variables, **({"flow": "x + y"} if make is written else {}))
