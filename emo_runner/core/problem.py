@@ -20,6 +20,10 @@ from emo_runner.errors import InputError
 
 FRONT_POINTS = 10_000
 
+# From designs and their answers (objectives, outputs and constraints) to a value for each design
+# that is at most 0 where it keeps to one side of a constraint.
+Side = Callable[[Floats, Floats], Floats]
+
 
 class Description(BaseModel, frozen=True, defer_build=True):
     """All that reading results needs to know of a problem; it runs none of the problem's code."""
@@ -70,6 +74,8 @@ class Model:
     measured: list[int] = field(default_factory=list)
     # The violation of the others, for designs; it costs no evaluation.
     screen: Callable[[Floats], Floats] | None = None
+    # By its place, the sides of each measured constraint that has several, such as a band.
+    sides: dict[int, list[Side]] = field(default_factory=dict)
     # From solvers' points to those that are evaluated in their place, if they differ.
     move: Callable[[Floats], Floats] | None = None
     noisy: bool = False

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,8 @@ class Outputs:
     # The values that are kept but not optimised.
     kept: Sequence[str] = ()
     constraints: Sequence[str] = ()
+    # From each equality among the constraints to the kept value that holds it with its sign.
+    signed: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @cached_property
     def names(self) -> list[str]:

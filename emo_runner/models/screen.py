@@ -28,11 +28,12 @@ def broken_with(
     """The violation of all, given the model's rows."""
     values, total = np.empty((len(constraints), len(designs))), np.zeros(len(designs))
     with np.errstate(all="ignore"):
-        fill(constraints, _scope(constraints[0], designs, outputs, table), values, total)
+        fill(constraints, scope_with(constraints[0], designs, outputs, table), values, total)
     return total
 
 
-def _scope(constraint: Constraint, designs: Floats, outputs: Outputs, table: Floats) -> Scope:
+def scope_with(constraint: Constraint, designs: Floats, outputs: Outputs, table: Floats) -> Scope:
+    """What formulas can use, given the model's rows."""
     answers = {f"model {name}": table[:, i] for i, name in enumerate(outputs.names)}
     return constraint.sheet.scope(designs) | answers
 
@@ -64,6 +65,6 @@ class Screen(Simulation):
 
     def _complete(self, designs: Floats, table: Floats) -> None:
         with np.errstate(all="ignore"):
-            scope = _scope(self._constraints[0], designs, self._outputs, table)
+            scope = scope_with(self._constraints[0], designs, self._outputs, table)
             for place, each in self._late:
                 fill([each], scope, table.T[self._outputs.width + place :], table[:, -1])

@@ -106,10 +106,9 @@ class PymooSimulation(Simulation):
         self._members, self._margin = members, margin or _EQUALITY_TOLERANCE
         self._problem, self._scope = target.open(site, arguments)
         self._variables, self._outputs = variables, outputs
-        self.pointwise, self._runner = (
-            is_looped(self._problem),
-            _Runner(self._problem, outputs.kept),
-        )
+        self._keys_of_out = [name for name in outputs.kept if name not in outputs.signed.values()]
+        self.pointwise = is_looped(self._problem)
+        self._runner = _Runner(self._problem, self._keys_of_out)
         self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
 
     def blocks(self, request: Request) -> Iterator[Block]:
@@ -205,8 +204,11 @@ class PymooSimulation(Simulation):
             raise RunError(f"its F has the shape {shape}; expected a column per objective")
         table = outputs.failed(count)
         table[:, :m], table[:, -1] = values["F"], 0
-        for place, name in enumerate(outputs.kept, m):
-            table[:, place] = column_of(values, name, count)
+        for name in self._keys_of_out:
+            table[:, m + outputs.kept.index(name)] = column_of(values, name, count)
+        if outputs.signed and np.shape(values.get("H", ())) == (count, len(outputs.signed)):
+            places = [m + outputs.kept.index(name) for name in outputs.signed.values()]
+            table[:, places] = values["H"]
         excess = [values["G"]] if "G" in values else []
         excess += [abs(values["H"]) - self._margin] if "H" in values else []
         if excess and (each := np.concatenate(excess, axis=1)).shape[1] == len(outputs.constraints):

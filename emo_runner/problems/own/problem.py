@@ -17,6 +17,7 @@ from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.recipe import Occasion, Recipe
 from emo_runner.models.screen import broken
+from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
@@ -106,11 +107,15 @@ def build(settings: OwnSettings) -> OwnModel:
         "equalities": any(each.equates for each in formulas),
         "orders within its bounds": any(each.is_shifted_order for each in variables),
         "branching tests": values.sheet.formulas.has_branching_test,
+        "signed equalities": bool(outputs.signed),
     }
     loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
     if settings.form == "python" and not loaded_elsewhere:
         recipe.check()
     named = len(outputs.constraints) if settings.target else 0
+    sides = formula_sides(formulas, outputs, first_place=named + 1)
+    if settings.equality_margin:
+        sides |= equality_sides(outputs, settings.equality_margin)
     return OwnModel(
         function=recipe.function,
         judge=partial(recipe.function, screened=True),
@@ -124,6 +129,7 @@ def build(settings: OwnSettings) -> OwnModel:
             *(i for i, each in enumerate(formulas, named + 1) if each.needs_model),
         ],
         screen=(lambda designs: broken(formulas, designs)[1]) if formulas else None,
+        sides=sides,
         move=recipe.mover(),
         noisy=bool(recipe.noisy),
         workers=recipe.workers,

@@ -106,7 +106,14 @@ def _of_a_model(
                     f"model's. As a formula it has the {error.message}, or add to `outputs`"
                 )
             named.append(text)
-    return Values(sheet, Outputs(objectives, settings.outputs, named), formulas, notes=notes)
+    signed = _signed_equalities(facts) if facts and settings.equality_margin else {}
+    kept = list(dict.fromkeys([*settings.outputs, *signed.values()]))
+    return Values(sheet, Outputs(objectives, kept, named, signed), formulas, notes=notes)
+
+
+def _signed_equalities(facts: Facts) -> dict[str, str]:
+    """The outputs that keep a pymoo problem's H, since `abs(H) - margin` has lost its sign."""
+    return {name: f"{name}_signed" for name in facts.constraints if name.startswith("h")}
 
 
 def _require_margin(settings: OwnSettings, variables: Sequence[Variable], facts: Facts) -> None:

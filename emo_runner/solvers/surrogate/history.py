@@ -13,7 +13,8 @@ _MOST_EXTRA = 1000
 
 class History:
     """A row per design that worked: `f` holds all objectives, minimised, and `g` the constraints
-    that only the model can tell. `failures` holds the features of the designs that did not."""
+    that only the model can tell, with a column for each side of a band. `failures` holds the
+    features of the designs that did not."""
 
     def __init__(self, search: Search, domain: Domain) -> None:
         self._search, self._domain, self._model = search, domain, search.problem.model
@@ -21,7 +22,9 @@ class History:
         self._summed = self._model.constrained and not self._model.constraints
         self.features = self.failures = self.tried = np.empty((0, len(domain.steps)))
         self.f = np.empty((0, len(self._signs)))
-        self.g = np.empty((0, len(self._model.measured) + self._summed))
+        sides = self._model.sides
+        limits = sum(len(sides[place]) if place in sides else 1 for place in self._model.measured)
+        self.g = np.empty((0, limits + self._summed))
         self.feasible = np.empty(0, bool)
         self.population = search.evaluator.evaluate_points(self.features)
         if search.known is not None:
@@ -48,7 +51,7 @@ class History:
         self.tried = np.vstack([self.tried, asked])
         self.population += answers
         violation, details = self._search.evaluator.reported(answers)
-        self._append(answered, answers.objectives, details, violation)
+        self._append(answers.x, answers.objectives, details, violation)
 
     def _add_those_left_out(self) -> None:
         """Initial designs with values, for which the budget had no room, still teach."""
@@ -65,15 +68,28 @@ class History:
         self._domain.note(np.vstack([points, self._domain.points(features)]))
         self.tried = np.vstack([self.tried, features[rows]])
         violation = values[:, -1] + problem.initial.screened[rows]
-        self._append(features[rows], values[:, :m], details, violation)
+        self._append(points[rows], values[:, :m], details, violation)
 
     def _append(
-        self, features: Floats, objectives: Floats, details: Floats, violation: Floats
+        self, points: Floats, objectives: Floats, details: Floats, violation: Floats
     ) -> None:
-        g = details[:, len(self._model.outputs) :][:, self._model.measured]
-        g = violation[:, None] if self._summed else g
+        features = self._domain.features(points)
+        g = violation[:, None] if self._summed else self._limits(points, objectives, details)
         rows = np.isfinite(objectives).all(axis=1)  # an initial design may break a formula
         self.features = np.vstack([self.features, features[rows]])
         self.f = np.vstack([self.f, (objectives[rows] * self._signs).clip(-1e150, 1e150)])
         self.g = np.vstack([self.g, g[rows]])
         self.feasible = np.append(self.feasible, violation[rows] == 0)
+
+    def _limits(self, points: Floats, objectives: Floats, details: Floats) -> Floats:
+        """The columns of `g`. A Gaussian process would learn the kink of a whole band badly."""
+        model = self._model
+        designs = self._search.problem.designs(points)
+        answers = np.hstack([objectives, details])
+        columns: list[Floats] = [np.empty((len(points), 0))]
+        for place in model.measured:
+            if place in model.sides:
+                columns += [side(designs, answers) for side in model.sides[place]]
+            else:
+                columns.append(details[:, len(model.outputs) + place])
+        return np.column_stack(columns)

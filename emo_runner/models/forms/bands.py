@@ -1,0 +1,78 @@
+"""Taking a constraint's formula apart into limits that have no kink.
+
+`abs(flow - 1) <= 0.01` holds where both `flow - 1 <= 0.01` and `-(flow - 1) <= 0.01` do.
+"""
+
+import ast
+from itertools import pairwise
+
+import numpy as np
+
+from emo_runner.errors import InputError
+from emo_runner.models.forms.constraints import Constraint
+from emo_runner.models.forms.formula_compiler import Formulas, parse
+
+# Each `abs` in a sum doubles the limits, and each limit costs a solver a Gaussian process.
+_MOST_BRANCHES = 8
+
+
+def limits_of(constraint: Constraint) -> list[Constraint]:
+    """Constraints that all hold exactly where this one does."""
+    parts = _parts(parse(constraint.text), constraint.sheet.formulas)
+    try:
+        return [Constraint(ast.unparse(part), constraint.sheet) for part in parts]
+    except InputError:  # written out again, a formula may be over the limits on its size
+        return [constraint]
+
+
+def _parts(node: ast.expr, formulas: Formulas) -> list[ast.expr]:
+    match node:
+        case ast.BoolOp(ast.And(), values):
+            return [part for value in values for part in _parts(value, formulas)]
+        case ast.Compare(left, [ast.Lt() | ast.LtE() as test], [right]):
+            pairs = _pairs(left, right, formulas)
+            return [ast.Compare(lesser, [test], [greater]) for lesser, greater in pairs]
+        case ast.Compare(left, [ast.Gt() | ast.GtE() as test], [right]):
+            pairs = _pairs(right, left, formulas)
+            return [ast.Compare(greater, [test], [lesser]) for lesser, greater in pairs]
+        case ast.Compare(left, tests, others) if len(tests) > 1:
+            links = zip(tests, pairwise([left, *others]), strict=True)
+            comparisons = [ast.Compare(first, [test], [second]) for test, (first, second) in links]
+            return [part for each in comparisons for part in _parts(each, formulas)]
+    return _branches(node, formulas, greatest=True)
+
+
+def _pairs(
+    lesser: ast.expr, greater: ast.expr, formulas: Formulas
+) -> list[tuple[ast.expr, ast.expr]]:
+    lows = _branches(lesser, formulas, greatest=True)
+    highs = _branches(greater, formulas, greatest=False)
+    return [(low, high) for low in lows for high in highs]
+
+
+def _branches(node: ast.expr, formulas: Formulas, greatest: bool) -> list[ast.expr]:
+    """Formulas of which this one is always the greatest, or else always the least."""
+    match node:
+        case ast.Call(ast.Name(name), [inner]) if greatest and name.lower() == "abs":
+            return [inner, ast.UnaryOp(ast.USub(), inner)]
+        case ast.BinOp(left, ast.Add() | ast.Sub() as operator, right):
+            is_sum = isinstance(operator, ast.Add)
+            lefts = _branches(left, formulas, greatest)
+            rights = _branches(right, formulas, greatest if is_sum else not greatest)
+        case ast.BinOp(left, ast.Mult() | ast.Div() as operator, right) if _is_positive(
+            right, formulas
+        ):
+            lefts, rights = _branches(left, formulas, greatest), [right]
+        case ast.BinOp(left, ast.Mult() as operator, right) if _is_positive(left, formulas):
+            lefts, rights = [left], _branches(right, formulas, greatest)
+        case _:
+            return [node]
+    if len(lefts) * len(rights) > _MOST_BRANCHES:
+        return [node]
+    return [ast.BinOp(first, operator, second) for first in lefts for second in rights]
+
+
+def _is_positive(node: ast.expr, formulas: Formulas) -> bool:
+    """Is it a constant above 0?"""
+    term = formulas.term(node)
+    return term.constant and bool(np.all(term.compute({}) > 0))
