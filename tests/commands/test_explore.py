@@ -323,6 +323,38 @@ def test_decades_get_a_log_axis_that_shows_true_values(opened, sign):
     expect(page.locator("#filters button")).to_have_text("risk: 0 \u00d7")
 
 
+@pytest.mark.parametrize(
+    ("sense", "formula", "limit", "fourth", "eighth"),
+    [
+        ("maximize", "1 - {gap}", "1", "0.9999", "0.99999999"),
+        ("maximize", "100 - {gap}", "100", "99.9999", "99.99999999"),
+        ("minimize", "5 + {gap}", "5", "5.0001", "5.00000001"),
+    ],
+)
+def test_decades_towards_a_limit_get_a_log_axis(opened, sense, formula, limit, fourth, eighth):
+    page = opened(steps(**{sense: {"rel": formula.format(gap="(10.0**-n if n < 12 else 0)")}}))
+    texts = labels_of(page, 1).all_text_contents()
+    assert {limit, fourth, eighth} < set(texts)
+    assert sorted(page.locator("#scatter .ytick").all_text_contents()) == sorted(texts)
+    heights = [middle(label(page, 1, text))[1] for text in sorted(texts, key=float)]
+    assert all(lower - upper > 15 for lower, upper in pairwise(heights))
+
+    cells = page.locator("tbody td:nth-child(3)").all_text_contents()
+    assert len(set(cells)) == 13 and eighth in cells
+    expect(tooltip(page, 8)).to_contain_text(f"rel: {eighth}")
+    page.locator("tbody").get_by_text(eighth, exact=True).click()
+    expect(page.locator("#chosen dd").nth(1)).to_have_text(eighth)
+
+    ends = sorted([fourth, eighth], key=float)
+    passing = brush(page, label(page, 1, ends[0]), label(page, 1, ends[1]))
+    assert set(numbers(passing, "n")) == {4, 5, 6, 7, 8}
+    bounds = page.inner_text("#filters button").split()[1:4:2]
+    for bound, end in zip(bounds, ends, strict=True):
+        assert 1 / 3 < (float(bound) - float(limit)) / (float(end) - float(limit)) < 3
+    passing = brush(page, label(page, 1, limit), label(page, 1, limit))
+    assert set(numbers(passing, "n")) == {12}
+
+
 def test_a_zoom_into_a_log_axis_brings_finer_ticks(opened):
     page = opened(steps(minimize={"risk": "10.0**-n"}))
     page.evaluate("Plotly.relayout(scatter.plot, {'yaxis.range': [-5.9, -5.1]}).then(() => {})")

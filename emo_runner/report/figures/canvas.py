@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emo_ext.types import Floats
-from emo_runner.report.figures.model import BAND_OPACITY, GRID, INK, Axis, shortened, tick_text
+from emo_runner.report.figures.model import BAND_OPACITY, GRID, INK, Axis, tick_text
 from emo_runner.report.tables.html import escape
 
 CHARACTER = 6.8
@@ -105,7 +105,7 @@ class Canvas:
 
     def axes(self, x: Scale, y: Scale) -> None:
         """Without a name, the vertical axis has no numbers."""
-        x_name, y_name = x.axis.name, y.axis.name
+        y_name = y.axis.name
         for tick in x.ticks():
             self.line([x(tick)] * 2, [y.start, y.stop], GRID)
             self.text(float(x(tick)), y.start + 12, tick_text(tick))
@@ -113,9 +113,9 @@ class Canvas:
             self.line([x.start, x.stop], [y(tick)] * 2, GRID)
             self.text(x.start - 5, float(y(tick)), tick_text(tick), "end")
         self.line([x.start, x.start, x.stop], [y.stop, y.start, y.start])
-        self.text((x.start + x.stop) / 2, y.start + 29, shortened(x_name, 40))
+        self.text((x.start + x.stop) / 2, y.start + 29, x.axis.title(40))
         if y_name:
-            self.text(x.start - 54, (y.start + y.stop) / 2, shortened(y_name), upright=True)
+            self.text(x.start - 54, (y.start + y.stop) / 2, y.axis.title(), upright=True)
 
     def svg(self) -> str:
         width, height = round(self.width), round(self.height)

@@ -15,6 +15,8 @@ _DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
 INK, GREY, GRID = "#222", "#b5b5b5", "#e8e8e8"
 # Light enough for several bands to overlap under their lines.
 BAND_OPACITY = 0.15
+# Within a formula, three letters and an ellipsis still hint at a name.
+_SHORTEST_NAME = 4
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -60,6 +62,9 @@ class Axis:
     low: float
     high: float
     log: bool = False
+    # What stands around the name if the axis shows a formula of it, as in "1 - name".
+    prefix: str = ""
+    suffix: str = ""
 
     @classmethod
     def fitting(cls, name: str, parts: Iterable[Floats], log_from: float = math.inf) -> "Axis":
@@ -68,6 +73,11 @@ class Axis:
         values = values[np.isfinite(values)].clip(-1e300, 1e300)
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         return cls(name, low, high, 0 < log_from * low < high)
+
+    def title(self, most: int = 28) -> str:
+        """Only the name is shortened, since half of a formula would mislead."""
+        room = max(most - len(self.prefix + self.suffix), _SHORTEST_NAME)
+        return self.prefix + shortened(self.name, room) + self.suffix
 
     @property
     def limits(self) -> tuple[float, float]:

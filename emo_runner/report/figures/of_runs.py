@@ -1,13 +1,13 @@
 """Figures of the runs themselves: convergence, fronts, designs and attainment."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.portrait import Portrait, thinned
-from emo_runner.core.decades import spans_decades
 from emo_runner.report.figures.model import (
     Axis,
     Band,
@@ -24,12 +24,20 @@ from emo_runner.report.figures.of_scores import (
     broken_line,
     level_name,
 )
+from emo_runner.report.figures.value_axes import (
+    ValueAxis,
+    objective_axis,
+    placed,
+    plain_axis,
+    variable_axis,
+)
 
 _PER_ROW, _MOST_LINES = 3, 80
 # The share of an axis over which a second digit is spread, and of that for each next one.
 _MAGNIFIED = 0.12
 
 _Pens = dict[str, Pen]
+_Fit = Callable[[str, Floats], ValueAxis]
 
 
 def convergence(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
@@ -57,29 +65,25 @@ def convergence(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     return Figure(problem, "convergence", caption, panels, legend=[(n, pens[n]) for n in curves])
 
 
-def _axis(name: str, values: Floats, own: bool) -> Axis:
-    """On a linear axis, a user's front that spans decades would lie in one heap."""
-    if own and (values >= 0).all() and spans_decades(values):
-        return Axis.fitting(name, [values[values > 0]], log_from=1)
-    return Axis.fitting(name, [values])
+def _axes(names: list[str], sets: Iterable[Floats], fit: _Fit) -> list[ValueAxis]:
+    """One for each column, with room for all the sets of points."""
+    columns = np.vstack(list(sets)).T
+    return [fit(name, column) for name, column in zip(names, columns, strict=True)]
 
 
 def _side_by_side(
-    names: list[str],
-    reference: Floats,
-    sets: dict[str, Floats],
-    pens: _Pens,
-    suffix: str = "",
-    own: bool = False,
+    axes: list[ValueAxis], reference: Floats, sets: dict[str, Floats], pens: _Pens, suffix: str = ""
 ) -> list[Panel]:
     """A panel per solver, on shared axes."""
-    everything = np.vstack([reference, *sets.values()])
-    axes = [_axis(name, column, own) for name, column in zip(names, everything.T, strict=True)]
-    most = len(everything) if len(names) in (2, 3) else _MOST_LINES
+
+    def series(pen: Pen, points: Floats) -> Series:
+        drawn = points if len(axes) in (2, 3) else thinned(points, _MOST_LINES)
+        return Series(pen, placed(axes, drawn))
+
     plots = [
         Plot(
-            axes,
-            [Series(Pen(), thinned(reference, most)), Series(pens[solver], thinned(points, most))],
+            [each.axis for each in axes],
+            [series(Pen(), reference), series(pens[solver], points)],
             title + suffix,
         )
         for title, (solver, points) in zip(shortened_apart(sets), sets.items(), strict=True)
@@ -92,27 +96,38 @@ def _with_logarithms(plot: Plot) -> Plot:
     axes, series = list(plot.axes), [replace(s, points=s.points.copy()) for s in plot.series]
     for column, axis in enumerate(plot.axes):
         if axis.log:
-            axes[column] = Axis(f"log {axis.name}", math.log10(axis.low), math.log10(axis.high))
+            axes[column] = _of_logarithms(axis)
             for each in series:
                 each.points[:, column] = np.log10(each.points[:, column].clip(axis.low))
     return replace(plot, axes=axes, series=series)
 
 
+def _of_logarithms(axis: Axis) -> Axis:
+    low, high = math.log10(axis.low), math.log10(axis.high)
+    if not (axis.prefix or axis.suffix):
+        return Axis(f"log {axis.name}", low, high)
+    prefix, suffix = axis.prefix.replace(" ", ""), axis.suffix.replace(" ", "")
+    return Axis(axis.name, low, high, prefix=f"log({prefix}", suffix=f"{suffix})")
+
+
 def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     levels = portrait.description.priority().levels[:_PER_ROW]
+    fit = objective_axis if portrait.own else plain_axis
+    everything = [portrait.reference, *portrait.fronts.values()]
+    axes = _axes(portrait.description.objectives, everything, fit)
     by_level = [
         _side_by_side(
-            [portrait.description.objectives[i] for i in level],
+            [axes[i] for i in level],
             portrait.reference[:, level],
             {solver: points[:, level] for solver, points in portrait.fronts.items()},
             pens,
             f", level {number}" if len(levels) > 1 else "",
-            portrait.own,
         )
         for number, level in enumerate(levels, 1)
     ]
     panels = [panel for of_solver in zip(*by_level, strict=True) for panel in of_solver]
     caption = "The median run's best solutions; the reference is grey."
+    caption += "".join(axes[i].remark for level in levels for i in level)
     return Figure(problem, "front", caption, panels, _PER_ROW + (len(levels) == 2))
 
 
@@ -143,20 +158,15 @@ def digits(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
         f"The same with a chain per axis. Later digits shift a point by up to {_MAGNIFIED / 2:.0%} "
         "of the range, so that solutions which tie in the first stand apart."
     )
-    return Figure(
-        problem,
-        "digits",
-        caption,
-        _side_by_side(names, magnified(portrait.reference), sets, pens),
-        _PER_ROW,
-    )
+    reference = magnified(portrait.reference)
+    axes = _axes(names, [reference, *sets.values()], plain_axis)
+    return Figure(problem, "digits", caption, _side_by_side(axes, reference, sets, pens), _PER_ROW)
 
 
 def designs(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     names = portrait.description.variables
-    panels = _side_by_side(
-        names, np.empty((0, len(names))), portrait.designs, pens, own=portrait.own
-    )
+    axes = _axes(names, portrait.designs.values(), variable_axis if portrait.own else plain_axis)
+    panels = _side_by_side(axes, np.empty((0, len(names))), portrait.designs, pens)
     caption = "The median run's best solutions, by their variables."
     return Figure(problem, "designs", caption, panels, _PER_ROW)
 
@@ -167,10 +177,11 @@ def attainment(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
         doubled = np.repeat(corners, 2, axis=0)
         steps = np.column_stack([doubled[1:, 0], doubled[:-1, 1]])
         series.append(Series(pens[name], steps, joined=True, marked=False))
-    axes = [
-        _axis(name, np.concatenate([each.points[:, i] for each in series]), portrait.own)
-        for i, name in enumerate(portrait.description.objectives)
-    ]
+    fit = objective_axis if portrait.own else plain_axis
+    axes = _axes(portrait.description.objectives, [each.points for each in series], fit)
+    series = [replace(each, points=placed(axes, each.points)) for each in series]
+    plot = Plot([each.axis for each in axes], series)
     caption = "Attainment surfaces: what at least half of the runs reach."
+    caption += "".join(each.remark for each in axes)
     legend = [(name, pens[name]) for name in portrait.surfaces]
-    return Figure(problem, "attainment", caption, [Plot(axes, series)], legend=legend)
+    return Figure(problem, "attainment", caption, [plot], legend=legend)

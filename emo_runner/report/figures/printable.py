@@ -18,7 +18,6 @@ from emo_runner.report.figures.model import (
     Plot,
     Ranks,
     Series,
-    shortened,
     shortened_apart,
     tick_text,
 )
@@ -117,7 +116,7 @@ def _set(axes: Any, letter: str, axis: Axis) -> None:
     from matplotlib import ticker
 
     scale = {f"{letter}scale": "log"} if axis.log else {}
-    axes.set(**scale, **{f"{letter}lim": axis.limits, f"{letter}label": shortened(axis.name, 40)})
+    axes.set(**scale, **{f"{letter}lim": axis.limits, f"{letter}label": axis.title(40)})
     ticks = getattr(axes, f"{letter}axis")
     if not axis.log:
         ticks.set_major_locator(
@@ -177,7 +176,7 @@ def _parallel(axes: Any, plot: Plot) -> None:
         axis = plot.axes[i]
         axes.text(i, 1.02, tick_text(axis.high, 3), ha="center", va="bottom", fontsize=6)
         axes.text(i, -0.02, tick_text(axis.low, 3), ha="center", va="top", fontsize=6)
-    axes.set_xticks(plot.labelled, [shortened(plot.axes[i].name, 8) for i in plot.labelled])
+    axes.set_xticks(plot.labelled, [plot.axes[i].title(8) for i in plot.labelled])
     axes.set(ylim=(-0.1, 1.1), yticks=[], frame_on=False)
     axes.tick_params(length=0)
 

@@ -12,7 +12,6 @@ from emo_runner.report.figures.model import (
     Plot,
     Ranks,
     Series,
-    shortened,
     shortened_apart,
     tick_text,
 )
@@ -47,6 +46,12 @@ def _label_width(names: list[str]) -> float:
     return 20 + CHARACTER * max(map(len, names))
 
 
+def _inside(x: float, text: str, left: float, width: float) -> float:
+    """The nearest middle for a text that keeps it within its panel."""
+    half = CHARACTER * len(text) / 2
+    return min(max(x, left + half), left + width - half)
+
+
 def _dot(series: Series) -> float:
     return 3 if series.pen.place is None else 5
 
@@ -73,7 +78,8 @@ def _space(canvas: Canvas, plot: Plot, left: float, top: float, width: float) ->
         canvas.line(*np.transpose([origin, origin + way]))
         x, y = origin + way + [0, np.sign(way[1]) * 12]
         ends = f"{tick_text(axis.low, 3)} to {tick_text(axis.high, 3)}"
-        canvas.text(x, y, f"{shortened(axis.name, 10)}: {ends}")
+        text = f"{axis.title(10)}: {ends}"
+        canvas.text(_inside(x, text, left, width), y, text)
     for each in plot.series:
         x, y = (origin + plot.shares(each) @ ways).T
         canvas.dots(x, y, each.pen.colour, _dot(each) - 0.5)
@@ -97,7 +103,8 @@ def _parallel(canvas: Canvas, plot: Plot, left: float, top: float, width: float)
         if i in plot.labelled:
             canvas.text(x[i], head - 8, tick_text(axis.high, 3))
             canvas.text(x[i], foot + 9, tick_text(axis.low, 3))
-            canvas.text(x[i], foot + 25, shortened(axis.name, 8), bold=True)
+            title = axis.title(8)
+            canvas.text(_inside(x[i], title, left, width), foot + 25, title, bold=True)
 
 
 def _boxes(panels: list[Boxes]) -> Canvas:

@@ -1,16 +1,32 @@
 """A short list as a table."""
 
-from emo_runner.analysis.designs import Columns
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.analysis.designs import Columns, Designs
 from emo_runner.analysis.picking import ShortList
+from emo_runner.core.decades import approached_limit
+from emo_runner.core.penalties import penalised
+from emo_runner.report.digits import digits_of
 from emo_runner.report.tables.model import Table, cells
 
 _MOST_VARIABLES = 40
+# Enough to compare objectives by.
+_OBJECTIVE_DIGITS = 4
+# Variables are copied into drawings and models, so they and the outputs get more.
+_OTHER_DIGITS = 6
+# Values that differ by less than this share of an ordinary column's range may read the same.
+_NEGLIGIBLE = 1e-3
+# So may those that differ by less than this share of their size, which is only rounding.
+_ROUNDING = 1e-12
 
 
-def pick_table(picks: ShortList) -> Table:
+def pick_table(picks: ShortList, found: Designs) -> Table:
+    """`found` holds what they were picked from, which shows how many digits they need."""
     designs, notes = picks.designs, list(picks.notes)
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
     rows = [row[3:] for row in columns.rows(designs)]
+    digits = _digits(designs, found, columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
     shown = [
         i
@@ -28,11 +44,38 @@ def pick_table(picks: ShortList) -> Table:
         f"{designs.problem.label}: {chosen if picks.among else 'nothing to choose from'}",
         ["why", *(columns.header[3 + i] for i in shown)],
         [
-            cells(why, *(_text(row[i], 4 if i < m else 6) for i in shown))
-            for why, row in zip(picks.reasons, rows, strict=True)
+            cells(why, *(_text(row[i], needed[i]) for i in shown))
+            for why, row, needed in zip(picks.reasons, rows, digits, strict=True)
         ],
         notes=notes,
     )
+
+
+def _digits(listed: Designs, found: Designs, columns: Columns) -> list[list[int]]:
+    """For each cell of the rows, after the three that name the run."""
+    about = listed.about
+    m, first_output = len(about.objectives), len(about.objectives) + len(about.variables)
+    feasible = found[np.flatnonzero(found.violation == 0)]
+    ordinary = feasible.values[~penalised(feasible.f * about.priority().signs)]
+    digits = np.full((len(listed), len(columns.header)), _OTHER_DIGITS)
+    places = columns.places(about)
+    for column in [*range(m), *range(first_output, len(listed.names))]:
+        usual = _OBJECTIVE_DIGITS if column < m else _OTHER_DIGITS
+        values = listed.values[:, column]
+        digits[:, places[column]] = _column_digits(values, ordinary[:, column], usual)
+    return digits[:, 3:].tolist()
+
+
+def _column_digits(listed: Floats, others: Floats, usual: int) -> list[int]:
+    values = np.concatenate([listed, others])
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return [usual] * len(listed)
+    if (limit := approached_limit(values)) is not None:
+        return digits_of(listed, usual, limit)
+    spread = float(values.max()) - float(values.min())
+    negligible = max(_NEGLIGIBLE * spread, _ROUNDING * abs(values).max())
+    return digits_of(listed, usual, None, negligible)
 
 
 def _text(value: object, digits: int) -> str:

@@ -9,13 +9,18 @@ from typing import Any
 import numpy as np
 
 from emo_ext.rng import Rng
+from emo_ext.types import Floats
 from emo_runner.analysis.designs import Columns, Designs
 from emo_runner.analysis.picking import Wishes, short_list
 from emo_runner.files.table import csv_text
+from emo_runner.report.digits import digits_of
 from emo_runner.report.pages.explore.scales import Scale, scales_of
 from emo_runner.report.tables.html import escape
 
 _MOST_DESIGNS, _FEWEST_DESIGNS, _MOST_VALUES = 20_000, 20, 2_000_000
+# As in text.js: the digits of an ordinary value, and of a value's distance from its limit.
+_USUAL_DIGITS = 5
+_DISTANCE_DIGITS = 3
 _SCRIPTS = (
     "text.js",
     "scale.js",
@@ -89,6 +94,10 @@ def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
                 "kind": kind,
                 "log": scale.log,
                 "limits": scale.limits,
+                "origin": scale.origin,
+                "side": scale.side,
+                "approached": scale.approached,
+                "rowDigits": _row_digits(values, scale),
                 "labels": labels,
                 "cells": labels and [_line(each) for each in labels],
                 "values": [each if math.isfinite(each) else None for each in values.tolist()],
@@ -102,6 +111,13 @@ def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
         "runs": [{"name": f"{s}, seed {n}", "cells": _line(label, s, n)} for s, n in designs.runs],
         "run": designs.run.tolist(),
     }
+
+
+def _row_digits(values: Floats, scale: Scale) -> list[int] | None:
+    """None where one number of digits serves the whole column."""
+    if scale.approached is None:
+        return None
+    return digits_of(values, _USUAL_DIGITS, scale.approached, of_distance=_DISTANCE_DIGITS)
 
 
 def _line(*cells: object) -> str:

@@ -35,7 +35,9 @@ function applyFilters() {
 
 function textOf(column, row) {
   const value = column.values[row];
-  return value === null ? "" : column.labels ? column.labels[value] : numberText(column, value);
+  if (value === null) return "";
+  if (column.labels) return column.labels[value];
+  return numberText(column, value, Math.max(column.digits, column.rowDigits?.[row] ?? 0));
 }
 
 function titleOf(column) {

@@ -31,7 +31,7 @@ function rangeText(column, [low, high]) {
     return optionNames(column).filter((_, place) => low <= place && place <= high).join(", ") || "none";
   }
   const ends = valuesWithin(column, [low, high]) ?? [];
-  return [...new Set(ends.map((value) => numberText(column, value, column.digits - 1)))].join(" to ") || "none";
+  return [...new Set(ends.map((value) => boundText(column, value)))].join(" to ") || "none";
 }
 
 function showFilters() {

@@ -1,7 +1,7 @@
 // Where values lie on an axis. Plots and filters work on these places; readers see only values.
 // A greater value never has a lesser place, so a range of places is also a range of true values.
 
-// Zeros on a logarithmic axis, and values off the scale, stand this share of the axis apart.
+// Values at a logarithmic axis's origin, and values off the scale, stand this share of the axis apart.
 const SHELF_GAP = 0.08;
 // Up to this span, an axis of whole numbers names each of them.
 const FEW_WHOLE_NUMBERS = 8;
@@ -12,6 +12,11 @@ const greatest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity
 
 function isOffScale({ limits }, value) {
   return Boolean(limits) && value !== null && (value < limits[0] || value > limits[1]);
+}
+
+// Rounding errors may carry a value just past a limit.
+function isAtOrigin({ origin, side }, value) {
+  return side ? side * (value - origin) <= 0 : value === origin;
 }
 
 // Gives a column its `places` from `low` to `high`, and a `scale` from `start` to `end`.
@@ -45,16 +50,18 @@ function optionScale(known) {
   };
 }
 
-// `sign` is that of the values on a logarithmic scale, and absent on a linear one.
+// A logarithmic scale shows the distance from the column's `origin`, which is 0 or a limit such as 1.
+// Its `sign` says on which side of the origin the values lie. A linear scale has none.
 function numberScale(column, known) {
   const spanned = [...known.filter((value) => !isOffScale(column, value)), ...(column.limits ?? [])];
-  const sizeable = spanned.filter((value) => value !== 0);
-  const sign = Math.sign(sizeable[0]);
-  if (!column.log || !sizeable.length || sizeable.some((value) => Math.sign(value) !== sign)) {
+  const { origin, side } = column;
+  const sizeable = spanned.filter((value) => !isAtOrigin(column, value));
+  const sign = side ?? Math.sign(sizeable[0]);
+  if (!column.log || !sizeable.length || sizeable.some((value) => Math.sign(value - origin) !== sign)) {
     return { start: least(spanned), end: greatest(spanned), placeOf: Number, valueAt: Number };
   }
-  const placeOf = (value) => sign * Math.log10(sign * value);
-  const valueAt = (place) => sign * 10 ** (sign * place);
+  const placeOf = (value) => sign * Math.log10(sign * (value - origin));
+  const valueAt = (place) => origin + sign * 10 ** (sign * place);
   return { start: placeOf(least(sizeable)), end: placeOf(greatest(sizeable)), placeOf, valueAt, sign };
 }
 
@@ -68,8 +75,8 @@ function shelvesOf(column, known) {
     ends[side] += side === "below" ? -gap : gap;
     shelves.push({ place: ends[side], text, first: least(values), last: greatest(values) });
   };
-  const zeros = known.filter((value) => value === 0 && !isOffScale(column, value));
-  if (sign) add(sign > 0 ? "below" : "above", "0", zeros);
+  const atOrigin = known.filter((value) => isAtOrigin(column, value) && !isOffScale(column, value));
+  if (sign) add(sign > 0 ? "below" : "above", brief(column.origin), atOrigin);
   if (column.limits) {
     add("below", OFF_SCALE, known.filter((value) => value < column.limits[0]));
     add("above", OFF_SCALE, known.filter((value) => value > column.limits[1]));

@@ -1,12 +1,12 @@
 """The scale of each column's axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emo_ext.types import Flags, Floats
 from emo_runner.analysis.designs import Designs
-from emo_runner.core.decades import spans_decades
+from emo_runner.core.decades import approached_limit, crowded_limit, side_of, spans_decades
 from emo_runner.core.penalties import penalty_levels
 
 
@@ -15,6 +15,11 @@ class Scale:
     log: bool = False
     # What the axis spans, if some values lie off it.
     limits: tuple[float, float] | None = None
+    # A logarithmic axis counts from `origin`. If that is not 0, `side` says where the values lie.
+    origin: float = 0
+    side: int | None = None
+    # The round number onto which no value may be rounded in print.
+    approached: float | None = None
 
 
 def scales_of(designs: Designs) -> list[Scale]:
@@ -25,7 +30,7 @@ def scales_of(designs: Designs) -> list[Scale]:
     first_output = len(about.objectives) + len(about.variables)
     objectives = map(_objective_scale, designs.f.T, is_ordinary.T)
     variables = [Scale(log=name in about.logarithmic) for name in about.variables]
-    outputs = [Scale(log=spans_decades(values)) for values in designs.values.T[first_output:-1]]
+    outputs = [_scale(values) for values in designs.values.T[first_output:-1]]
     violation = Scale()
     return [*objectives, *variables, *outputs, violation]
 
@@ -33,7 +38,14 @@ def scales_of(designs: Designs) -> list[Scale]:
 def _objective_scale(values: Floats, is_ordinary: Flags) -> Scale:
     is_finite = np.isfinite(values)
     ordinary = values[is_ordinary & is_finite]
-    log = spans_decades(ordinary)
+    scale = _scale(ordinary)
     if len(ordinary) == is_finite.sum():
-        return Scale(log)
-    return Scale(log, (float(ordinary.min()), float(ordinary.max())))
+        return scale
+    return replace(scale, limits=(float(ordinary.min()), float(ordinary.max())))
+
+
+def _scale(values: Floats) -> Scale:
+    limit = crowded_limit(values)
+    if limit is None:
+        return Scale(log=spans_decades(values), approached=approached_limit(values))
+    return Scale(log=True, origin=limit, side=side_of(values, limit), approached=limit)

@@ -2,6 +2,8 @@
 
 // About as many numbers as the shortest axis has room for.
 const MOST_TICKS = 8;
+// In decades. It keeps the tick at an axis's end, although 1 - 0.9 is not quite 0.1.
+const TICK_SLACK = 1e-3;
 
 function sequence(first, last, step = 1) {
   return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step);
@@ -39,8 +41,10 @@ function tickValues(column, from, to) {
   const multiples = highest - lowest <= MOST_TICKS / 3 ? [1, 2, 5] : [1];
   return sequence(Math.floor(lowest / step) * step, highest, step)
     .flatMap((power) => multiples.map((multiple) => Number(`${multiple}e${power}`)))
-    .filter((size) => lowest <= Math.log10(size) && Math.log10(size) <= highest)
-    .map((size) => sign * size);
+    .filter((size) => lowest - TICK_SLACK <= Math.log10(size) && Math.log10(size) <= highest + TICK_SLACK)
+    // A smaller distance from the origin would be lost in the digits that are shown.
+    .filter((size) => size >= Math.abs(column.origin) * 10 ** (1 - MOST_DIGITS))
+    .map((size) => column.origin + sign * size);
 }
 
 // The multiples of 1, 2 or 5 times a power of ten.
