@@ -11,6 +11,7 @@ import numpy as np
 from emo_ext.population import Population
 from emo_ext.rows import cliffs
 from emo_ext.types import Floats
+from emo_runner.core.penalties import penalty_levels
 from emo_runner.solvers.geometry import blended, first_front
 from emo_runner.solvers.search import Search
 
@@ -25,6 +26,8 @@ _FACTOR, _SHIFT = 1.3, 0.1
 # So that a point that gains a trifle in one objective at a huge loss in another sets no range.
 _BLEND = 0.01
 _NARROWEST = 1e-12
+# Values count up to this size, also in ranges, so that nothing overflows.
+_FARTHEST = 1e150
 # So many solutions are drawn where a loop begins with no population to take the ranges from.
 _DRAWN_FOR_A_RANGE = 4
 
@@ -34,15 +37,40 @@ class _Scale:
 
     def __init__(self, search: Search, population: Population) -> None:
         self._search, self._looked = search, search.evaluator.used
-        f = self._without_penalties(population.f)
+        # For each objective, the value from which on it holds a penalty.
+        self._penalties: Floats = np.full(population.f.shape[1], np.inf)
+        self._note_penalties(population)
+        f = self._below_cliffs(population.f)
         self.origin: Floats = np.zeros(f.shape[1])
         self.range: Floats = np.ones(f.shape[1])
         # Each objective's best point so far, without which a narrow population would only narrow.
         self._corners = f[:0]
         self._next = f.min(axis=0), _or_else(np.ptp(f, axis=0), f.min(axis=0), self.range)
 
-    def _without_penalties(self, f: Floats) -> Floats:
-        """A range that reached up to a penalty would flatten all real differences."""
+    def _note_penalties(self, population: Population) -> bool:
+        """Does it show a new one? Half of it is noted, to cover all values of 1e9 + x."""
+        if self._search.problem.model.benchmark:
+            return False
+        levels = penalty_levels(self._search.view(population.objectives))
+        is_new = bool((levels < self._penalties).any())
+        if is_new:
+            self._penalties = np.minimum(levels / 2, self._penalties)
+        return is_new
+
+    def _in_ranges(self, population: Population) -> tuple[Floats, Floats]:
+        """The objectives in ranges, without penalties; and the values from which they count.
+
+        A user's count from 0, since they may shrink so far that an earlier origin swallows them.
+        """
+        if self._search.problem.model.benchmark:
+            return population.f, self.origin
+        plain = self._search.view(population.objectives)
+        ordinary = plain[(plain < self._penalties).all(axis=1)]
+        farthest = _FARTHEST * np.minimum(self.range, 1)
+        return ordinary.clip(-farthest, farthest) / self.range, np.zeros(len(self.origin))
+
+    def _below_cliffs(self, f: Floats) -> Floats:
+        """A range that reached over a jump would flatten all real differences."""
         if self._search.problem.model.benchmark:
             return f
         reaches = [cliffs(np.unique(column)[:, None])[0] for column in f.T]
@@ -51,6 +79,8 @@ class _Scale:
 
     def applied_to(self, population: Population) -> Population:
         self.origin, self.range = self._next
+        for column in np.flatnonzero(np.isfinite(self._penalties)).tolist():
+            self._search.evaluator.press_in(column)
         return self._search.evaluator.rescale(self.origin, 1 / self.range, population)
 
     def has_moved(self, population: Population) -> bool:
@@ -58,20 +88,23 @@ class _Scale:
         if used < _LOOK_EVERY * self._looked or not self._search.first:
             return False
         self._looked = used
-        f = population.f[population.violation == 0]
+        has_new_penalty = self._note_penalties(population)
+        f, zero = self._in_ranges(population[population.violation == 0])
         if not len(f):
-            return False
-        f = self._without_penalties(np.vstack([(self._corners - self.origin) / self.range, f]))
+            return has_new_penalty
+        f = self._below_cliffs(np.vstack([(self._corners - zero) / self.range, f]))
         relaxed = blended(f, _BLEND)
         front = f[first_front(relaxed)]
-        self._corners = f[relaxed.argmin(axis=0)] * self.range + self.origin
+        self._corners = f[relaxed.argmin(axis=0)] * self.range + zero
         low = front.min(axis=0)
         # While one point beats all others, only the population tells the objectives' sizes.
         widths = np.ptp(front if len(np.unique(front, axis=0)) > 1 else f, axis=0)
-        origin = low * self.range + self.origin
+        origin = low * self.range + zero
         self._next = origin, _or_else(widths * self.range, origin, self.range)
         change = self._next[1] / self.range
-        return bool(((change > _FACTOR) | (change < 1 / _FACTOR) | (abs(low) > _SHIFT)).any())
+        shift = low - (self.origin - zero) / self.range
+        has_changed = (change > _FACTOR) | (change < 1 / _FACTOR) | (abs(shift) > _SHIFT)
+        return has_new_penalty or bool(has_changed.any())
 
 
 def _or_else(widths: Floats, origin: Floats, former: Floats) -> Floats:

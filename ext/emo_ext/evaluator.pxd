@@ -36,6 +36,7 @@ cdef class Evaluator:
     cdef double[::1] pivots, widths, floors
     cdef bint scaled
     cdef const double[::1] origin, factors
+    cdef unsigned char[::1] pressed
     # The objectives last evaluated, which a screened solution is seen to have.
     cdef double[::1] stand_in
     cdef Py_ssize_t checkpoints, next_checkpoint

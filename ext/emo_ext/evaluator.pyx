@@ -51,6 +51,7 @@ cdef class Evaluator:
         self.layout.width = self.layout.details + function.details
         self.stand_in = np.zeros(function.objectives)
         self.pivots, self.widths = np.zeros((2, columns.shape[0]))
+        self.pressed = np.zeros(columns.shape[0], np.uint8)
         self.floors = np.full(columns.shape[0], -np.inf)
         self.checkpoints, self.snapshots, self.places = checkpoints, [], Buffer()
 
@@ -70,6 +71,8 @@ cdef class Evaluator:
                 value = straighten(max(value, self.floors[k]), self.pivots[k], self.widths[k])
             if self.scaled and self.widths[k] == 0:  # a straightened column has no units left
                 value = (value - self.origin[k]) * self.factors[k]
+                if self.pressed[k] and value > 1:
+                    value = 2 - 1 / value
             solution[self.layout.f + k] = max(min(value, LARGEST_SEEN), -LARGEST_SEEN)
 
     cdef void watch_clock(self) noexcept:
@@ -202,6 +205,13 @@ cdef class Evaluator:
         self.origin, self.factors, self.scaled = origin, factors, True
         self.renew_archive()
         return self.seen_anew(population)
+
+    def press_in(self, Py_ssize_t column):
+        """From the next `rescale` on, that column's values above 1 keep their order below 2. So a
+        penalty cannot flatten the front for a solver that measures ranges of its own."""
+        if not 0 <= column < self.columns.shape[0]:
+            raise ValueError("there is no such column")
+        self.pressed[column] = True
 
     def straighten(self, const Py_ssize_t[::1] columns not None, const double[::1] pivots not None,
                    const double[::1] widths not None, const double[::1] floors not None):

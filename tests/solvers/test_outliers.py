@@ -62,3 +62,14 @@ def test_a_cliff_begins_at_the_last_value_before_the_jump(rows, share, offset, u
     tail = 3.0 ** np.arange(rows)
     found = cliffs(offset + unit * np.column_stack([column, tail, np.ones(rows)]))
     assert found == pytest.approx([unit if penalised else np.inf, np.inf, np.inf])
+
+
+@pytest.mark.parametrize(
+    "solver", ["rvea", "ibea", "moead-pas", "moead-cwv", "moead-bits", "dea-gng", "tan-priority"]
+)
+@pytest.mark.parametrize("penalty", ["1e9", "1e15 + x"])
+def test_a_penalty_does_not_flatten_the_front_of_a_published_solver(solver, penalty):
+    minimize = {"a": f"{penalty} if x > 0.9 else x + {OFF}", "b": f"1 - x + {OFF}"}
+    problem = emo.problem(label="p", variables=VARIABLES, minimize=minimize)
+    x = np.linspace(0, 0.9, 100)
+    assert igd_plus(emo.solve(problem, solver, evaluations=5000).f, np.c_[x, 1 - x]) < 0.05

@@ -29,7 +29,8 @@ class Parameters(Operators):
     notes="The paper has no constraints; here fitness ranks only the feasible.",
     parameters=Parameters,
     population="pairwise",
-    scales="free",
+    # It needs no scale, but one penalty flattens its front unless `normalize` tames that.
+    scales="matter",
     recent=True,
 )
 def ibea(search: Search, parameters: Parameters) -> Population:
