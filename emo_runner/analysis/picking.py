@@ -74,7 +74,7 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
         nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
         tests = " and ".join(wishes.where)
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
-        return ShortList(nearest[[0]], ["nearest miss"], 0, [note])
+        return ShortList(nearest[[0]], ["nearest miss"], 0, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
     scales, reasons = Scales(best), dict[int, str]()
     if weights or near:
@@ -104,7 +104,7 @@ def _without_penalties(designs: Designs) -> tuple[Designs, list[str]]:
     if is_penalised[designs.violation == 0].all():
         return designs, []
     notes = [
-        f"Left out as the model's penalty for a bad design: {name} = {level:.3g}"
+        f"Left out as the model's penalty for a bad design: {name} = {level:g} or worse"
         for name, level in zip(designs.about.objectives, levels * signs, strict=True)
         if np.isfinite(level)
     ]

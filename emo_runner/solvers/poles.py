@@ -21,6 +21,8 @@ _EXPLOSION = 30
 _STEADY_GROWTH = 2
 # An explosion is suspect if it buys less than this share of the gaining objective's range.
 _NEGLIGIBLE_GAIN = 3e-3
+# A design that is all but on a bound keeps this share of the best design's distance from it.
+_ALL_BUT = 1e-12
 
 
 class Pole(NamedTuple):
@@ -59,7 +61,9 @@ class PoleFinder:
         if not (far := self._tried(best + 10 * away)):
             return None
         far_height = self._objectives(far)[0, exploding] - ideal[exploding]
-        if near_height <= _STEADY_GROWTH * abs(far_height) or self._ends_at_a_limit(best, away):
+        if near_height <= _STEADY_GROWTH * abs(far_height) or self._has_an_end(
+            staircase[:1], away, gaining
+        ):
             return None
         return Pole(float(self._objectives(near)[0, gaining]), exploding)
 
@@ -70,17 +74,22 @@ class PoleFinder:
         length = (abs(move[is_free]) / self._margins[is_free]).max(initial=0)
         return move / length if length else move
 
-    def _ends_at_a_limit(self, best: Floats, away: Floats) -> bool:
-        """Does the model work on a bound just ahead, or does a constraint stop designs first?"""
-        beyond = best - away
-        ahead = beyond.clip(self._lower, self._upper)
-        is_at_bound = ahead != beyond
+    def _has_an_end(self, best: Population, away: Floats, gaining: int) -> bool:
+        """Does a bound, a constraint or the gaining objective's own optimum come first?"""
+        x = best.x[0]
+        ahead = (x - away).clip(self._lower, self._upper)
+        is_at_bound = ahead != x - away
         if not is_at_bound.any():
             return bool(self._evaluated(ahead).violation.any())
-        on_bound = np.where(is_at_bound, ahead, best)
+        on_bound = np.where(is_at_bound, ahead, x)
         if self._evaluated(on_bound):
             return True
-        return not self._tried(on_bound + 1e-6 * (best - on_bound))
+        gap = np.maximum(_ALL_BUT * abs(x - on_bound), 4 * np.spacing(abs(on_bound)))
+        nearest = self._tried(on_bound + np.sign(x - on_bound) * gap)
+        if not nearest:
+            return True
+        still_gains = self._objectives(nearest)[0, gaining] <= self._objectives(best)[0, gaining]
+        return not still_gains
 
     def _evaluated(self, x: Floats) -> Population:
         """That design; or none, if it fails."""

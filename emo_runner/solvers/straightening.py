@@ -18,6 +18,9 @@ _FIRST_LOOK = 100
 _LOOK_EVERY = 1.2
 # New scales are worth the upheaval if they move some design by this share of an objective's range.
 _WORTH_A_CHANGE = 0.1
+# Penalties count for no scale, unless they take more than this share of the designs. A graded one
+# does that, and a logarithmic scale then keeps it from taking the rest.
+_FEW_PENALISED = 0.1
 
 _POLE = (
     "{exploding} grows without limit as {gaining} nears its best, so the front was ended before "
@@ -79,7 +82,9 @@ class Straightener:
         """Have the scales changed? Then the solver must pass all it holds through `seen_anew`."""
         self._next_look = _LOOK_EVERY * self._search.evaluator.used
         population = population[population.violation == 0]
-        population = population[~penalised(self._plain(population))]
+        is_penalised = penalised(self._plain(population))
+        if is_penalised.sum() <= _FEW_PENALISED * len(population):
+            population = population[~is_penalised]
         if not len(population):
             return False
         population = population[first_front(self._plain(population))]

@@ -149,6 +149,23 @@ def test_a_bound_or_a_constraint_makes_a_true_end(bounds, constraints, least):
     assert_whole(solved(20_000, variables={"x": bounds} | OTHERS, **keys).f[:, 0], least, 1)
 
 
+def test_an_optimum_just_before_a_pole_is_a_true_end():
+    minimize = {"error": "h**2 + 1e-16 / h", "work": "1 / h"}
+    f = solved(10_000, variables={"h": [0, 1]}, minimize=minimize).f
+    assert f[:, 0].min() == pytest.approx(3 * 0.5e-16 ** (2 / 3), rel=0.01)
+
+
+@pytest.mark.parametrize("penalty", ["1e9 * max(0.3 - x, 0)", "1e6 * (x < 0.3)", "1e9 * (x < 0.3)"])
+@pytest.mark.parametrize("evaluations", [80, 5000])
+def test_an_added_penalty_is_never_picked(tmp_path, penalty, evaluations):
+    minimize = {"mass": f"x + {OFF}", "sag": f"1 / x + {penalty}"}
+    problem = {"label": "p", "variables": {"x": [0.1, 1]} | OTHERS, "minimize": minimize}
+    folder = emo.run({"evaluations": evaluations, "problems": problem}, tmp_path, 1)
+    x = np.array([row["x"] for row in emo.pick(folder, count=200)])
+    assert len(x) > 15
+    assert 0.2999 < x.min() < 0.34
+
+
 def test_a_step_is_no_pole():
     minimize = {"cost": "x + (1000 if x > 0.5 else 0)", "wait": "max(0.5001 - x, 0)"}
     assert solved(5000, variables={"x": [0, 1]}, minimize=minimize).f[:, 1].min() == 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.core.bends import LARGEST_STEP, Bends
-from emo_runner.core.penalties import penalised
+from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.priority import Priority
 from emo_runner.solvers.geometry import first_front
 from emo_runner.solvers.straightening import BendFollower
@@ -36,7 +36,11 @@ class Lessons:
     def update(self) -> bool:
         """Take in the newest evaluations. Have the objectives' scales changed?"""
         history = self._history
-        is_penalised = penalised(history.f)
+        levels = penalty_levels(history.f)
+        if history.feasible.any():  # a penalty stands out more on the front than among all designs
+            known = history.f[history.feasible]
+            levels = np.minimum(levels, penalty_levels(known[first_front(known)]))
+        is_penalised = np.asarray((history.f >= levels).any(axis=1))
         if is_penalised.all():
             is_penalised[:] = False
         self.features = history.features[~is_penalised]
