@@ -57,6 +57,8 @@ class ShortList:
     reasons: list[str]
     # How many best designs it was chosen from; 0 if it only holds the nearest miss.
     among: int
+    # All designs that were looked at, without those that hold a penalty.
+    pool: Designs
     notes: list[str] = field(default_factory=list)
 
 
@@ -69,12 +71,12 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
         lacks = shortfalls(found, wishes.where)
     if not len(feasible := np.flatnonzero(found.violation == 0)):
         note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
-        return ShortList(found.best(), ["least violating"], 0, [note])
+        return ShortList(found.best(), ["least violating"], 0, found, [note])
     if lacks[feasible].all():
         nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
         tests = " and ".join(wishes.where)
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
-        return ShortList(nearest[[0]], ["nearest miss"], 0, [note, *notes])
+        return ShortList(nearest[[0]], ["nearest miss"], 0, found, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
     scales, reasons = Scales(best), dict[int, str]()
     if weights or near:
@@ -92,7 +94,8 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
         notes.append(_ONLY_FILTERS)
     if scales.logarithmic:
         notes.append(f"Compared on a logarithmic scale: {', '.join(scales.logarithmic)}")
-    return ShortList(best[list(reasons)], list(reasons.values()), len(best), notes + best.ties())
+    listed = best[list(reasons)]
+    return ShortList(listed, list(reasons.values()), len(best), found, notes + best.ties())
 
 
 def _without_penalties(designs: Designs) -> tuple[Designs, list[str]]:

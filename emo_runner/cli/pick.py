@@ -1,7 +1,6 @@
 """`emo pick`."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -35,7 +34,7 @@ def pick(
 ) -> None:
     """Print a few of the best designs, and why each is there."""
     from emo_runner.analysis.export import Selection, exported
-    from emo_runner.analysis.picking import Wishes, candidates, short_lists
+    from emo_runner.analysis.picking import Wishes, short_lists
     from emo_runner.files.table import write_csv
     from emo_runner.report.tables.picks import pick_table
     from emo_runner.store.folder import Folder
@@ -57,10 +56,8 @@ def pick(
             sys.stdout,
             exported([each.designs if each.among else each.designs[[]] for each in lists]),
         )
-    quiet = replace(selection, warn=lambda _: None)  # its warnings have been given
     for each in lists:
         if not (csv and each.among):
-            found = candidates(quiet, each.designs.problem, history)
-            show(pick_table(each, found), aside=csv)
+            show(pick_table(each), aside=csv)
     if not all(each.among for each in lists):
         raise typer.Exit(FAILED)

@@ -6,7 +6,6 @@ from emo_ext.types import Floats
 from emo_runner.analysis.designs import Columns, Designs
 from emo_runner.analysis.picking import ShortList
 from emo_runner.core.decades import approached_limit
-from emo_runner.core.penalties import penalised
 from emo_runner.report.digits import digits_of
 from emo_runner.report.tables.model import Table, cells
 
@@ -21,12 +20,11 @@ _NEGLIGIBLE = 1e-3
 _ROUNDING = 1e-12
 
 
-def pick_table(picks: ShortList, found: Designs) -> Table:
-    """`found` holds what they were picked from, which shows how many digits they need."""
+def pick_table(picks: ShortList) -> Table:
     designs, notes = picks.designs, list(picks.notes)
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
     rows = [row[3:] for row in columns.rows(designs)]
-    digits = _digits(designs, found, columns)
+    digits = _digits(designs, picks.pool, columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
     shown = [
         i
@@ -51,12 +49,11 @@ def pick_table(picks: ShortList, found: Designs) -> Table:
     )
 
 
-def _digits(listed: Designs, found: Designs, columns: Columns) -> list[list[int]]:
+def _digits(listed: Designs, pool: Designs, columns: Columns) -> list[list[int]]:
     """For each cell of the rows, after the three that name the run."""
     about = listed.about
     m, first_output = len(about.objectives), len(about.objectives) + len(about.variables)
-    feasible = found[np.flatnonzero(found.violation == 0)]
-    ordinary = feasible.values[~penalised(feasible.f * about.priority().signs)]
+    ordinary = pool.values[pool.violation == 0]
     digits = np.full((len(listed), len(columns.header)), _OTHER_DIGITS)
     places = columns.places(about)
     for column in [*range(m), *range(first_output, len(listed.names))]:
