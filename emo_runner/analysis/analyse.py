@@ -23,9 +23,7 @@ ONLY_FOR_FILES = "is for a CSV of scores; a results folder knows the direction o
 @dataclass(frozen=True)
 class Analysis:
     name: str
-    # Those that tables and figures show, and those that the CSV files hold.
     comparisons: list[Comparison]
-    written: list[Comparison]
     folder: Folder | None = None
     published: list[Published] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -52,8 +50,10 @@ def settings_of(folder: Folder, overrides: dict[str, Any]) -> StatsSettings:
     problems = folder.manifest.problems
     if any(each.description.priority().kind != "none" for each in problems):
         names = ["delta"]
+    elif len(benchmarks := _benchmarks(folder)) == len(problems):
+        names = ["igd"]
     else:
-        names = ["igd"] if len(_benchmarks(folder)) == len(problems) else ["igd+scaled", "igd"]
+        names = ["igd+scaled", "igd"] if benchmarks else ["igd+scaled"]
     return settings.model_copy(update={"indicators": names})
 
 
@@ -77,15 +77,14 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool
             f"has nothing to score ({reason}); see runs.csv, or use `emo run`", file=str(path)
         )
     published = read_published(settings.published) if settings.published else []
-    shown = written = _compare_each(scored.scores, settings.indicators, solvers, rules)
-    if len(written) == 2 and not (folder.manifest.stats | overrides).get("indicators"):
-        # Unscaled IGD can favour a dominated solver. Scripts still find its rows, and first.
+    scores = scored.scores
+    if not (folder.manifest.stats | overrides).get("indicators"):
+        # In unequal units, unscaled IGD can favour a dominated solver.
         benchmarks = _benchmarks(folder)
-        fair = [each for each in scored.scores if each.problem in benchmarks]
-        shown = written[:1] + (_compare_each(fair, ["igd"], solvers, rules) if fair else [])
-        written = written[::-1]
+        scores = [each for each in scores if each.indicator != "igd" or each.problem in benchmarks]
+    comparisons = _compare_each(scores, settings.indicators, solvers, rules)
     name = folder.manifest.name
-    return Analysis(name, shown, written, folder, published, scored.warnings, scored.portraits)
+    return Analysis(name, comparisons, folder, published, scored.warnings, scored.portraits)
 
 
 def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str]) -> Analysis:
@@ -101,7 +100,7 @@ def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str])
         dict.fromkeys(name for each in scores for name in (*each.samples, *each.missing))
     )
     comparisons = _compare_each(scores, indicators, solvers, _rules(settings, solvers))
-    return Analysis(path.stem, comparisons, comparisons, warnings=warnings)
+    return Analysis(path.stem, comparisons, warnings=warnings)
 
 
 def _rules(settings: StatsSettings, solvers: list[str]) -> Rules:

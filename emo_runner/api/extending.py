@@ -19,12 +19,16 @@ from emo_runner.models.noise import fixed_chance
 from emo_runner.models.plugins import provider_of, source_of
 from emo_runner.problems.own.problem import build
 from emo_runner.problems.own.settings import OwnSettings
-from emo_runner.problems.registry import PROBLEMS, ProblemSettings, ProblemType, Suite
+from emo_runner.problems.registry import OWN, PROBLEMS, ProblemSettings, ProblemType, Suite
 from emo_runner.solvers import SOLVERS
 from emo_runner.solvers.registry import Solver, Use
 from emo_runner.solvers.search import Search
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# emo reads these keys of an entry itself, so a plug-in's argument would never get them.
+_KEYS_OF_ANY_SOLVER = {"time_limit"}
+_KEYS_OF_ANY_PROBLEM = {"initial", "time_limit", "within"}
 
 
 def register_solver(
@@ -38,6 +42,7 @@ def register_solver(
     def register(function: Function) -> Function:
         base = Operators if may_breed(function) else WithoutOperators
         names, parameters = _settings_of(function, base, skip=1)
+        _require_free(names, _KEYS_OF_ANY_SOLVER)
 
         provider = provider_of(function)
 
@@ -74,6 +79,9 @@ def register_problem(name: str) -> Callable[[Function], Function]:
 
     def register(function: Function) -> Function:
         names, settings = _settings_of(function, ProblemSettings, skip=0)
+        _require_free(names, _KEYS_OF_ANY_PROBLEM)
+        if name.lower() == OWN:
+            raise InputError(f"{OWN!r} stands for every problem without a name; choose another")
 
         provider = provider_of(function)
         folder = (source_of(function) or Path("notebook")).absolute().parent
@@ -118,6 +126,11 @@ def _settings_of(function: Callable[..., Any], base: Any, skip: int) -> tuple[li
     model = create_model(function.__name__, __base__=base, **fields)
     model.model_rebuild(raise_errors=False)  # now, while the plug-in's modules are in scope
     return list(fields), model
+
+
+def _require_free(arguments: list[str], taken: set[str]) -> None:
+    if clashes := taken.intersection(arguments):
+        raise InputError(f"emo reads the key {min(clashes)} itself, so rename that argument")
 
 
 def _summary(function: Callable[..., Any]) -> str:

@@ -33,9 +33,9 @@ from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
 from emo_runner.models.plugins import load_installed
 from emo_runner.models.processes.apart import temporary_hosts
-from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import OWN
-from emo_runner.solvers import SOLVERS, SolverSpec
+from emo_runner.solvers import SolverSpec
 from emo_runner.solvers.auto import resolved
 from emo_runner.solvers.foreign.pymoo import PYMOO
 from emo_runner.solvers.registry import Use
@@ -62,12 +62,11 @@ def problem(
     if callable(name):
         name, keys = OWN, keys | {"python": name}
     entry = ProblemEntry.check({"name": name, "label": label})
-    theirs = entry.name in PROBLEMS and "initial" in PROBLEMS[entry.name].settings.model_fields
-    initial = None if theirs else keys.pop("initial", None)
+    initial = keys.pop("initial", None)
     spec = ProblemSpec.check(entry.name, keys)
     built, notes = spec.build(entry.label), list[str]()
     if initial is not None:
-        key = model_key(spec, built, origin_of(PROBLEMS[spec.name].provider))
+        key = model_key(spec, built, origin_of(spec.kind.provider))
         built, notes = with_initial(built, initial, Path(), key, best_designs)
     for note in (*built.model.notes, *notes):
         warnings.warn(note, stacklevel=2)
@@ -89,10 +88,9 @@ def solve(
         raise InputError("must come from emo.problem(...)", "problem")
     load_installed()
     solver = PYMOO if solver == "auto" and "pymoo" in parameters else solver
-    theirs = str(solver) in SOLVERS and "time_limit" in SOLVERS[solver].parameters.model_fields
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
-        | {"time_limit": None if theirs else parameters.pop("time_limit", None)}
+        | {"time_limit": parameters.pop("time_limit", None)}
     )
     if not (given.evaluations or given.time_limit):
         raise InputError("is required, unless there is a time_limit; give it", "evaluations")

@@ -29,9 +29,7 @@ def split_entry(
         hint = suggestion(key, known)
         if key not in (*known, *settings.spellings) and (name or "'name'" in hint):
             raise InputError(settings.absent.get(key, f"unknown key; {hint}"), key)
-    # A plug-in may have had a setting of one of these names first.
-    theirs = {"initial", "time_limit"} & settings.model_fields.keys()
-    common = {key: keys[key] for key in keys if key in kind.model_fields and key not in theirs}
+    common = {key: keys[key] for key in keys if key in kind.model_fields}
     return kind.check(common), {key: value for key, value in keys.items() if key not in common}
 
 

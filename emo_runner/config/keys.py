@@ -19,7 +19,7 @@ from emo_runner.models.fingerprint import fingerprint
 from emo_runner.models.forms.pymoo import Pymoo
 from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot.snapshot import Snapshot
-from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.problems import ProblemSpec
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.own.variables import as_read
 from emo_runner.problems.registry import OWN, ProblemSettings
@@ -66,7 +66,6 @@ def problem_key(
     """A size counts the same whether it is given or left to its default."""
     model, priority = problem.model, problem.priority
     resolved = {"levels", "chains", "tolerance", "within", "workers", "journal"}
-    resolved -= PROBLEMS[spec.name].hidden_keys
     resolved |= set() if problem.watched else {"front"}
     content: dict[str, Any] = {
         "name": spec.name,
@@ -81,7 +80,7 @@ def problem_key(
         content |= {"code": origin or OWN, "columns": [problem.variables, problem.objectives]}
         content |= {"reading": model.reading} if model.reading else {}
         if origin:
-            settings = PROBLEMS[spec.name].settings.check(settings).changed()
+            settings = spec.kind.settings.check(settings).changed()
             content |= {"files": spec.pinned} if spec.pinned and purpose != "former" else {}
         else:
             settings = model.declared.changed()
@@ -110,8 +109,8 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
     if settings.form == "formulas":  # these decide how comparisons round
         content["steps"] = [bool(each.step or each.shares) for each in model.variables]
     if origin:
-        own = PROBLEMS[spec.name].settings.check(spec.settings).changed()
-        common = ProblemSettings.model_fields.keys() - PROBLEMS[spec.name].hidden_keys
+        own = spec.kind.settings.check(spec.settings).changed()
+        common = ProblemSettings.model_fields
         own = {key: value for key, value in own.items() if key not in common}
         content |= {"code": [origin, spec.name, own, spec.pinned]}
     else:

@@ -26,11 +26,11 @@ class Registry(Generic[Entry]):
         self._entries = ChainMap(self._from_files, self._lasting, self.built_in)
 
     def add(self, name: str, entry: Entry) -> None:
-        # A user's entry has a `provider`. It gives way to its own next version, and it hides a
-        # `recent` built-in one, since it may have had the name first.
+        """A user's entry has a `provider`. It hides a built-in one of its name, and gives way to
+        its own next version."""
         key, provider = name.lower(), getattr(entry, "provider", None)
-        if key in self.built_in and not (provider and getattr(self.built_in[key], "recent", False)):
-            raise InputError(f"there is already a {self.kind} called {name!r}; choose another name")
+        if key in self.built_in and not provider:
+            raise ValueError(f"two built-in {self.kind}s are called {name!r}")
         self._from_files.pop(key, None)
         users = self._from_files if provider and provider.plugin else self._lasting
         (users if provider else self.built_in)[key] = entry

@@ -94,14 +94,6 @@ class ProblemType:
     provider: Provider | None = None
     # Which program it follows, where they disagree, and its paper.
     notes: str = ""
-    # Added after version 0.1, so a plug-in may have had the name first.
-    recent: bool = False
-
-    @property
-    def hidden_keys(self) -> set[str]:
-        """A plug-in's own argument `within` keeps its meaning."""
-        ours, theirs = (each.model_fields["within"] for each in (ProblemSettings, self.settings))
-        return set() if ours.description == theirs.description else {"within"}
 
 
 OWN = "own"
@@ -127,6 +119,12 @@ class ProblemSpec:
     settings: dict[str, Any]
     # The keys of an own problem that name code or files, with their snapshots.
     pinned: dict[str, Any] = field(default_factory=dict)
+    # Is it the built-in problem, even where a plug-in has taken its name?
+    built_in: bool = False
+
+    @property
+    def kind(self) -> ProblemType:
+        return PROBLEMS.built_in[self.name] if self.built_in else PROBLEMS[self.name]
 
     @classmethod
     def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "ProblemSpec":
@@ -137,7 +135,7 @@ class ProblemSpec:
 
     def surveyed(self) -> "ProblemSpec":
         """For a study: all of its code is in its snapshots, and building it loads no model."""
-        kind = PROBLEMS[self.name]
+        kind = self.kind
         if kind.declare is None:
             return self
         with self._explaining_errors():
@@ -153,7 +151,7 @@ class ProblemSpec:
         except (InputError, RunError):
             raise
         except (Exception, SystemExit) as error:
-            if PROBLEMS[self.name].declare:
+            if self.kind.declare:
                 raise InputError(f"making the problem raised {error!r}; mend its code") from None
             if not isinstance(error, ValueError):
                 raise
@@ -161,7 +159,7 @@ class ProblemSpec:
             raise InputError(f"{self.name} {error}", key) from None
 
     def build(self, label: str | None = None) -> Problem:
-        kind = PROBLEMS[self.name]
+        kind = self.kind
         settings = kind.settings.check(self.settings)
         with self._explaining_errors():
             model = kind.build(kind.declare(settings, self.pinned) if kind.declare else settings)
@@ -178,7 +176,7 @@ class ProblemSpec:
             levels=priorities.levels,
             chains=priorities.chains,
             tolerance=settings.tolerance,
-            within={} if kind.hidden_keys else settings.within,
+            within=settings.within,
         )
         front = None
         if settings.front:

@@ -56,7 +56,7 @@ def write_stats(
     methods = [
         {"problem": each.problem, "indicator": each.indicator, "method": each.method}
         | {"solvers": list(each.samples), "basis": each.basis}
-        for comparison in analysis.written
+        for comparison in analysis.comparisons
         for each in (problem.scores for problem in comparison.problems)
     ]
     write_atomically(out / "references.json", json.dumps(methods, indent=1))

@@ -73,4 +73,5 @@ _TABLES = {
 def rows_of(analysis: Analysis) -> Iterator[tuple[str, list[str], _Rows]]:
     """Each table's name, columns and rows."""
     for name, (header, rows) in _TABLES.items():
-        yield name, header.split(","), itertools.chain.from_iterable(map(rows, analysis.written))
+        all_rows = itertools.chain.from_iterable(map(rows, analysis.comparisons))
+        yield name, header.split(","), all_rows

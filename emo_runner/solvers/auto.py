@@ -1,11 +1,11 @@
 """`auto`: a solver, a population and a scaling, from the budget and the problem's shape."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION_VALUES
 from emo_runner.core.parameters import Parameters
 from emo_runner.core.problem import Problem
-from emo_runner.errors import InputError
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.solvers.registry import SOLVERS, Solver, SolverSpec, Use
 
@@ -62,16 +62,13 @@ def resolved(
 ) -> tuple[SolverSpec, int, str]:
     """The solver, the population, and a line on them. What the user has set stays."""
     choice = _choice(problem, budget)
-    if SOLVERS[choice.name].provider:
-        message = (
-            f"auto chooses {choice.name}, which a plug-in hides; rename that, or name a solver"
-        )
-        raise InputError(message, "solvers")
-    chosen = SolverSpec.check(choice.name, choice.parameters | spec.parameters)
+    checked = SolverSpec.of(SOLVERS.built_in[choice.name], choice.parameters | spec.parameters)
+    chosen = replace(checked, built_in=True)
     population = population or _population(problem, budget, choice.name)
     settings = [f"{key} {str(value).lower()}" for key, value in chosen.parameters.items()]
-    settings += [f"population {population}"] * (chosen.solver.population != "none")
-    described = choice.name + f" ({', '.join(settings)})" * bool(settings)
+    if chosen.solver.population != "none":
+        settings.append(f"population {population}")
+    described = f"{choice.name} ({', '.join(settings)})" if settings else choice.name
     return chosen, population, f"{described}, since {choice.why}"
 
 
@@ -87,6 +84,5 @@ SOLVERS.add(
         priority="either",
         population="none",
         scales="free",
-        recent=True,
     ),
 )

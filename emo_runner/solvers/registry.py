@@ -88,8 +88,6 @@ class Solver:
     revision: int = 1
     # None if it is built in.
     provider: Provider | None = None
-    # Added after version 0.1, so a plug-in may have had the name first.
-    recent: bool = False
 
     def view(self, priority: Priority) -> View:
         if self.priority:
@@ -213,11 +211,17 @@ class SolverSpec:
 
     name: str
     parameters: dict[str, Any]
+    # Is it the built-in solver, even where a plug-in has taken its name?
+    built_in: bool = False
 
     @classmethod
     def check(cls, name: str, keys: dict[str, Any], folder: Path | None = None) -> "SolverSpec":
         with inside("name"):
             found = SOLVERS[name]
+        return cls.of(found, keys, folder)
+
+    @classmethod
+    def of(cls, found: Solver, keys: dict[str, Any], folder: Path | None = None) -> "SolverSpec":
         checked = found.parameters.check(keys, folder)
         changed = checked.changed()
         if "normalize" in checked.model_fields_set:  # its default depends on the problem
@@ -240,7 +244,7 @@ class SolverSpec:
 
     @property
     def solver(self) -> Solver:
-        return SOLVERS[self.name]
+        return SOLVERS.built_in[self.name] if self.built_in else SOLVERS[self.name]
 
     @property
     def code(self) -> Code | Held | None:

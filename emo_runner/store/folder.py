@@ -18,6 +18,7 @@ from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.store import run_file
 from emo_runner.store.atomic import locked, remove_leftovers, write_atomically
 from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, StoredProblem
+from emo_runner.store.migrations import format_1
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 MANIFEST, IMPORTS = "experiment.json", "imports.json"
@@ -167,12 +168,13 @@ class Folder:
 
     def rebuild(self, stored: StoredProblem) -> Problem | None:
         """The problem, if it is a built-in one: opening a folder runs nobody else's code."""
-        if stored.model or stored.name not in PROBLEMS:
+        kind = PROBLEMS.built_in.get(stored.name)
+        if stored.model or kind is None or kind.declare:
             return None
-        kind = PROBLEMS[stored.name]
-        if kind.declare or (kind.recent and self.manifest.format == 1):  # a plug-in's, then
+        if self.manifest.format == 1 and not format_1.was_built_in(stored.name):
             return None
-        return ProblemSpec(stored.name, self.with_files(stored.settings)).build(stored.label)
+        spec = ProblemSpec(stored.name, self.with_files(stored.settings), built_in=True)
+        return spec.build(stored.label)
 
     def _input(self, stored: dict[str, Any]) -> Source:
         path = self.path / "inputs" / re.sub("[^0-9a-f]", "", str(stored["sha256"]))

@@ -52,9 +52,10 @@ def test_the_default_does_not_star_a_dominated_solver(cli, write, tmp_path):
         (row["indicator"], row["solver"]): float(row["value"])
         for row in read_csv(tmp_path / "out/stats/indicators.csv")
     }
-    assert next(iter(scores))[0] == "igd"
-    assert scores["igd", "poor"] < scores["igd", "sharp"]
+    assert {indicator for indicator, _ in scores} == {"igd+scaled"}
     assert scores["igd+scaled", "poor"] > scores["igd+scaled", "sharp"]
+    unscaled = emo.compare(tmp_path / "out", indicators=["igd"]).indicators
+    assert min(unscaled, key=lambda row: row["value"])["solver"] != "sharp"
 
 
 def test_benchmarks_keep_igd(cli, tmp_path):

@@ -224,7 +224,7 @@ def test_re_is_scored_by_its_published_ideal_and_nadir(tmp_path):
         tmp_path / "out",
         1,
     )
-    assert {row["indicator"] for row in emo.compare(folder).summary} == {"igd+scaled", "igd"}
+    assert {row["indicator"] for row in emo.compare(folder).summary} == {"igd+scaled"}
     low, high = np.array([[-0.721525, 1.13907, 0], [5.3067, 3.12833, 25]])
     expected = moocore.hypervolume((emo.load(folder)[0].f - low) / (high - low), ref=1.1)
     assert emo.compare(folder, indicators="hv").indicators[0]["value"] == pytest.approx(expected)

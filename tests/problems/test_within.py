@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import emo_runner as emo
 import naive
 from emo_ext.selection.ranking import Ranker
-from support import own, point_sets, rows_of, scales, study
+from support import point_sets, rows_of, study
 
 # Cost, mass and size.
 DESIGNS = np.array([[100, 9, 9], [100.6, 5, 7], [100.9, 6, 4], [101.4, 1, 1]])
@@ -142,20 +142,6 @@ def test_another_margin_is_another_run(cli, tmp_path):
 def test_mistakes(keys, words):
     with pytest.raises(emo.InputError, match=words):
         emo.problem(**tempting(**keys))
-
-
-def test_a_plug_in_keeps_its_own_argument_of_that_name(cli, tmp_path):
-    entry = own(minimize={"f1": "x", "f2": "SCALE * (2 - x)"})
-    del entry["label"]
-    (tmp_path / "mine.py").write_text(
-        "import emo_runner as emo\n@emo.register_problem('mine')\ndef mine(within=1):\n"
-        f"    return {entry} | {{'define': {{'SCALE': str(within)}}}}\n"
-    )
-    for scale in (3, 5):
-        text = study({"name": "mine", "within": scale}, plugins=["mine.py"], seeds=1)
-        (tmp_path / "s.yaml").write_text(text)
-        cli("run", "s.yaml", "--out", "out")
-        assert scales(tmp_path / "out") == {"mine": {scale}}
 
 
 def test_a_filter_does_not_move_the_margin(cli, tmp_path):

@@ -42,7 +42,7 @@ class Family:
 
     def register(self, name: str, number: int, summary: str, notes: str = "") -> None:
         build, notes = partial(self._build, name, number), f"{self.notes} {notes}".strip()
-        register(name, summary, self.settings, build, self.use, notes=notes, recent=True)
+        register(name, summary, self.settings, build, self.use, notes=notes)
 
     def _build(self, name: str, number: int, settings: Sized) -> Model:
         m = settings.objectives or self.objectives(number)

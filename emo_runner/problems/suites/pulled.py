@@ -195,5 +195,4 @@ for _each in ALL:
         ProblemSettings,
         _each.build,
         Suite.PRIORITIES,
-        recent=True,
     )

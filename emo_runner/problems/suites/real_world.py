@@ -64,14 +64,13 @@ class _Design:
         notes = f"{_SOURCE} {self.notes}".strip()
         if self.number in _ROUNDED:
             notes += f" In the model {_ROUNDED[self.number]}; designs are shown before that."
-        traits = {"notes": notes, "recent": True}
         plain, twin = (partial(self.build, constrained) for constrained in (False, True))
-        register(f"re{self.number}", self.summary, settings, plain, Suite.ENGINEERING, **traits)
+        register(f"re{self.number}", self.summary, settings, plain, Suite.ENGINEERING, notes=notes)
         if self.twin:
             summary = (
                 f"{self.summary}, with constraints in place of re{self.number}'s last objective"
             )
-            register(f"cre{self.twin}", summary, settings, twin, Suite.ENGINEERING, **traits)
+            register(f"cre{self.twin}", summary, settings, twin, Suite.ENGINEERING, notes=notes)
 
 
 _CAR = (0.5, 0.45, 0.5, 0.5, 0.875, 0.4, 0.4), (1.5, 1.35, 1.5, 1.5, 2.625, 1.2, 1.2)

@@ -85,7 +85,6 @@ class _Archives:
     "point, as `normalize: true` does. Where the feasible designs lie far from the "
     "unconstrained front in many variables, it may find none.",
     use=Use.CONSTRAINED,
-    recent=True,
     scalarising_function=DIVIDES,
     **FAMILY,
 )

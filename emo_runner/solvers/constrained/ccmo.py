@@ -52,7 +52,6 @@ def _brood(search: Search, population: Population, fitness: Floats, operator: st
     parameters=Parameters,
     use=Use.CONSTRAINED,
     population="pairwise",
-    recent=True,
 )
 def ccmo(search: Search, parameters: Parameters) -> Population:
     size, operator = search.size, parameters.operator

@@ -91,7 +91,6 @@ def _archived(search: Search, ranker: Ranker, candidates: Population) -> Populat
     parameters=Parameters,
     variables=("real",),
     use=Use.CONSTRAINED,
-    recent=True,
     scalarising_function=f"{DIVIDES}; with `form: platemo` it multiplies",
     **FAMILY,
 )

@@ -54,7 +54,6 @@ def updated(utilities: Floats, before: Floats, now: Floats) -> Floats:
     "absolute gain.",
     parameters=Parameters,
     variables=("real",),
-    recent=True,
     scalarising_function=MULTIPLIES,
     **FAMILY,
 )

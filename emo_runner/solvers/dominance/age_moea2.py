@@ -37,7 +37,6 @@ def solve_exponent(points: Floats, corners: Indices) -> float:
     population="pairwise",
     min_objectives=2,
     use=Use.MANY,
-    recent=True,
 )
 def age_moea2(search: Search, parameters: Operators) -> Population:
     return evolve(search, Geometry(solve_exponent, geodesic=True))

@@ -56,7 +56,6 @@ def _cut_back(search: Search, ranker: Ranker, candidates: Population) -> Populat
     variables=("real",),
     population="pairwise",
     scales="free",
-    recent=True,
 )
 def gde3(search: Search, parameters: Parameters) -> Population:
     platemo, ranker, rng = parameters.form == "platemo", Ranker([search.objectives]), search.rng

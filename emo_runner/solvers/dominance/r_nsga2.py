@@ -108,7 +108,6 @@ def _parents(search: Search, population: Population, ranks: Floats) -> Indices:
     use=Use.PREFERRED,
     population="pairwise",
     scales="free",
-    recent=True,
 )
 def r_nsga2(search: Search, parameters: Parameters) -> Population:
     preference = _Preference(search, parameters)

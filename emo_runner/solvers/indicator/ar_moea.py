@@ -83,7 +83,6 @@ class References:
     population="pairwise",
     min_objectives=2,
     use=Use.MANY,
-    recent=True,
 )
 def ar_moea(search: Search, parameters: Operators) -> Population:
     population, references = search.random_population(), References(search.size, search.objectives)

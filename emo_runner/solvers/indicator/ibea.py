@@ -31,7 +31,6 @@ class Parameters(Operators):
     population="pairwise",
     # It needs no scale, but one penalty flattens its front unless `normalize` tames that.
     scales="matter",
-    recent=True,
 )
 def ibea(search: Search, parameters: Parameters) -> Population:
     def fitness(f: Floats) -> EpsilonFitness:

@@ -162,7 +162,6 @@ def _first_population(search: Search) -> Population:
     "most of the run uses fewer.",
     population="pairwise",
     scales="free",
-    recent=True,
     revision=2,
 )
 def medley(search: Search, parameters: Operators) -> Population:

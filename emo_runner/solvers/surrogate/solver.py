@@ -51,7 +51,6 @@ class Parameters(parameters.Parameters):
     scales="free",
     variables=("real", "binary", "mixed"),
     permutations=False,
-    recent=True,
     revision=2,
     max_variables=50,
     max_objectives=10,

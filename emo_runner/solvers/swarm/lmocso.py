@@ -42,7 +42,6 @@ def _compete(search: Search, population: Population, velocities: Floats) -> tupl
     parameters=Mutation,
     variables=("real",),
     use=Use.LARGE,
-    recent=True,
     **FAMILY,
 )
 def lmocso(search: Search, parameters: Mutation) -> Population:

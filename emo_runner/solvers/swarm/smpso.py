@@ -48,7 +48,6 @@ def _leaders(search: Search, offered: Population, members: int) -> tuple[Populat
     variables=("real",),
     population="pairwise",
     scales="free",
-    recent=True,
 )
 def smpso(search: Search, parameters: Mutation) -> Population:
     bests, problem = search.random_population(), search.problem

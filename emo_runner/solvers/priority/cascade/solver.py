@@ -24,7 +24,6 @@ _FEWEST_SETTLED = 10
     notes="Our own method. Without `within`, differences too small for the run to resolve count as "
     "ties.",
     priority="levels",
-    recent=True,
     revision=2,
     use=Use.LEVELS,
     scales="free",

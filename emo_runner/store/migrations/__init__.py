@@ -1,0 +1,1 @@
+"""What it takes to read the folders of earlier releases: a file per format."""
