@@ -17,12 +17,14 @@ from emo_runner.files.table import csv_text
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.store import run_file
 from emo_runner.store.atomic import locked, remove_leftovers, write_atomically
+from emo_runner.store.consistency import fits, require_consistent
 from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, StoredProblem
 from emo_runner.store.migrations import format_1
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 MANIFEST, IMPORTS = "experiment.json", "imports.json"
 RUN_COLUMNS = ("status", "evaluations", "failed_evaluations", "solutions", "seconds", "model_calls")
+_DAMAGED = "is damaged; `emo run` on the same experiment file writes it again"
 
 
 def run_name(key: str, seed: int) -> str:
@@ -66,9 +68,9 @@ class Folder:
         _require_known_format(source)
         try:
             manifest = Manifest.model_validate_json(source.data)
+            require_consistent(manifest)
         except ValueError:
-            message = "is damaged; `emo run` on the same experiment file writes it again"
-            raise source.error(0, message) from None
+            raise source.error(0, _DAMAGED) from None
         return cls(path, manifest)
 
     @classmethod
@@ -146,6 +148,7 @@ class Folder:
         warn: Callable[[str], None] = lambda message: None,
     ) -> Iterator[Record]:
         """The finished runs of the current experiment, by problem, solver and seed."""
+        descriptions = {each.label: each.description for each in self.manifest.problems}
         for cell in self.manifest.cells:
             for seed in cell.seeds:
                 if not wanted(cell, seed):
@@ -157,6 +160,8 @@ class Folder:
                 except DamagedRun as error:
                     warn(f"{error}; `emo run` will redo it")
                     continue
+                if not fits(descriptions[cell.problem], result.population):
+                    raise InputError(_DAMAGED, file=str(self.path / MANIFEST))
                 yield Record(**vars(result), problem=cell.problem, solver=cell.solver, seed=seed)
 
     def with_files(self, settings: dict[str, Any]) -> dict[str, Any]:
