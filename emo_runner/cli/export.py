@@ -40,7 +40,7 @@ def export(
     from emo_runner.analysis.export import Selection, schedule_of, solution_rows
     from emo_runner.analysis.history import history_rows
     from emo_runner.files.table import write_csv
-    from emo_runner.report.figures.gantt import draw_gantt
+    from emo_runner.report.figures.gantt import write_gantt
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), problem or (), solver or (), seed or (), warn)
@@ -56,6 +56,6 @@ def export(
         selection, best or solution is None, 1 if solution is None else solution
     )
     if gantt:
-        draw_gantt(plan, gantt)
+        write_gantt(plan, gantt)
     say(about)
     write_csv(sys.stdout, [plan.columns, *plan.rows])

@@ -12,9 +12,7 @@ from emo_runner.execution.pool import map_unordered
 from emo_runner.files.table import csv_text
 from emo_runner.models.processes.child import Lost
 from emo_runner.report.figures.describe import figures_of
-from emo_runner.report.figures.model import Figure
-from emo_runner.report.figures.printable import printable
-from emo_runner.report.figures.svg import svg
+from emo_runner.report.figures.model import FORMATS, Figure
 from emo_runner.report.pages.report import html
 from emo_runner.report.rows import rows_of
 from emo_runner.report.tables.latex import latex
@@ -29,20 +27,20 @@ def _file_name(number: int, figure: Figure, kind: str) -> str:
     return f"{number + 1:03}-{name}.{kind}"
 
 
-def _write_plots(drawn: list[tuple[Figure, str]], folder: Path, kind: str, jobs: int) -> None:
-    if kind == "svg":
-        for number, (figure, text) in enumerate(drawn):
-            write_atomically(folder / _file_name(number, figure, kind), text)
-        return
-    numbered = enumerate(figure for figure, _ in drawn)
-    for (number, figure), content in map_unordered(partial(_printed, kind), numbered, jobs):
-        if isinstance(content, Lost):
-            raise RunError(f"drawing {_file_name(number, figure, kind)} failed: {content.reason}")
-        write_atomically(folder / _file_name(number, figure, kind), content)
+def _rendered(figures: list[Figure], kind: str, jobs: int) -> list[dict[str, bytes]]:
+    """Each figure as SVG for the report, and in this format."""
+    # Before the workers start, so that they inherit matplotlib.
+    from emo_runner.report.figures.drawing.render import render_numbered
 
-
-def _printed(kind: str, numbered: tuple[int, Figure]) -> bytes:
-    return printable(numbered[1], kind)
+    # The largest go first, so that the workers finish together.
+    tasks = sorted(enumerate(figures), key=lambda task: -len(task[1].panels))
+    draw = partial(render_numbered, ["svg", kind])
+    files = {}
+    for (number, figure), answer in map_unordered(draw, tasks, jobs):
+        if isinstance(answer, Lost):
+            raise RunError(f"drawing {_file_name(number, figure, kind)} failed: {answer.reason}")
+        files[number] = answer
+    return [files[number] for number in range(len(figures))]
 
 
 def write_stats(
@@ -60,12 +58,15 @@ def write_stats(
         for each in (problem.scores for problem in comparison.problems)
     ]
     write_atomically(out / "references.json", json.dumps(methods, indent=1))
-    drawn = [(figure, svg(figure)) for figure in figures_of(analysis)] if plots else []
+    figures = list(figures_of(analysis)) if plots else []
+    rendered = list(zip(figures, _rendered(figures, plots, jobs), strict=True)) if plots else []
+    drawn = [(figure, files["svg"].decode()) for figure, files in rendered]
     report, page = out / "report.html", html(analysis, tables, drawn).encode()
     if not report.is_file() or report.read_bytes() != page:  # earlier plots show other results
-        for kind in ("svg", "pdf", "png") if plots else ():
+        for kind in FORMATS if plots else ():
             for stale in (out / "plots").glob(f"[0-9][0-9][0-9]-*.{kind}"):
                 stale.unlink(missing_ok=True)
     write_atomically(report, page)
     if plots:
-        _write_plots(drawn, out / "plots", plots, jobs)
+        for number, (figure, files) in enumerate(rendered):
+            write_atomically(out / "plots" / _file_name(number, figure, plots), files[plots])

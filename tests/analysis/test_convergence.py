@@ -5,16 +5,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.axes import Axes
 
 import emo_runner as emo
 from emo_runner.analysis.analyse import analyse_folder
 from emo_runner.analysis.convergence import Trace, curve_of
 from emo_runner.report.figures import of_scores
 from emo_runner.report.figures.describe import figures_of
+from emo_runner.report.figures.drawing.render import draw
 from emo_runner.report.figures.model import Pen
-from emo_runner.report.figures.printable import printable
-from emo_runner.report.figures.svg import svg
 from emo_runner.stats.scores import Sample, Scores
 from emo_runner.store.run_file import read_result
 
@@ -48,7 +46,7 @@ def test_the_curve_is_the_median_of_all_runs(tmp_path):
     assert (nsga3, moead) == pytest.approx((0.087, 0.035), rel=0.1)
 
 
-def test_runs_with_nothing_feasible_count_as_worst(tmp_path, write, monkeypatch):
+def test_runs_with_nothing_feasible_count_as_worst(tmp_path, write):
     front = write("front.txt", "0.9 0.1\n1 0\n")
     problem = own(a="x", b="1 - x") | {"constraints": ["x + y >= 1.97"], "front": front}
     study = {"evaluations": 200, "population": 10, "seeds": 9, "solvers": "nsga2"}
@@ -65,11 +63,9 @@ def test_runs_with_nothing_feasible_count_as_worst(tmp_path, write, monkeypatch)
     assert line.points[:, 1] == pytest.approx(median[np.isfinite(median)], rel=1e-4)
     assert band.low == pytest.approx(low[np.isfinite(low)], rel=1e-4)
     assert band.high == pytest.approx(high[np.isfinite(low)], rel=1e-4)
-    assert svg(figure).count('z" fill="#0072b2"') == 1
-    filled = []
-    monkeypatch.setattr(Axes, "fill_between", lambda _, *ends, **style: filled.append(ends))
-    printable(figure, "pdf")
-    assert np.shape(filled) == (1, 3, len(band.x)) and np.isfinite(filled).all()
+    (area,) = draw(figure).axes[0].collections
+    (outline,) = area.get_paths()
+    assert len(outline) > 2 * len(band.x) and np.isfinite(outline.vertices).all()
 
 
 def test_an_offset_does_not_blur_the_curve(tmp_path):
@@ -95,4 +91,3 @@ def test_a_front_that_spans_decades_is_spread_out(tmp_path, more):
     (plot,) = figure.panels
     shares = plot.shares(plot.series[1])
     assert shares[:, 0] == pytest.approx(1 - shares[:, 1], abs=0.05)
-    assert svg(figure) and printable(figure, "pdf")

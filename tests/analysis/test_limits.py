@@ -12,8 +12,7 @@ from emo_runner.analysis.analyse import analyse_folder
 from emo_runner.core.decades import approached_limit, crowded_limit
 from emo_runner.report.digits import digits_of
 from emo_runner.report.figures.describe import figures_of
-from emo_runner.report.figures.printable import printable
-from emo_runner.report.figures.svg import svg
+from emo_runner.report.figures.drawing.render import render
 
 EVEN = np.linspace(0, 1, 100)
 GAPS = np.geomspace(0.1, 1e-12, 100)
@@ -117,5 +116,5 @@ def test_plots_show_the_distance_from_the_limit(tmp_path, sense, formula, title,
         column = [axis.name for axis in plot.axes].index("rel")
         shares = plot.shares(plot.series[0])
         assert shares[:, column] == pytest.approx(1 - shares[:, 0], abs=0.05)
-        assert title in svg(figure) and "rel is drawn as its distance from" in figure.caption
-        assert printable(figure, "pdf")
+        assert f">{title}<" in render(figure, ["svg"])["svg"].decode()
+        assert "rel is drawn as its distance from" in figure.caption

@@ -44,6 +44,9 @@ def test_labels_stay_text_and_stay_inside_the_folder(cli, stats, tmp_path):
     for path in plots:
         assert NASTY in "".join(ElementTree.parse(path).getroot().itertext())
     report = (stats / "report.html").read_text()
+    ids = re.findall(r' id="([^"]+)"', report)
+    assert len(ids) == len(set(ids)) and set(re.findall(r'href="#([^"]+)"', report)) <= set(ids)
+    assert report.count("<style") == 1
     assert not re.search(r"<i>|<script|src=|href=\"[^#]|url\(|\bnan\b", report)
     assert (
         report.index("By delta")
@@ -54,7 +57,8 @@ def test_labels_stay_text_and_stay_inside_the_folder(cli, stats, tmp_path):
     assert not any(
         re.search(r"(?m)(^|,)=1", path.read_text()) for path in stats.parent.rglob("*.csv")
     )
-    cli("stats", stats.parent, "--no-plots", "--out", "bare")
+    bare = cli("stats", stats.parent, "--no-plots", "--out", "bare", PYTHONPROFILEIMPORTTIME="1")
+    assert "matplotlib" not in bare.stderr
     assert "<svg" not in (tmp_path / "bare/report.html").read_text()
 
 
@@ -81,8 +85,7 @@ def test_the_bar_spans_exactly_the_solvers_that_holm_cannot_separate():
         assert panel.bar == ((1.25, last) if last else None)
 
 
-@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
-def test_every_kind_of_figure_in_print(cli, write, tmp_path, kind, start):
+def test_every_kind_of_figure_in_print(cli, write, tmp_path):
     problems = "[{name: zdt1, variables: [2, 4, 8]}, {name: dtlz2, objectives: [3, 5]}, mpl2]"
     solvers = r"[{name: nsga2, label: '_$\frac$'}, moead]"
     write(
@@ -90,14 +93,26 @@ def test_every_kind_of_figure_in_print(cli, write, tmp_path, kind, start):
         f"evaluations: 200\npopulation: 20\nseeds: 2\nproblems: {problems}\nsolvers: {solvers}",
     )
     cli("run", "s.yaml")
-    cli("stats", "results/s", "--plot-format", kind)
+    cli("stats", "results/s", "--plot-format", "pdf")
     plots = list((tmp_path / "results/s/stats/plots").iterdir())
     kinds = {"ranks", "size", "box", "convergence", "front", "digits", "designs", "attainment"}
     assert {word for path in plots for word in path.stem.split("-")} >= kinds
     assert all(
-        path.read_bytes().startswith(start) and b"/Type3" not in path.read_bytes() for path in plots
+        path.read_bytes().startswith(b"%PDF") and b"/Type3" not in path.read_bytes()
+        for path in plots
     )
     assert (tmp_path / "results/s/stats/report.html").read_text().count("<svg") == len(plots)
+
+
+def test_the_report_depends_on_neither_the_workers_nor_matplotlibs_settings(cli, write, tmp_path):
+    write("s.yaml", "evaluations: 100\nseeds: 2\nproblems: zdt1\nsolvers: nsga2")
+    cli("run", "s.yaml")
+    cli("stats", "results/s", "--jobs", 1, "--out", "one")
+    write("matplotlibrc", "text.usetex: True\nfont.size: 30\nsavefig.bbox: tight")
+    others = {"EMO_START_METHOD": "spawn", "MPLBACKEND": "not-installed"}
+    cli("stats", "results/s", "--jobs", 2, "--out", "two", **others)
+    one, two = ((tmp_path / name / "report.html").read_bytes() for name in ("one", "two"))
+    assert one == two
 
 
 def test_opening_a_folder_runs_none_of_its_code(cli, write, tmp_path):

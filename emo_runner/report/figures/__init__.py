@@ -1,1 +1,1 @@
-"""Each figure is described once, as data, and drawn as SVG or by matplotlib."""
+"""Each figure is first described as data. Only `drawing` imports matplotlib."""

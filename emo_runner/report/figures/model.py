@@ -1,4 +1,4 @@
-"""A figure, apart from how it is drawn. All its text is plain: each back end escapes it."""
+"""A figure, apart from how it is drawn. All its text is plain, and holds no markup."""
 
 import math
 import re
@@ -9,14 +9,15 @@ import numpy as np
 
 from emo_ext.types import Floats
 
+FORMATS = ("pdf", "png", "svg")
 # Okabe and Ito's colours, which stay apart for colour-blind readers; then dashes too.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3))
-INK, GREY, GRID = "#222", "#b5b5b5", "#e8e8e8"
-# Light enough for several bands to overlap under their lines.
-BAND_OPACITY = 0.15
+_DASHES = ((), (4.5, 2), (1.3, 2), (6, 2, 1.3, 2))
+_GREY = "#b5b5b5"
 # Within a formula, three letters and an ellipsis still hint at a name.
 _SHORTEST_NAME = 4
+# Values that differ by less than this share of their size differ only by rounding errors.
+_ROUNDING = 1e-12
 
 
 def shortened(text: str, most: int = 28) -> str:
@@ -48,10 +49,10 @@ class Pen:
 
     @property
     def colour(self) -> str:
-        return GREY if self.place is None else _COLOURS[self.place % len(_COLOURS)]
+        return _GREY if self.place is None else _COLOURS[self.place % len(_COLOURS)]
 
     @property
-    def dashes(self) -> tuple[int, ...]:
+    def dashes(self) -> tuple[float, ...]:
         return _DASHES[(self.place or 0) // len(_COLOURS) % len(_DASHES)]
 
 
@@ -65,6 +66,10 @@ class Axis:
     # What stands around the name if the axis shows a formula of it, as in "1 - name".
     prefix: str = ""
     suffix: str = ""
+    # Does it run from high to low?
+    reversed: bool = False
+    # Does it count something, so that only whole numbers are marked?
+    whole: bool = False
 
     @classmethod
     def fitting(cls, name: str, parts: Iterable[Floats], log_from: float = math.inf) -> "Axis":
@@ -80,12 +85,17 @@ class Axis:
         return self.prefix + shortened(self.name, room) + self.suffix
 
     @property
+    def description(self) -> str:
+        title = self.prefix + self.name + self.suffix
+        return f"{title} from {tick_text(self.low)} to {tick_text(self.high)}"
+
+    @property
     def limits(self) -> tuple[float, float]:
         """With a margin."""
         low, high = self.low, self.high
         if self.log:
             return low / 10**0.1, high * 10**0.1
-        flat = high - low <= 1e-9 * abs(high) + 1e-300
+        flat = high - low <= _ROUNDING * abs(high) + 1e-300
         margin = (0.1 * abs(high) or 1) if flat else 0.04 * (high - low)
         return low - margin, high + margin
 
@@ -94,7 +104,8 @@ class Axis:
         ends, values = np.array(self.limits), np.clip(values, *self.limits)
         if self.log:
             ends, values = np.log10(ends), np.log10(values)
-        return (values - ends[0]) / (ends[1] - ends[0])
+        shares = (values - ends[0]) / (ends[1] - ends[0])
+        return 1 - shares if self.reversed else shares
 
 
 @dataclass(frozen=True)
@@ -130,9 +141,9 @@ class Plot:
         return np.column_stack([axis.shares(column) for axis, column in pairs])
 
     @property
-    def labelled(self) -> range:
-        """Of many axes side by side, those that there is room to name."""
-        return range(0, len(self.axes), -(-len(self.axes) // 6))
+    def description(self) -> str:
+        ranges = ", ".join(axis.description for axis in self.axes)
+        return f"{self.title}: {ranges}." if self.title else f"{ranges}."
 
 
 @dataclass(frozen=True)
@@ -149,6 +160,11 @@ class Boxes:
     axis: Axis
     boxes: list[Box]
 
+    @property
+    def description(self) -> str:
+        labels = ", ".join(box.label for box in self.boxes)
+        return f"{self.axis.description}, for {labels}."
+
 
 @dataclass(frozen=True)
 class Ranks:
@@ -158,8 +174,8 @@ class Ranks:
     bar: tuple[float, float] | None
 
     @property
-    def ticks(self) -> range:
-        return range(1, len(self.solvers) + 1, len(self.solvers) // 15 + 1)
+    def description(self) -> str:
+        return ", ".join(f"{name} {rank:.2f}" for name, rank in self.solvers) + "."
 
     def labels(self) -> Iterator[tuple[str, float, int, bool]]:
         """Each text, its rank, its row, and whether it stands on the left. No lines cross."""
@@ -174,7 +190,28 @@ class Ranks:
             )
 
 
-Panel = Plot | Boxes | Ranks
+@dataclass(frozen=True)
+class Batch:
+    """The jobs that a machine works on together."""
+
+    machine: int
+    start: int
+    end: int
+    jobs: list[int]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    time: Axis
+    machines: list[int]
+    batches: list[Batch]
+
+    @property
+    def description(self) -> str:
+        return f"{self.time.description}, on {len(self.machines)} machines."
+
+
+Panel = Plot | Boxes | Ranks | Schedule
 
 
 @dataclass(frozen=True)
@@ -190,7 +227,9 @@ class Figure:
     legend: list[tuple[str, Pen]] = field(default_factory=list)
 
     @property
-    def grid(self) -> tuple[int, int]:
-        """Rows and columns."""
-        columns = min(len(self.panels), self.per_row)
-        return -(-len(self.panels) // columns), columns
+    def description(self) -> str:
+        """What a screen reader says after the caption."""
+        sentences = [panel.description for panel in self.panels]
+        if self.legend:
+            sentences.append(f"Lines: {', '.join(label for label, _ in self.legend)}.")
+        return " ".join(sentences)

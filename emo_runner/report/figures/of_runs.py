@@ -35,6 +35,8 @@ from emo_runner.report.figures.value_axes import (
 _PER_ROW, _MOST_LINES = 3, 80
 # The share of an axis over which a second digit is spread, and of that for each next one.
 _MAGNIFIED = 0.12
+# The share of their variance along the diagonal from which points count as lying on it.
+_MOSTLY = 0.7
 
 _Pens = dict[str, Pen]
 _Fit = Callable[[str, Floats], ValueAxis]
@@ -105,9 +107,11 @@ def _with_logarithms(plot: Plot) -> Plot:
 def _of_logarithms(axis: Axis) -> Axis:
     low, high = math.log10(axis.low), math.log10(axis.high)
     if not (axis.prefix or axis.suffix):
-        return Axis(f"log {axis.name}", low, high)
+        return Axis(f"log {axis.name}", low, high, reversed=axis.reversed)
     prefix, suffix = axis.prefix.replace(" ", ""), axis.suffix.replace(" ", "")
-    return Axis(axis.name, low, high, prefix=f"log({prefix}", suffix=f"{suffix})")
+    return Axis(
+        axis.name, low, high, prefix=f"log({prefix}", suffix=f"{suffix})", reversed=axis.reversed
+    )
 
 
 def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
@@ -115,6 +119,11 @@ def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     fit = objective_axis if portrait.own else plain_axis
     everything = [portrait.reference, *portrait.fronts.values()]
     axes = _axes(portrait.description.objectives, everything, fit)
+    signs = portrait.description.priority().signs
+    for level in levels:
+        # The eye is near the cube's diagonal, and faces a front only if all axes run the same way.
+        for i in level if len(level) == 3 else ():
+            axes[i] = axes[i].best_first(maximised=bool(signs[i] < 0))
     by_level = [
         _side_by_side(
             [axes[i] for i in level],
@@ -163,9 +172,20 @@ def digits(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     return Figure(problem, "digits", caption, _side_by_side(axes, reference, sets, pens), _PER_ROW)
 
 
+def _along_the_diagonal(axes: list[ValueAxis], points: Floats) -> bool:
+    """Do the points lie along the line of sight into a cube, so that they cover each other?"""
+    if not len(points):
+        return False
+    plot = Plot([each.axis for each in axes], [])
+    shares = plot.shares(Series(Pen(), placed(axes, points)))
+    return bool(shares.mean(axis=1).var() > _MOSTLY * shares.var(axis=0).mean())
+
+
 def designs(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     names = portrait.description.variables
     axes = _axes(names, portrait.designs.values(), variable_axis if portrait.own else plain_axis)
+    if len(axes) == 3 and _along_the_diagonal(axes, np.vstack(list(portrait.designs.values()))):
+        axes[0] = replace(axes[0], axis=replace(axes[0].axis, reversed=True))
     panels = _side_by_side(axes, np.empty((0, len(names))), portrait.designs, pens)
     caption = "The median run's best solutions, by their variables."
     return Figure(problem, "designs", caption, panels, _PER_ROW)

@@ -1,6 +1,7 @@
 """Figures of indicator values: ranks, spreads, and growth with a problem's size."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -89,7 +90,8 @@ def against_size(
         unit = "objectives" if len({len(each.objectives) for each in shapes}) > 1 else "variables"
         sizes = np.array([len(getattr(each, unit)) for each in shapes], float)
         if len(set(sizes)) >= _FEWEST_SIZES:
-            panels.append(_growth(name, Axis.fitting(unit, [sizes], 7), sizes, problems, pens))
+            axis = replace(Axis.fitting(unit, [sizes], 7), whole=True)
+            panels.append(_growth(name, axis, sizes, problems, pens))
     if panels:
         caption = (
             f"The median {comparison.indicator} against the problem's size. A point is missing "

@@ -21,6 +21,11 @@ class ValueAxis:
     def shown(self, values: Floats) -> Floats:
         return values if self.limit is None else self.side * (values - self.limit)
 
+    def best_first(self, maximised: bool) -> "ValueAxis":
+        """The same axis, running from the objective's best values to its worst."""
+        higher_is_better = maximised == (self.side > 0)
+        return replace(self, axis=replace(self.axis, reversed=higher_is_better))
+
     @property
     def remark(self) -> str:
         """For the end of a caption."""
