@@ -62,6 +62,14 @@ class TestWithoutPriorities:
         assert_whole(p[p < 1], 1e-12, 1e-3, 0.7 if solver == "surrogate" else 0.05)
 
 
+@pytest.mark.parametrize("seed", [13, 14])
+def test_surrogate_reaches_a_tail_that_its_first_designs_did_not_show(seed):
+    variables = SIDES | {"y": {"real": [0, 1], "count": 4}}
+    f = solved(80, seed, variables=variables, minimize=BEAM | {"area": f"b * h * (1 + {OFF})"}).f
+    assert f[:, 0].min() < 110
+    assert f[:, 1].min() < 0.0065
+
+
 def test_a_small_front_outlasts_the_small_population():
     """medley works with 32 designs here, and 80 are optimal."""
     minimize = {"cost": "sum(n)", "p": "sum(0.5**n)"}

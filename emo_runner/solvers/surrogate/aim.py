@@ -73,5 +73,13 @@ class Aim:
     def front(self, seen: Floats, violation: Floats | None) -> Indices:
         return self._ranker.cut(seen, violation, 1)[1]
 
+    def extremes(self, f: Floats, violation: Floats) -> Indices:
+        """The best feasible row in each objective, whatever it loses in the others. There are none
+        if earlier levels rule out most rows."""
+        feasible = np.flatnonzero(violation == 0)
+        if self.has_earlier_levels or not len(feasible):
+            return feasible[:0]
+        return feasible[f[feasible][:, self.columns].argmin(axis=0)]
+
     def best(self, seen: Floats, violation: Floats, count: int, rng: Rng) -> Indices:
         return self._ranker.select(seen, violation, count, rng)[0]

@@ -43,6 +43,8 @@ class Shortlist:
             front = _spread(aim.front(seen, violation), aim.scaled(f))
             targets.append(f[front])
             rows.append(front if len(front) >= _FEW else aim.best(seen, violation, _LISTED, rng))
+        sober = STANCES.index(SOBER)
+        rows.append(aim.extremes(prospects.f[sober], prospects.violation[sober]))
         self.front, self._targets = targets[0], aim.scaled(np.vstack(targets)).T.copy()
         self._present = np.full(self._targets.shape[1], 10.0)
         if len(known):

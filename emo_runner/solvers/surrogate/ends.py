@@ -13,6 +13,8 @@ from emo_runner.solvers.surrogate.aim import Aim
 _AS_GOOD = 1e-3
 # ...since what it saves in the other objectives counts too, with this weight.
 _OF_OTHERS = 0.02
+# A loss there counts only up to this much, since on a bent front it is huge by these units.
+_MOST_LOSS = 0.5
 # The least gain that is worth an evaluation.
 _WORTH_A_TRY = 0.002
 # A best design that has withstood so many tries is left alone.
@@ -41,7 +43,8 @@ class Ends:
         for k in range(ours.shape[1]):
             best = np.lexsort((our_losses[:, k], ours[:, k]))[0]
             lead = ours[best, k] - theirs[:, k]
-            gains = lead + _OF_OTHERS * (our_losses[best, k] - their_losses[:, k])
+            saved = np.maximum(our_losses[best, k] - their_losses[:, k], -_MOST_LOSS)
+            gains = lead + _OF_OTHERS * saved
             gains[lead < -_AS_GOOD] = 0
             end = k, known[best].tobytes()
             if gains.max() > _WORTH_A_TRY and self._tries[end] < _MOST_TRIES:

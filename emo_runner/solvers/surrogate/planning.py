@@ -12,14 +12,15 @@ from emo_runner.solvers.surrogate.forecast import Forecast
 from emo_runner.solvers.surrogate.gaps import into_widest_gap
 from emo_runner.solvers.surrogate.history import History
 from emo_runner.solvers.surrogate.lessons import Lessons
+from emo_runner.solvers.surrogate.onwards import Onwards
 from emo_runner.solvers.surrogate.prospecting import KEPT, Prospector
 
 # Of so many designs, three may go to aims that gain little by IGD+, if there is need.
 _TURNS = 4
 # The fronts of the earlier levels, which decide what is best.
 _EARLIER_LEVELS_TURN = 0
-# The empty decades of a bent front.
-_GAPS_TURN = 1
+# The empty decades of a bent front, and those beyond its ends.
+_BENDS_TURN = 1
 # An objective's best value.
 _ENDS_TURN = 3
 # Until so many designs are known, finding the parts of the front matters more than its ends.
@@ -32,6 +33,7 @@ class Planner:
         self._aims = aims_of(search.priority)
         self._ends = Ends(self._aims[-1], search.priority)
         self._lessons = Lessons(history, search.priority)
+        self._onwards = Onwards(self._lessons, domain)
         self._forecast = Forecast(
             history, self._lessons, domain.unordered, search.problem.model.noisy
         )
@@ -44,8 +46,8 @@ class Planner:
         chosen = history.tried[:0]
         for number in range(len(history.tried), len(history.tried) + count):
             turn, phase = divmod(number, _TURNS)
-            if phase == _GAPS_TURN and len(middle := self._into_gap()):
-                chosen = np.vstack([chosen, middle])
+            if phase == _BENDS_TURN and len(unpredicted := self._for_a_bend()):
+                chosen = np.vstack([chosen, unpredicted])
                 continue
             best = None
             if phase == _EARLIER_LEVELS_TURN and len(lists) > 1:
@@ -59,8 +61,10 @@ class Planner:
                 each.expect(best)
         return chosen
 
-    def _into_gap(self) -> Floats:
+    def _for_a_bend(self) -> Floats:
         features = into_widest_gap(self._history, self._lessons.bends, self._domain)
+        if not len(features):
+            features = self._onwards.design()
         if len(features):
             self._domain.note(self._domain.points(features))
         return features

@@ -82,4 +82,5 @@ class Prospector:
         for f, violation in zip(prospects.f, prospects.violation, strict=True):
             for aim in self._aims:
                 kept[aim.best(aim.seen(f), violation, KEPT, self._rng)] = True
+                kept[aim.extremes(f, violation)] = True
         return prospects[np.flatnonzero(kept)]
