@@ -48,7 +48,7 @@ class Onwards:
         return features[:0]
 
     def _trend(self, features: Floats, values: Floats) -> Floats:
-        """From the middle of these designs to the first, in the variables that follow the values."""
+        """From the middle of these designs to the first, in each variable that has a trend."""
         x, y = features - features.mean(axis=0), (values - values.mean())[:, None]
         together = abs((x * y).sum(axis=0))
         has_trend = together > _CLEAR_TREND * np.sqrt((x * x).sum(axis=0) * (y * y).sum())
