@@ -186,7 +186,7 @@ def test_its_own_front_is_used_unless_it_needs_a_download(cli, write, tmp_path):
     cli("run", "s.yaml")
     (tmp_path / "m.py").unlink()
     folder = shutil.move(tmp_path / "results/s", tmp_path / "moved")
-    cli("stats", folder, "--no-plots")
+    cli("stats", folder, "--no-plots", "--indicator", "igd")
     expected = IGD(get_problem("zdt1").pareto_front())(emo.load(folder)[0].f)
     assert [
         float(row["value"])
