@@ -12,7 +12,7 @@ from emo_runner.config.entries import find_label
 from emo_runner.config.published import Published, read_published
 from emo_runner.config.schema import StatsSettings
 from emo_runner.errors import InputError, inside
-from emo_runner.files.source import Source
+from emo_runner.files.workbook import read_table_file
 from emo_runner.stats.comparison import Comparison, Rules, compare
 from emo_runner.stats.scores import Scores
 from emo_runner.store.folder import MANIFEST, Folder
@@ -87,9 +87,12 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool
     return Analysis(name, comparisons, folder, published, scored.warnings, scored.portraits)
 
 
-def analyse_file(path: Path, overrides: dict[str, Any], maximize: Sequence[str]) -> Analysis:
+def analyse_file(
+    path: Path, overrides: dict[str, Any], maximize: Sequence[str], minimize: Sequence[str]
+) -> Analysis:
     warnings: list[str] = []
-    scores = read_scores(Source.read(path), maximize, warnings.append)
+    wanted = overrides.get("indicators") or ()
+    scores = read_scores(read_table_file(path), maximize, minimize, wanted, warnings.append)
     settings = StatsSettings.check({k: v for k, v in overrides.items() if k != "indicators"})
     present = list(dict.fromkeys(each.indicator for each in scores))
     with inside("--indicator"):

@@ -1,7 +1,8 @@
-"""Scores from a CSV with the columns of indicators.csv, or of jMetal's summary."""
+"""Scores from a table with the columns of indicators.csv, or of jMetal's summary."""
 
 import difflib
 import re
+import shlex
 import unicodedata
 from array import array
 from collections.abc import Callable, Sequence
@@ -11,7 +12,8 @@ import numpy as np
 
 from emo_runner.config.entries import find_label
 from emo_runner.core.limits import MAX_OBJECTIVES, MAX_SEED
-from emo_runner.errors import inside
+from emo_runner.errors import InputError, inside
+from emo_runner.files.records import NO_VALUE
 from emo_runner.files.source import Source
 from emo_runner.files.table import read_table
 from emo_runner.indicators import INDICATORS
@@ -25,7 +27,6 @@ _ALIASES = {
     "indicatorname": "indicator",
     "indicatorvalue": "value",
 }
-_NO_VALUE = ("", "na", "n/a", "#n/a", "nan")
 # Other tools' names, and whether higher is better. jMetal's NHV is 1 less the share of the volume.
 _FOREIGN = {"hypervolume": True} | dict.fromkeys(
     ("ep", "nhv", "ahd", "spread", "gspread", "gd+", "igdx", "r2", "time"), False
@@ -47,9 +48,14 @@ _Groups = dict[tuple[str, str], dict[str, _Rows]]
 
 
 def read_scores(
-    source: Source, maximize: Sequence[str] = (), warn: Callable[[str], None] = lambda _: None
+    source: Source,
+    maximize: Sequence[str] = (),
+    minimize: Sequence[str] = (),
+    wanted: Sequence[str] = (),
+    warn: Callable[[str], None] = lambda _: None,
 ) -> list[Scores]:
-    """An indicator that emo does not know is minimised unless it is named in `maximize`."""
+    """Those of the `wanted` indicators, or of all. One that emo does not know must be named in
+    `maximize` or `minimize`."""
     table, groups = read_table(source, _COLUMNS, _ALIASES), _Groups()
     if unused := [name for name in table.columns if name not in (*_COLUMNS, "level")]:
         warn(f"{source.name}: these columns are ignored: {', '.join(unused)}")
@@ -63,26 +69,52 @@ def read_scores(
             raise source.error(row.line, "seed is too large; number the runs from 1")
         by_solver, solver = groups.setdefault(group, {}), table.text(row, "solver")
         rows, solvers[solver] = by_solver.get(solver) or by_solver.setdefault(solver, _Rows()), None
-        absent = row["value"].lower() in _NO_VALUE
+        absent = row["value"].lower() in NO_VALUE
         rows.values.append(np.nan if absent else table.number(row, "value", infinite=True))
         rows.lines.append(row.line)
         rows.seeds.append(seed)
         rows.levels.append(level)
     names = list(dict.fromkeys(indicator for _, indicator in groups))
-    with inside("--maximize"):
-        raised = {find_label(name, names, "indicator") for name in maximize}
-    _refuse_slips(source, groups, names, raised, warn)
+    raised, lowered = _found("--maximize", maximize, names), _found("--minimize", minimize, names)
+    if both := raised & lowered:
+        raise InputError(f"{min(both)} is maximised too; keep one direction", "--minimize")
+    _refuse_slips(source, groups, names, raised | lowered)
+    chosen = _found("--indicator", wanted, names) or set(names)
+    higher = {name: _direction(source, name, raised, lowered) for name in names if name in chosen}
     for kind, labels in (("solvers", list(solvers)), ("problems", [p for p, _ in groups])):
         spellings: dict[str, str] = {}
         for label in dict.fromkeys(labels):
             if (first := spellings.setdefault(label.casefold(), label)) != label:
                 warn(f"{source.name}: {first} and {label} are taken for two {kind}")
     return [
-        _scores(
-            source, *group, by_solver, list(solvers), group[1] in raised or bool(_higher(group[1]))
-        )
-        for group, by_solver in groups.items()
+        _scores(source, problem, indicator, by_solver, list(solvers), higher[indicator])
+        for (problem, indicator), by_solver in groups.items()
+        if indicator in chosen
     ]
+
+
+def _found(option: str, words: Sequence[str], names: list[str]) -> set[str]:
+    with inside(option):
+        return {find_label(word, names, "indicator") for word in words}
+
+
+def _direction(source: Source, name: str, raised: set[str], lowered: set[str]) -> bool:
+    """Is higher better?"""
+    higher = name in raised if name in raised | lowered else _higher(name)
+    if higher is None:
+        close = difflib.get_close_matches(name, _known_names(), 1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        word = shlex.quote(name)
+        message = (
+            f"{name} is not a known indicator{hint}; give --maximize {word} if higher is better, "
+            f"or else --minimize {word}"
+        )
+        raise source.error(0, message)
+    return higher
+
+
+def _known_names() -> list[str]:
+    return [each.name for each in INDICATORS] + list(_FOREIGN)
 
 
 def _higher(name: str) -> bool | None:
@@ -90,13 +122,7 @@ def _higher(name: str) -> bool | None:
     return INDICATORS[name].maximize if name in INDICATORS else _FOREIGN.get(name)
 
 
-def _refuse_slips(
-    source: Source,
-    groups: _Groups,
-    names: list[str],
-    confirmed: set[str],
-    warn: Callable[[str], None],
-) -> None:
+def _refuse_slips(source: Source, groups: _Groups, names: list[str], confirmed: set[str]) -> None:
     """A slip of the pen would take runs from one table and make another."""
 
     def letters(name: str) -> list[str]:
@@ -111,9 +137,8 @@ def _refuse_slips(
             for seed in each[solver].seeds
         }
 
-    known = [each.name for each in INDICATORS] + list(_FOREIGN)
     for name in (each for each in names if _higher(each) is None and each not in confirmed):
-        meant = [each for each in known if letters(each) == letters(name)]
+        meant = [each for each in _known_names() if letters(each) == letters(name)]
         others = [each for each in names if each != name]
         for other in difflib.get_close_matches(name, others, cutoff=0.5) if not meant else ():
             own, theirs = runs(name), runs(other)
@@ -132,13 +157,6 @@ def _refuse_slips(
                 "a name of its own"
             )
             raise source.error(min(lines), message)
-        close = "".join(
-            f" (or did you mean {each}?)" for each in difflib.get_close_matches(name, known, 1)
-        )
-        warn(
-            f"{name} is not a known indicator{close}, so lower is taken for better; else use "
-            "--maximize"
-        )
 
 
 def _scores(
@@ -152,8 +170,6 @@ def _scores(
     seeds = np.unique(np.concatenate([rows.seeds for rows in by_solver.values()]))
     depth = max(max(rows.levels) for rows in by_solver.values())
     method = "scores as given in the file"
-    if _higher(indicator) is None and not maximize:
-        method += f"; if a higher {indicator} is better, use --maximize"
     samples, missing = {}, {}
     for solver in solvers:
         rows, values = by_solver.get(solver, _Rows()), np.full((len(seeds), depth), np.nan)

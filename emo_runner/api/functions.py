@@ -42,7 +42,12 @@ from emo_runner.solvers.registry import Use
 from emo_runner.solvers.solve import solve as solve_checked
 from emo_runner.store.folder import Folder
 
-_KEYWORDS = {"--control": "control", "--indicator": "indicators", "--maximize": "maximize"}
+_KEYWORDS = {
+    "--control": "control",
+    "--indicator": "indicators",
+    "--maximize": "maximize",
+    "--minimize": "minimize",
+}
 
 
 class _SolveArguments(Settings):
@@ -170,24 +175,31 @@ def pick(
 
 
 def compare(
-    folder: str | PathLike[str], *, maximize: str | Sequence[str] = (), **stats: Any
+    folder: str | PathLike[str],
+    *,
+    maximize: str | Sequence[str] = (),
+    minimize: str | Sequence[str] = (),
+    **stats: Any,
 ) -> Tables:
     """The tables of `emo stats`, for a results folder or a CSV of scores; no file is written.
 
     `stats` are keys of an experiment's `stats:`, such as control, and replace its own. `maximize`
-    names the scores in a CSV for which higher is better.
+    and `minimize` name the scores in a CSV for which higher, or lower, is better.
     """
     from emo_runner.analysis.analyse import ONLY_FOR_FILES, analyse_file, analyse_folder
     from emo_runner.execution.cores import usable_cores
+    from emo_runner.files.workbook import file_and_sheet
     from emo_runner.report.rows import rows_of
 
     path, given = Path(folder), StatsSettings.check(stats)
     overrides = {key: getattr(given, key) for key in given.model_fields_set}
     try:
-        if path.is_file():
-            analysis = analyse_file(path, overrides, [str(name) for name in as_list(maximize)])
-        elif maximize:
-            raise InputError(ONLY_FOR_FILES, "maximize")
+        if file_and_sheet(path)[0].is_file():
+            raised = [str(name) for name in as_list(maximize)]
+            lowered = [str(name) for name in as_list(minimize)]
+            analysis = analyse_file(path, overrides, raised, lowered)
+        elif maximize or minimize:
+            raise InputError(ONLY_FOR_FILES, "maximize" if maximize else "minimize")
         else:
             analysis = analyse_folder(path, overrides, usable_cores(), plots=False)
     except InputError as error:

@@ -1,6 +1,7 @@
 """`emo import`."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,11 +21,22 @@ _USED = {
     "violation": "feasible at 0",
     "feasibility": "used",
     "constraints": "they decide what is feasible",
+    "equalities": "they decide what is feasible",
 }
 
 
+class Entries(StrEnum):
+    runs = "runs"
+    stages = "stages"
+
+
 def import_runs(
-    files: Annotated[list[Path], typer.Argument(help="CSV, text or .mat files of points.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            help="Files of points: CSV, text, .mat, or a workbook as in lab.xlsx#Sheet2."
+        ),
+    ],
     into: Annotated[Path, typer.Option(help="The results folder.")],
     problem: Annotated[
         str | None, typer.Option(metavar="LABEL", help="The problem. [default: as the file says]")
@@ -41,15 +53,38 @@ def import_runs(
     maximize: Annotated[
         list[str] | None, typer.Option(metavar="A", help="The objectives to maximise.")
     ] = None,
+    minimize: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A", help="The objectives to minimise, if the direction is asked for."
+        ),
+    ] = None,
+    constraints: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A<=1,B>=0", help="Limits on columns that the file does not give."),
+    ] = None,
+    entries: Annotated[
+        Entries | None,
+        typer.Option(case_sensitive=False, help="What a MOEA Framework file's entries are."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would be taken for what, and stop.")
     ] = False,
 ) -> None:
     """Add another tool's results to a results folder as runs."""
+    from emo_runner.store.importing.request import Request
     from emo_runner.store.importing.runs import Import
-    from emo_runner.store.importing.targets import Request
 
-    job = Import.plan(files, into, Request(problem, solver, _words(objectives), _words(maximize)))
+    request = Request(
+        problem,
+        solver,
+        objectives=_words(objectives),
+        maximize=_words(maximize),
+        minimize=_words(minimize),
+        constraints=_words(constraints),
+        entries=entries.value if entries else None,
+    )
+    job = Import.plan(files, into, request)
     alike: dict[str, list[str]] = {}
     for reading in job.readings:
         alike.setdefault("\n".join(_described(reading)), []).append(reading.file)
@@ -79,6 +114,9 @@ def _described(reading: "Reading") -> Iterator[str]:
     for name, (column, sign) in zip(about.objectives, reading.objectives, strict=True):
         direction = "maximised" if name in about.maximize else "minimised"
         yield f"  objective {name}, {direction}: {'minus ' * (sign < 0)}{column.title}"
+    for limit in reading.limits:
+        bound = "at most" if limit.is_upper else "at least"
+        yield f"  constraint {limit.column.title}: {bound} {limit.value:.15g}"
     for role in dict.fromkeys(each.role for each in reading.others):
         titles = [each.title for each in reading.others if each.role == role]
         kind = "other numbers" if role == "objectives" else role

@@ -21,7 +21,8 @@ class PlotFormat(StrEnum):
 
 def stats(
     path: Annotated[
-        Path, typer.Argument(help="A results folder, a folder of them, or a CSV of scores.")
+        Path,
+        typer.Argument(help="A results folder, a folder of them, or a CSV or workbook of scores."),
     ],
     out: Annotated[
         Path | None,
@@ -49,6 +50,10 @@ def stats(
         list[str] | None,
         typer.Option(metavar="NAME", help="A score in the CSV for which higher is better."),
     ] = None,
+    minimize: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A score in the CSV for which lower is better."),
+    ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, max=4096, help="Worker processes. [default: usable cores]")
     ] = None,
@@ -71,6 +76,7 @@ def stats(
         experiment_folders,
     )
     from emo_runner.execution.cores import usable_cores
+    from emo_runner.files.workbook import file_and_sheet
     from emo_runner.store.folder import require_folder
 
     given = {
@@ -85,12 +91,13 @@ def stats(
     plots, jobs = None if no_plots else plot_format.value, jobs or usable_cores()
     if out:
         require_folder(out)
-    if path.is_file():
-        analysis = analyse_file(path, overrides, maximize or ())
+    if file_and_sheet(path)[0].is_file():
+        analysis = analyse_file(path, overrides, maximize or (), minimize or ())
         _present(analysis, out or path.with_name(f"{path.stem}-stats"), plots, jobs)
         return
-    if maximize:
-        warn(f"--maximize is ignored. It {ONLY_FOR_FILES}")
+    for option, names in (("--maximize", maximize), ("--minimize", minimize)):
+        if names:
+            warn(f"{option} is ignored. It {ONLY_FOR_FILES}")
     folders, refused = experiment_folders(path), 0
     for folder in folders:
         target = folder / "stats" if out is None else out if folder == path else out / folder.name

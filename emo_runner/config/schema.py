@@ -13,6 +13,7 @@ from emo_runner.core.settings import (
     Number,
     Seconds,
     Settings,
+    TableFile,
     Text,
     any_case,
     one_or_more,
@@ -101,7 +102,7 @@ class StatsSettings(Settings):
     front_points: Integer = Field(
         FRONT_POINTS, ge=100, le=200_000, description="wanted size of an analytic front"
     )
-    published: File | None = Field(
+    published: TableFile | None = Field(
         None, description="a CSV of a paper's values to show beside ours"
     )
 

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -24,6 +24,7 @@ from pydantic import (
 
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.source import Source
+from emo_runner.files.workbook import read_table_file
 
 # pydantic writes a limit such as 1e150 out in full. A seed's limit has 19 digits, and stays exact.
 _LONG_NUMBER = re.compile(r"\d{20,}|10{10,}\b|0\.0{10,}\d+")
@@ -76,12 +77,16 @@ def as_text(value: Any) -> str:
     return text
 
 
-def _file(value: Any, info: ValidationInfo) -> Source:
+def _file(value: Any, info: ValidationInfo, read: Callable[[Path], Source] = Source.read) -> Source:
     if isinstance(value, Source):
         return value
     if not isinstance(value, str | Path):
         raise InputError(f"must be the path of a file, not {_as_typed(value)}")
-    return Source.read((info.context or Path()) / value)
+    return read((info.context or Path()) / value)
+
+
+def _table_file(value: Any, info: ValidationInfo) -> Source:
+    return _file(value, info, read_table_file)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -102,6 +107,7 @@ Seconds = Annotated[
 ]
 Text = Annotated[str, BeforeValidator(as_text)]
 File = Annotated[Source, PlainValidator(_file), WithJsonSchema({"type": "string"})]
+TableFile = Annotated[Source, PlainValidator(_table_file), WithJsonSchema({"type": "string"})]
 
 
 class Settings(BaseModel):

@@ -23,13 +23,16 @@ class Role(StrEnum):
     VIOLATION = "violation"
     FEASIBLE = "feasibility"
     CONSTRAINT = "constraints"
+    EQUALITY = "equalities"
     BOOKKEEPING = "bookkeeping"
+    # A first column that goes 1, 2, 3, ..., and whose name says nothing about it.
+    COUNTER = "row numbers"
     TEXT = "text"
 
 
 _NUMBERED = r"[ _.\[(-]?\d+[])]?"
 _ROLES = {
-    Role.OBJECTIVE: rf"(f|y|obj|objs|objective|values){_NUMBERED}|\d+|.* \(objective\)",
+    Role.OBJECTIVE: rf"(f|y|obj|objs|obj_fn|objective|values){_NUMBERED}|\d+|.* \(objective\)",
     Role.VARIABLE: rf"(x|var|variable|dec|decs){_NUMBERED}|.*\[\d+\]|params_.*|.* \(variable\)",
     Role.PROBLEM: "problem|instance",
     Role.SOLVER: "solver|algorithm|algo|method|optimi[sz]er",
@@ -37,9 +40,11 @@ _ROLES = {
     Role.RUN: "run([ _]?(id|no|number))?|execution[ _]?id|rep|repeat|repetition|replicate|set",
     Role.VIOLATION: "(constraint[ _]?)?violation|cv",
     Role.FEASIBLE: "(is[ _]?)?feasible|feas",
-    Role.CONSTRAINT: rf"(g|con|cons|constr|constraint){_NUMBERED}",
+    Role.CONSTRAINT: rf"(g|con|cons|constr|constraint|nln_ineq_con){_NUMBERED}",
+    Role.EQUALITY: rf"nln_eq_con{_NUMBERED}",
     Role.BOOKKEEPING: r"|unnamed: \d+|index|idx|id|no\.?|number|row|point|solution|individual|rank"
-    "|crowding([ _]?distance)?|gen|generation|iter|iteration|nfe|n_eval|n_gen|evals|evaluations?",
+    "|crowding([ _]?distance)?|gen|generation|iter|iteration|nfe|n_eval|n_gen|evals|evaluations?"
+    "|#|eval_id",
 }
 
 
@@ -119,12 +124,23 @@ def objectives_among(
     if wanted and not sure and (present or any(role_of(name) != Role.OBJECTIVE for name in wanted)):
         missing = next(name for name in wanted if name not in present)
         raise InputError(f"has no column {missing!r}, which is an objective of {problem}. {cure}")
+    if not wanted and len(marked) < 2:
+        _refuse_possible_objectives(columns, chosen, cure)
     separated = any(each.role == Role.VARIABLE for each in columns)
     if not wanted and not sure and (marked or (len(chosen) > _MOST_UNASKED and not separated)):
         raise InputError(f"does not say which of {found} are objectives. {cure}")
     if not chosen:
         raise InputError(f"has no column that looks like an objective. {cure}")
     return chosen
+
+
+def _refuse_possible_objectives(columns: Sequence[Column], chosen: list[Column], cure: str) -> None:
+    """A count of machines looks like the rows' numbers, and `evaluations` may be a cost."""
+    for each in columns:
+        if each.role == Role.COUNTER:
+            raise InputError(f"{each.name} may number the rows or be an objective. {cure}")
+        if each.role == Role.BOOKKEEPING and each.name and len(chosen) == 1:
+            raise InputError(f"{each.name} may be an objective beside {chosen[0].title}. {cure}")
 
 
 def _named(name: str, columns: Sequence[Column]) -> Column:

@@ -1,108 +1,158 @@
-"""Where the numbers of a text file begin, what separates them, and what heads them."""
+"""Where a table's rows begin, what separates their cells, and what heads them."""
 
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
+from emo_runner.errors import InputError
 from emo_runner.files.numerals import is_number
+from emo_runner.files.records import (
+    BLANKS,
+    COMMENT,
+    DELIMITERS,
+    NO_VALUE,
+    SPACED_COMMENT,
+    WORKBOOK,
+    Record,
+    cleaned,
+    read_records,
+    split,
+    trimmed,
+    uncommented,
+)
 from emo_runner.files.source import Source
-from emo_runner.files.table import cleaned
 
-BLANKS = " "
-COMMENT = re.compile(r"#(?!N/A|DIV|VALUE|NUM|REF|NAME)|%|//")
+# A header that is sought by its names may stand below so many lines.
+_TITLE_LINES = 50
+# So many rows of numbers show a layout.
+_ROWS_SAMPLED = 200
+# They are sought in so many lines, since a tool may first define each of its variables.
+_LINES_SEARCHED = 100_000
 _SPACED_NUMBERS = re.compile(r" *[-+.\deE]+( +[-+.\deE]+)+\s*")
+_STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d[-+.,\deE]*(\s|$)")
 _NAME = re.compile(r"(?!(nan?|n/a|none|null|inf(inity)?)$)[^\W\d]", re.IGNORECASE)
-_LINES_SAMPLED = 200
 
 
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
+    # A row has from `least_width` to `width` cells.
     width: int
+    least_width: int = 1
     # The number of the first line of data.
-    start: int
-    header: list[str] | None
-    # The numbers of the lines above the data that are neither header nor comment.
-    skipped: list[int]
+    start: int = 1
+    # As it is written; empty if there is none.
+    header: list[str] = field(default_factory=list)
+    header_line: int = 0
+    # The columns' names in lower case, if the header was sought by them.
+    names: list[str] = field(default_factory=list)
+    # The rest is known if the rows were sought by their numbers: which cells hold those, whether
+    # the first holds a label, and the lines above the data that are neither header nor comment.
+    numeric: list[bool] = field(default_factory=list)
+    labelled: bool = False
+    skipped: list[int] = field(default_factory=list)
 
-    @classmethod
-    def of(
-        cls, source: Source, is_familiar: Callable[[str], bool], delimiter: str = ""
-    ) -> "Layout":
-        """`is_familiar` tells a column's name from a word of a title."""
-        lines = list(itertools.islice(_filled_lines(source), _LINES_SAMPLED))
-        above = [(number, line) for number, line in lines if not COMMENT.match(line.strip())]
-        if len(lines) == _LINES_SAMPLED and not above:  # as under a long list of definitions
-            rest = (each for each in _filled_lines(source) if not COMMENT.match(each[1].strip()))
-            above = list(itertools.islice(rest, _LINES_SAMPLED))
-        # The latest line with most numbers stands for the data: a title or a footer has fewer.
-        split = [(delimiter or _delimiter(line), line) for _, line in above[::-1]]
-        delimiter, line = max(split, key=lambda each: _count(each[1], each[0]), default=(" ", ""))
-        if delimiter == "\t" and any(_SPACED_NUMBERS.fullmatch(each) for _, each in above):
-            delimiter = BLANKS
-        model = list(map(is_number, cells_of(line, delimiter)))
-        if not any(model):
-            raise source.error(1, "holds no points; expected a row of numbers per point")
-        rows = [(number, cells_of(line, delimiter)) for number, line in above]
-        top = next((number, row) for number, row in rows if _is_like(row, model))
-        numbered = _is_numbered_header(top[1], model, is_familiar)
-        below = ((number, row) for number, row in rows if number > top[0] and _is_like(row, model))
-        start, first = next(below, top) if numbered else top
-        before = [(number, row) for number, row in rows if number < start]
-        fitting = [
-            (number, row)
-            for number, row in before
-            if not is_number(row[0]) or _is_numbered_header(row, model, is_familiar)
-        ]
-        header_line, header = _header(fitting, len(first), is_familiar)
-        if header:  # below it only a line without numbers, such as one of units, is not data
-            start = min(
-                [start, *(n for n, row in before if n > header_line and any(map(is_number, row)))]
-            )
-            before = [each for each in before if each[0] < start]
-        else:
-            comments = [line for number, line in lines if number < start and COMMENT.match(line)]
-            header = _commented_header(comments, delimiter, len(first), is_familiar)
-        for number, row in before:
-            # Some files start with their number of points.
-            is_count = len(row) == 1 < len(first) and row[0].isdecimal()
-            is_header = number == header_line and is_number(row[0])
-            if not (is_count or is_header) and re.match(r"[-+]?\.?\d[-+.,\deE]*(\s|$)", row[0]):
-                if len(row) != len(first) and all(map(is_number, row)):
-                    raise source.error(
-                        number,
-                        f"has {len(row)} values, but later lines have {len(first)}; make them "
-                        "equal",
-                    )
-                raise source.error(number, "holds something other than numbers; mend or remove it")
-        if header is None and delimiter == "\t" and all(model):
-            delimiter = BLANKS
-        skipped = [number for number, _ in before if number != header_line]
-        return cls(delimiter, len(header or cells_of(line, delimiter)), start, header, skipped)
+    def fits(self, cells: list[str]) -> bool:
+        """Would this comment be a row, but for its first sign?"""
+        if self.delimiter == BLANKS and not cells[0].strip("#%/"):
+            return False
+        is_whole = len(trimmed(cells)) <= self.width and not any(self.numeric[len(cells) :])
+        return is_whole and _is_like(uncommented(cells), self.numeric)
 
 
-def cells_of(line: str, delimiter: str) -> list[str]:
-    """Trimmed, and without the empty ones at the end."""
-    if '"' in line:
-        text = " ".join(line.split()) if delimiter == BLANKS else line
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            cells = [text]
-    elif delimiter == BLANKS:
-        return line.split()
+def layout_by_names(source: Source, required: Sequence[str], aliases: Mapping[str, str]) -> Layout:
+    """The header is the first record that has all the `required` names."""
+    missing, nearest = list(required), 1
+    for line, cells, delimiter in _possible_headers(source):
+        header = [cleaned(cell) for cell in cells]
+        names = [name.lower() for name in header]
+        names = [name if aliases.get(name, name) in names else aliases[name] for name in names]
+        absent = [name for name in required if name not in names]
+        if not absent:
+            # Between blanks, a missing cell would shift the others.
+            least_width = len(trimmed(header)) if delimiter == BLANKS else 1
+            return Layout(delimiter, len(header), least_width, line + 1, header, line, names)
+        if len(absent) < len(missing):
+            missing, nearest = absent, line
+    message = f"has no column {missing[0]!r}; the header needs {', '.join(required)}"
+    raise source.error(nearest, message)
+
+
+def _possible_headers(source: Source) -> Iterator[tuple[int, list[str], str]]:
+    """The likelier first: a comment or words between blanks may be a title."""
+    top = list(itertools.islice(source.lines(), _TITLE_LINES))
+    found = []
+    for delimiter in (WORKBOOK,) if WORKBOOK in "".join(top) else (",", *DELIMITERS, BLANKS):
+        with suppress(InputError):  # quotes look wrong under the wrong delimiter
+            for line, cells in itertools.islice(read_records(source, delimiter), _TITLE_LINES):
+                if delimiter == BLANKS and re.search("[,;|]", "".join(cells)):
+                    continue
+                is_comment = bool(cells and COMMENT.match(cells[0]))
+                if not (is_comment and delimiter == BLANKS):
+                    found.append(((delimiter == BLANKS, False, line), cells, delimiter))
+                if is_comment:
+                    bare = split(delimiter.join(uncommented(cells)), delimiter)
+                    found.append(((delimiter == BLANKS, True, line), bare, delimiter))
+    for (_, _, line), cells, delimiter in sorted(found, key=lambda each: each[0]):
+        yield line, cells, delimiter
+
+
+def layout_by_numbers(source: Source, is_familiar: Callable[[str], bool], given: str) -> Layout:
+    """The data are the rows with most numbers. They need no header."""
+    delimiter = given or _delimiter(source)
+    sample = list(_sample(source, delimiter))
+    comments = [each for each in sample if COMMENT.match(each[1][0])]
+    rows = [each for each in sample if not COMMENT.match(each[1][0])]
+    # These may be rows with a label such as #1.
+    marked = [each for each in comments if not given and not SPACED_COMMENT.match(each[1][0])]
+    # The latest row with most numbers stands for the data: a title or a footer has fewer.
+    models = [cells for _, cells in rows if _count(cells)] or [cells for _, cells in marked]
+    numeric = [is_number(cell) for cell in trimmed(max(models[::-1], key=_count, default=[]))]
+    if not any(numeric):
+        raise source.error(1, "holds no points; expected a row of numbers per point")
+    data = [cells for cells in models if _is_like(cells, numeric)]
+    data = [cells for cells in data if not _is_numbered_header(cells, numeric, is_familiar)] or data
+    labelled = not given and not all(is_number(cells[0]) for cells in data)
+    layout = Layout(delimiter, max(map(len, data)), numeric=numeric, labelled=labelled)
+    if rows and not _is_like(rows[0][1], numeric):  # above a header, they are comments
+        marked = [each for each in marked if each[0] > rows[0][0]]
+    if labelled:
+        rows = sorted(rows + [each for each in marked if layout.fits(each[1])])
+    alike = [each for each in rows if _is_like(each[1], numeric)]
+    if not alike:
+        raise source.error(1, "holds only comments; expected a row of numbers per point")
+    numbered = len(alike) > 1 and _is_numbered_header(alike[0][1], numeric, is_familiar)
+    start, first = alike[1] if numbered else alike[0]
+    first = trimmed(first)
+
+    above = [each for each in rows if each[0] < start]
+    header_line, header = _header(above, first, numeric, is_familiar)
+    if header:  # below it only a line without numbers, such as one of units, is not data
+        start = min([start, *(n for n, cells in above if n > header_line and _count(cells))])
     else:
-        cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+        last = [each for each in comments if each[0] < start][-1:]
+        header_line, header = _commented_header(last, delimiter, len(first), is_familiar)
+    skipped = [each for each in above if each[0] < start and each[0] != header_line]
+    _refuse_damaged_rows(source, skipped, len(first))
 
-
-def is_blank(line: str) -> bool:
-    return not line.strip(' \t\n\xa0,;|"')
+    # Columns at the right may have cells but no name.
+    header = header[: max(len(trimmed(cells)) for cells in (header, *data))]
+    if not header and delimiter == "\t" and all(numeric):
+        delimiter = BLANKS
+    return replace(
+        layout,
+        delimiter=delimiter,
+        width=len(header or numeric),
+        least_width=1 if header else len(numeric),
+        start=start,
+        header=header,
+        header_line=header_line,
+        skipped=[line for line, _ in skipped],
+    )
 
 
 def counts_columns(row: list[str]) -> bool:
@@ -114,72 +164,123 @@ def counts_columns(row: list[str]) -> bool:
     return max(lengths, default=0) > 1 and numbers == counted
 
 
+def _count(cells: Iterable[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def _delimiter(source: Source) -> str:
+    """Each line votes for the delimiter that suits it, with a vote per number."""
+    top = list(itertools.islice(source.lines(), _ROWS_SAMPLED))
+    if any(WORKBOOK in line for line in top):
+        return WORKBOOK
+    plain = (line for line in source.lines() if line.strip() and not COMMENT.match(line.strip()))
+    lines = list(itertools.islice(plain, _ROWS_SAMPLED))
+    votes = _votes(lines) or _votes(top)
+    delimiter = max(votes, key=votes.__getitem__, default=BLANKS)
+    is_mixed = delimiter == "\t" and any(map(_SPACED_NUMBERS.fullmatch, lines))
+    return BLANKS if is_mixed else delimiter
+
+
+def _votes(lines: list[str]) -> Counter[str]:
+    votes = Counter[str]()
+    for line in reversed(lines):  # a tie goes to the later line, since a title comes first
+        with suppress(csv.Error):
+            delimiter = _delimiter_of(line)
+            votes[delimiter] += _count(split(line, delimiter))
+    return +votes
+
+
+def _delimiter_of(line: str) -> str:
+    words = split(line, BLANKS)
+    for delimiter in DELIMITERS:
+        cells = split(line, delimiter)
+        if len(cells) > 1 and _count(cells):
+            # Blanks may be mixed with tabs, and may separate numbers with decimal commas.
+            if delimiter == "\t" and not re.search(r"[^\s\d.eE+-]", line):
+                return BLANKS if _count(words) > _count(cells) else delimiter
+            if delimiter == "," and _count(words) >= _count(cells):
+                has_list = any(word.endswith(",") or word.count(",") > 1 for word in words)
+                return delimiter if has_list and _count(cells) > 1 else BLANKS
+            return delimiter
+    return BLANKS
+
+
+def _sample(source: Source, delimiter: str) -> Iterator[Record]:
+    count = 0
+    for line, cells in itertools.islice(read_records(source, delimiter), _LINES_SEARCHED):
+        if any(cells):
+            yield line, cells
+            count += any(map(is_number, cells)) and cells[0] not in ("#", "%")
+        if count == _ROWS_SAMPLED:
+            return
+
+
+def _is_like(row: list[str], numeric: list[bool]) -> bool:
+    """Has it numbers in most of the places where the data have, gaps aside?"""
+    if len(trimmed(row)) == 1 < len(numeric):
+        return False  # a count
+    cells = itertools.compress(row, numeric)
+    filled = [cell for cell in cells if cell.lower() not in NO_VALUE]
+    return 2 * _count(filled) > len(filled)
+
+
 def _is_numbered_header(
-    row: list[str], model: list[bool], is_familiar: Callable[[str], bool]
+    row: list[str], numeric: list[bool], is_familiar: Callable[[str], bool]
 ) -> bool:
     """An index or a column's name beside pandas' numbers shows that they are no point."""
     named = (
-        _NAME.match(cell) and (numeric or is_familiar(cell))
-        for cell, numeric in zip(row, model, strict=False)
+        _NAME.match(cell) and (above_number or is_familiar(cell))
+        for cell, above_number in zip(row, numeric, strict=False)
     )
     return counts_columns(row) and (not row[0] or any(named))
 
 
-def _filled_lines(source: Source) -> Iterator[tuple[int, str]]:
-    return ((number, line) for number, line in enumerate(source.lines(), 1) if not is_blank(line))
-
-
-def _count(line: str, delimiter: str) -> int:
-    return sum(map(is_number, cells_of(line, delimiter)))
-
-
-def _delimiter(line: str) -> str:
-    for mark in ";|\t":
-        if len(cells_of(line + mark + "0", mark)) > 2 and _count(line, mark):
-            return (
-                BLANKS
-                if mark == "\t"
-                and _count(line, BLANKS) > _count(line, mark)
-                and not re.search(r"[^\s\d.eE+-]", line)
-                else mark
-            )
-    return "," if "," in line and _count(line, ",") > _count(line, BLANKS) else BLANKS
-
-
-def _is_like(row: list[str], model: list[bool]) -> bool:
-    """Has it numbers in most of the places where the model has, gaps aside?"""
-    cells = [cell for cell, numeric in zip(row, model, strict=False) if numeric]
-    if len(row) == 1 < len(model):
-        return False  # a count
-    filled = [cell for cell in cells if cell.lower() not in ("", "nan", "na")]
-    return 2 * sum(map(is_number, filled)) > len(filled)
-
-
 def _header(
-    rows: list[tuple[int, list[str]]], width: int, is_familiar: Callable[[str], bool]
-) -> tuple[int, list[str] | None]:
+    above: list[Record], first: list[str], numeric: list[bool], is_familiar: Callable[[str], bool]
+) -> Record:
     """Of several lines that fit, such as names and units, the one with most familiar names."""
-    fitting = [
-        # R leaves out the name of the column of row names.
-        (number, [""] * (width - len(row)) + list(map(cleaned, row)))
-        for number, row in rows[::-1]
-        if len(row) >= width - (width > 2)
-    ]
-    return max(
-        fitting,
-        key=lambda each: (sum(map(is_familiar, filter(None, each[1]))), sum(map(bool, each[1]))),
-        default=(0, None),
-    )
+    # R leaves out the name of the column of row names, which are no fractions.
+    may_lack_one = len(first) > 2 and (first[0].isdecimal() or not is_number(first[0]))
+    fitting = []
+    for line, cells in reversed(above):
+        if is_number(cells[0]) and not _is_numbered_header(cells, numeric, is_familiar):
+            continue
+        names = [cleaned(cell) for cell in cells]
+        if may_lack_one and len(names) == len(first) - 1:
+            names = ["", *names]
+        named = len(trimmed(names))
+        if len(names) >= len(first) and (named >= len(first) or not any(numeric[named:])):
+            fitting.append((line, names))
+
+    def merit(record: Record) -> tuple[int, int]:
+        names = [name for name in record[1] if name]
+        return sum(map(is_familiar, names)), len(names)
+
+    return max(fitting, key=merit, default=(0, []))
 
 
 def _commented_header(
-    comments: list[str], delimiter: str, width: int, is_familiar: Callable[[str], bool]
-) -> list[str] | None:
-    """As `numpy.savetxt` writes one."""
-    for line in comments[-1:]:
+    comments: list[Record], delimiter: str, width: int, is_familiar: Callable[[str], bool]
+) -> Record:
+    """As `numpy.savetxt` and Dakota write one."""
+    for line, cells in comments:
+        text = delimiter.join(uncommented(cells))
         for mark in (delimiter, ",", BLANKS):
-            names = cells_of(line.lstrip("#%/ "), mark)
+            names = trimmed(split(text, mark))
             listed = mark != BLANKS and not re.search(r"[ =]", "".join(names))
             if len(names) == width and (listed or any(map(is_familiar, names))):
-                return None if any(map(is_number, names)) else list(map(cleaned, names))
-    return None
+                return (0, []) if _count(names) else (line, [cleaned(name) for name in names])
+    return 0, []
+
+
+def _refuse_damaged_rows(source: Source, skipped: list[Record], width: int) -> None:
+    """A line above the data that starts with a number is no title."""
+    for line, record in skipped:
+        cells = trimmed(record)
+        is_count = len(cells) == 1 < width and cells[0].isdecimal()
+        if is_count or not _STARTS_WITH_NUMBER.match(cells[0]):
+            continue
+        if len(cells) != width and all(map(is_number, cells)):
+            message = f"has {len(cells)} values, but later lines have {width}; make them equal"
+            raise source.error(line, message)
+        raise source.error(line, "holds something other than numbers; mend or remove it")

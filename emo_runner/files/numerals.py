@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from emo_runner.errors import InputError, shown
+from emo_runner.files.records import WORKBOOK
 
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -52,6 +53,8 @@ class Numerals:
     @cached_property
     def doubtful_points(self) -> bool:
         """Might 4.200 mean 4200? Semicolons are the mark of a locale where it does."""
+        if self._delimiter == WORKBOOK:
+            return False
         return self._decimal_commas or (
             self._delimiter == ";"
             and not any(

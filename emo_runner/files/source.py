@@ -1,12 +1,10 @@
 """An input file, held in memory so that it can be hashed and sent to workers."""
 
-import codecs
 import hashlib
 import io
 import os
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -14,16 +12,6 @@ from pathlib import Path
 from emo_runner.errors import InputError
 
 MAX_BYTES = 256 * 2**20
-
-# How another code page, or UTF-8 with a stray byte, looks when it is read as Windows-1252.
-_NOT_WESTERN = re.compile("[^\0-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -65,38 +53,31 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """One by one, so that a large file is not held a second time."""
-        with self._opened(self._encoding) as file:
+        with io.TextIOWrapper(io.BytesIO(self.data), self._encoding) as file:
             for line in file:
                 # Files that were joined have a byte-order mark each.
                 yield line.lstrip("\ufeff").removesuffix("\x1a")
 
-    def _opened(self, encoding: str) -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BytesIO(self.data), encoding)
-
     @cached_property
     def _encoding(self) -> str:
-        for encoding in self._encodings():
-            with suppress(UnicodeError), self._opened(encoding) as file:
-                for number, line in enumerate(file, 1):
-                    if encoding == "cp1252" and _NOT_WESTERN.search(line):
-                        message = "is in an unknown or mixed encoding; save it as UTF-8"
-                        raise self.error(number, message)
-                    if "\0" in line:
-                        raise self.error(
-                            number,
-                            "holds a NUL byte, so it is damaged or not a text file; remove that, "
-                            "or save it again as plain text in UTF-8",
-                        )
-                return encoding
-        raise self.error(0, "is not a text file; save it as plain text in UTF-8")
+        from charset_normalizer import from_bytes
 
-    def _encodings(self) -> tuple[str, ...]:
-        for mark, encoding in _MARKS:
-            if self.data.startswith(mark):
-                return (encoding,)
-        start = self.data[:200]
-        even, odd = start[::2].count(0), start[1::2].count(0)
-        # In UTF-16 most characters of a table have a zero byte, always on the same side.
-        if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 20:
-            return ("utf-16-le" if odd > even else "utf-16-be",)
-        return ("utf-8", "cp1252")
+        # With no sample to judge, the first encoding that fits every byte wins. Judging how
+        # natural the text looks would take some short UTF-8 files for Windows-1252.
+        match = from_bytes(
+            self.data,
+            cp_isolation=["utf_8", "utf_16", "cp1252"],
+            steps=1,
+            chunk_size=0,
+            preemptive_behaviour=False,
+        ).best()
+        if match is None:
+            raise self.error(0, "is not a text file in a known encoding; save it as UTF-8")
+        text = str(match)
+        if "\0" in text:
+            raise self.error(
+                text.count("\n", 0, text.index("\0")) + 1,
+                "holds a NUL byte, so it is damaged, not a text file, or UTF-16 without a "
+                "byte-order mark; save it again as plain text in UTF-8",
+            )
+        return match.encoding

@@ -2,21 +2,29 @@
 
 import csv
 import io
-import itertools
 import math
-import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TextIO
+from typing import TextIO
 
-from emo_runner.files.numerals import Numerals
+from emo_runner.files.layout import Layout, layout_by_names
+from emo_runner.files.numerals import Numerals, is_number
+from emo_runner.files.records import (
+    BLANKS,
+    COMMENT,
+    SPACED_COMMENT,
+    Record,
+    cleaned,
+    guarded,
+    read_records,
+    trimmed,
+)
 from emo_runner.files.source import Source
 
-_DELIMITERS = ",;\t|"
-_TITLE_LINES = 50
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A blank line, a comment or a repeated header: the number of rows above it, and its text.
+Break = tuple[int, str]
+HEADER = "header"
 
 
 @dataclass(frozen=True)
@@ -28,36 +36,39 @@ class Row:
         return self.cells.get(column, "")
 
 
-@dataclass(frozen=True)
 class Table:
-    """Column names are in lower case; cells are trimmed."""
+    """Its rows are read anew each time, so that a large table is never held."""
 
-    source: Source
-    header: list[str]
-    delimiter: str
-    # The number of lines above the header.
-    start: int
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self.source, self.layout = source, layout
+        self.columns = [name for name in layout.names if name]
 
-    @property
-    def columns(self) -> list[str]:
-        return [name for name in self.header if name]
+    def records(self, breaks: list[Break] | None = None) -> Iterator[Record]:
+        """The rows of data. What stands between them is added to `breaks`."""
+        layout, count = self.layout, 0
+        breaks = [] if breaks is None else breaks
+        header = [name.lower() for name in trimmed(layout.header)]
+        last_name = header[-1] if header else None
+        for line, cells in read_records(self.source, layout.delimiter):
+            if cells and not cells[-1]:
+                cells = trimmed(cells)
+            if not cells or (COMMENT.match(cells[0]) and not self._is_data(line, cells)):
+                breaks.append((count, " ".join(cells)))
+            elif line < layout.start:
+                continue
+            elif cells[-1].lower() == last_name and _repeats(cells, header):
+                breaks.append((count, HEADER))
+            elif not layout.least_width <= len(cells) <= layout.width:
+                raise self.source.error(line, self._wrong_width(len(cells)))
+            else:
+                count += 1
+                yield line, cells
 
     @property
     def rows(self) -> Iterator[Row]:
-        """Read anew each time, so that a large table is never held."""
-        reader = _reader(self.source, self.start, self.delimiter)
-        try:
-            names = list(map(_column_name, next(reader)))
-            for raw in reader:
-                cells, line = list(map(cleaned, raw)), self.start + reader.line_num
-                if any(cells[len(names) :]):
-                    message = "has more cells than the header; quote cells that hold the delimiter"
-                    raise self.source.error(line, message)
-                if any(cells) and [cell.lower() for cell in cells] != names:
-                    yield Row(line, dict(zip(self.header, cells, strict=False)))
-        except csv.Error as error:
-            line = self.start + reader.line_num
-            raise self.source.error(line, f"{error}; check the quotes") from None
+        """With their cells under the columns' names, in lower case."""
+        for line, cells in self.records():
+            yield Row(line, dict(zip(self.layout.names, map(cleaned, cells), strict=False)))
 
     def text(self, row: Row, column: str) -> str:
         if not row[column]:
@@ -66,7 +77,7 @@ class Table:
 
     def number(self, row: Row, column: str, *, infinite: bool = False) -> float:
         with self.source.at(row.line):
-            return self._numerals.read(row[column], column, infinite)
+            return self.numerals.read(row[column], column, infinite)
 
     def integer(self, row: Row, column: str) -> int:
         if row[column].isascii() and row[column].isdigit() and len(row[column]) < 20:
@@ -77,70 +88,41 @@ class Table:
         return int(value)
 
     @cached_property
-    def _numerals(self) -> Numerals:
-        return Numerals(
-            lambda: (cell for row in self.rows for cell in row.cells.values()), self.delimiter
-        )
+    def numerals(self) -> Numerals:
+        data, delimiter = self.source.data, self.layout.delimiter
+        # Where no cell can hold a comma, the file need not be searched for decimal commas.
+        if delimiter != ";" and (b'"' if delimiter == "," else b",") not in data:
+            return Numerals(list, delimiter)
+        return Numerals(lambda: (cell for _, cells in self.records() for cell in cells), delimiter)
+
+    def _is_data(self, line: int, cells: list[str]) -> bool:
+        """Of a record that starts like a comment, as the label #1 does."""
+        if self.layout.delimiter == BLANKS:
+            return bool(cells[0].strip("#%/"))
+        return len(cells) > 1 or self.layout.width == 1 or not SPACED_COMMENT.match(cells[0])
+
+    def _wrong_width(self, count: int) -> str:
+        if self.layout.header and count > self.layout.width:
+            return "has more cells than the header; quote cells that hold the delimiter"
+        return f"has {count} values, but other lines have {self.layout.width}; make them equal"
+
+
+def _repeats(cells: list[str], header: list[str]) -> bool:
+    """Files that were joined repeat their header. R's has no cell above the names of its rows."""
+    names = [cleaned(cell).lower() for cell in cells]
+    return header in (names, ["", *names]) and not all(map(is_number, cells))
 
 
 def read_table(source: Source, required: Sequence[str], aliases: Mapping[str, str] = {}) -> Table:
     """The table whose header is the first row with all `required` columns, in any order or case.
     `aliases` are other names for a column."""
-    start, delimiter = _find_header(source, required, aliases)
-    try:
-        header = _names(next(_reader(source, start, delimiter)), aliases)
-    except csv.Error as error:
-        raise source.error(start + 1, f"{error}; check the quotes") from None
-    table = Table(source, header, delimiter, start)
+    table = Table(source, layout_by_names(source, required, aliases))
+    header_line = table.layout.start - 1
     if len(set(table.columns)) < len(table.columns):
-        raise source.error(start + 1, "two columns have one name; rename or remove one")
-    if not sum(1 for _ in table.rows):
-        raise source.error(start + 1, "has a header but no rows")
+        raise source.error(header_line, "two columns have one name; rename or remove one")
+    if not any(table.records()):
+        raise source.error(header_line, "has a header but no rows")
     return table
-
-
-def _reader(source: Source, start: int, delimiter: str) -> Any:
-    lines = itertools.islice(source.lines(), start, None)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-
-
-def _find_header(
-    source: Source, required: Sequence[str], aliases: Mapping[str, str]
-) -> tuple[int, str]:
-    missing, nearest = list(required), 0
-    for index, line in enumerate(itertools.islice(source.lines(), _TITLE_LINES)):
-        for delimiter in _DELIMITERS:
-            names = _names(line.split(delimiter), aliases)
-            absent = [name for name in required if name not in names]
-            if not absent:
-                return index, delimiter
-            if len(absent) < len(missing):
-                missing, nearest = absent, index
-    message = f"has no column {missing[0]!r}; the header needs {', '.join(required)}"
-    raise source.error(nearest + 1, message)
-
-
-def _names(cells: list[str], aliases: Mapping[str, str]) -> list[str]:
-    names = list(map(_column_name, cells))
-    return [name if aliases.get(name, name) in names else aliases[name] for name in names]
-
-
-def _column_name(cell: str) -> str:
-    return cleaned(cell.strip().strip('"')).lower()
-
-
-def cleaned(cell: str) -> str:
-    return _unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip())
-
-
-def _unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _guarded(cell[1:]) == cell else cell
-
-
-def _guarded(cell: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    harmless = len(cell) < 2 or re.fullmatch(r"-[0-9.]+", cell)
-    return "'" + cell if cell.startswith(_FORMULA_STARTS) and not harmless else cell
 
 
 def write_csv(file: TextIO, rows: Iterable[Sequence[object]]) -> None:
@@ -158,4 +140,4 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 def _written(cell: object) -> object:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else float(cell)
-    return _guarded(cell) if isinstance(cell, str) else cell
+    return guarded(cell) if isinstance(cell, str) else cell

@@ -12,7 +12,16 @@ from pydantic import Field, model_validator
 from emo_runner.core.limits import MAX_SEED
 from emo_runner.core.problem import Description, Model, Problem
 from emo_runner.core.registry import Registry
-from emo_runner.core.settings import File, Integer, Number, Settings, Text, as_given, one_or_more
+from emo_runner.core.settings import (
+    File,
+    Integer,
+    Number,
+    Settings,
+    TableFile,
+    Text,
+    as_given,
+    one_or_more,
+)
 from emo_runner.core.space import numbered
 from emo_runner.core.within import Within
 from emo_runner.errors import InputError, RunError, inside
@@ -33,7 +42,7 @@ class ProblemSettings(Settings):
     within: Within = Field(
         {}, description="a difference of at most this, or this percentage, does not decide a level"
     )
-    front: File | None = Field(None, description="a file with the reference front")
+    front: TableFile | None = Field(None, description="a file with the reference front")
     stop_at_front: bool = Field(False, description="end a run once it has matched the whole front")
 
 

@@ -61,6 +61,8 @@ class Imports(BaseModel, defer_build=True):
 
     problems: list[StoredProblem] = []
     cells: list[ImportedCell] = []
+    # By a problem's label, the benchmark's instance that its files named.
+    instances: dict[str, str] = {}
 
 
 class Manifest(BaseModel, defer_build=True):

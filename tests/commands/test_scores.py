@@ -269,8 +269,9 @@ def test_python_names_the_scores_to_maximize_by_keyword(cli, write, tmp_path):
     ]
     path = tmp_path / write("scores.csv", "\n".join(["problem,solver,seed,indicator,value", *rows]))
     assert emo.compare(path, maximize="profit").pairwise[0]["mark"] == "+"
-    with pytest.warns(UserWarning, match="lower is taken for better"):
-        assert emo.compare(path).pairwise[0]["mark"] == "-"
+    with pytest.raises(emo.InputError, match="profit is not a known indicator"):
+        emo.compare(path)
+    assert emo.compare(path, minimize="profit").pairwise[0]["mark"] == "-"
     with pytest.raises(emo.InputError, match=r"^control: "):
         emo.compare(path, maximize=["profit"], control="c")
     folder = run(tmp_path, "zdt1")

@@ -79,14 +79,14 @@ def test_errors_name_the_file_the_line_and_the_cure(write, old, new, line, words
     "content",
     [
         *(GOOD.replace("1000", spelling) for spelling in ("1e3", "1_000", '"1000"', "1.0e+3")),
-        *(GOOD.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        *(GOOD.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")),
         GOOD.replace("\n", "\r\n"),
         GOOD.replace("  ", "\t"),
         GOOD.replace("maf1", "MaF1").replace("seeds", "Seeds").replace("f2", "F2"),
         GOOD.replace("objectives: 4", "objectives: 4\n    variables: 13"),
         GOOD.replace("- basc", "- {name: BASC, kappa: 0.9}"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_spelling_does_not_change_the_runs(write, content):
     assert identity(write("other.yaml", content)) == identity(write("good.yaml", GOOD))

@@ -13,8 +13,8 @@ import emo_runner as emo
 from emo_runner.analysis.score_file import read_scores
 from emo_runner.files.points import read_front
 from emo_runner.files.source import Source
+from emo_runner.store.importing.request import Request
 from emo_runner.store.importing.runs import Import
-from emo_runner.store.importing.targets import Request
 from support import read_csv, study
 
 TWO = [[4, 9.5], [7, 5]]
@@ -71,7 +71,18 @@ def feasible(job):
         "cost,mass,CV\n4,9.5,0\n1,1,0.2\n7,5,0\n",
         "f1,f2,g1,feasible\n4,9.5,-1,True\n1,1,2,True\n0,0,0,False\n7,5,0,True\n",
         "sep=;\nResults, 2024;;\n;;\nCost;Mass\nEUR;kg\n4;9,5\n;;\n7;5\n".encode("utf-16"),
-        "number,values_0,values_1,params_depth,system_attrs_constraints,state\n0,4,9.5,3,\"[-1.0, 0.0]\",COMPLETE\n1,1,1,2,\"(np.float64(0.5),)\",COMPLETE\n2,7,5,5,[0],COMPLETE\n3,,,5,,FAIL\n",
+        "design,cost,mass\n#1,4,9.5\nbaseline,7,5\n",
+        "design,cost,mass\n#1,4,9.5\n# a remark, no more\n#2,7,5\n",
+        "#,cost,mass\n#1,4,9.5\nbaseline,7,5\n",
+        "#,cost,mass\n1,4,9.5\n2,7,5\n",
+        "design cost mass\n%a 4 9.5\n# 1 2\nb 7 5\n",
+        "share;cost;mass\nnone;4;9,5\n//server/b;7;5\n",
+        "cost,mass\n4,9.5\n#1,1\n7,5\n",
+        'cost,mass,note\n4,9.5,"first\n\n# second\n1,2"\n7,5,ok\n',
+        'note;"cost\n(EUR)";mass\n"first\r\nsecond";4;9,5\nok;7;5\n',
+        'cost,mass,note\n4,9.5,a 5" pipe\n7,5,1 2 3 of them\n',
+        "cost,mass,\n4,9.5,checked\n7,5,\n",
+        "cost,mass,note\n4,9.5,note\n7,5,ok\n",
         "# Problem = demo\n# Variables = 2\n# Objectives = 2\n//NFE=5\n0.1 2,0,1 8 9.9\n#\n//NFE=10\n0.1 2,0,1 4 9.5\n0.6 1,2,0 7 5\n#\n",
         MOEA + "0.1 0101 4 9.5 1.0\n0.1 0111 1 99 0.5\n0.2 - 7 5 3.0\n#\n",
         COCO.format(1),
@@ -121,6 +132,14 @@ def test_each_tools_layout_gives_the_same_points(plan, content):
         ("0,1,0,1\n0.1,0.2,4.0,9.5\n0.3,0.4,7.0,5.0\n", {}, "joins several tables"),
         (",0,1,2\n0,1.0,4.0,9.5\n1,2.0,7.0,5.0\n", {"objectives": "1,2"}, "column 1 is an index"),
         ("values_0,values_1,state\n4,9.5,COMPLETE\n7,5,COMPLET\n", {}, "state is 'COMPLET'"),
+        ("design,cost,mass\n# 1,4,9.5\nb,7,5\n", {}, ":2: may be a comment or a row"),
+        ("design,cost,mass\na,4,9.5\n#2,7,\n", {}, ":3: mass is empty"),
+        ('cost,mass,note\n4,9.5,"open\n7,5,ok\n', {}, ":2: .*check the quotes"),
+        ('cost,mass,note\n4,9.5,"open\n7,5,"ok"\n', {}, ":2: .*check the quotes"),
+        ("machines,mass,note\n1,4.5,ok\n2,3.2,ok\n3,1.4,ok\n", {}, "machines may number the rows.*--objectives"),
+        ("design,cost,mass\na,4,9\nb,7,5\nMean,5.5,7\n", {}, ":4: the row 'Mean' may sum up"),
+        ("spares,cost,mass\n0,1,4.5\n1,5,3.2\n2,9,1.4\n", {}, "spares may number the rows"),
+        ("evaluations,error\n10,0.2\n30,0.1\n", {}, "evaluations may be an objective"),
         (mat(a=TWO, b=TWO), {}, "which of a, b"),
     ],
     ids=lambda value: ascii(value)[:30],
@@ -286,4 +305,27 @@ def test_a_mistyped_indicator_is_not_another_one(slip):
     with pytest.raises(emo.InputError, match=r":3: .* slip for 'igd'"):
         read_scores(Source("s", text.format(slip).encode()))
     both = text.format("igd") + "p,a,1,igd2,1\n"
-    assert [each.indicator for each in read_scores(Source("s", both.encode()))] == ["igd", "igd2"]
+    scores = read_scores(Source("s", both.encode()), minimize=["igd2"])
+    assert [each.indicator for each in scores] == ["igd", "igd2"]
+
+
+def test_the_direction_of_an_unknown_score_is_asked_for(cli, write):
+    rows = [
+        f"p,{s},{seed},{name},{seed}" for s in "ab" for seed in (1, 2) for name in ("igd", "gain")
+    ]
+    path = write("s.csv", "\n".join(["problem,solver,seed,indicator,value", *rows]))
+    said = " ".join(cli("stats", "s.csv", status=2).stderr.split())
+    assert "--maximize gain if higher is better, or else --minimize gain" in said
+    cli("stats", "s.csv", "--minimize", "gain", "--no-plots")
+    source = Source.read(path)
+    assert [each.maximize for each in read_scores(source, maximize=["gain"])] == [False, True]
+    assert [each.maximize for each in read_scores(source, minimize=["gain"])] == [False, False]
+    assert {row["indicator"] for row in emo.compare(path, indicators="igd").summary} == {"igd"}
+    with pytest.raises(emo.InputError, match="minimize: gain is maximised too"):
+        emo.compare(path, maximize="gain", minimize="gain")
+
+
+def test_a_first_column_that_counts_is_an_objective_if_it_is_named(plan):
+    content = "machines,mass,life\n1,4.5,7\n2,3.2,6\n3,1.4,5\n"
+    assert plan(content, objectives="machines,mass").runs[0].f[:, 0].tolist() == [1, 2, 3]
+    assert plan(content, problem="zdt1").runs[0].f[:, 1].tolist() == [7, 6, 5]

@@ -1,4 +1,9 @@
+import csv
+import io
+
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from emo_runner import InputError
 from emo_runner.files.points import read_front
@@ -19,6 +24,9 @@ def values(content):
         "Name;Value\r\né;1,5\r\nb;2000\r\n".encode("cp1252"),
         "value\tname\n1.5\té\n2e3\tb\n".encode("utf-16"),
         '\ufeffResults, 2024\n\n"NAME", "Value",\n é ,"1,5",\n,,\n\nb,2 000,\n',
+        "% name value\né 1.5\n# a remark\nb 2000\n",
+        "# name,value\né,1.5\n# a remark\nb,2000\n",
+        'Each name and value\nname|value|"a\nnote"\né|1.5|"x\ny"\nname|value|a note\nb|2000\n',
     ],
 )
 def test_tables_as_people_save_them(content):
@@ -34,10 +42,10 @@ def test_tables_as_people_save_them(content):
         ('name,value\na,"1,234"\n', "two ways"),
         ("name;value\na;1.234\nb;2,5\n", "two ways"),
         ("name;value\na;4.200\nb;950\n", "two ways"),
-        (
-            "name,value\n\u0421\u043e\u0432\u0430,1\n".encode("cp1251"),
-            ":2: is in an unknown or mixed encoding",
-        ),
+        (b"name,value\n\x81\x8d,1\n", "not a text file in a known encoding"),
+        ("name,value\na,1\n".encode("utf-16-le"), "UTF-16 without a byte-order mark"),
+        ("name value note\na 1 x\n2 y\n", ":3: has 2 values"),
+        ("name,value\na,1\n#2,\n", ":3: value is empty"),
         ("name,value\n", "no rows"),
         ("name,value,Value\na,1,2\n", "two columns"),
         (b"PK\x03\x04\x00\x00\x00\x00\x00\x01", "not a text file"),
@@ -60,3 +68,37 @@ def test_text_cannot_become_a_formula_and_survives_a_round_trip():
 def test_points_with_or_without_a_header(text):
     points, _ = read_front(Source("p", text.encode()), ["f1", "f2"])
     assert points.tolist() == [[1, 2.5], [3, 4]]
+
+
+@given(
+    st.text("aZ1 ,\néüßØµ°½€→Ω日本語合金한국😀👍🏽", min_size=1, max_size=12),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+@example("→,1", "utf-8")
+@example("Ø日本語,2", "utf-8")
+@example("# coding: cp1252\né", "utf-8")
+@example("½É,±5 µm", "cp1252")
+def test_short_text_is_never_misread(text, encoding):
+    assert Source("t", text.encode(encoding)).text() == text
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.from_regex(r'[#%]?[a-cé]([a-c1,;|" \n]{0,6}[a-c])?', fullmatch=True),
+            st.floats(-1e9, 1e9),
+            st.floats(-1e9, 1e9),
+        ),
+        min_size=1,
+        max_size=5,
+    ),
+    st.sampled_from(",;\t|"),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_labels_never_hide_a_row(rows, delimiter, quoting):
+    writer = csv.writer(text := io.StringIO(), delimiter=delimiter, quoting=quoting)
+    writer.writerow(["name", "value", "other"])
+    writer.writerows((name, f"{a:.17e}", f"{b:.17e}") for name, a, b in rows)
+    assert values(text.getvalue()) == [(name.replace("\n", " "), a) for name, a, _ in rows]
+    points, _ = read_front(Source("t", text.getvalue().encode()), ["value", "other"])
+    assert points.tolist() == [[a, b] for _, a, b in rows]

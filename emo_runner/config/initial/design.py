@@ -10,9 +10,9 @@ from emo_runner.core.coding import Coding
 from emo_runner.core.problem import Problem
 from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.files.records import TRUTHS
 from emo_runner.problems.own.problem import OwnModel
 
-_TRUTHS = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
 # Of a step, or of the sum of shares.
 _NEAR = 1e-6
 
@@ -27,8 +27,8 @@ def design_of(row: Cells, problem: Problem) -> Floats:
             raise row.error(f"{name} has no value; give one")
         if name in choices:
             value = _choice(row, key, choices[name])
-        elif (low, high) == (0, 1) and text.lower() in _TRUTHS:
-            value = _TRUTHS[text.lower()]
+        elif (low, high) == (0, 1) and text.lower() in TRUTHS:
+            value = float(TRUTHS[text.lower()])
         else:
             value = row.number(key)
         if not low <= value <= high:

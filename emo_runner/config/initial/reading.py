@@ -16,6 +16,7 @@ from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.files.source import Source
+from emo_runner.files.workbook import read_table_file
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.problems.own.problem import OwnModel
 
@@ -40,7 +41,7 @@ def with_initial(
             source, trusted = read_folder(from_folder, problem, model_key)
             rows = list(tabled(source, problem, []))
         else:
-            rows = list(tabled(Source.read(folder / value), problem, notes))
+            rows = list(tabled(read_table_file(folder / value), problem, notes))
         rows, designs = _usable(rows, problem, notes)
         designs = problem.designs(problem.points(designs))
         values, complete = values_of(rows, problem)

@@ -1,6 +1,7 @@
-"""The rows of a CSV file or a list, as cells by name."""
+"""The rows of a table or a list, as cells by name."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -11,13 +12,13 @@ import numpy as np
 from emo_runner.core.problem import Problem
 from emo_runner.core.settings import Number, Settings
 from emo_runner.errors import InputError, inside, suggestion
+from emo_runner.files.records import NO_VALUE, TRUTHS
 from emo_runner.files.source import Source
 from emo_runner.files.table import Row, Table, read_table
 from emo_runner.problems.own.problem import OwnModel
 
 _HISTORY = {"problem", "solver", "seed", "violation", "evaluation", "error"}
 _EXPORTED = (*_HISTORY, "why")
-_NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "-", "none")
 
 
 class _Cell(Settings):
@@ -35,7 +36,7 @@ class Cells:
     recorded: bool
 
     def holds(self, name: str) -> bool:
-        return str(self.cells.get(name, "")).strip().lower() not in _NO_VALUE
+        return str(self.cells.get(name, "")).strip().lower() not in NO_VALUE
 
     def key(self, name: str, kind: str) -> str:
         """An export adds the kind to a name that another column has."""
@@ -69,9 +70,28 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells
         message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
         raise source.error(0, message)
     recorded = _HISTORY.issubset(table.columns)
-    for row in table.rows:
-        if len(problems) < 2 or row["problem"] == problem.label:
+    values, pending = [name.lower() for name in value_names(problem)], 0
+    for index, row in enumerate(table.rows):
+        if index == 0 and _describes_columns(row, problem):
+            notes.append(f"{source.name}: line {row.line} is taken for units or types, and skipped")
+        elif len(problems) > 1 and row["problem"] != problem.label:
+            continue
+        elif any(row[name].lower() == "pending" for name in values):
+            pending += 1
+        else:
             yield _row(table, row, recorded)
+    if pending:
+        notes.append(f"{source.name}: {pending:,} rows that are PENDING are left out")
+
+
+def _describes_columns(row: Row, problem: Problem) -> bool:
+    """A row of units or types has words where a design has numbers, and starts no cell with one."""
+    choices = problem.description.choices
+    cells = [row[name.lower()].lower() for name in problem.variables if name not in choices]
+    has_words = any(cell not in NO_VALUE for cell in cells)
+    has_truths = any(cell in TRUTHS for cell in cells)
+    has_numbers = any(re.match(r"[-+\u2212$€£]?[.,]?\d", cell) for cell in row.cells.values())
+    return has_words and not has_truths and not has_numbers
 
 
 def _row(table: Table, row: Row, recorded: bool) -> Cells:
@@ -87,7 +107,7 @@ def listed(value: Any, problem: Problem) -> Iterator[Cells]:
     value = value.to_dict("records") if hasattr(value, "to_dict") else value
     entries = [value] if isinstance(value, Mapping) else value
     if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
-        raise InputError("must be a CSV file, a results folder or a list of designs")
+        raise InputError("must be a CSV file, a workbook, a results folder or a list of designs")
     known = {name.lower() for name in (*problem.variables, *value_names(problem), *_EXPORTED)}
     twins = _case_twins(problem.variables)
     for index, entry in enumerate(entries):

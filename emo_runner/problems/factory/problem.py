@@ -9,7 +9,7 @@ from pydantic import Field
 from emo_ext.problems.factory import Factory
 from emo_ext.types import Floats
 from emo_runner.core.problem import Model, Plan
-from emo_runner.core.settings import File, Integer
+from emo_runner.core.settings import Integer, TableFile
 from emo_runner.core.space import Bits
 from emo_runner.errors import InputError, inside
 from emo_runner.problems.factory.plant import Plant, generate
@@ -18,9 +18,9 @@ from emo_runner.problems.registry import InstanceSettings, Suite, register
 
 
 class FactorySettings(InstanceSettings):
-    orders: File | None = Field(None, description="a CSV with product and amount")
-    recipes: File | None = Field(
-        None, description="a CSV with product, machine, batch and duration"
+    orders: TableFile | None = Field(None, description="a table with product and amount")
+    recipes: TableFile | None = Field(
+        None, description="a table with product, machine, batch and duration"
     )
     paints: Integer = Field(6, ge=1, le=10_000, description="of a generated instance")
     machines: Integer = Field(2, ge=1, le=10, description="of a generated instance")

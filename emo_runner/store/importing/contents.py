@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Floats
 from emo_runner.files.columns import Column
-
-Rows = slice | Indices
+from emo_runner.files.number_table import Rows
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,8 @@ class Part:
     problem: str = ""
     solver: str = ""
     seed: int | None = None
+    # Which of a benchmark's instances it is. Two of them never share a problem.
+    instance: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Contents:
     filled: Callable[[Rows], list[Column]] | None = None
     # The places of the columns that the file says are maximised; None if it does not say.
     maximized: list[int] | None = None
+    # Does the tool allow either direction, and not write it?
+    hides_directions: bool = False
+    # Are any columns after the last objective constraints, whose limits the file does not give?
+    ends_in_constraints: bool = False
     # Why it cannot be imported, unless the user names its objectives.
     objection: str = ""
     # Are the parts' problems suffixes to the user's label?

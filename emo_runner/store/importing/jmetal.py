@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePath
 
-from emo_runner.files.sheet import Sheet
+from emo_runner.files.number_table import NumberTable
 from emo_runner.files.source import Source
 from emo_runner.store.importing import plain
 from emo_runner.store.importing.contents import Contents
@@ -25,8 +25,8 @@ def repeats_a_run(source: Source) -> bool:
     return bool((name := _named(source)) and name[1])
 
 
-def read(sheet: Sheet) -> Contents:
-    contents, name = replace(plain.read(sheet), kind="jMetal"), _named(sheet.source)
+def read(table: NumberTable) -> Contents:
+    contents, name = replace(plain.read(table), kind="jMetal"), _named(table.source)
     if name and name[2] == "VAR":
         return replace(
             contents, objection="jMetal's VAR files hold variables, and its FUN files objectives"

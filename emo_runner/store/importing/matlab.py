@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.files.columns import Role, unnamed
+from emo_runner.files.columns import Column, Role, unnamed
 from emo_runner.files.source import Source
 from emo_runner.store.importing.contents import Contents, Part
 
@@ -71,10 +71,15 @@ def read(source: Source) -> Contents:
         unnamed((Role.OBJECTIVE, width), (Role.CONSTRAINT, table.shape[1] - width)),
         [Part(slice(None))],
         lambda rows, columns: table[:, columns],
-        lambda columns, rows: table[:, width:].clip(0).sum(axis=1),
+        lambda columns, rows: _violations(table, columns),
         objection=f"{name} may hold variables, or a point per column" * doubtful,
         notes=[f"not used: {', '.join(unused)}"] * bool(unused),
     )
+
+
+def _violations(table: Floats, columns: list[Column]) -> Floats:
+    places = [each.place for each in columns if each.role == Role.CONSTRAINT]
+    return table[:, places].clip(0).sum(axis=1)
 
 
 def _matrix(value: Any, fields: tuple[str, ...]) -> Floats | None:

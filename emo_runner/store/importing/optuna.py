@@ -6,49 +6,62 @@ from functools import partial
 
 import numpy as np
 
-from emo_ext.types import Floats
+from emo_ext.types import Flags, Floats
 from emo_runner.errors import shown
 from emo_runner.files.columns import Column, Role
-from emo_runner.files.sheet import Sheet
-from emo_runner.store.importing.contents import Contents, Part, Rows
+from emo_runner.files.number_table import NumberTable, Rows
+from emo_runner.files.numerals import is_number
+from emo_runner.store.importing.contents import Contents, Part
 
 _STATES = ("COMPLETE", "FAIL", "PRUNED", "RUNNING", "WAITING")
 _OBJECTIVE = re.compile(r"values?(_.*)?")
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:inf|nan|\d+\.?\d*(?:e[-+]?\d+)?)")
 
 
-def recognises(sheet: Sheet) -> bool:
-    names = [name.lower() for name in sheet.layout.header or ()]
-    return "state" in names and any(map(_OBJECTIVE.fullmatch, names))
+def recognises(table: NumberTable) -> bool:
+    """`attrs=` may have left out the state."""
+    names = [name.lower() for name in table.layout.header]
+    is_study = any(name in ("state", "number") or name.startswith("params_") for name in names)
+    return is_study and any(map(_OBJECTIVE.fullmatch, names))
 
 
-def read(sheet: Sheet, labelled: list[Part]) -> Contents:
+def read(table: NumberTable, labelled: list[Part]) -> Contents:
     """`labelled` are the runs by any columns for solvers or seeds that the user has added."""
-    header = sheet.layout.header or []
-    columns = [_column(place, name) for place, name in enumerate(header)]
-    states, codes = sheet.texts([name.lower() for name in header].index("state"))
-    bare = [state.upper().removeprefix("TRIALSTATE.") for state in states]
-    for code, state in enumerate(bare):
-        if state not in _STATES:
-            message = f"state is {shown(states[code])}; write one of {', '.join(_STATES)}"
-            raise sheet.source.error(int(sheet.lines[codes == code][0]), message)
-    complete = np.array([state == "COMPLETE" for state in bare])[codes]
-    if not complete.any():
-        raise sheet.source.error(0, "has no trial whose state is COMPLETE; import a study that has")
-    every = np.arange(len(complete))
-    parts = [replace(each, rows=every[each.rows][complete[each.rows]]) for each in labelled]
-    notes = [f"{(~complete).sum()} trials that are not complete are left out"] * (
-        not complete.all()
-    )
-    notes.append("Optuna does not write its directions; name maximised objectives with --maximize")
+    columns = [_column(place, name) for place, name in enumerate(table.layout.header)]
+    objectives = [each.place for each in columns if each.role == Role.OBJECTIVE]
+    complete, notes = _complete(table), list(table.notes)
+    failed = complete & np.isinf(table.values[:, objectives]).any(axis=1)
+    usable = complete & ~failed
+    if not usable.any():
+        raise table.source.error(0, "has no COMPLETE trial with finite values; import one that has")
+    if not complete.all():
+        notes.append(f"{(~complete).sum()} trials that are not complete are left out")
+    if failed.any():
+        notes.append(f"{failed.sum()} trials with an infinite value failed, and are left out")
+    every = np.arange(len(usable))
+    parts = [replace(each, rows=every[each.rows][usable[each.rows]]) for each in labelled]
     return Contents(
         "Optuna's trials",
         columns,
         parts,
-        sheet.numbers,
-        partial(_violations, sheet),
-        notes=sheet.notes + notes,
+        table.numbers,
+        partial(_violations, table),
+        hides_directions=True,
+        notes=notes,
     )
+
+
+def _complete(table: NumberTable) -> Flags:
+    names = [name.lower() for name in table.layout.header]
+    if "state" not in names:
+        return np.ones(len(table.values), bool)
+    states, codes = table.texts(names.index("state"))
+    bare = [state.upper().removeprefix("TRIALSTATE.") for state in states]
+    for code, state in enumerate(bare):
+        if state not in _STATES:
+            message = f"state is {shown(states[code])}; write one of {', '.join(_STATES)}"
+            raise table.source.error(int(table.lines[codes == code][0]), message)
+    return np.array([state == "COMPLETE" for state in bare])[codes]
 
 
 def _column(place: int, name: str) -> Column:
@@ -62,13 +75,18 @@ def _column(place: int, name: str) -> Column:
     )
 
 
-def _violations(sheet: Sheet, columns: list[Column], rows: Rows) -> Floats:
-    """A cell lists a trial's constraints, each of which holds at 0 or below."""
-    total = np.zeros(len(sheet.lines[rows]))
+def _listed(text: str) -> list[str]:
+    """A spreadsheet may have given a single number a decimal comma."""
+    return _NUMBER.findall((text.replace(",", ".") if is_number(text) else text).lower())
+
+
+def _violations(table: NumberTable, columns: list[Column], rows: Rows) -> Floats:
+    """A cell has one of a trial's constraints, or a list of them. Each holds at 0 or below."""
+    total = np.zeros(len(table.lines[rows]))
     for each in columns:
         if each.role == Role.CONSTRAINT:
-            texts, codes = sheet.texts(each.place)
-            values = [np.array(_NUMBER.findall(text.lower()), float) for text in texts]
+            texts, codes = table.texts(each.place)
+            values = [np.array(_listed(text), float) for text in texts]
             excess = [np.nan_to_num(listed, nan=1).clip(0, 1e300).sum() for listed in values]
             total += np.array(excess)[codes[rows]]
     return total

@@ -1,7 +1,7 @@
 """Turning files into stored runs. Nothing is written until every file has been understood."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +13,9 @@ from emo_runner.core.result import Result, Solutions
 from emo_runner.core.settings import as_text
 from emo_runner.errors import InputError, inside
 from emo_runner.files.columns import Column
+from emo_runner.files.number_table import Rows
 from emo_runner.files.source import Source
+from emo_runner.files.workbook import read_table_file
 from emo_runner.store.atomic import write_atomically
 from emo_runner.store.folder import (
     IMPORTS,
@@ -23,10 +25,11 @@ from emo_runner.store.folder import (
     require_folder,
     run_name,
 )
-from emo_runner.store.importing import formats, jmetal
+from emo_runner.store.importing import coco, formats, jmetal
 from emo_runner.store.importing.contents import Contents, Part
+from emo_runner.store.importing.limits import Limit, excess, limits_of
+from emo_runner.store.importing.request import Request
 from emo_runner.store.importing.targets import (
-    Request,
     known_problem,
     labelled,
     objective_columns,
@@ -44,6 +47,7 @@ class Reading:
     kind: str
     problem: StoredProblem
     objectives: list[tuple[Column, float]]
+    limits: list[Limit]
     others: list[Column]
 
 
@@ -88,21 +92,22 @@ class Import:
             Folder(into, Manifest(name=into.resolve().name)) if is_new else Folder.open(into),
             request,
         )
-        for source in map(Source.read, files):
+        sources = [read_table_file(file) for file in files]
+        suffixes = coco.suffixes_of(sources)
+        for source in sources:
             if len(files) > 1 and jmetal.repeats_a_run(source):
                 job.notes.append(f"{source.name} is jMetal's copy of another run; skipped")
                 continue
             with source.at(0):
-                job.add(source)
+                job.add(source, suffixes)
         return job
 
-    def add(self, source: Source) -> None:
+    def add(self, source: Source, suffixes: Mapping[str, str]) -> None:
         about = [each.description for each in self._problems]
         objectives = [name for each in about for name in each.objectives]
         objectives += [word.removeprefix("-") for word in self.request.objectives]
-        contents = formats.read(
-            source, objectives, [name for each in about for name in each.variables]
-        )
+        variables = [name for each in about for name in each.variables]
+        contents = formats.read(source, self.request, objectives, variables, suffixes)
         notes = list(contents.notes)
         by_problem: dict[str, list[Part]] = {}
         for part in labelled(contents, self.request, notes):
@@ -110,20 +115,15 @@ class Import:
         origin = digest([str(Path(source.name).resolve()), source])
         seen = {cell.key for cell in self._imports.cells if origin in cell.origins}
         for label, parts in by_problem.items():
-            problem, chosen, others = self._understand(source, contents, label, parts)
+            reading = self._understand(source, contents, label, parts)
+            problem = reading.problem
             for part in parts:
+                self._keep_instances_apart(problem.label, part.instance)
                 cell = self._cell(problem, part.solver)
                 if cell.key in seen:
                     notes.append(f"{cell.solver} on {cell.problem} was imported before; skipped")
                     continue
-                f = contents.numbers(part.rows, [each.place for each, _ in chosen])
-                if any(sign < 0 for _, sign in chosen):
-                    f = f * [sign for _, sign in chosen] + 0.0
-                violation = (
-                    contents.violations(others, part.rows)
-                    if contents.violations
-                    else np.zeros(len(f))
-                )
+                f, violation = _points(contents, reading, part.rows)
                 self.runs.append(
                     ImportedRun(problem, cell, _new_seed(cell, part.seed), f, violation)
                 )
@@ -133,7 +133,7 @@ class Import:
 
     def _understand(
         self, source: Source, contents: Contents, label: str, parts: list[Part]
-    ) -> tuple[StoredProblem, list[tuple[Column, float]], list[Column]]:
+    ) -> Reading:
         known = known_problem(label, self._problems, only_these=bool(self._own_cells))
         several = any(each.problem for each in contents.parts)
         columns = (
@@ -144,9 +144,19 @@ class Import:
         if problem not in self._problems:
             self._problems.append(problem)
             self._imports.problems.append(problem)
-        others = [each for each in columns if each not in (column for column, _ in chosen)]
-        self.readings.append(Reading(source.name, contents.kind, problem, chosen, others))
-        return problem, chosen, others
+        objectives = [column for column, _ in chosen]
+        limits = limits_of(self.request.constraints, contents, objectives)
+        used = {each.place for each in objectives} | {each.column.place for each in limits}
+        others = [each for each in columns if each.place not in used]
+        self.readings.append(Reading(source.name, contents.kind, problem, chosen, limits, others))
+        return self.readings[-1]
+
+    def _keep_instances_apart(self, label: str, instance: str) -> None:
+        if instance and (held := self._imports.instances.setdefault(label, instance)) != instance:
+            raise InputError(
+                f"is of the instance {instance}, but {label} holds runs on {held}, which has "
+                "another front; give it a label of its own with --problem"
+            )
 
     def _cell(self, problem: StoredProblem, solver: str) -> ImportedCell:
         with inside("--solver"):
@@ -192,6 +202,19 @@ class Import:
         places = {key: i for i, key in enumerate(dict.fromkeys(run.cell.key for run in self.runs))}
         ordered = sorted(self.runs, key=lambda run: (places[run.cell.key], run.seed))
         return (list(runs) for _, runs in itertools.groupby(ordered, lambda run: run.cell.key))
+
+
+def _points(contents: Contents, reading: Reading, rows: Rows) -> tuple[Floats, Floats]:
+    """The objectives of these rows, and their violations."""
+    f = contents.numbers(rows, [each.place for each, _ in reading.objectives])
+    signs = [sign for _, sign in reading.objectives]
+    if min(signs) < 0:
+        f = f * signs + 0.0  # the sum turns -0.0 into 0.0
+    judge = contents.violations
+    violation = judge(reading.others, rows) if judge else np.zeros(len(f))
+    for limit in reading.limits:
+        violation = violation + excess(limit, contents, rows)
+    return f, violation
 
 
 def _new_seed(cell: ImportedCell, seed: int | None) -> int:

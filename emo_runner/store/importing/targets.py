@@ -1,8 +1,9 @@
 """Which problem, solver and columns a file's runs belong to."""
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from emo_runner.config.entries import find_label
 from emo_runner.config.keys import as_json
@@ -16,20 +17,10 @@ from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.problems.suites.scalable import Sized
 from emo_runner.store.importing.contents import Contents, Part
+from emo_runner.store.importing.request import Request
 from emo_runner.store.manifest import StoredProblem
 
 _CURE = "Choose the columns with --objectives"
-
-
-@dataclass(frozen=True)
-class Request:
-    """The options of `emo import`."""
-
-    problem: str | None = None
-    solver: str | None = None
-    # Names or numbers of columns. A leading minus undoes a sign that another tool flipped.
-    objectives: Sequence[str] = ()
-    maximize: Sequence[str] = ()
 
 
 def labelled(contents: Contents, request: Request, notes: list[str]) -> list[Part]:
@@ -128,13 +119,27 @@ def problem_for(
         for name, (each, sign) in zip(names, chosen, strict=True)
         if contents.maximized is not None and (each.place in contents.maximized) == (sign > 0)
     }
-    for word in request.maximize:
-        by_name = [name for name in names if name.lower() == word.lower()]
-        column = None if by_name else find(word, contents.columns)
-        if column and column not in columns:
-            raise InputError(f"--maximize names {column.title}, which is not among the objectives")
-        raised.add(names[columns.index(column)] if column else by_name[0])
+
+    def objectives_named(option: str, words: Sequence[str]) -> Iterator[str]:
+        for word in words:
+            by_name = [name for name in names if name.lower() == word.lower()]
+            column = None if by_name else find(word, contents.columns)
+            if column and column not in columns:
+                raise InputError(
+                    f"{option} names {column.title}, which is not among the objectives"
+                )
+            yield names[columns.index(column)] if column else by_name[0]
+
+    raised.update(objectives_named("--maximize", request.maximize))
+    lowered = set(objectives_named("--minimize", request.minimize))
+    if disputed := lowered & raised.union(known.description.maximize if known else ()):
+        raise InputError(f"--minimize names {min(disputed)}, which is maximised; leave it out")
     if known is None:
+        if contents.hides_directions and not request.maximize and lowered != set(names):
+            raise InputError(
+                f"does not say which of {', '.join(names)} are maximised; name those with "
+                f"--maximize, or if there are none give --minimize {shlex.quote(','.join(names))}"
+            )
         with inside("--problem"):
             label = as_text(label)
             if label == "all":

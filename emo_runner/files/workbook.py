@@ -1,0 +1,85 @@
+"""A table's file, which may be a workbook. Its sheet becomes text with a line for each row, so a
+run's key depends on those cells alone, and not on the other sheets or on when it was saved."""
+
+import csv
+import io
+import os
+import re
+from pathlib import Path
+
+from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.files.records import WORKBOOK
+from emo_runner.files.source import MAX_BYTES, Source
+
+# Ten columns of the longest sheet that Excel allows.
+MAX_CELLS = 10 * 2**20
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_WITH_SHEET = re.compile(r"(.+?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
+
+
+def file_and_sheet(path: Path) -> tuple[Path, str]:
+    """`lab.xlsx#June` names a sheet, unless a file has that very name."""
+    found = _WITH_SHEET.fullmatch(path.name)
+    if not found or os.path.exists(path):
+        return path, ""
+    return path.with_name(found[1]), found[2]
+
+
+def read_table_file(path: Path) -> Source:
+    file, sheet = file_and_sheet(path)
+    source = Source.read(file)
+    if not source.data.startswith((_ZIP, _OLD_EXCEL)):
+        if sheet:
+            raise source.error(0, f"is not a workbook, so it has no sheets; remove #{sheet}")
+        return source
+    try:
+        with source.at(0):
+            return _read_sheet(source, sheet)
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the library's Rust is no Exception
+        message = f"cannot be read as a workbook ({error}); save it as CSV, or without a password"
+        raise source.error(0, message) from None
+
+
+def _read_sheet(source: Source, wanted: str) -> Source:
+    import zipfile
+
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    too_large = f"is over the limit of {MAX_BYTES // 2**20} MB unpacked; save the sheet as CSV"
+    if source.data.startswith(_ZIP):
+        parts = zipfile.ZipFile(io.BytesIO(source.data)).infolist()
+        if sum(part.file_size for part in parts) > MAX_BYTES:
+            raise InputError(too_large)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    if wanted:
+        names = [each.name for each in sheets if each.name.casefold() == wanted.casefold()]
+    else:
+        names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+    if not names:
+        raise InputError(f"has no sheet {shown(wanted)}; {suggestion(wanted, book.sheet_names)}")
+    sheet = book.get_sheet_by_name(names[0])
+    if sheet.start is None:
+        raise InputError(f"the sheet {names[0]} is empty; name another, as in book.xlsx#Sheet2")
+    if sheet.height * sheet.width > MAX_CELLS:
+        message = f"spans over {MAX_CELLS:,} cells; delete any stray ones, or save the sheet as CSV"
+        raise InputError(message)
+    text = io.StringIO()
+    text.write("\n" * sheet.start[0])
+    writer = csv.writer(text, delimiter=WORKBOOK, lineterminator=WORKBOOK + "\n")
+    for row in sheet.to_python():
+        writer.writerow(map(_as_text, row))
+        if text.tell() > MAX_BYTES:
+            raise InputError(too_large)
+    name = f"{source.name}#{names[0]}" if len(sheets) > 1 else source.name
+    return Source(name, text.getvalue().encode())
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return " ".join(str(cell).splitlines())
