@@ -60,6 +60,8 @@ class Layout:
         """Would this comment be a row, but for its first sign?"""
         if self.delimiter == BLANKS and not cells[0].strip("#%/"):
             return False
+        if self.labelled and re.fullmatch(r"#\d+", cells[0]):
+            return True  # even if it is damaged, so that it is refused and not passed over
         is_whole = len(trimmed(cells)) <= self.width and not any(self.numeric[len(cells) :])
         return is_whole and _is_like(uncommented(cells), self.numeric)
 

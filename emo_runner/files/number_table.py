@@ -1,7 +1,6 @@
 """A table that is mostly numbers, read into one array so that memory stays near the file's size."""
 
 import math
-import re
 from array import array
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,7 +19,6 @@ Rows = slice | Indices
 
 # Labels repeat from row to row, and finding that a cell is no number is slow.
 _LABELS_REMEMBERED = 256
-_NUMBERED_LABEL = re.compile(r"#\d+")
 
 
 class NumberTable(Table):
@@ -88,11 +86,8 @@ class NumberTable(Table):
     def _is_data(self, line: int, cells: list[str]) -> bool:
         """It is if the first column holds labels, and the other cells are those of a row."""
         layout = self.layout
-        if line < layout.header_line:
+        if line < layout.header_line or not layout.fits(cells):
             return False
-        if not layout.fits(cells):
-            # A row that is damaged must be refused, not passed over.
-            return layout.labelled and bool(_NUMBERED_LABEL.fullmatch(cells[0]))
         if not layout.labelled:
             if layout.header and line > layout.header_line:
                 self._commented_out.add(line)

@@ -138,6 +138,8 @@ def test_each_tools_layout_gives_the_same_points(plan, content):
         ('cost,mass,note\n4,9.5,"open\n7,5,"ok"\n', {}, ":2: .*check the quotes"),
         ("machines,mass,note\n1,4.5,ok\n2,3.2,ok\n3,1.4,ok\n", {}, "machines may number the rows.*--objectives"),
         ("design,cost,mass\na,4,9\nb,7,5\nMean,5.5,7\n", {}, ":4: the row 'Mean' may sum up"),
+        ("design,cost,mass\n#1,7,\na,4,9.5\n", {}, ":2: mass is empty"),
+        ("number,value,cost\n7,4,9.5\n", {"problem": "dtlz2"}, "has 2 columns of numbers"),
         ("spares,cost,mass\n0,1,4.5\n1,5,3.2\n2,9,1.4\n", {}, "spares may number the rows"),
         ("evaluations,error\n10,0.2\n30,0.1\n", {}, "evaluations may be an objective"),
         (mat(a=TWO, b=TWO), {}, "which of a, b"),

@@ -15,13 +15,14 @@ from emo_runner.store.importing.contents import Contents, Part
 
 _STATES = ("COMPLETE", "FAIL", "PRUNED", "RUNNING", "WAITING")
 _OBJECTIVE = re.compile(r"values?(_.*)?")
+_OWN_NAME = re.compile(r"|number|duration|(values|params|datetime|user_attrs|system_attrs)_.*")
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:inf|nan|\d+\.?\d*(?:e[-+]?\d+)?)")
 
 
 def recognises(table: NumberTable) -> bool:
-    """`attrs=` may have left out the state."""
+    """`attrs=` may have left out the state, but then no column is another tool's."""
     names = [name.lower() for name in table.layout.header]
-    is_study = any(name in ("state", "number") or name.startswith("params_") for name in names)
+    is_study = "state" in names or all(map(_OWN_NAME.fullmatch, names))
     return is_study and any(map(_OBJECTIVE.fullmatch, names))
 
 
