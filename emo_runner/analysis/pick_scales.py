@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.designs import Designs
-from emo_runner.core.bends import LARGEST_STEP, Bends, find_bends
+from emo_runner.core.bends import LARGEST_STEP, Bends, Evidence, find_bends
 from emo_runner.core.decades import spans_decades
 
 # Values that differ by less than this share of their size differ only by rounding.
@@ -22,10 +22,10 @@ class Scales:
 
         self._bends = Bends.none(len(self._signs))
         # These designs are all that there is to see, so among a few, each step counts in full.
-        largest_step = max(LARGEST_STEP, 1 / len(designs))
+        evidence = Evidence(largest_step=max(LARGEST_STEP, 1 / len(designs)))
         for level in priority.levels:
             columns = [column for column in level if varies[column]]
-            found = find_bends(minimised[:, columns], largest_step=largest_step)
+            found = find_bends(minimised[:, columns], evidence=evidence)
             self._bends.pivots[columns] = found.pivots
             self._bends.widths[columns] = found.widths
         # For each design and objective: 0 at the best value, and 1 at the worst.

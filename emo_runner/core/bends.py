@@ -23,9 +23,12 @@ STEPS = 24
 _SHARE_OF_LOSS = 0.2
 # ...within this share of its range. A parabola needs 0.04, and 1 / x from 1 to 50 needs 0.005.
 _BENT = 0.005
-# The same beside an objective that is bent, or for one that was: so both sides of 1 / x are
-# treated alike, and a scale does not flicker.
+# The same beside an objective that is bent, so that both sides of 1 / x are treated alike.
 _SLIGHTLY_BENT = 0.025
+# An objective that was bent may need so many times the share, so that its scale does not flicker.
+_LENIENCE_AT_BEST = 5
+# At its worst end that must stay below 0.02, which a circle needs.
+_LENIENCE_AT_WORST = 2
 # One step counts for at most this share of the loss, so that a few outliers bend nothing.
 LARGEST_STEP = 0.07
 # A staircase that loses less than this, in ranges of the other objectives, shows only noise.
@@ -64,6 +67,18 @@ class Bends:
         return (halves - halves.min(axis=0)) / np.where(ranges > 0, ranges, 1)
 
 
+class Evidence(NamedTuple):
+    """How readily a front is taken to be bent."""
+
+    # The most that one step counts for, as a share of the loss.
+    largest_step: float = LARGEST_STEP
+    # The share of its range within which the first bent objective must crowd.
+    crowding: float = _BENT
+
+
+USUAL_EVIDENCE = Evidence()
+
+
 class _Crowding(NamedTuple):
     """How the values crowd at one end of a staircase."""
 
@@ -77,7 +92,7 @@ def find_bends(
     front: Floats,
     allowed: Flags | None = None,
     before: Bends | None = None,
-    largest_step: float = LARGEST_STEP,
+    evidence: Evidence = USUAL_EVIDENCE,
 ) -> Bends:
     """The scales for minimised, finite objectives without penalties.
 
@@ -92,13 +107,19 @@ def find_bends(
     # The most bent goes first: beside it, a straight objective looks bent as well.
     while waiting:
         found = []
-        crowdings = _crowdings(front, bends, largest_step)
+        crowdings = _crowdings(front, bends, evidence)
         for k in waiting:
             at_best, at_worst = crowdings[k]
             was_bent = before is not None and before.bent[k]
-            if at_best.share < (_SLIGHTLY_BENT if was_bent or bends.bent.any() else _BENT):
+            limit_at_best = limit_at_worst = evidence.crowding
+            if was_bent:
+                limit_at_best *= _LENIENCE_AT_BEST
+                limit_at_worst *= _LENIENCE_AT_WORST
+            if bends.bent.any():
+                limit_at_best = _SLIGHTLY_BENT
+            if at_best.share < limit_at_best:
                 found.append((at_best, k))
-            elif at_worst.share < (2 * _BENT if was_bent else _BENT):
+            elif at_worst.share < limit_at_worst:
                 found.append((at_worst, k))
         if not found:
             break
@@ -108,7 +129,7 @@ def find_bends(
 
     # The first ones were measured against losses that were not yet straight.
     if np.count_nonzero(bends.bent) > 1:
-        for k, ends in enumerate(_crowdings(front, bends, largest_step)):
+        for k, ends in enumerate(_crowdings(front, bends, evidence)):
             crowding = min(ends)
             if bends.bent[k] and crowding.share < _SLIGHTLY_BENT:
                 bends.pivots[k], bends.widths[k] = crowding.pivot, crowding.width
@@ -143,27 +164,27 @@ def staircases_of(front: Floats, bends: Bends) -> tuple[list[Indices], Floats]:
 
 
 def _crowdings(
-    front: Floats, bends: Bends, largest_step: float
+    front: Floats, bends: Bends, evidence: Evidence
 ) -> list[tuple[_Crowding, _Crowding]]:
     """For each objective, at its best end and at its worst."""
     all_rows, losses = staircases_of(front, bends)
     crowdings = []
     for k, rows in enumerate(all_rows):
         values, loss = front[rows, k], losses[rows, k]
-        at_best = _crowding(values, loss, largest_step)
-        at_worst = _crowding(values[::-1], loss[::-1], largest_step)
+        at_best = _crowding(values, loss, evidence)
+        at_worst = _crowding(values[::-1], loss[::-1], evidence)
         crowdings.append((at_best, at_worst))
     return crowdings
 
 
-def _crowding(values: Floats, losses: Floats, largest_step: float) -> _Crowding:
+def _crowding(values: Floats, losses: Floats, evidence: Evidence) -> _Crowding:
     """At the start of a staircase."""
     straight = _Crowding(1.0, 0.0, 0.0)
     whole_loss = abs(losses[-1] - losses[0])
     if whole_loss < _LEAST_LOSS:
         return straight
     steps = abs(np.diff(losses)) / whole_loss
-    gone_by = np.minimum(steps, largest_step).cumsum()
+    gone_by = np.minimum(steps, evidence.largest_step).cumsum()
     if gone_by[-1] < _SHARE_OF_LOSS:
         return straight
 

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from emo_ext.population import Population
 from emo_ext.types import Flags, Floats, Indices
-from emo_runner.core.bends import LARGEST_STEP, Bends, find_bends, staircases_of
+from emo_runner.core.bends import USUAL_EVIDENCE, Bends, Evidence, find_bends, staircases_of
 from emo_runner.core.parameters import Parameters
 from emo_runner.core.penalties import penalised
 from emo_runner.solvers.geometry import first_front
@@ -39,13 +39,13 @@ class Straightening(Parameters):
 class BendFollower:
     """Scales that follow a front as it is found, but change seldom."""
 
-    def __init__(self, allowed: Flags, largest_step: float = LARGEST_STEP) -> None:
-        self._allowed, self._largest_step = allowed, largest_step
+    def __init__(self, allowed: Flags, evidence: Evidence = USUAL_EVIDENCE) -> None:
+        self._allowed, self._evidence = allowed, evidence
         self.bends = self._last_found = Bends.none(len(allowed))
 
     def follow(self, front: Floats) -> bool:
         """Have the scales changed?"""
-        found = find_bends(front, self._allowed, self.bends, self._largest_step)
+        found = find_bends(front, self._allowed, self.bends, self._evidence)
         # The front of a young run is rough, so a bend must show twice in a row. So must its end.
         is_confirmed = found.bent.any() == self._last_found.bent.any()
         self._last_found = found
@@ -59,13 +59,15 @@ class BendFollower:
 class Straightener:
     """It sets the evaluator's scales, from the designs that a solver shows it now and then."""
 
-    def __init__(self, search: Search, columns: Indices | None = None) -> None:
+    def __init__(
+        self, search: Search, columns: Indices | None = None, evidence: Evidence = USUAL_EVIDENCE
+    ) -> None:
         """It looks at the trade-off among these columns of the solver's view; by default all."""
         self._search = search
         self._columns = np.arange(len(search.view.columns)) if columns is None else columns
         # `within` is stated in an objective's own units, so such an objective must keep them.
         has_slack = search.priority.seen_slack().sum(axis=0)[self._columns] > 0
-        self._follower = BendFollower(~has_slack)
+        self._follower = BendFollower(~has_slack, evidence)
         self._pole_finder = PoleFinder(search, self._columns)
         self._floors = np.full(len(self._columns), -np.inf)
         self._next_look: float = _FIRST_LOOK

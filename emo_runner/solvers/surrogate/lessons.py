@@ -3,7 +3,7 @@
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.core.bends import LARGEST_STEP, Bends
+from emo_runner.core.bends import LARGEST_STEP, Bends, Evidence
 from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.priority import Priority
 from emo_runner.solvers.geometry import first_front
@@ -23,7 +23,7 @@ class Lessons:
         # `within` and `tolerance` are stated in an objective's own units, so it must keep them.
         has_margin = np.any(priority.slack, axis=-1) | np.greater(priority.steps, 0)
         largest_step = _LARGEST_STEP_OF_TWO if len(priority.signs) == 2 else LARGEST_STEP
-        self._follower = BendFollower(~has_margin, largest_step)
+        self._follower = BendFollower(~has_margin, Evidence(largest_step))
         self.features: Floats = history.features
         self.f: Floats = history.f
         self.feasible = history.feasible

@@ -4,10 +4,14 @@ import numpy as np
 
 from emo_ext.population import Population
 from emo_ext.types import Floats
-from emo_runner.core.bends import bend_near_best
+from emo_runner.core.bends import Evidence, bend_near_best
 from emo_runner.core.penalties import penalised
 from emo_runner.solvers.search import Search
 from emo_runner.solvers.straightening import Straightener
+
+# An earlier level resolves four decades as it is, and a needless scale thins out its front where
+# the later levels must be judged by it.
+_ON_EARLIER_LEVELS = Evidence(crowding=1e-4)
 
 
 class LevelBends:
@@ -16,7 +20,10 @@ class LevelBends:
     def __init__(self, search: Search, levels: list[slice], random_designs: Population) -> None:
         self._search, self._levels = search, levels
         all_columns = np.arange(levels[-1].stop)
-        self._straighteners = [Straightener(search, all_columns[level]) for level in levels]
+        self._straighteners = [
+            Straightener(search, all_columns[level], _ON_EARLIER_LEVELS) for level in levels[:-1]
+        ]
+        self._straighteners.append(Straightener(search, all_columns[levels[-1]]))
         self._single_widths = np.zeros(len(all_columns))
 
         has_slack = search.priority.seen_slack().sum(axis=0) > 0
