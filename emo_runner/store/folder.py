@@ -19,7 +19,7 @@ from emo_runner.store import run_file
 from emo_runner.store.atomic import locked, remove_leftovers, write_atomically
 from emo_runner.store.consistency import fits, require_consistent
 from emo_runner.store.manifest import FORMAT, Imports, Manifest, StoredCell, StoredProblem
-from emo_runner.store.migrations import format_1
+from emo_runner.store.migrations import format_1, format_2
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 MANIFEST, IMPORTS = "experiment.json", "imports.json"
@@ -186,7 +186,7 @@ class Folder:
         source = Source(str(stored.get("file")), Source.read(path).data)
         if source.digest != stored["sha256"]:
             raise InputError("is damaged; `emo run` writes it again", file=str(path))
-        return source
+        return format_2.readable_input(source)
 
 
 def read_imports(path: Path) -> Imports:

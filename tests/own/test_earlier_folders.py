@@ -1,5 +1,6 @@
 """Folders that version 0.1 wrote for users' own models."""
 
+import hashlib
 import os
 import shutil
 
@@ -47,3 +48,22 @@ def test_a_module_that_was_not_tracked_and_is_newer_redoes_its_runs(cli, project
     )
     runs = [run for run in emo.load(project / "out") if run.problem == "namespace"]
     assert list(map(scale_of, runs)) == [8]
+
+
+@pytest.mark.parametrize("encoding", ["utf-32", "utf-16-le", "utf-16-be", "utf-16"])
+def test_a_stored_front_in_a_wide_encoding_is_still_read(tmp_path, encoding):
+    text = "f1,f2\n0,1\n0.25,0.5\n1,0\n"
+    (tmp_path / "front.csv").write_text(text)
+    problem = {"name": "zdt1", "front": str(tmp_path / "front.csv")}
+    keys = {"evaluations": 200, "problems": problem, "solvers": "nsga2"}
+    folder = emo.run(keys, tmp_path / "out", 1)
+    expected = emo.compare(folder).indicators
+
+    (stored,) = (folder / "inputs").iterdir()
+    data = text.encode(encoding)
+    wide = stored.rename(stored.with_name(hashlib.sha256(data).hexdigest()))
+    wide.write_bytes(data)
+    manifest = folder / "experiment.json"
+    manifest.write_text(manifest.read_text().replace(stored.name, wide.name))
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    assert emo.compare(folder).indicators == expected
