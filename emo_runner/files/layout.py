@@ -254,9 +254,10 @@ def _header(
         if len(names) >= len(first) and (named >= len(first) or not any(numeric[named:])):
             fitting.append((line, names))
 
-    def merit(record: Record) -> tuple[int, int]:
+    def merit(record: Record) -> tuple[int, int, int]:
+        """A line with numbers may be a damaged first row, so it yields to one without."""
         names = [name for name in record[1] if name]
-        return sum(map(is_familiar, names)), len(names)
+        return sum(map(is_familiar, names)), len(names), -_count(names)
 
     return max(fitting, key=merit, default=(0, []))
 

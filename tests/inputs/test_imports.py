@@ -331,3 +331,10 @@ def test_a_first_column_that_counts_is_an_objective_if_it_is_named(plan):
     content = "machines,mass,life\n1,4.5,7\n2,3.2,6\n3,1.4,5\n"
     assert plan(content, objectives="machines,mass").runs[0].f[:, 0].tolist() == [1, 2, 3]
     assert plan(content, problem="zdt1").runs[0].f[:, 1].tolist() == [7, 6, 5]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 1.5"])
+def test_a_damaged_first_row_is_not_taken_for_the_header(cli, write, cell):
+    write("points.csv", f"cost,sag\n{cell},3.25\n2.5,2.25\n3.5,1.25\n")
+    arguments = "import", "points.csv", "--into", "out", "--problem", "p", "--solver", "s"
+    assert f"points.csv:2: cost is {cell!r}" in cli(*arguments, status=2).stderr
