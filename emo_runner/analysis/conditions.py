@@ -9,12 +9,12 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.analysis.designs import Designs
-from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import Constraint
 from emo_runner.models.forms.formula_compiler import parse
 from emo_runner.models.forms.terms import Scope, Term
 from emo_runner.models.forms.worksheet import Worksheet
+from emo_runner.store.variables import printed_variables
 
 
 def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
@@ -28,7 +28,7 @@ def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
                 raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
             both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
             for part in node.values if both and isinstance(node, ast.BoolOp) else [node]:
-                test = Constraint(ast.unparse(part), sheet, forgiving=True)
+                test = Constraint(ast.unparse(part), sheet, is_filter=True)
                 value, violation = test.measure(scope)
                 if test.sources - {*designs.about.objectives}:  # imported runs have no variables
                     total[np.isnan(designs.x).any(axis=1)] = np.inf
@@ -38,21 +38,8 @@ def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
 
 
 def _sheet(designs: Designs) -> Worksheet:
-    about, columns = designs.about, dict[str, list[str]]()
-    for column in about.variables:
-        columns.setdefault(re.sub(r"\[\d+\]$", "", column), []).append(column)
-    variables = [
-        Variable(
-            name,
-            "integer",
-            0,
-            0,
-            None if own == [name] else len(own),
-            _options(about.choices.get(own[0], [])),
-        )
-        for name, own in columns.items()
-    ]
-    sheet = Worksheet(variables, {}, {})
+    about = designs.about
+    sheet = Worksheet(printed_variables(designs.problem), arguments={}, sections={})
     names = sheet.formulas.names
     for place, name in enumerate(designs.names):
         if name in about.objectives or name in about.outputs:
@@ -65,11 +52,3 @@ def _sheet(designs: Designs) -> Worksheet:
 
 def _column(place: int, scope: Scope) -> Floats:
     return scope["values"][place]
-
-
-def _options(labels: Sequence[str]) -> tuple[float | str, ...]:
-    try:
-        numbers = tuple(map(float, labels))
-    except ValueError:
-        return tuple(labels)
-    return numbers if len(set(numbers)) == len(numbers) else tuple(labels)

@@ -10,7 +10,7 @@ from emo_ext.types import Flags, Floats
 from emo_runner.analysis.answers import Answers
 from emo_runner.analysis.designs import Columns, Designs, brief
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.statement import Statement
+from emo_runner.analysis.stored_constraints import StoredConstraints
 from emo_runner.core.result import pooled_margins
 from emo_runner.errors import InputError
 from emo_runner.models.record.log import Log, logs_in
@@ -41,7 +41,7 @@ class _Part:
         errors = [reason or "a value is NaN or infinite" * failed for reason, failed in failures]
         return cls(run, answers, answers.values(problem.constraints), violation, errors)
 
-    def judged_by(self, statement: Statement) -> "_Part":
+    def judged_by(self, statement: StoredConstraints) -> "_Part":
         constraints, violation = statement.measure(self.answers.x, self.answers.values)
         outside = statement.outside(self.answers.x)
         violation[outside | np.isnan(self.violation) | np.isinf(violation)] = np.nan
@@ -97,7 +97,7 @@ def _earlier(
     problem: StoredProblem,
     logs: list[Log],
     present: list[_Part],
-    statement: Statement,
+    statement: StoredConstraints,
 ) -> Iterator[_Part]:
     """What runs under other settings paid for, and the present ones do not hold."""
     cells = selection.folder.manifest.cells
@@ -130,7 +130,7 @@ def recorded_designs(selection: Selection, problem: StoredProblem) -> Designs:
     if not (logs := _logs(selection, problem)):
         message = f"{problem.label} has no record; give it `journal: true`. {_IF_DONE}"
         raise InputError(message, "--history")
-    present, statement = list(_of_runs(selection, problem, logs)), Statement(problem)
+    present, statement = list(_of_runs(selection, problem, logs)), StoredConstraints(problem)
     parts = [Designs.of(problem, []), *(each.designs(problem) for each in present)]
     left_out = 0
     for part in _earlier(selection, problem, _since_force(selection, problem), present, statement):
@@ -185,7 +185,7 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
 def _all_parts(selection: Selection, problem: StoredProblem, logs: list[Log]) -> Iterator[_Part]:
     present = list(_of_runs(selection, problem, logs))
     yield from present
-    valid, statement = _since_force(selection, problem), Statement(problem)
+    valid, statement = _since_force(selection, problem), StoredConstraints(problem)
     yield from _earlier(selection, problem, valid, present, statement)
     listed = {log.path for log in valid} | {part.answers.path for part in present}
     older = [log for log in logs if log.path not in listed]

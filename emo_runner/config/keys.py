@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from emo_runner.core.problem import Problem
+from emo_runner.core.variables import as_read
 from emo_runner.files.source import Source
 from emo_runner.models.code import Code, Held
 from emo_runner.models.command import Command
@@ -21,7 +22,6 @@ from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.problems import ProblemSpec
 from emo_runner.problems.own.problem import OwnModel
-from emo_runner.problems.own.variables import as_read
 from emo_runner.problems.registry import OWN, ProblemSettings
 from emo_runner.solvers import SolverSpec
 
@@ -103,11 +103,10 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
     content = {key: getattr(settings, key) for key in keys} | {
         "reading": model.reading * (not settings.target)
     }
-    content["variables"] = [
-        (each.name, each.kind, each.count, each.choices) for each in model.variables
-    ]
+    variables = [each.identity() for each in model.variables]
+    content["variables"] = [(each.name, each.kind, each.count, each.choices) for each in variables]
     if settings.form == "formulas":  # these decide how comparisons round
-        content["steps"] = [bool(each.step or each.shares) for each in model.variables]
+        content["steps"] = [each.has_round_values for each in variables]
     if origin:
         own = spec.kind.settings.check(spec.settings).changed()
         common = ProblemSettings.model_fields

@@ -1,6 +1,6 @@
 """A problem: variables, objectives, priorities and what is known of its optimum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +16,7 @@ from emo_runner.core.coding import Coding
 from emo_runner.core.initial import Initial
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
+from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError
 
 FRONT_POINTS = 10_000
@@ -29,7 +30,11 @@ class Description(BaseModel, frozen=True, defer_build=True):
     """All that reading results needs to know of a problem; it runs none of the problem's code."""
 
     objectives: list[str]
+    # The names of the variables' columns.
     variables: list[str]
+    # The variables behind them, from `as_stored`. It is empty if each column is a plain number,
+    # and None in a folder that does not say.
+    declared: list[dict[str, Any]] | None = None
     # The labels behind the numbers in these columns.
     choices: dict[str, list[str]] = {}
     logarithmic: list[str] = []
@@ -81,8 +86,9 @@ class Model:
     noisy: bool = False
     # How many designs are evaluated at a time.
     workers: int = 1
+    # Empty if each column of `space` is a plain number.
+    variables: Sequence[Variable] = ()
     coding: Coding | None = None
-    logarithmic: list[str] = field(default_factory=list)
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
     # A sample of about so many points of the front that ignores priorities.
@@ -96,7 +102,6 @@ class Model:
     # The optimal set under these priorities, where it is known.
     optimum: Callable[[Priority], Floats | None] | None = None
     schedule: Callable[[Floats], Plan] | None = None
-    choices: dict[str, list[str]] = field(default_factory=dict)
     decode: Callable[[Floats], list[dict[str, Any]]] | None = None
     # What the user should know about how it was understood.
     notes: tuple[str, ...] = ()

@@ -130,12 +130,12 @@ class Recipe:
 
     def mover(self, initial: Initial | None = None) -> Callable[[Floats], Floats] | None:
         coding, space = self.coding, self.coding.space
-        if not (self.equalities or coding.has_shares):
+        if not (self.equalities or coding.balances):
             return None
         starts = {each.tobytes() for each in coding.coordinates(initial.designs)} if initial else ()
 
         def move(x: Floats) -> Floats:
-            moved = coding.balanced(x) if coding.has_shares else x
+            moved = coding.balanced(x) if coding.balances else x
             moved = self.equalities(moved) if self.equalities else moved
             for row in (i for i in range(len(x) if starts else 0) if x[i].tobytes() in starts):
                 if np.all(abs(moved[row] - x[row]) <= _NEAR_ENOUGH * (space.upper - space.lower)):

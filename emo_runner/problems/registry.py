@@ -23,6 +23,7 @@ from emo_runner.core.settings import (
     one_or_more,
 )
 from emo_runner.core.space import numbered
+from emo_runner.core.variables.storing import as_stored
 from emo_runner.core.within import Within
 from emo_runner.errors import InputError, RunError, inside
 from emo_runner.files.points import read_front
@@ -175,11 +176,13 @@ class ProblemSpec:
             if not kind.declare:
                 model.function().close()  # kernels refuse sizes that they cannot work with
         priorities = model if settings.levels is settings.chains is None else settings
+        columns = [(name, each) for each in model.variables for name in each.columns]
         description = Description(
             objectives=model.objectives,
             variables=model.space.names,
-            choices=model.choices,
-            logarithmic=model.logarithmic,
+            declared=list(map(as_stored, model.variables)),
+            choices={name: list(each.labels) for name, each in columns if each.labels},
+            logarithmic=[name for name, each in columns if each.log],
             outputs=model.outputs,
             maximize=model.maximize,
             levels=priorities.levels,

@@ -2,6 +2,8 @@
 
 from emo_runner.core.problem import Description
 from emo_runner.core.result import Solutions
+from emo_runner.core.variables.rows import column_names
+from emo_runner.core.variables.storing import from_stored
 from emo_runner.store.manifest import Manifest
 
 
@@ -17,6 +19,9 @@ def require_consistent(manifest: Manifest) -> None:
         about.priority()
         if not about.objectives or not set(about.choices) <= set(about.variables):
             raise ValueError("a problem lacks some of its columns")
+        variables = list(map(from_stored, about.declared or ()))
+        if variables and column_names(variables) != about.variables:
+            raise ValueError("a problem's variables do not match its columns")
 
 
 def fits(about: Description, solutions: Solutions) -> bool:

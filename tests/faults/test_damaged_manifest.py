@@ -30,6 +30,11 @@ def whole(tmp_path_factory):
         ((*ABOUT, "objectives"), ["a"]),
         ((*ABOUT, "variables"), ["x", "renamed"]),
         ((*ABOUT, "choices", "alloy"), ["steel"]),
+        ((*ABOUT, "declared", 0, "kind"), "unheard of"),
+        ((*ABOUT, "declared", 0, "count"), 2),
+        ((*ABOUT, "declared", 0, "log"), True),
+        ((*ABOUT, "declared", 0, "high"), "much"),
+        ((*ABOUT, "declared", 1, "options"), ["steel"]),
         ((*ABOUT, "levels"), [["a"], ["c"]]),
     ],
 )

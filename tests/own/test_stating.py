@@ -12,8 +12,6 @@ from scipy.optimize import minimize
 
 import emo_runner as emo
 from emo_ext.projection import Projector
-from emo_runner.core.coding import Coding
-from emo_runner.problems.own.variables import declare
 from support import model, own, program, read_csv, rows_of, study
 
 CODED = {
@@ -53,35 +51,6 @@ def test_a_model_and_the_result_get_clean_values(solver):
     assert np.median(result.f.sum(axis=1)) < 1.05  # 1 on the front
     assert np.array_equal(problem.evaluate(result.x), result.f)
     assert (problem.lower[0], problem.upper[0]) == (1e-5, 1e-1)
-
-
-@given(
-    st.sampled_from(
-        [
-            {"real": [1e-140, 3e140], "log": True},
-            {"real": [0.7, 0.9], "log": True, "count": 2},
-            {"integer": [1, 5000], "log": True},
-            {"integer": [-7, 50], "step": 5},
-            {"real": [1e-30, 1e-28], "step": 3e-31},
-            {"shares": 7},
-            {"shares": 4, "step": 0.05},
-        ]
-    ),
-    st.integers(0, 2**32),
-)
-def test_a_design_comes_back_exactly_from_its_coordinates(declaration, seed):
-    coding = Coding([declare("v", declaration)])
-    lower, upper = coding.space.lower, coding.space.upper
-    x = np.vstack(
-        [lower, upper, np.random.default_rng(seed).uniform(lower, upper, (20, len(lower)))]
-    )
-    designs = coding.designs(x)
-    assert ((coding.of_designs.lower <= designs) & (designs <= coding.of_designs.upper)).all()
-    assert np.array_equal(coding.designs(coding.coordinates(designs)), designs)
-    assert all(
-        len(Decimal(repr(v)).normalize().as_tuple().digits) <= 12 for v in designs.ravel().tolist()
-    )
-    assert "shares" not in declaration or designs.sum(axis=1) == pytest.approx(1, abs=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,10 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.config.initial.rows import Cells
-from emo_runner.core.coding import Coding
 from emo_runner.core.problem import Problem
-from emo_runner.core.variables import Variable, spans
+from emo_runner.core.variables import spans
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.records import TRUTHS
-from emo_runner.problems.own.problem import OwnModel
-
-# Of a step, or of the sum of shares.
-_NEAR = 1e-6
 
 
 def design_of(row: Cells, problem: Problem) -> Floats:
@@ -38,8 +33,8 @@ def design_of(row: Cells, problem: Problem) -> Floats:
             )
         design.append(value)
     x = np.array(design, float)
-    for variable, span in spans(model.variables) if isinstance(model, OwnModel) else ():
-        if fault := _off_its_values(variable, x[span]):
+    for variable, span in spans(model.variables):
+        if fault := variable.fault(x[span]):
             raise row.error(f"{variable.name} {fault}")
     try:
         space.check(x[None])
@@ -68,17 +63,3 @@ def _as_number(label: str) -> float:
         return float(label)
     except ValueError:
         return math.nan
-
-
-def _off_its_values(variable: Variable, values: Floats) -> str:
-    if variable.shares and abs(values.sum() - 1) > _NEAR:
-        return f"adds up to {values.sum():.9g}; make its shares add up to 1"
-    if variable.step:
-        coding = Coding([variable])
-        nearest = coding.designs(coding.coordinates(values[None]))[0]
-        if (off := abs(nearest - values) > _NEAR * variable.step).any():
-            return (
-                f"is {values[off][0]:.15g}, which is on no step of {variable.step:g}; the nearest "
-                f"is {nearest[off][0]:.15g}"
-            )
-    return ""

@@ -46,8 +46,9 @@ class Constraint:
 
     text: str
     sheet: Worksheet
-    # Is 0.1 + 0.2 to equal 0.3 everywhere, and not only where a variable has steps?
-    forgiving: bool = False
+    # Does it only filter finished designs? Then none is moved onto an equality, and 0.1 + 0.2
+    # equals 0.3 everywhere, not only where a variable has steps.
+    is_filter: bool = False
     # Of the equalities that designs can be moved onto: the sides' differences, and by how much
     # those exceed the tolerance.
     gaps: list[Term] = field(default_factory=list)
@@ -108,12 +109,13 @@ class Constraint:
         variables = [each for each in self.sheet.variables if each.name in sources]
         size = apply(lambda *values: sum(map(abs, values)), *addends)
         if kind is not ast.Eq:
-            if self.forgiving or any(each.step or each.shares for each in variables):
+            if self.is_filter or any(each.has_round_values for each in variables):
                 a = apply(_snapped, a, b, size)
             return apply(_EXCESS[kind], a, b)
         gap, self.equates = apply(np.subtract, a, b), True
         late = any(source.startswith("model ") for source in sources)
-        movable = required and not late and any(each.continuous for each in variables)
+        can_move = not self.is_filter and any(each.continuous for each in variables)
+        movable = required and can_move and not late
         # One term that is to be 0 has no size to go by.
         sized, share = len(addends) > 1, _MOVING if movable else _ROUNDING
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, as_points, spans
+from emo_runner.core.variables.choice import Choice
 from emo_runner.errors import RunError, shown
 from emo_runner.models.code import Code, Held, Within
 from emo_runner.models.forms.pymoo_facts import (
@@ -137,12 +138,12 @@ class PymooSimulation(Simulation):
 
     @cached_property
     def _dtype(self) -> type:
-        kinds = {each.kind for each in self._variables}
-        if "choice" in kinds:
+        types = {each.dtype for each in self._variables}
+        if object in types:
             return object
-        if kinds == {"binary"} and kind_of(self._problem.vtype) not in "iu":
+        if types == {bool} and kind_of(self._problem.vtype) not in "iu":
             return bool
-        return float if "real" in kinds else int
+        return float if float in types else int
 
     @cached_property
     def _options(self) -> dict[str, list[Any]]:
@@ -151,17 +152,17 @@ class PymooSimulation(Simulation):
         return {
             each.name: list(self._problem.vars[self._named[each.name]].options)
             for each in self._variables
-            if own.get(each.name) == {"choice": list(each.choices)} and not each.count
+            if own.get(each.name) == {"choice": list(each.options)} and not each.count
         }
 
     @cached_property
     def _indexed(self) -> list[Variable]:
         """The variables, giving the problem's own options and truth values."""
         return [
-            replace(each, choices=())
+            Choice.among(each.name, range(len(each.options)))
             if each.name in self._options
-            else replace(each, choices=(False, True))
-            if each.kind == "binary"
+            else Choice.among(each.name, (False, True), each.count)
+            if each.dtype is bool
             else each
             for each in self._variables
         ]

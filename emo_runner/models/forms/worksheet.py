@@ -74,12 +74,8 @@ class Worksheet:
 
 def variable_term(variable: Variable, span: slice) -> Term:
     rows = span if variable.count else span.start
-    if variable.choices and not any(isinstance(choice, str) for choice in variable.choices):
-        options = np.array(variable.choices, dtype=float)
-        return Term(lambda scope: options[scope["x"][rows].astype(int)], variable.count)
-    return Term(
-        lambda scope: scope["x"][rows], variable.count, labels=tuple(map(str, variable.choices))
-    )
+    numbers = variable.numbers
+    return Term(lambda scope: numbers(scope["x"][rows]), variable.count, labels=variable.words)
 
 
 def _constant(argument: Any) -> Term | None:

@@ -6,7 +6,7 @@ from functools import partial
 from emo_ext.function import Function
 from emo_runner.core.coding import Coding
 from emo_runner.core.problem import Model, Problem
-from emo_runner.core.variables import Variable, as_points
+from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code
 from emo_runner.models.equalities import Equalities
@@ -23,14 +23,12 @@ from emo_runner.models.site import Site
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.values import values_of
-from emo_runner.problems.own.variables import declare_all
 from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 
 
 @dataclass(frozen=True, kw_only=True)
 class OwnModel(Model):
     declared: OwnSettings
-    variables: list[Variable]
     recipe: Recipe
     # What its results depend on, beyond its keys and files.
     reading: str = ""
@@ -105,7 +103,7 @@ def build(settings: OwnSettings) -> OwnModel:
     readings = {
         "by its operators": facts and facts.reread,
         "equalities": any(each.equates for each in formulas),
-        "orders within its bounds": any(each.is_shifted_order for each in variables),
+        "orders within its bounds": any(each.identity().is_shifted for each in variables),
         "branching tests": values.sheet.formulas.has_branching_test,
         "signed equalities": bool(outputs.signed),
     }
@@ -133,15 +131,11 @@ def build(settings: OwnSettings) -> OwnModel:
         move=recipe.mover(),
         noisy=bool(recipe.noisy),
         workers=recipe.workers,
-        logarithmic=[name for each in variables if each.log for name in each.columns],
         maximize=list(settings.maximize),
         constrained=bool(outputs.constraints or formulas),
         levels=settings.levels,
         chains=settings.chains,
         pareto_front=(lambda _: front()) if front else None,
-        choices={
-            name: list(each.labels) for each in variables if each.choices for name in each.columns
-        },
         decode=partial(as_points, variables),
         notes=(*values.notes, *(equalities.notes() if equalities else ())),
         benchmark=False,

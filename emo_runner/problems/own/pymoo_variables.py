@@ -1,13 +1,11 @@
 """A pymoo problem's variables: its own, and what `variables:` says in their place."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
-from emo_runner.core.variables import Variable, spans
+from emo_runner.core.variables import Variable, declare_all, spans
 from emo_runner.errors import InputError, suggestion
 from emo_runner.models.forms.pymoo_facts import Facts
-from emo_runner.problems.own.variables import declare_all
 
 # Two integers of two values each are far more often two switches than an order.
 _SHORTEST_ORDER = 3
@@ -23,7 +21,7 @@ def pymoo_variables(facts: Facts, given: dict[str, Any]) -> tuple[list[Variable]
     if not given and (orders := _possible_orders(facts)):
         raise _unclear(facts, orders[0])
     variables = _declared(given or facts.variables)
-    width = sum(each.count or 1 for each in variables)
+    width = sum(each.width for each in variables)
     if facts.size <= 1:
         return variables, {}
     if width != facts.size:
@@ -103,11 +101,7 @@ def _unclear(facts: Facts, names: list[str]) -> InputError:
 
 
 def _within_bounds(variable: Variable, own: list[Any]) -> Variable:
-    """A permutation counts from the lower bound of the problem's `own` variables in its place."""
+    """Fitted to the bounds of the problem's `own` variables in its place, if those agree."""
     bounds = {_bounds(each, "integer") or _bounds(each, "real") for each in own}
-    if variable.kind != "permutation" or len(bounds) != 1 or not (shared := bounds.pop()):
-        return variable
-    low, high = shared
-    if low >= 1 and low % 1 == 0 and low + variable.high <= high:
-        return replace(variable, low=low, high=low + variable.high)
-    return variable
+    shared = bounds.pop() if len(bounds) == 1 else ()
+    return variable.fitted_to(*shared) if shared else variable

@@ -10,8 +10,11 @@ from emo_ext.problems import pulled
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.problem import Model
-from emo_runner.core.space import Space, numbered, unit_box
-from emo_runner.core.variables import Variable, space_of
+from emo_runner.core.space import numbered, unit_box
+from emo_runner.core.variables import Variable
+from emo_runner.core.variables.integer import Integer
+from emo_runner.core.variables.real import Real
+from emo_runner.core.variables.spaces import search_space
 from emo_runner.core.weights import simplex
 from emo_runner.problems.registry import ProblemSettings, Suite, grouped, register
 
@@ -65,16 +68,6 @@ def _patch() -> Floats:
     return _rows(t, s, 0.4 + s / 5)
 
 
-def _with_teeth() -> Space:
-    return space_of(
-        [
-            Variable("teeth", "integer", 0, 20),
-            Variable("ratio", "integer", 0, 10, count=3),
-            Variable("x", "real", 0, 1, count=6),
-        ]
-    )
-
-
 @dataclass(frozen=True)
 class _Pulled:
     name: str
@@ -86,7 +79,8 @@ class _Pulled:
     maximize: tuple[str, ...] = ()
     units: tuple[float, ...] = ()
     constrained: bool = False
-    space: Callable[[], Space] | None = None
+    # Empty for the unit box.
+    variables: tuple[Variable, ...] = ()
 
     def optimum(self, priority: Priority) -> Floats | None:
         own = make_priority(numbered("f", sum(self.sizes)), self.maximize, grouped(self.sizes))
@@ -100,7 +94,8 @@ class _Pulled:
     def build(self, settings: ProblemSettings) -> Model:
         return Model(
             function=self.kernel,
-            space=self.space() if self.space else unit_box(_VARIABLES),
+            space=search_space(self.variables) if self.variables else unit_box(_VARIABLES),
+            variables=self.variables,
             objectives=numbered("f", sum(self.sizes)),
             maximize=list(self.maximize),
             constrained=self.constrained,
@@ -159,7 +154,11 @@ ALL = (
         pulled.Gears,
         (1, 2),
         _gears,
-        space=_with_teeth,
+        variables=(
+            Integer("teeth", 0, 20),
+            Integer("ratio", 0, 10, count=3),
+            Real("x", 0, 1, count=6),
+        ),
     ),
     _Pulled("bend", "a curved valley", pulled.Bend, (1, 2), _bend),
     _Pulled(

@@ -9,23 +9,19 @@ from contextlib import suppress
 import numpy as np
 
 from emo_ext.types import Flags, Floats
-from emo_runner.core.coding import Coding
-from emo_runner.core.variables import Variable
+from emo_runner.core.variables import spans
 from emo_runner.errors import InputError
 from emo_runner.models.forms.constraints import Constraint, is_comparison
 from emo_runner.models.forms.worksheet import Worksheet
-from emo_runner.problems.own.variables import declare
 from emo_runner.store.manifest import StoredProblem
-
-# Log variables and shares are rounded to twelve digits.
-_ROUNDING = 1e-11
+from emo_runner.store.variables import variables_in_settings
 
 
-class Statement:
+class StoredConstraints:
     def __init__(self, problem: StoredProblem) -> None:
         about, settings = problem.description, problem.settings
         self._names, self._constraints = [*about.objectives, *about.outputs], problem.constraints
-        self._variables = _variables(problem)
+        self._variables = variables_in_settings(problem)
         self._formulas: dict[str, Constraint] = {}
         if not self._variables:
             return
@@ -45,15 +41,10 @@ class Statement:
 
     def outside(self, x: Floats) -> Flags:
         """The designs that are known to lie beyond the bounds or off the steps."""
-        if not self._variables:
-            return np.zeros(len(x), bool)
-        coding = Coding(self._variables)
-        within = x.clip(coding.of_designs.lower, coding.of_designs.upper)
-        nearest = coding.designs(coding.coordinates(within))
-        beyond = (within != x) | ~np.isclose(nearest, x, _ROUNDING, 0)
-        # A permutation has no bounds to change, and a pymoo problem's may count from 1.
-        bounded = [each.kind != "permutation" for each in self._variables for _ in each.columns]
-        return beyond[:, bounded].any(axis=1)
+        outside = np.zeros(len(x), bool)
+        for variable, span in spans(self._variables):
+            outside |= variable.outside(x[:, span])
+        return outside
 
     def measure(
         self, x: Floats, recorded: Callable[[Sequence[str]], Floats]
@@ -71,12 +62,3 @@ class Statement:
                     lacking = np.isnan(of_model[source])
                     values[lacking, place] = excess[lacking, place] = np.nan
         return values, excess.sum(axis=1)
-
-
-def _variables(problem: StoredProblem) -> list[Variable]:
-    """Empty unless the settings declare all of them."""
-    with suppress(InputError):
-        found = [declare(*each) for each in problem.settings.get("variables", {}).items()]
-        if [name for each in found for name in each.columns] == problem.description.variables:
-            return found
-    return []

@@ -1,0 +1,85 @@
+"""From what stands under `variables:` to the kind that it names."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from emo_runner.core.limits import MAX_OPTIONS
+from emo_runner.core.settings import lower_keys
+from emo_runner.core.variables.base import KINDS, Variable
+from emo_runner.core.variables.choice import read_options
+from emo_runner.errors import InputError, inside, suggestion
+
+
+def declare_all(declarations: dict[str, Any]) -> list[Variable]:
+    variables, options = [], 0
+    for name, declaration in declarations.items():
+        with inside("variables", name):
+            variable = declare(name, declaration)
+            options += len(variable.options) * variable.width
+            if options > MAX_OPTIONS:
+                raise InputError(
+                    f"options times count, over all choices, comes to {options:,}, and the limit "
+                    f"is {MAX_OPTIONS:,}; use {{integer: [0, {len(variable.options) - 1}]}} and "
+                    "look the option up in the model"
+                )
+        variables.append(variable)
+    return variables
+
+
+def declare(name: str, declaration: Any) -> Variable:
+    keys = _keys_in_use(_in_full(declaration))
+    named = [KINDS[key] for key in keys if key in KINDS]
+    if len(named) != 1:
+        raise InputError(f"must be one of {_usages()}")
+    (kind,) = named
+    for key in keys:
+        if key not in kind.declaration.model_fields:
+            takers = [each for each in KINDS if key in KINDS[each].declaration.model_fields]
+            raise InputError(f"only goes with {_either(takers)}; remove it", key)
+    return kind.parse(name, kind.declaration.check(keys))
+
+
+def as_read(declaration: Any) -> Any:
+    """The declaration as a run's key holds it: with the options that a model gets."""
+    if not isinstance(declaration, dict):
+        return declaration
+    return {
+        key: read_options(value) if isinstance(value, list) else value
+        for key, value in declaration.items()
+    }
+
+
+def _in_full(declaration: Any) -> dict[str, Any]:
+    if isinstance(declaration, list | tuple):
+        return {"real": declaration}
+    if isinstance(declaration, str) and declaration.lower() == "binary":
+        return {"binary": True}
+    if not isinstance(declaration, dict):
+        raise InputError(f"must be {_usages()}")
+    return lower_keys(declaration)
+
+
+def _keys_in_use(declaration: dict[str, Any]) -> dict[str, Any]:
+    """Without the keys that are empty, and the switches that are off."""
+    known = {
+        key: field
+        for kind in KINDS.values()
+        for key, field in kind.declaration.model_fields.items()
+    }
+    in_use = {}
+    for key, value in declaration.items():
+        if key not in known:
+            raise InputError(f"unknown key; {suggestion(key, known)}", key)
+        is_off = value is False and known[key].annotation is bool
+        if value is not None and not is_off:
+            in_use[key] = value
+    return in_use
+
+
+def _usages() -> str:
+    return _either([kind.usage for kind in KINDS.values()])
+
+
+def _either(words: Sequence[str]) -> str:
+    *others, last = sorted(words)
+    return f"{', '.join(others)} or {last}" if others else last
