@@ -109,6 +109,8 @@ class Model:
     tags: tuple[str, ...] = ()
     # Solvers see a benchmark's objectives as in the papers. A user's units must change nothing.
     benchmark: bool = True
+    # Should weighted sums add up 1 / (1 + f) in place of f, as its paper does?
+    sum_reciprocals: bool = False
 
     @property
     def design_space(self) -> Space:

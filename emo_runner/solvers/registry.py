@@ -29,9 +29,6 @@ from emo_runner.models.code import Code, Held
 from emo_runner.models.plugins import Provider
 from emo_runner.solvers.search import Search
 
-# The MO-P3 paper's solvers weigh this problem's objectives as reciprocals.
-PAINT_FACTORY = ("mobcpp",)
-
 Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
 
 
@@ -72,8 +69,8 @@ class Solver:
     max_evaluations: int = MAX_EVALUATIONS
     permutations: bool = True
     constraints: bool = True
-    # The problems on which it adds up 1 / (1 + f) in place of f, to follow a paper.
-    reciprocal_on: tuple[str, ...] = ()
+    # Does it add up 1 / (1 + f) in place of f on a problem that asks for that?
+    can_sum_reciprocals: bool = False
     # The kind of priority that it searches by, if any; or "either".
     priority: str | None = None
     min_objectives: int = 1
@@ -98,6 +95,9 @@ class Solver:
     def objectives(self, priority: Priority) -> int:
         """How many objectives it trades off; to a solver for chains, a chain is one."""
         return len(priority.chains if self.priority == "chains" else self.view(priority).columns)
+
+    def sums_reciprocals(self, problem: Problem) -> bool:
+        return self.can_sum_reciprocals and problem.model.sum_reciprocals
 
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot run on the problem, if it cannot."""
@@ -239,7 +239,7 @@ class SolverSpec:
         return self._meets_users_units(problem) and self.parameters.get("normalize") is True
 
     def _meets_users_units(self, problem: Problem) -> bool:
-        depends = self.solver.scales != "free" or problem.name in self.solver.reciprocal_on
+        depends = self.solver.scales != "free" or self.solver.sums_reciprocals(problem)
         return depends and not problem.model.benchmark
 
     @property

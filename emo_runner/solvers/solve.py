@@ -54,7 +54,7 @@ def solve(
             function, evaluations, rng, view.columns, view.signs, view.steps, CHECKPOINTS
         )
         if not spec.removes_users_units(problem):
-            evaluator.reciprocal = problem.name in solver.reciprocal_on
+            evaluator.reciprocal = solver.sums_reciprocals(problem)
         if (goal := problem.goal) is not None:
             evaluator.watch(Goal(goal, np.array(priority.signs)), problem.stop_at_front)
         objectives = solver.objectives(priority)

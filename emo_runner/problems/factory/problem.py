@@ -103,6 +103,7 @@ def _build(settings: FactorySettings) -> Model:
         notes=notes,
         tags=tags,
         benchmark=settings.orders is None,
+        sum_reciprocals=True,
     )
 
 

@@ -21,7 +21,7 @@ from emo_runner.solvers.decomposition.parts import (
     new_sweep,
     sweep_to_the_end,
 )
-from emo_runner.solvers.registry import PAINT_FACTORY, Use, solver, variant
+from emo_runner.solvers.registry import Use, solver, variant
 from emo_runner.solvers.search import Search
 
 Scalarising = Literal[
@@ -60,7 +60,7 @@ class Parameters(Decomposition):
     "decomposition into scalar subproblems that share solutions with their neighbours",
     paper="Zhang and Li 2007",
     parameters=Parameters,
-    reciprocal_on=PAINT_FACTORY,
+    can_sum_reciprocals=True,
     scalarising_function="by `scalarising`. tchebycheff and normalised-tchebycheff multiply by the "
     "weight, max w |f - z|; modified-tchebycheff divides by it, max |f - z| / w",
     **FAMILY,

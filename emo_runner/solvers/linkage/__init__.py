@@ -6,7 +6,6 @@ from pydantic import Field
 
 from emo_ext.linkage.walker import Walker
 from emo_runner.core.parameters import Parameters
-from emo_runner.solvers.registry import PAINT_FACTORY
 from emo_runner.solvers.search import Search
 
 FAMILY: dict[str, Any] = {
@@ -14,7 +13,7 @@ FAMILY: dict[str, Any] = {
     # The model of each level or cluster is quadratic in the length.
     "max_variables": 4_000,
     "population": "none",
-    "reciprocal_on": PAINT_FACTORY,
+    "can_sum_reciprocals": True,
 }
 # So many failures from the start stand for a first population that failed.
 _FIRST_TRIES = 100
