@@ -16,7 +16,7 @@ from emo_runner.cli import (
     schema,
     stats,
 )
-from emo_runner.cli.console import guarded
+from emo_runner.cli.console import with_exit_status
 from emo_runner.core.version import VERSION
 
 app = typer.Typer(
@@ -44,13 +44,13 @@ def main(
     """Run and compare evolutionary multi-objective optimisers."""
 
 
-app.command("run")(guarded(run.run))
-app.command("pick")(guarded(pick.pick))
-app.command("explore")(guarded(explore.explore))
-app.command("stats")(guarded(stats.stats))
-app.command("export")(guarded(export.export))
-app.command("check")(guarded(check.check))
-app.command("import")(guarded(importing.import_runs))
-app.command("list")(guarded(listing.list_things))
-app.command("init")(guarded(init.init))
-app.command("schema")(guarded(schema.schema))
+app.command("run")(with_exit_status(run.run))
+app.command("pick")(with_exit_status(pick.pick))
+app.command("explore")(with_exit_status(explore.explore))
+app.command("stats")(with_exit_status(stats.stats))
+app.command("export")(with_exit_status(export.export))
+app.command("check")(with_exit_status(check.check))
+app.command("import")(with_exit_status(importing.import_runs))
+app.command("list")(with_exit_status(listing.list_things))
+app.command("init")(with_exit_status(init.init))
+app.command("schema")(with_exit_status(schema.schema))

@@ -16,7 +16,9 @@ from emo_runner.errors import InputError, RunError
 from emo_runner.report.tables.model import Table
 from emo_runner.report.tables.terminal import plain, render
 
-FAILED, BAD_INPUT = 1, 2
+# Exit statuses.
+FAILED = 1
+BAD_INPUT = 2
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 Arguments = ParamSpec("Arguments")
@@ -50,7 +52,7 @@ def _stop(number: int, _: object) -> None:
     raise KeyboardInterrupt(number)
 
 
-def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
+def with_exit_status(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
     @functools.wraps(command)
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for number in _STOPS:
@@ -60,7 +62,8 @@ def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
             command(*args, **kwargs)
             sys.stdout.flush()
         except KeyboardInterrupt as stop:
-            raise typer.Exit(128 + (stop.args or [signal.SIGINT])[0]) from None
+            number = stop.args[0] if stop.args else signal.SIGINT
+            raise typer.Exit(128 + number) from None
         except BrokenPipeError:  # as after `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (InputError, RunError, OSError) as error:

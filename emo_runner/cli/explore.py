@@ -29,10 +29,8 @@ def explore(
     from emo_runner.store.folder import Folder
 
     selection = Selection.of(Folder.open(folder), [problem] if problem else (), (), (), warn)
-    designs = next(
-        filter(None, (candidates(selection, each, history).best() for each in selection.problems)),
-        None,
-    )
+    bests = (candidates(selection, each, history).best() for each in selection.problems)
+    designs = next(filter(None, bests), None)
     if designs is None:
         message = "has no finished run to show; see runs.csv, or use `emo run`"
         raise InputError(message, file=str(folder))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from emo_runner.store.importing.runs import ImportedRun, Reading
 
 _MOST_NAMED = 6
-_USED = {
+_USE_OF_ROLE = {
     "problem": "used",
     "solver": "used",
     "seed": "used",
@@ -89,7 +89,7 @@ def import_runs(
     for reading in job.readings:
         alike.setdefault("\n".join(_described(reading)), []).append(reading.file)
     for description, names in alike.items():
-        say(f"{_some(names)}: {description}")
+        say(f"{_abridged(names)}: {description}")
     for note in job.notes:
         warn(note)
     if job.runs and not dry_run:
@@ -102,7 +102,7 @@ def _words(options: list[str] | None) -> list[str]:
     return [word.strip() for each in options or () for word in each.split(",") if word.strip()]
 
 
-def _some(names: list[str]) -> str:
+def _abridged(names: list[str]) -> str:
     if len(names) <= _MOST_NAMED:
         return ", ".join(names)
     return f"{names[0]}, {names[1]}, ..., {names[-1]} ({len(names)} in all)"
@@ -113,14 +113,15 @@ def _described(reading: "Reading") -> Iterator[str]:
     yield f"{reading.kind}, for {reading.problem.label}"
     for name, (column, sign) in zip(about.objectives, reading.objectives, strict=True):
         direction = "maximised" if name in about.maximize else "minimised"
-        yield f"  objective {name}, {direction}: {'minus ' * (sign < 0)}{column.title}"
+        source = f"minus {column.title}" if sign < 0 else column.title
+        yield f"  objective {name}, {direction}: {source}"
     for limit in reading.limits:
         bound = "at most" if limit.is_upper else "at least"
         yield f"  constraint {limit.column.title}: {bound} {limit.value:.15g}"
     for role in dict.fromkeys(each.role for each in reading.others):
         titles = [each.title for each in reading.others if each.role == role]
         kind = "other numbers" if role == "objectives" else role
-        yield f"  {kind} ({_USED.get(role, 'ignored')}): {_some(titles)}"
+        yield f"  {kind} ({_USE_OF_ROLE.get(role, 'ignored')}): {_abridged(titles)}"
 
 
 def _counted(runs: list["ImportedRun"]) -> str:
@@ -129,10 +130,10 @@ def _counted(runs: list["ImportedRun"]) -> str:
     span = (
         f"{seeds[0]} to {seeds[-1]}"
         if unbroken and len(seeds) > 1
-        else _some(list(map(str, seeds)))
+        else _abridged(list(map(str, seeds)))
     )
     infeasible = sum(int((run.violation > 0).sum()) for run in runs)
-    points = f"{sum(len(run.f) for run in runs)} points" + f", {infeasible} infeasible" * bool(
-        infeasible
-    )
+    points = f"{sum(len(run.f) for run in runs)} points"
+    if infeasible:
+        points += f", {infeasible} infeasible"
     return f"{len(runs)} run(s) of {cell.solver} on {cell.problem}, as seed(s) {span}: {points}"

@@ -61,8 +61,9 @@ def list_things(
                 "For a problem with priorities, add -pre (search on the first priority) or -post "
                 "(on all objectives) to a solver that does not search by them, as in nsga2-pre."
             )
-        for left, (use, rows) in zip(range(len(groups) - 1, -1, -1), groups.items(), strict=True):
-            show(Table(use, ["name", "summary"], rows, notes=[] if left else notes))
+        for number, (use, rows) in enumerate(groups.items(), 1):
+            is_last = number == len(groups)
+            show(Table(use, ["name", "summary"], rows, notes=notes if is_last else []))
 
 
 def _place(entry: Any) -> tuple[int, str]:

@@ -12,17 +12,22 @@ from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.execution.study import Study
 from emo_runner.models.pulse import Beat
 
-_FIRST_LINE_SECONDS, _LONGEST_PAUSE, _SECONDS_BETWEEN_DRAWS = 3, 300, 0.1
+# A study that ends sooner writes no line of progress to a log.
+_FIRST_LINE_SECONDS = 3
+# The pauses between such lines double, up to so many seconds.
+_LONGEST_PAUSE = 300
+# Often enough for the bar to look alive.
+_SECONDS_BETWEEN_DRAWS = 0.1
+# More best values would not fit on the line.
 _MOST_OBJECTIVES = 4
 
 
 class Display:
     def __init__(self, study: Study) -> None:
-        self._study, self._total, self._done, self._evaluations = study, len(study.pending), 0, 0
-        self._started, self._due = (
-            time.monotonic(),
-            0.0 if messages.is_terminal else _FIRST_LINE_SECONDS,
-        )
+        self._study, self._total = study, len(study.pending)
+        self._done = self._evaluations = 0
+        self._started = time.monotonic()
+        self._due = 0.0 if messages.is_terminal else _FIRST_LINE_SECONDS
         # By problem, each objective's least and greatest value so far.
         self._extremes: dict[str, tuple[list[float], list[float]]] = {}
         # Finished runs, whose results are read only if a slow one gives cause to show them.
@@ -51,7 +56,8 @@ class Display:
             self._bar.stop()
 
     def finished(self, run: Run, evaluations: int) -> None:
-        self._done, self._evaluations = self._done + 1, self._evaluations + evaluations
+        self._done += 1
+        self._evaluations += evaluations
         if run.cell.users_code:
             self._unread.add((run.cell.key, run.seed))
 
@@ -60,7 +66,7 @@ class Display:
         if elapsed < self._due:
             return
         beats = self._study.under_way()
-        detail = f"; {self._on(beats)}" if beats else ""
+        detail = f"; {self._describe(beats)}" if beats else ""
         if messages.is_terminal:
             self._bar.update(self._task, completed=done, description=detail, refresh=True)
             self._due = elapsed + _SECONDS_BETWEEN_DRAWS
@@ -68,7 +74,8 @@ class Display:
             share = done + sum(beat.evaluations / run.cell.evaluations for run, beat in beats)
             left = timedelta(seconds=round(elapsed / share * (self._total - share)))
             timed = any(run.cell.time_limit for run, _ in beats)
-            say(f"{done} of {self._total} runs done{f', about {left} left' * (not timed)}{detail}")
+            estimate = "" if timed else f", about {left} left"
+            say(f"{done} of {self._total} runs done{estimate}{detail}")
             self._due = elapsed + min(elapsed, _LONGEST_PAUSE)
 
     def _widen(self, label: str, least: list[float], greatest: list[float]) -> None:
@@ -81,14 +88,15 @@ class Display:
             if len(f := record.population.f[record.population.violation == 0]):
                 self._widen(record.problem, f.min(axis=0).tolist(), f.max(axis=0).tolist())
 
-    def _on(self, beats: list[tuple[Run, Beat]]) -> str:
+    def _describe(self, beats: list[tuple[Run, Beat]]) -> str:
         if self._unread:
             self._read_finished()
         for run, beat in (each for each in beats if each[1].least):
             self._widen(run.cell.problem_label, beat.least, beat.greatest)
         count = self._evaluations + sum(beat.evaluations for _, beat in beats)
         budget = sum(run.cell.evaluations for run in self._study.pending)
-        text = f"{count:,}{f' of {budget:,}' * (budget < MAX_EVALUATIONS)} evaluations"
+        of_budget = f" of {budget:,}" if budget < MAX_EVALUATIONS else ""
+        text = f"{count:,}{of_budget} evaluations"
         problems = self._study.experiment.problems
         label = beats[0][0].cell.problem_label
         if label not in self._extremes:
@@ -98,5 +106,5 @@ class Display:
             f"{name} {high if name in about.maximize else low:.4g}"
             for name, low, high in zip(about.objectives, *self._extremes[label], strict=False)
         ]
-        whose = f" on {label}" * (len(problems) > 1)
+        whose = f" on {label}" if len(problems) > 1 else ""
         return f"{text}; best so far{whose}: {', '.join(best[:_MOST_OBJECTIVES])}"

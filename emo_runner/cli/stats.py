@@ -88,7 +88,8 @@ def stats(
         "hv_reference": hv_reference,
     }
     overrides = {key: value for key, value in given.items() if value is not None}
-    plots, jobs = None if no_plots else plot_format.value, jobs or usable_cores()
+    plots = None if no_plots else plot_format.value
+    jobs = jobs or usable_cores()
     if out:
         require_folder(out)
     if file_and_sheet(path)[0].is_file():
@@ -100,7 +101,12 @@ def stats(
             warn(f"{option} is ignored. It {ONLY_FOR_FILES}")
     folders, refused = experiment_folders(path), 0
     for folder in folders:
-        target = folder / "stats" if out is None else out if folder == path else out / folder.name
+        if out is None:
+            target = folder / "stats"
+        elif folder == path:
+            target = out
+        else:
+            target = out / folder.name
         try:
             _present(analyse_folder(folder, overrides, jobs, bool(plots)), target, plots, jobs)
         except InputError as error:

@@ -32,8 +32,12 @@ class Registry(Generic[Entry]):
         if key in self.built_in and not provider:
             raise ValueError(f"two built-in {self.kind}s are called {name!r}")
         self._from_files.pop(key, None)
-        users = self._from_files if provider and provider.plugin else self._lasting
-        (users if provider else self.built_in)[key] = entry
+        if not provider:
+            self.built_in[key] = entry
+        elif provider.plugin:
+            self._from_files[key] = entry
+        else:
+            self._lasting[key] = entry
 
     def matching(self, pattern: str) -> list[str]:
         """The names that a glob matches, with mw2 before mw10."""

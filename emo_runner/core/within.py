@@ -34,8 +34,11 @@ def checked_within(value: Any) -> dict[str, Margin] | str:
     if isinstance(value, list | tuple):
         raise InputError("cannot be a list; write it as in {cost: 1%, mass: 0.5}")
     if not isinstance(value, Mapping):
-        if isinstance(margin := 0 if value is None else _margin(value), str) or not margin:
-            return margin if isinstance(margin, str) else {}
+        margin = 0 if value is None else _margin(value)
+        if isinstance(margin, str):
+            return margin
+        if not margin:
+            return {}
         raise InputError(
             f"a number is in one objective's units; name it, as in {{cost: {margin:g}}}, or give "
             "a percentage for all"

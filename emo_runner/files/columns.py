@@ -114,7 +114,9 @@ def objectives_among(
     chosen = (
         sorted(marked, key=_number) if sure else sorted(marked + unknown, key=lambda c: c.place)
     )
-    found = ", ".join(each.title for each in chosen[:12]) + ", ..." * (len(chosen) > 12)
+    found = ", ".join(each.title for each in chosen[:12])
+    if len(chosen) > 12:
+        found += ", ..."
     if wanted and len(chosen) != len(wanted):
         what = f"columns of numbers ({found})" if any(each.name for each in chosen) else "values"
         raise InputError(

@@ -90,9 +90,8 @@ def _parsed(definition: str) -> tuple[str, list[float]]:
     """The class and the numbers of one such as LessThan("name",10.0,1.0E-10)."""
     kind, _, arguments = _QUOTED.sub("", definition).partition("(")
     words = [word.strip() for word in arguments.rstrip(") ").split(",")]
-    return kind.strip().rpartition(".")[2], [
-        float(word) for word in words if _NUMBER.fullmatch(word)
-    ]
+    numbers = [float(word) for word in words if _NUMBER.fullmatch(word)]
+    return kind.strip().rpartition(".")[2], numbers
 
 
 def _violation(definition: str, values: Floats) -> Floats | None:

@@ -56,10 +56,11 @@ def _has_digits(table: NumberTable, place: int) -> bool:
     """A column of numbers that cannot be read must be refused, not passed over as text."""
     if not np.isnan(table.values[:, place]).all():
         return True
-    starts = (
-        text.lstrip("+-\u2212$€£ ")[:1] + ":" * (":" in text) for text in table.texts(place)[0]
-    )
-    return all(start.isdigit() for start in starts if start)
+    texts, _ = table.texts(place)
+    if any(":" in text for text in texts):  # times of day
+        return False
+    unsigned = (text.lstrip("+-\u2212$€£ ") for text in texts)
+    return all(text[0].isdigit() for text in unsigned if text)
 
 
 def counts_rows(values: Floats) -> bool:

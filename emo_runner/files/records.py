@@ -70,13 +70,13 @@ def uncommented(cells: list[str]) -> list[str]:
 
 
 def cleaned(cell: str) -> str:
-    """Text that looks the same is made the same, and the apostrophe of `guarded` is removed."""
+    """Text that looks the same is made the same, and `escape_formula` is undone."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ")
-    return cell[1:] if cell[:1] == "'" and guarded(cell[1:]) == cell else cell
+    return cell[1:] if cell[:1] == "'" and escape_formula(cell[1:]) == cell else cell
 
 
-def guarded(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
     harmless = len(cell) < 2 or re.fullmatch(r"-[0-9.]+", cell)
     return "'" + cell if cell.startswith(_FORMULA_STARTS) and not harmless else cell

@@ -16,7 +16,7 @@ from emo_runner.files.records import (
     SPACED_COMMENT,
     Record,
     cleaned,
-    guarded,
+    escape_formula,
     read_records,
     trimmed,
 )
@@ -140,4 +140,4 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 def _written(cell: object) -> object:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else float(cell)
-    return guarded(cell) if isinstance(cell, str) else cell
+    return escape_formula(cell) if isinstance(cell, str) else cell

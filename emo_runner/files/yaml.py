@@ -65,9 +65,8 @@ class Document:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, keys)
         value = node.value if getattr(node, "style", None) else _plain(node.value)
-        if isinstance(value, str) or (
-            value is None and not isinstance(keys[-1] if keys else "", int)
-        ):
+        is_list_item = bool(keys) and isinstance(keys[-1], int)
+        if isinstance(value, str) or (value is None and not is_list_item):
             return value
         path = ".".join(key.strip().lower() for key in keys if isinstance(key, str) and key != "<<")
         return Unquoted(node.value) if self.verbatim.fullmatch(path) else value

@@ -128,7 +128,8 @@ class References:
         points = reference.points.clip(-1e150, 1e150) * priority.signs
         if not (priority.slack and len(points)):
             return np.full(points.shape[1], -np.inf)
-        (amounts, shares), best, worst = np.array(priority.slack).T, points.min(0), points.max(0)
+        amounts, shares = np.array(priority.slack).T
+        best, worst = points.min(axis=0), points.max(axis=0)
         allowed = np.maximum(amounts, shares * abs(best))
         return np.where((allowed > 0) & (worst - best <= allowed * (1 + 1e-9)), worst, -np.inf)
 

@@ -9,10 +9,13 @@ from emo_runner.core.problem import Problem
 from emo_runner.problems.own.problem import OwnModel
 from emo_runner.solvers.registry import SOLVERS, Solver, SolverSpec, Use
 
-# Up to these budgets `surrogate` is chosen. Past the first it needs more time than a model that is
-# known to be quick can justify.
-_FEW, _FEW_FOR_USERS_CODE = 500, 1000
-_USUAL, _LARGEST = 100, 200
+# Up to this budget `surrogate` is chosen. Past it, it needs more time than a quick model justifies.
+_SURROGATE_BUDGET = 500
+# A user's code may be slow, and then that time is well spent for longer.
+_SURROGATE_BUDGET_FOR_CODE = 1000
+# The population of most papers, and the most that `medley` gets with a large budget.
+_USUAL_POPULATION = 100
+_LARGEST_POPULATION = 200
 
 
 class Choice(NamedTuple):
@@ -28,7 +31,8 @@ def _choice(problem: Problem, budget: int) -> Choice:
         return not SOLVERS.built_in[name].obstacle(problem)
 
     is_code = isinstance(model, OwnModel) and model.recipe.target
-    if budget <= (_FEW_FOR_USERS_CODE if is_code else _FEW) and fits("surrogate"):
+    surrogate_budget = _SURROGATE_BUDGET_FOR_CODE if is_code else _SURROGATE_BUDGET
+    if budget <= surrogate_budget and fits("surrogate"):
         batch = {"batch": min(model.workers, 100)} if model.workers > 4 else {}
         return Choice("surrogate", f"{budget:,} evaluations are too few for evolution", batch)
     if kind == "levels" and model.space.kind == "job-shop":
@@ -42,7 +46,7 @@ def _choice(problem: Problem, budget: int) -> Choice:
         return Choice("mo-p3", "all variables are bits, whose linkage it learns", parameters)
     if budget == MAX_EVALUATIONS:
         why = "there is only a time limit; for a slow model give `evaluations` too"
-    elif budget <= _FEW:
+    elif budget <= _SURROGATE_BUDGET:
         why = f"surrogate cannot run: {SOLVERS.built_in['surrogate'].obstacle(problem)}"
     else:
         why = "the budget allows evolution, and it adapts to the problem and its units"
@@ -51,10 +55,11 @@ def _choice(problem: Problem, budget: int) -> Choice:
 
 def _population(problem: Problem, budget: int, name: str) -> int:
     """`medley` works with few designs and grows at the end, so it can afford a larger result."""
-    size = min(max(budget // 50, _USUAL), _LARGEST if name == "medley" else _USUAL)
-    return max(
-        min(size, budget // 10, MAX_POPULATION_VALUES // len(problem.lower)), min(budget, 8), 2
-    )
+    largest = _LARGEST_POPULATION if name == "medley" else _USUAL_POPULATION
+    wanted = min(max(budget // 50, _USUAL_POPULATION), largest)
+    affordable = min(wanted, budget // 10, MAX_POPULATION_VALUES // len(problem.lower))
+    least = max(min(budget, 8), 2)
+    return max(affordable, least)
 
 
 def resolved(

@@ -21,8 +21,10 @@ SCALING_REVISION = 1
 # The evaluations grow by this factor between two looks at the front. The budget has no say, so that
 # a larger one continues the same run.
 _LOOK_EVERY = 1.1
-# The front has moved if a range changed by this factor, or its best value by this share of it.
-_FACTOR, _SHIFT = 1.3, 0.1
+# The front has moved if a range changed by this factor...
+_FACTOR = 1.3
+# ...or a best value by this share of its range.
+_SHIFT = 0.1
 # So that a point that gains a trifle in one objective at a huge loss in another sets no range.
 _BLEND = 0.01
 _NARROWEST = 1e-12
@@ -45,7 +47,7 @@ class _Scale:
         self.range: Floats = np.ones(f.shape[1])
         # Each objective's best point so far, without which a narrow population would only narrow.
         self._corners = f[:0]
-        self._next = f.min(axis=0), _or_else(np.ptp(f, axis=0), f.min(axis=0), self.range)
+        self._next = f.min(axis=0), _ranges_or_former(np.ptp(f, axis=0), f.min(axis=0), self.range)
 
     def _note_penalties(self, population: Population) -> bool:
         """Does it show a new one? Half of it is noted, to cover all values of 1e9 + x."""
@@ -100,14 +102,14 @@ class _Scale:
         # While one point beats all others, only the population tells the objectives' sizes.
         widths = np.ptp(front if len(np.unique(front, axis=0)) > 1 else f, axis=0)
         origin = low * self.range + zero
-        self._next = origin, _or_else(widths * self.range, origin, self.range)
+        self._next = origin, _ranges_or_former(widths * self.range, origin, self.range)
         change = self._next[1] / self.range
         shift = low - (self.origin - zero) / self.range
         has_changed = (change > _FACTOR) | (change < 1 / _FACTOR) | (abs(shift) > _SHIFT)
         return has_new_penalty or bool(has_changed.any())
 
 
-def _or_else(widths: Floats, origin: Floats, former: Floats) -> Floats:
+def _ranges_or_former(widths: Floats, origin: Floats, former: Floats) -> Floats:
     """A range that is lost in rounding is none."""
     return np.where(widths > np.maximum(_NARROWEST * abs(origin), 1e-290), widths, former)
 

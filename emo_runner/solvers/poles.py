@@ -61,9 +61,8 @@ class PoleFinder:
         if not (far := self._tried(best + 10 * away)):
             return None
         far_height = self._objectives(far)[0, exploding] - ideal[exploding]
-        if near_height <= _STEADY_GROWTH * abs(far_height) or self._has_an_end(
-            staircase[:1], away, gaining
-        ):
+        is_a_step = near_height <= _STEADY_GROWTH * abs(far_height)
+        if is_a_step or self._has_an_end(staircase[:1], away, gaining):
             return None
         return Pole(float(self._objectives(near)[0, gaining]), exploding)
 

@@ -29,6 +29,9 @@ from emo_runner.models.code import Code, Held
 from emo_runner.models.plugins import Provider
 from emo_runner.solvers.search import Search
 
+# A refusal names so many solvers that would fit.
+_MOST_SUGGESTED = 8
+
 Loop = TypeVar("Loop", bound=Callable[[Search, Any], Population])
 
 
@@ -255,10 +258,11 @@ class SolverSpec:
         if obstacle := self.solver.obstacle(problem):
             usual = usual_solver(problem)
             fitting = sorted(SOLVERS.fitting(problem), key=lambda name: name != usual)
-            others = ", ".join(fitting[:8]) + " or another of `emo list solvers`" * (
-                len(fitting) > 8
-            )
-            others = usual if self.solver.use is Use.EXPENSIVE else others
+            others = ", ".join(fitting[:_MOST_SUGGESTED])
+            if self.solver.use is Use.EXPENSIVE:
+                others = usual
+            elif len(fitting) > _MOST_SUGGESTED:
+                others += " or another of `emo list solvers`"
             raise InputError(f"{self.name} cannot run on {problem.label}: {obstacle}; use {others}")
         parameters = self.solver.parameters.check(self.parameters)
         parameters.require_fit(problem.objectives, problem.model.space.kind)

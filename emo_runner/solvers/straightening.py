@@ -111,7 +111,8 @@ class Straightener:
             pole = self._pole_finder.at_end_of(population[rows], gaining, front.min(axis=0))
             if pole is None:
                 continue
-            self._floors[gaining], has_found = pole.floor, True
+            self._floors[gaining] = pole.floor
+            has_found = True
             note = _POLE.format(exploding=names[pole.exploding], gaining=names[gaining])
             if note not in search.notes:
                 search.notes.append(note)

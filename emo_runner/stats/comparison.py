@@ -137,7 +137,8 @@ def judge(scores: Scores, sample: Sample, control: Sample, rules: Rules) -> Verd
         outcome = test(a[:, columns], b[:, columns])
         order = dense_order(np.vstack([first, second])[:, columns])
         effect = significance.a12(order[: len(first)], order[len(first) :])
-        mark = "=" if outcome.p >= rules.alpha else "+" if outcome.shift < 0 else "-"
+        direction = "+" if outcome.shift < 0 else "-"
+        mark = "=" if outcome.p >= rules.alpha else direction
         verdicts.append(Verdict(level + 1, outcome.p, effect, mark, floor < rules.alpha))
         if mark != "=":
             break

@@ -9,8 +9,10 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.stats.rank_sums import tails
 
-# Pairs. Beyond these the normal approximation is close, and without ties it is SciPy's choice.
-_MOST_COUNTED, _MOST_COUNTED_WITH_TIES = 50, 300
+# The signed-rank test is exact up to so many pairs, as SciPy's is.
+_MOST_COUNTED = 50
+# With ties, the normal approximation needs more pairs to come close.
+_MOST_COUNTED_WITH_TIES = 300
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,9 @@ def sign_test(wins: int, losses: int) -> float:
 def holm(p: Sequence[float]) -> list[float]:
     adjusted, highest = [0.0] * len(p), 0.0
     for place, index in enumerate(sorted(range(len(p)), key=p.__getitem__)):
-        adjusted[index] = highest = max(highest, min((len(p) - place) * p[index], 1.0))
+        corrected = min((len(p) - place) * p[index], 1.0)
+        highest = max(highest, corrected)
+        adjusted[index] = highest
     return adjusted
 
 

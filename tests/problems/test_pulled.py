@@ -5,7 +5,7 @@ import pytest
 
 import emo_runner as emo
 from emo_runner.api.facades import inside_of
-from emo_runner.problems.suites.pulled import ALL
+from emo_runner.problems.suites.priority_benchmarks import ALL
 
 each_problem = pytest.mark.parametrize("entry", ALL, ids=lambda entry: entry.name)
 

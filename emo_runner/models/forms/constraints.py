@@ -16,8 +16,10 @@ from emo_runner.models.forms.worksheet import Worksheet
 
 # An equality holds within this, and within this share of the size of its terms.
 _TOLERANCE = 1e-9
-# As shares of that size: what moving a design may leave, and what the arithmetic may.
-_MOVING, _ROUNDING = 1e-11, 2e-15
+# As a share of that size: the gap that moving a design onto an equality may leave...
+_MOVING = 1e-11
+# ...and the gap that rounding may leave.
+_ROUNDING = 2e-15
 # By how much a comparison fails. A strict one also fails at equality.
 _EXCESS: dict[type, Callable[..., Any]] = {
     ast.LtE: lambda a, b: a - b,
@@ -112,12 +114,14 @@ class Constraint:
             if self.is_filter or any(each.has_round_values for each in variables):
                 a = apply(_snapped, a, b, size)
             return apply(_EXCESS[kind], a, b)
-        gap, self.equates = apply(np.subtract, a, b), True
-        late = any(source.startswith("model ") for source in sources)
+        self.equates = True
+        gap = apply(np.subtract, a, b)
+        needs_model = any(source.startswith("model ") for source in sources)
         can_move = not self.is_filter and any(each.continuous for each in variables)
-        movable = required and can_move and not late
+        movable = required and can_move and not needs_model
         # One term that is to be 0 has no size to go by.
-        sized, share = len(addends) > 1, _MOVING if movable else _ROUNDING
+        sized = len(addends) > 1
+        share = _MOVING if movable else _ROUNDING
 
         def excess(gap: Any, size: Any) -> Any:
             allowed = _TOLERANCE * np.minimum(size, 1) if sized else _TOLERANCE

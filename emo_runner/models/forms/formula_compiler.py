@@ -14,7 +14,12 @@ import numpy as np
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.models.forms.terms import Term, apply, number
 
-MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT = 20_000, 250, 1_000
+# Characters. Nobody types more, and `define` splits a formula that is generated.
+MAX_LENGTH = 20_000
+# Compiling and computing recurse, and must stay within Python's limit on that.
+MAX_DEPTH = 250
+# A larger power overflows for nearly every base, so it is a typing error.
+MAX_EXPONENT = 1_000
 
 
 class UnknownName(InputError):
@@ -79,9 +84,10 @@ _CONSTANTS = {"pi": math.pi, "e": math.e}
 
 
 def reduced(name: str, term: Term) -> Term:
-    combine, divisor = _REDUCTIONS[name].reduce, (term.items or 1) if name == "mean" else 1
     if term.items is None:
         return term
+    combine = _REDUCTIONS[name].reduce
+    divisor = term.items if name == "mean" else 1
     return Term(apply(lambda rows: combine(rows) / divisor, term).compute, None, term.constant)
 
 
@@ -202,9 +208,8 @@ class Formulas:
                         else "compare it with a choice"
                     )
                     raise InputError(f"{shown(other.value)} is not an option; {hint}")
-                return Term(choice.compute, choice.items), number(
-                    np.float64(choice.labels.index(other.value))
-                )
+                index = np.float64(choice.labels.index(other.value))
+                return Term(choice.compute, choice.items), number(index)
         return self.term(left), self.term(right)
 
     def _subscript(self, term: Term, index: ast.expr) -> Term:
@@ -226,12 +231,14 @@ class Formulas:
             else whole(index)
         )
         try:
-            items = len(range(term.items)[key]) if isinstance(key, slice) else None
-            range(term.items)[key if items != 0 else term.items]
+            picked = range(term.items)[key]
         except (IndexError, ValueError):
+            picked = range(0)
+        items = len(picked) if isinstance(picked, range) else None
+        if items == 0:
             raise InputError(
                 f"[{ast.unparse(index)}] picks nothing; items count from 0 to {term.items - 1}"
-            ) from None
+            )
         return Term(lambda scope: term.compute(scope)[key], items, term.constant, term.labels)
 
     def _call(self, name: str, arguments: list[ast.expr]) -> Term:
@@ -244,9 +251,8 @@ class Formulas:
             return apply(lambda *each: reduce(_REDUCTIONS[name], each), *terms)
         needed = _FUNCTIONS[name].nin if name in _FUNCTIONS else 1
         if len(terms) != needed:
-            raise InputError(
-                f"{name} takes {needed} argument{'s' * (needed > 1)}, not {len(terms)}"
-            )
+            noun = "arguments" if needed > 1 else "argument"
+            raise InputError(f"{name} takes {needed} {noun}, not {len(terms)}")
         return apply(_FUNCTIONS[name], *terms) if name in _FUNCTIONS else reduced(name, terms[0])
 
 

@@ -36,7 +36,7 @@ _ROUNDING = 1e-9
 _LAST_DIGITS = 1e-14
 _STEPWISE = ("floor", "ceil", "round", "sign")
 # Of terms that are never negative, these are 0 only where all the terms are.
-_GATHERING = ("sum", "mean", "max", "sqrt")
+_ZERO_ONLY_IF_ALL_ARE = ("sum", "mean", "max", "sqrt")
 _OPPOSITE: dict[type, type] = {
     ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq,
@@ -150,7 +150,7 @@ class Pins:
     def _is_pin(self, comparison: _Comparison) -> bool:
         left, right = comparison.left, comparison.right
         if not comparison.equates:
-            return any(self._pins_to_zero(each) for each in self._squeezed(left, right))
+            return any(self._pins_to_zero(each) for each in self._held_at_zero(left, right))
         if comparison.required and comparison.direct and not self._needs_model(comparison.gap):
             return False
         if self._rests_at(left, right) or self._rests_at(right, left):
@@ -162,7 +162,7 @@ class Pins:
         easy = self._rests_at(gap, _ZERO) or not self._is_continuous(gap)
         return not (easy or self._is_met_anyway(gap))
 
-    def _squeezed(self, small: ast.expr, large: ast.expr) -> list[ast.expr]:
+    def _held_at_zero(self, small: ast.expr, large: ast.expr) -> list[ast.expr]:
         """What `small <= large` holds at 0, or within too thin a margin of it."""
         small, bound = self._inlined(small), self._constant(large)
         if bound == 0 and isinstance(small, ast.BinOp) and isinstance(small.op, ast.Sub):
@@ -189,7 +189,7 @@ class Pins:
                 return self._deviations_of.get(self._sheet.formulas.spelled(name), [])
             case ast.Call(ast.Name(name), arguments) if name.lower() in ("abs", "hypot"):
                 return arguments
-            case ast.Call(ast.Name(name), arguments) if name.lower() in _GATHERING:
+            case ast.Call(ast.Name(name), arguments) if name.lower() in _ZERO_ONLY_IF_ALL_ARE:
                 parts = arguments
             case ast.BinOp(base, ast.Pow(), power) if (self._constant(power) or 1) % 2 == 0:
                 return [base]

@@ -8,7 +8,9 @@ from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.errors import InputError
 from emo_runner.problems.draws import Draws
 
-SMALLEST, LARGEST = 1e-6, 1e12
+# The range of amounts and durations: any real unit fits, and no sum overflows.
+SMALLEST = 1e-6
+LARGEST = 1e12
 
 Curve = Callable[[int], float]
 

@@ -89,7 +89,7 @@ def _plant(settings: FactorySettings) -> tuple[Plant, tuple[str, ...], tuple[str
         plant = generate(settings.paints, settings.machines, settings.instance_seed).in_halls(
             settings.halls
         )
-    halls = [f"h{settings.halls}"] * (settings.halls > 1)
+    halls = [f"h{settings.halls}"] if settings.halls > 1 else []
     return plant, (f"{settings.paints}x{settings.machines}", *halls, *settings.seed_tag()), ()
 
 

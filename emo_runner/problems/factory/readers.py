@@ -23,9 +23,8 @@ def read_tables(orders: Source, recipes: Source) -> tuple[Plant, tuple[str, ...]
     products: dict[str, tuple[str, int]] = {}
     table = read_table(orders, ["product", "amount"])
     for row in table.rows:
-        name = products.setdefault(
-            table.text(row, "product").casefold(), (row["product"], row.line)
-        )[0]
+        product = table.text(row, "product")
+        name, _ = products.setdefault(product.casefold(), (product, row.line))
         with orders.at(row.line):
             earlier = plant.orders.get(name, 0)
             plant.order(name, table.number(row, "amount"))
@@ -66,9 +65,13 @@ def read_tables(orders: Source, recipes: Source) -> tuple[Plant, tuple[str, ...]
     unordered = dict.fromkeys(
         row["product"] for row in table.rows if row["product"].casefold() not in products
     )
-    names = ", ".join(list(unordered)[:10]) + ", ..." * (len(unordered) > 10)
+    if not unordered:
+        return plant, ()
+    names = ", ".join(list(unordered)[:10])
+    if len(unordered) > 10:
+        names += ", ..."
     note = f"{orders.name} orders no {names}, so those rows of {recipes.name} are left out"
-    return plant, (note,) * bool(unordered)
+    return plant, (note,)
 
 
 def read_published(source: Source) -> Plant:
@@ -80,9 +83,8 @@ def read_published(source: Source) -> Plant:
             halls = int(first)
             lines.within([halls], "the number of halls", 1, MAX_VARIABLES)
             first = lines.next("the type of the file")
-        reader = {"paintsgenerator": _read_rules, "paintshandmade": _read_recipes}.get(
-            first.lower()
-        )
+        readers = {"paintsgenerator": _read_rules, "paintshandmade": _read_recipes}
+        reader = readers.get(first.lower())
         if reader is None:
             raise lines.error("expected PaintsGenerator or PaintsHandMade")
         for measure in ("MEASURE_Makespan", "MEASURE_Overhead"):

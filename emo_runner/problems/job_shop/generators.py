@@ -8,7 +8,8 @@ def random_shop(jobs: int, capacity: int, seed: int) -> Shop:
     """Follows the published generator, except that due dates allow for every batch operation."""
     draw = Draws(seed)
     ovens, others = max(jobs // 20, 1), max(jobs // 10, 1)
-    batched, families = max(jobs // 10, 1), max(jobs // 10, 1) + max(jobs // 5, 1)
+    batched = max(jobs // 10, 1)
+    families = batched + max(jobs // 5, 1)
     sizes = [capacity if family < batched else 1 for family in range(families)]
     options = [
         [
@@ -22,7 +23,7 @@ def random_shop(jobs: int, capacity: int, seed: int) -> Shop:
     ]
     setups = [
         [
-            time * (a != b and min(a, b) >= batched)
+            time if a != b and min(a, b) >= batched else 0
             for b, time in enumerate(draw.integers(1, 10, families))
         ]
         for a in range(families)
@@ -48,7 +49,7 @@ def fab_shop(jobs: int, seed: int) -> Shop:
         machines = draw.sample(fitting, draw.geometric(3, 10))
         options.append([(k, max(round(base * draw.uniform(0.95, 1.05)), 1)) for k in machines])
     setups = [
-        [3 * (a != b and first == second == 1) for b, second in enumerate(kinds)]
+        [3 if a != b and first == second == 1 else 0 for b, second in enumerate(kinds)]
         for a, first in enumerate(kinds)
     ]
     routes = [draw.integers(0, len(kinds) - 1, draw.geometric(2, 8)) for _ in range(jobs)]

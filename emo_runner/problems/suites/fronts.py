@@ -12,7 +12,10 @@ from emo_runner.core.weights import lattice
 
 # Full grids reach millions of points with 13 objectives or more.
 MAX_GRID_POINTS = 300_000
-_ROUNDING, _STRIDE = 1e-12, 1e-3
+# A violation this small is a rounding error.
+_ROUNDING = 1e-12
+# The step by which a point is pushed: small, so that it skips no thin feasible region.
+_STRIDE = 1e-3
 
 
 def on_sphere(vectors: Floats) -> Floats:
@@ -42,7 +45,8 @@ def products(a: Floats, b: Floats) -> Floats:
 def grid(n: int, dimensions: int) -> Floats:
     """The smallest even grid on the unit cube with n points; a fixed sample of it if too large."""
     steps = max(round(n ** (1 / dimensions)), 2)
-    steps += steps**dimensions < n
+    if steps**dimensions < n:
+        steps += 1
     if steps**dimensions <= max(MAX_GRID_POINTS, 2 * n):
         places = np.indices((steps,) * dimensions).reshape(dimensions, -1).T
     else:

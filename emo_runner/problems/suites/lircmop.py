@@ -20,7 +20,8 @@ class Settings(Sized):
     )
 
     def tags(self, usual_variables: int) -> tuple[str, ...]:
-        return super().tags(usual_variables) + ("jmetal",) * (self.form == "jmetal")
+        tags = super().tags(usual_variables)
+        return (*tags, "jmetal") if self.form == "jmetal" else tags
 
 
 def _troughs(depth: float, curve: Floats) -> Floats:

@@ -56,7 +56,7 @@ class _Design:
             objectives=numbered("f", kernel().objectives),
             noisy=noise,
             extremes=None if constrained else np.array([self.ideal, self.nadir], float),
-            tags=("noiseless",) * (isinstance(settings, Noisy) and not noise),
+            tags=("noiseless",) if isinstance(settings, Noisy) and not noise else (),
         )
 
     def register(self) -> None:

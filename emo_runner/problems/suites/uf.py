@@ -10,6 +10,8 @@ from emo_runner.problems.suites import fronts
 from emo_runner.problems.suites.numbered import Family
 
 SOURCE = "Zhang et al. 2008, for CEC 2009. It follows pygmo 2.20, with which PlatEMO 4.15 agrees."
+# For `box`, where it is not 1.
+_REACH = {3: 0, 4: 2, 8: 2, 9: 2, 10: 2}
 
 
 def box(d: int, m: int, reach: float) -> Reals:
@@ -38,7 +40,7 @@ _FAMILY = Family(
     _front,
     variables=lambda number, m: 30,
     objectives=lambda number: 3 if number > 7 else 2,
-    space=lambda number, d, m: box(d, m, 0 if number == 3 else 2 if number == 4 or m == 3 else 1),
+    space=lambda number, d, m: box(d, m, _REACH.get(number, 1)),
 )
 for _number, _summary in enumerate(
     (
@@ -55,5 +57,5 @@ for _number, _summary in enumerate(
     ),
     1,
 ):
-    _notes = "jMetalPy 1.10 differs." * (_number in (1, 2, 3, 7, 9))
+    _notes = "jMetalPy 1.10 differs." if _number in (1, 2, 3, 7, 9) else ""
     _FAMILY.register(f"uf{_number}", _number, f"linked variables; {_summary}", _notes)

@@ -64,7 +64,8 @@ class _Archives:
         f, wanted = candidates.f[rows], size - len(feasible)
         values = ((f - f.min(axis=0)) / self._weights[self._regions(f)]).max(axis=1)
         fronts = Ranker([2]).fronts(np.column_stack([violation[rows], values]))
-        return candidates[np.r_[feasible, rows[np.lexsort((violation[rows], fronts))[:wanted]]]]
+        best_first = rows[np.lexsort((violation[rows], fronts))]
+        return candidates[np.concatenate([feasible, best_first[:wanted]])]
 
     def _spread(self, candidates: Population) -> Population:
         size, excess = self._search.size, unavoidable(candidates.violation)

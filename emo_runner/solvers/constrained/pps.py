@@ -30,7 +30,11 @@ class _Form(NamedTuple):
     end: float
 
 
-_FORMS = {"paper": _Form(1e-3, 20, 0.1, 0.8), "platemo": _Form(0.1, 19, 0.05, 0.9)}
+_FORMS = {
+    "paper": _Form(stalled=1e-3, lag=20, shrinking=0.1, end=0.8),
+    "platemo": _Form(stalled=0.1, lag=19, shrinking=0.05, end=0.9),
+}
+# From this ratio of feasible members on, the tolerance follows its schedule.
 _ENOUGH_FEASIBLE = 0.95
 
 
@@ -56,7 +60,7 @@ class Tolerance:
                 return
             held = (violation - unavoidable(violation)).max()
             self.value = self._first = held if self._platemo else self._worst
-        feasible = (violation <= 1e-6 * self._platemo).sum()
+        feasible = (violation <= (1e-6 if self._platemo else 0)).sum()
         others = len(violation) - (0 if self._platemo else feasible)
         if progress < form.end and feasible < _ENOUGH_FEASIBLE * others:
             self.value *= 1 - form.shrinking

@@ -86,10 +86,8 @@ def lsea(search: Search, parameters: Parameters) -> Population:
     sweep = parameters.sweep(
         search, neighbours, tchebycheff, replacements=parameters.replacements, strict=True
     )
-    gas, elites = (
-        NeuralGas(search.objectives, search.size),
-        Elites(tchebycheff, search.size, parameters.p),
-    )
+    gas = NeuralGas(search.objectives, search.size)
+    elites = Elites(tchebycheff, search.size, parameters.p)
     archive, generation = sweep.population[np.arange(search.size)], 0
     while search.running(archive):
         generation += 1
@@ -101,9 +99,8 @@ def lsea(search: Search, parameters: Parameters) -> Population:
             signals = to_unit_cube(front)
             gas.train(signals, int(parameters.nodes * search.size), search.rng)
             if generation % parameters.period == 0 and gas.size >= 3:
-                _redirect(
-                    sweep, parameters, gas.stretched(signals)[0], np.ptp(front, axis=0), known
-                )
+                nodes, _ = gas.stretched(signals)
+                _redirect(sweep, parameters, nodes, np.ptp(front, axis=0), known)
 
         candidates = archive + children
         rows = first_front(candidates.f)

@@ -17,7 +17,12 @@ from emo_runner.solvers.decomposition.parts import FAMILY, MULTIPLIES
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
-_ROUNDS, _ENTRANTS, _ENOUGH_GAIN = 50, 10, 0.001
+# The paper's settings. The utilities are renewed after so many rounds.
+_ROUNDS = 50
+# The size of the tournament for a turn.
+_ENTRANTS = 10
+# A subproblem that improves by this share keeps its full utility.
+_ENOUGH_GAIN = 0.001
 
 
 class Parameters(Differential):
@@ -62,12 +67,14 @@ def moead_dra(search: Search, parameters: Parameters) -> Population:
     neighbours = parameters.neighbourhoods(weights)
     limit = parameters.replacements or math.ceil(search.size / 100)
     sweep = parameters.sweep(search, neighbours, Tchebycheff(weights), replacements=limit)
-    (utilities,), before = search.carried or (np.ones(search.size),), _values(sweep, weights)
+    (utilities,) = search.carried or (np.ones(search.size),)
+    before = _values(sweep, weights)
     axes, turns = np.flatnonzero(weights.max(axis=1) == 1), np.empty(0, np.intp)
     while search.running(sweep.population):
         turns = turns if len(turns) else _turns(search, utilities, axes)
         sweep.generation(turns[: search.size])
-        if not len(turns := turns[search.size :]):
+        turns = turns[search.size :]
+        if not len(turns):
             now = _values(sweep, weights)
             utilities, before = updated(utilities, before, now), now
     search.carried = (utilities,)

@@ -58,15 +58,12 @@ def _allocate(search: Search, regions: Indices, u: Floats, shape: tuple[int, int
 )
 def moead_omdea(search: Search, parameters: Parameters) -> Population:
     m, problem, rng = search.objectives, search.problem, search.rng
-    directions = Directions(
-        lattice(min(parameters.regions or (30 if m <= 3 else 50), search.size), m)
-    )
+    region_count = parameters.regions or (30 if m <= 3 else 50)
+    directions = Directions(lattice(min(region_count, search.size), m))
     share = math.ceil(search.size / directions.count)
-    rate = (
-        1 / len(problem.lower)
-        if parameters.mutation_probability is None
-        else parameters.mutation_probability
-    )
+    rate = parameters.mutation_probability
+    if rate is None:
+        rate = 1 / len(problem.lower)
     ranker, ideal = Ranker([m]), np.full(m, np.inf)
     population = children = search.random_population()
     archive = population = population[np.empty(0, np.intp)]
@@ -79,19 +76,14 @@ def moead_omdea(search: Search, parameters: Parameters) -> Population:
 
         everyone = population + children
         ideal = np.minimum(ideal, everyone.f.min(axis=0))
-        regions, u = (
-            directions.attach(everyone.f - ideal)[0],
-            blended(everyone.f, parameters.alpha1),
-        )
+        regions = directions.attach(everyone.f - ideal)[0]
+        u = blended(everyone.f, parameters.alpha1)
         population = everyone[_allocate(search, regions, u, (directions.count, share))]
 
         n = len(population)
         within = population.x[np.arange(n) // share * share + rng.integers(share, n)]
-        mates = np.where(
-            rng.random(n)[:, None] < parameters.tau,
-            within,
-            archive.x[rng.integers(len(archive), n)],
-        )
+        mates_within = rng.random(n)[:, None] < parameters.tau
+        mates = np.where(mates_within, within, archive.x[rng.integers(len(archive), n)])
         x = shrinking_children(
             population.x, mates, problem.lower, problem.upper, search.progress, rate, rng
         )

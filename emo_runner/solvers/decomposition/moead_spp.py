@@ -44,9 +44,8 @@ def estimate_shape(f: Floats) -> float:
 def bend(weights: Floats, shape: float) -> Floats:
     # NumPy's power depends on the processor in its last digit, and ties here depend on that.
     values, places = np.unique(weights, return_inverse=True)
-    return np.array([1 - math.pow(value, 1 / shape) for value in values])[
-        places.reshape(weights.shape)
-    ]
+    bent = np.array([1 - math.pow(value, 1 / shape) for value in values])
+    return bent[places.reshape(weights.shape)]
 
 
 def adjusted_weights(shape: float, size: int, objectives: int) -> Floats:

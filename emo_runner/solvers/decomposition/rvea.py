@@ -42,15 +42,12 @@ def rvea(search: Search, parameters: Parameters) -> Population:
         generation += 1
         parents = search.rng.integers(len(population), search.parents)
         everyone = population + search.offspring(population, parents)
-        y, pressure = (
-            everyone.f - everyone.f.min(axis=0),
-            search.objectives * search.progress**parameters.alpha,
-        )
+        y = everyone.f - everyone.f.min(axis=0)
+        pressure = search.objectives * search.progress**parameters.alpha
         population = everyone[angle_penalised(directions, angles, y, everyone.violation, pressure)]
         period = math.ceil(parameters.frequency * search.evaluator.budget / search.size)
         if generation % period == 0:
-            directions = Directions(
-                weights * np.maximum(np.ptp(population.f, axis=0), SMALLEST_RANGE)
-            )
+            ranges = np.maximum(np.ptp(population.f, axis=0), SMALLEST_RANGE)
+            directions = Directions(weights * ranges)
             angles = smallest_angles(directions)
     return population

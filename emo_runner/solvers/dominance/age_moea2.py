@@ -20,7 +20,8 @@ def solve_exponent(points: Floats, corners: Indices) -> float:
         for _ in range(100):
             powers = [math.exp(p * each) for each in logs]
             slope = math.fsum(power * log for power, log in zip(powers, logs, strict=True))
-            p -= (step := math.log(math.fsum(powers)) * math.fsum(powers) / slope)
+            step = math.log(math.fsum(powers)) * math.fsum(powers) / slope
+            p -= step
             if abs(step) <= 0.001:
                 break
     except (ArithmeticError, ValueError):  # no such sphere

@@ -112,14 +112,12 @@ def dea_gng(search: Search, parameters: Parameters) -> Population:
         rows = np.argsort(fronts, kind="stable")
         critical = fronts[rows[size - 1]]
         rows, kept = rows[fronts[rows] <= critical], int((fronts < critical).sum())
-        lines, along, offsets = guide.directions.attach(
-            scaled(f.take(rows, axis=0), ideal, ends(f.compress(fronts == 0, axis=0))[1])
-        )
+        nadir = ends(f.compress(fronts == 0, axis=0))[1]
+        lines, along, offsets = guide.directions.attach(scaled(f.take(rows, axis=0), ideal, nadir))
         thetas = guide.penalties[lines]
         scores = np.where(thetas < np.inf, along + np.minimum(thetas, 1e100) * offsets, offsets)
         chosen = niching(lines, scores, guide.directions.count, kept, size, search.rng)
         population = everyone[rows[chosen]]
-        keys = np.column_stack(
-            [fronts[rows[chosen]], np.bincount(lines[chosen])[lines[chosen]]]
-        ).astype(float)
+        niche_sizes = np.bincount(lines[chosen])[lines[chosen]]
+        keys = np.column_stack([fronts[rows[chosen]], niche_sizes]).astype(float)
     return population

@@ -37,9 +37,8 @@ def without_outliers(f: Floats, ideal: Floats, size: int, r: float) -> Indices:
 def thinned(f: Floats, ideal: Floats, size: int) -> Indices:
     points = scaled(f, ideal, f.max(axis=0))
     units = unit_vectors(points)
-    return select_and_penalise(
-        units, points.sum(axis=1), np.array([*dict.fromkeys(units.argmax(axis=0))][:size]), size
-    )
+    corners = list(dict.fromkeys(units.argmax(axis=0)))
+    return select_and_penalise(units, points.sum(axis=1), np.array(corners[:size]), size)
 
 
 @solver(
@@ -56,9 +55,8 @@ def pmea(search: Search, parameters: Parameters) -> Population:
     ranker, population = Ranker([search.objectives]), search.random_population()
     ideal = population.f.min(axis=0)
     while search.running(population):
-        everyone = population + search.offspring(
-            population, search.rng.integers(search.size, search.parents)
-        )
+        parents = search.rng.integers(search.size, search.parents)
+        everyone = population + search.offspring(population, parents)
         f = everyone.f
         ideal = np.minimum(ideal, f.min(axis=0))
         rows = np.concatenate(ranker.cut(f, None, search.size))

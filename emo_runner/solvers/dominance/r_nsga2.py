@@ -54,11 +54,8 @@ class Parameters(Operators):
 
 class _Preference:
     def __init__(self, search: Search, parameters: Parameters) -> None:
-        self._search, self._parameters, self._ranker = (
-            search,
-            parameters,
-            Ranker([search.objectives]),
-        )
+        self._search, self._parameters = search, parameters
+        self._ranker = Ranker([search.objectives])
         self._wished = search.view(np.array(parameters.reference_points)).clip(-1e150, 1e150)
         m, weights = search.objectives, parameters.weights
         self._factors = np.sqrt(m * np.array(weights)[search.view.columns]) if weights else 1
@@ -70,7 +67,10 @@ class _Preference:
             self._ends = ends(f)
         elif self._parameters.scaling == "front":
             first = f.compress(fronts == 0, axis=0)  # one point has no range, so the last one stays
-            self._ends = first if len(first) > 1 else self._ends if len(self._ends) else f
+            if len(first) > 1:
+                self._ends = first
+            elif not len(self._ends):
+                self._ends = f
         return spans(self._ends) if len(self._ends) else np.ones(f.shape[1])
 
     def survive(self, candidates: Population) -> tuple[Population, Floats]:
@@ -91,11 +91,9 @@ def _parents(search: Search, population: Population, ranks: Floats) -> Indices:
     a, b = search.rng.integers(len(population), 2 * search.parents).reshape(2, -1)
     first, second, violation = population[a].f, population[b].f, population.violation
     better = dominates(second, first) | (~dominates(first, second) & (ranks[b] < ranks[a]))
-    if not violation.any():
-        return np.where(better, b, a)
-    return np.where(
-        np.where(violation[a] == violation[b], better, violation[b] < violation[a]), b, a
-    )
+    if violation.any():
+        better = np.where(violation[a] == violation[b], better, violation[b] < violation[a])
+    return np.where(better, b, a)
 
 
 @solver(

@@ -29,7 +29,8 @@ def strongest(f: Floats, raw: Floats, violation: Floats, size: int) -> tuple[Ind
     rows = np.flatnonzero(
         np.where(violation == violation[last], raw <= raw[last], violation < violation[last])
     )
-    order = np.lexsort((values := fitness(rows), violation[rows]))[:size]
+    values = fitness(rows)
+    order = np.lexsort((values, violation[rows]))[:size]
     return rows[order], values[order]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core import variable
-from pymoo.core.population import Population as Theirs
+from pymoo.core.population import Population as PymooPopulation
 from pymoo.core.problem import Problem
 
 from emo_ext.entries import digests
@@ -21,7 +21,7 @@ _MOST_REMEMBERED = 5_000_000
 _MOST_UNPAID = 100_000
 
 
-class Spent(BaseException):
+class BudgetSpent(BaseException):
     """Not an Exception, so that the algorithm does not catch it."""
 
 
@@ -42,7 +42,7 @@ class Bridge(Problem):  # type: ignore[misc]
         bounds = {"n_var": len(space), "xl": space.lower.copy(), "xu": space.upper.copy()}
         super().__init__(
             n_obj=search.objectives,
-            n_ieq_constr=len(self._columns) * model.constrained,
+            n_ieq_constr=len(self._columns) if model.constrained else 0,
             **({"vars": self._variables()} if by_name else bounds | {"vtype": kind}),
         )
 
@@ -77,8 +77,9 @@ class Bridge(Problem):  # type: ignore[misc]
         """As pymoo's `sampling`, whose evaluation will cost nothing."""
         self._prepaid = set(self._remember(np.ascontiguousarray(population.x), population))
         if hasattr(self, "vars"):
-            return Theirs.new(X=[dict(zip(self.vars, row, strict=True)) for row in population.x])
-        return Theirs.new(X=population.x.astype(self.vtype))
+            designs = [dict(zip(self.vars, row, strict=True)) for row in population.x]
+            return PymooPopulation.new(X=designs)
+        return PymooPopulation.new(X=population.x.astype(self.vtype))
 
     def _remember(self, x: Floats, answers: Population) -> list[int]:
         keys = digests(x + 0.0)
@@ -91,12 +92,14 @@ class Bridge(Problem):  # type: ignore[misc]
         search, x = self._search, self._points(designs)
         evaluator, keys = search.evaluator, digests(x) if self._prepaid else []
         if keys and self._prepaid.issuperset(keys):
-            answers = self._seen[keys[0]][0][np.array([self._seen[key][1] for key in keys])]
+            prepaid = self._seen[keys[0]][0]
+            answers = prepaid[np.array([self._seen[key][1] for key in keys])]
             rows = np.arange(len(x))
         else:
-            self._unpaid += len(x) * (evaluator.used >= evaluator.limit)
+            if evaluator.used >= evaluator.limit:
+                self._unpaid += len(x)
             if self._unpaid > _MOST_UNPAID:
-                raise Spent
+                raise BudgetSpent
             answers, rows = evaluator.evaluate_points(x), evaluator.answered()
             answers = search.in_scale(answers)
             self._remember(x[rows], answers)
@@ -126,6 +129,7 @@ class Bridge(Problem):  # type: ignore[misc]
         )
         for key in filter(self._seen.__contains__, held + best):
             self._seen.move_to_end(key)
-        while len(self._seen) > len(held + best) + max(_MOST_REMEMBERED // (self.n_var + 20), 1000):
+        spare = max(_MOST_REMEMBERED // (self.n_var + 20), 1000)
+        while len(self._seen) > len(held + best) + spare:
             self._seen.popitem(last=False)
         return self._solutions(held if {*best} <= {*held} else best)

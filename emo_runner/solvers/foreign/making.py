@@ -40,7 +40,7 @@ def _parameters(maker: Any) -> dict[str, inspect.Parameter]:
     return {name: each for name, each in found.items() if name not in ("self", "args", "kwargs")}
 
 
-def _is_slip(name: str, known: Iterable[str], maker: Any) -> bool:
+def _is_misspelt(name: str, known: Iterable[str], maker: Any) -> bool:
     """Like a parameter's name, and no key that the code looks up among its further keywords."""
     functions = filter(inspect.isfunction, _constructors(maker))
     looked_up = any(name in each.__code__.co_consts for each in functions)
@@ -64,7 +64,7 @@ def require_algorithm(arguments: dict[str, Any], maker: Any, scope: Within | Non
     is_ours = not inspect.isclass(maker) or not maker.__init__.__module__.startswith("pymoo.")
     takes_any = is_ours and any(each.kind is each.VAR_KEYWORD for each in own)
     for name in arguments.keys() - known.keys():
-        if not takes_any or _is_slip(name, known, maker):
+        if not takes_any or _is_misspelt(name, known, maker):
             raise InputError(f"takes no argument {name!r}; {suggestion(name, known)}")
     for each in own:
         named = each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
@@ -72,7 +72,7 @@ def require_algorithm(arguments: dict[str, Any], maker: Any, scope: Within | Non
             raise InputError(f"needs {each.name}; give it under `arguments`")
 
 
-def made(maker: Any, arguments: dict[str, Any], size: int, objectives: int) -> Any:
+def make_algorithm(maker: Any, arguments: dict[str, Any], size: int, objectives: int) -> Any:
     """A copy, since pymoo's default operators are shared, and some keep state."""
     require_algorithm(arguments, maker)
     is_made = isinstance(maker, _algorithm_class())

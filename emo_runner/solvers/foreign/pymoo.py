@@ -19,7 +19,7 @@ from emo_runner.models.noise import generators_kept, reseed
 from emo_runner.models.simulation import users_traceback
 from emo_runner.models.site import Site
 from emo_runner.models.survey import require_answer, survey
-from emo_runner.solvers.foreign.making import made, require_algorithm
+from emo_runner.solvers.foreign.making import make_algorithm, require_algorithm
 from emo_runner.solvers.normalizing import normalized
 from emo_runner.solvers.registry import SOLVERS, Solver, Use
 from emo_runner.solvers.search import Search
@@ -85,7 +85,7 @@ def _all_chance_from(seed: int, stream: int) -> Iterator[None]:
 def _evolve(search: Search, algorithm: Any, seed: int) -> Population:
     from pymoo.core.mixed import MixedVariableGA
 
-    from emo_runner.solvers.foreign._bridge import Bridge, Spent
+    from emo_runner.solvers.foreign._bridge import Bridge, BudgetSpent
 
     evaluator, bridge = search.evaluator, Bridge(search, isinstance(algorithm, MixedVariableGA))
     algorithm.setup(bridge, termination=("n_eval", evaluator.budget), seed=seed, verbose=False)
@@ -95,14 +95,12 @@ def _evolve(search: Search, algorithm: Any, seed: int) -> Population:
         population = search.random_population()
         if hasattr(algorithm, "initialization"):
             algorithm.initialization.sampling = bridge.start_from(population)
-    with suppress(Spent):
+    with suppress(BudgetSpent):
         while population is None or search.running(population):
             used = evaluator.used
             algorithm.next()
-            population, idle = (
-                bridge.result(algorithm) or population,
-                (idle + 1) * (used == evaluator.used),
-            )
+            population = bridge.result(algorithm) or population
+            idle = idle + 1 if evaluator.used == used else 0
             if hasattr(algorithm, "initialization"):  # so it can begin again in a new scale
                 search.first = search.first or population
             if idle == _MOST_IDLE_GENERATIONS:
@@ -144,7 +142,7 @@ def _attempt(search: Search, given: Parameters, seed: int) -> Population:
         stack.enter_context(_all_chance_from(seed, 1))
         try:
             with scope:
-                algorithm = made(maker, given.arguments, search.size, search.objectives)
+                algorithm = make_algorithm(maker, given.arguments, search.size, search.objectives)
                 if _has_reference_points(algorithm):
                     search.sets_scale = None
                 return _evolve(search, algorithm, seed)

@@ -41,11 +41,13 @@ class References:
         return np.minimum(np.maximum(moved(f, self._ideal), _FLOOR), 1e100)
 
     def _coverage(self, f: Floats) -> Coverage:
-        return Coverage(y := self._shifted(f), adjusted(self.points, y))
+        y = self._shifted(f)
+        return Coverage(y, adjusted(self.points, y))
 
     def adapt(self, newcomers: Population) -> None:
         feasible = newcomers.f.compress(newcomers.violation == 0, axis=0)
-        if not len(f := np.concatenate([self.archive, feasible])):
+        f = np.concatenate([self.archive, feasible])
+        if not len(f):
             return
         self.archive, self.points = distinct_front(f), self._weights
         self._ideal = np.minimum(self._ideal, ends(self.archive)[0])
@@ -68,9 +70,8 @@ class References:
 
     def choose(self, f: Floats) -> Indices:
         kept, critical = self._ranker.cut(f, None, self._size)
-        critical = critical[
-            self._coverage(f.take(critical, axis=0)).survivors(self._size - len(kept))
-        ]
+        coverage = self._coverage(f.take(critical, axis=0))
+        critical = critical[coverage.survivors(self._size - len(kept))]
         chosen = np.concatenate([kept, critical])
         self._nadir = ends(f.take(chosen, axis=0))[1]
         return chosen

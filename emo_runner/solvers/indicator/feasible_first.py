@@ -14,7 +14,8 @@ def parents_by(
     search: Search, population: Population, merit: Callable[[Floats], Floats]
 ) -> Indices:
     keys = np.zeros((len(population), 2))
-    keys[:, 0], feasible = population.violation, np.flatnonzero(population.violation == 0)
+    keys[:, 0] = population.violation
+    feasible = np.flatnonzero(population.violation == 0)
     if len(feasible) > 1:
         keys[feasible, 1] = -merit(population.f[feasible])
     return tournament(keys, search.parents, search.rng)

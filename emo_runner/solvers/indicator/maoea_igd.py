@@ -35,16 +35,13 @@ def _seek_axes(search: Search, parameters: Parameters) -> Population:
     operators = parameters.model_copy(update={"crossover_probability": 0.9})
     variation, evaluator = search.problem.model.space.variation(operators), search.evaluator
     population, share = search.random_population(), math.ceil(search.size / search.objectives)
-    while evaluator.used < parameters.nadir_generations * search.size and search.running(
-        population
-    ):
+    budget = parameters.nadir_generations * search.size
+    while evaluator.used < budget and search.running(population):
         parents = search.rng.integers(len(population), search.parents)
-        population += evaluator.evaluate(
-            variation.breed(population, parents, search.size, search.rng)
-        )
-        population = population[
-            np.unique(np.argsort(_axis_costs(population.f), axis=0, kind="stable")[:share])
-        ]
+        children = variation.breed(population, parents, search.size, search.rng)
+        population += evaluator.evaluate(children)
+        nearest_first = np.argsort(_axis_costs(population.f), axis=0, kind="stable")
+        population = population[np.unique(nearest_first[:share])]
     return population
 
 
@@ -94,7 +91,5 @@ def maoea_igd(search: Search, parameters: Parameters) -> Population:
         )
         new_classes, new_distances = classify(children.f, targets)
         population += children
-        classes, distances = (
-            np.concatenate((classes, new_classes)),
-            np.vstack((distances, new_distances)),
-        )
+        classes = np.concatenate((classes, new_classes))
+        distances = np.vstack((distances, new_distances))

@@ -13,7 +13,10 @@ from emo_runner.solvers.linkage import FAMILY, Archiving, running, started
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 
-_SMALLEST, _MOST_POPULATIONS = 8, 20
+# The size of the first population. Each further one is twice as large.
+_FIRST_SIZE = 8
+# The last of so many has four million members.
+_MOST_POPULATIONS = 20
 
 
 class Parameters(Archiving):
@@ -26,7 +29,8 @@ class Parameters(Archiving):
 def turns() -> Iterator[int]:
     """Every second turn of a population is followed by one of the next."""
     for step in count(1):
-        yield from range(min((step & -step).bit_length(), _MOST_POPULATIONS))
+        lowest_set_bit = step & -step
+        yield from range(min(lowest_set_bit.bit_length(), _MOST_POPULATIONS))
 
 
 @solver(
@@ -53,7 +57,7 @@ def mo_gomea(search: Search, parameters: Parameters) -> Population:
             break
         before = evaluator.used
         if i == len(herds):
-            herds.append(mixer.new_herd(_SMALLEST * 2**i))
+            herds.append(mixer.new_herd(_FIRST_SIZE * 2**i))
         else:
             mixer.generation(herds[i], search.objectives + 1 + i)
         if evaluator.used == before:

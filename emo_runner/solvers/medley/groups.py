@@ -17,15 +17,17 @@ from emo_runner.solvers.medley.moves import Moves
 from emo_runner.solvers.search import Search
 
 # The share of children that the best design in one objective has.
-_OF_CORNERS = 0.1
+_CORNERS_SHARE = 0.1
 # For `thinned`: mostly towards the front, and a little towards an even spread.
 EVENNESS = 0.2
 # How much a scout pays for lying off its direction.
 _ANGLE_PRESSURE = 0.2
 # The quantile of the scouts' values that no group's unit may fall below.
-_TYPICAL = 0.35
-# The least that a generation leaves of a unit: usually, and while it is over four fronts wide.
-_KEPT, _KEPT_OF_FAR_TOO_LARGE = 0.9, 0.5
+_TYPICAL_QUANTILE = 0.35
+# The least that a generation leaves of a unit, since a front may be narrow by chance.
+_KEPT = 0.9
+# The same while the unit is over four fronts wide, which hides its objective.
+_KEPT_OF_FAR_TOO_LARGE = 0.5
 # The most that a unit may be, in widths of the front.
 _LARGEST_UNIT = 1000
 
@@ -72,7 +74,7 @@ class Group:
     def breed(self, count: int) -> Population:
         rng = self._search.rng
         self._parents = tournament(self._fronts, count, rng)
-        special = int(_OF_CORNERS * count + rng.random(1)[0])
+        special = int(_CORNERS_SHARE * count + rng.random(1)[0])
         self._parents[:special] = self._corners[rng.integers(len(self._corners), special)]
         return self._moves.children(self.members, self._parents, self.units)
 
@@ -104,7 +106,8 @@ class Group:
         self.members, seen = pool[rows], seen.take(rows, axis=0)
         fronts = self._ranker.fronts(seen, excess[rows]) if len(kept) else np.zeros(len(rows))
         leaders = np.count_nonzero(fronts == 0)  # they come first
-        self._fronts, self._corners = 1.0 * fronts[:, None], seen[:leaders].argmin(axis=0)
+        self._fronts = fronts[:, None].astype(float)
+        self._corners = seen[:leaders].argmin(axis=0)
         low, high = ends(self.members.f[:leaders])
         if (high == low).any():
             low, high = np.where(high == low, ends(self.members.f), [low, high])
@@ -129,7 +132,8 @@ class Scouts(Group):
         self._follow(ends(pool[front].f)[1] - origin, f)
         y, leading = in_units(f, origin, self.units), np.zeros(len(f), bool)
         rows = angle_penalised(self._directions, self._angles, y, excess, _ANGLE_PRESSURE)
-        self.members, y, leading[front] = pool[rows], y.take(rows, axis=0), True
+        self.members, y = pool[rows], y.take(rows, axis=0)
+        leading[front] = True
         self._fronts, self._corners = np.zeros((len(rows), 1)), y.argmin(axis=0)
         y = np.sort(y.compress(leading[rows], axis=0), axis=0)
-        self.typical = y[int(_TYPICAL * len(y))] * self.units if len(y) > 3 else 0 * origin
+        self.typical = y[int(_TYPICAL_QUANTILE * len(y))] * self.units if len(y) > 3 else 0 * origin

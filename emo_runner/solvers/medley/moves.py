@@ -11,8 +11,10 @@ _WEIGHTS = {"cross": 3, "shift": 2, "nudge": 2, "stride": 2, "leap": 2, "redraw"
 _PRIOR = np.array([_WEIGHTS.get(name, 1) for name in NAMES]) / 16
 # The share of turns that goes by the prior alone.
 _FIXED = 0.2
-# In children: how long a gain is remembered, and how often the mix is renewed.
-_MEMORY, _PERIOD = 1000, 50
+# A gain is remembered for about so many children.
+_MEMORY = 1000
+# The mix is renewed after so many children.
+_PERIOD = 50
 
 
 class Moves:
@@ -27,10 +29,10 @@ class Moves:
 
     def children(self, pool: Population, parents: Indices, units: Floats) -> Population:
         if self._due <= 0:
-            earned, self._due = _PRIOR * self._gains / (self._uses + 5), _PERIOD
-            mix = _FIXED * _PRIOR + (1 - _FIXED) * (
-                earned / earned.sum() if earned.any() else _PRIOR
-            )
+            self._due = _PERIOD
+            earned = _PRIOR * self._gains / (self._uses + 5)
+            earned_shares = earned / earned.sum() if earned.any() else _PRIOR
+            mix = _FIXED * _PRIOR + (1 - _FIXED) * earned_shares
             self._breeder.set_mix(dict(zip(NAMES, mix, strict=True)), foreign=0.2, decades=4)
         self._due -= len(parents)
         children, self._made_by = self._breeder.of_parents(pool, parents, 1 / units)
@@ -39,6 +41,7 @@ class Moves:
     def credit(self, places: Indices, gains: Floats) -> None:
         """For these of the last children. Each generation has the same say, whatever it gained."""
         moves, gains = self._made_by[places], np.sqrt(np.minimum(gains, 1))
-        decay, usual = max(1 - len(moves) / _MEMORY, 0.1), max(gains.sum() / len(gains), 1e-100)
-        self._gains = decay * self._gains + np.bincount(moves, gains, len(NAMES)) / usual
+        decay = max(1 - len(moves) / _MEMORY, 0.1)
+        mean_gain = max(gains.sum() / len(gains), 1e-100)
+        self._gains = decay * self._gains + np.bincount(moves, gains, len(NAMES)) / mean_gain
         self._uses = decay * self._uses + np.bincount(moves, minlength=len(NAMES))

@@ -17,7 +17,7 @@ _ROOM = 3
 # So many designs are sorted in at once.
 _BATCH = 500
 # The most of a result that its tips may take, besides each objective's best design.
-_OF_TIPS = 0.1
+_TIPS_SHARE = 0.1
 
 
 class SmallFront:
@@ -54,7 +54,7 @@ def with_tips(core: Population, units: Floats, tips: Tips, size: int) -> Populat
     """At most `size` designs: the core makes room where it is densest."""
     if not len(tips.members):
         return core
-    most = min(len(units) + int(_OF_TIPS * size), size // 2)
+    most = min(len(units) + int(_TIPS_SHARE * size), size // 2)
     added = tips.beyond(core, units, most)
     y = bounded(in_units(core.f, ends(core.f)[0], units))
     is_an_end = np.isin(np.arange(len(core)), core.f.argmin(axis=0))

@@ -14,16 +14,16 @@ from emo_runner.solvers.search import Search
 from emo_runner.solvers.straightening import Straightener
 
 # Shares of the budget. Before this one, a front is too rough to show whether it is bent.
-_STRAIGHTEN = 0.05
+_STRAIGHTEN_FROM = 0.05
 # From here the other groups must come ever nearer to feasible...
-_TIGHTEN = 0.4
+_TIGHTEN_FROM = 0.4
 # ...and here they go.
-_ALONE = 0.8
+_ALONE_FROM = 0.8
 # The core grows to the size of the result between these two.
-_GROW = 0.7
-_GROWN = 0.97
+_GROW_FROM = 0.7
+_GROW_UNTIL = 0.97
 # The natural logarithm of the factor by which the other groups' tolerance falls: 1e-4.
-_FALL = -9.2
+_LOG_TOLERANCE_FALL = -9.2
 # The population is small enough for about so many generations.
 _GENERATIONS = 200
 # How much each objective takes in of the others: enough at first to drive out dominance-resistant
@@ -31,9 +31,9 @@ _GENERATIONS = 200
 _EARLY_TILT = 0.05
 _LATE_TILT = 0.005
 # Shares of the children: of the group that ignores the constraints, of the scouts, of the tips.
-_OF_HELPERS = 0.3
-_OF_SCOUTS = 0.35
-_OF_TIPS = 0.06
+_HELPERS_SHARE = 0.3
+_SCOUTS_SHARE = 0.35
+_TIPS_SHARE = 0.06
 # To save time, the tips have their turn only once in up to so many generations...
 _LONGEST_PAUSE = 4
 # ...as long as that leaves them so many turns.
@@ -52,10 +52,10 @@ class Medley:
         self._others: dict[Group, float] = {}
         self._scouts: Scouts | None = None
         if search.problem.model.constrained:
-            self._others[Group(search, first, HOPELESS)] = _OF_HELPERS
+            self._others[Group(search, first, HOPELESS)] = _HELPERS_SHARE
         if search.objectives > 1:
             self._scouts = Scouts(search, first, HOPELESS, self._working_size)
-            self._others[self._scouts] = _OF_SCOUTS
+            self._others[self._scouts] = _SCOUTS_SHARE
         self._tips, self._small_front = Tips(search, first), SmallFront(search, first)
         self._straightener = Straightener(search)
         self._generation = 0
@@ -68,7 +68,7 @@ class Medley:
         self._small_front.admit(children)
         self._tips.offer(children)
         self._admit(children)
-        if self._straightener.is_due and _STRAIGHTEN < self._search.progress < _GROWN:
+        if self._straightener.is_due and _STRAIGHTEN_FROM < self._search.progress < _GROW_UNTIL:
             self._review_scales()
 
     def result(self) -> Population:
@@ -82,13 +82,14 @@ class Medley:
     def _follow_schedule(self) -> None:
         search, progress = self._search, self._search.progress
         self._working_size = _working_size(search)
-        grown = min(max((progress - _GROW) / (_GROWN - _GROW), 0), 1)
+        grown = min(max((progress - _GROW_FROM) / (_GROW_UNTIL - _GROW_FROM), 0), 1)
         self._size = int(self._working_size + grown * (search.size - self._working_size))
-        if progress >= _ALONE:
+        if progress >= _ALONE_FROM:
             self._others = {}
-        if progress > _TIGHTEN and search.problem.model.constrained:
+        if progress > _TIGHTEN_FROM and search.problem.model.constrained:
+            fall = _LOG_TOLERANCE_FALL * (progress - _TIGHTEN_FROM) / (_ALONE_FROM - _TIGHTEN_FROM)
             for group in self._others:
-                group.tighten(float(exp(_FALL * (progress - _TIGHTEN) / (_ALONE - _TIGHTEN))))
+                group.tighten(float(exp(fall)))
 
     def _children(self, count: int) -> Population:
         """The core has those that the others leave."""
@@ -119,10 +120,10 @@ class Medley:
         self._tips.update(self.core.units)
         if search.objectives == 1 or not len(self._tips.members):
             return 0
-        return min(int(_OF_TIPS * pause * count + search.rng.random(1)[0]), count // 2)
+        return min(int(_TIPS_SHARE * pause * count + search.rng.random(1)[0]), count // 2)
 
     def _admit(self, children: Population) -> None:
-        tilt = _EARLY_TILT if self._search.progress < _GROW else _LATE_TILT
+        tilt = _EARLY_TILT if self._search.progress < _GROW_FROM else _LATE_TILT
         self.core.admit(children, self._size, tilt)
         for group in self._others:
             group.admit(children, self._working_size, tilt)
@@ -150,8 +151,10 @@ def _working_size(search: Search) -> int:
 
 
 def _first_population(search: Search) -> Population:
-    size, search.size = search.size, max(_working_size(search), len(search.known or ()))
-    first, search.size = search.random_population(), size
+    result_size = search.size
+    search.size = max(_working_size(search), len(search.known or ()))
+    first = search.random_population()
+    search.size = result_size
     return first
 
 

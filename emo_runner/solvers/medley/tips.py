@@ -14,9 +14,9 @@ from emo_runner.solvers.search import Search
 # A gain below this share of the loss beside it is lost in rounding. 1e-12 must still count.
 _TILT = 1e-14
 # The share of the children whose parent is an objective's very best design.
-_OF_THE_BEST = 0.5
+_BEST_PARENT_SHARE = 0.5
 # In units: the result shows a design of a tip if it lies this far from all the others.
-_APART = 0.03
+_LEAST_DISTANCE = 0.03
 
 
 class Tips:
@@ -75,7 +75,7 @@ class Tips:
         lengths = np.array([len(rows) for rows in tips])
         starts = lengths.cumsum() - lengths
         chosen = rng.integers(len(tips), count)
-        depths = np.maximum(rng.random(count) - _OF_THE_BEST, 0) / (1 - _OF_THE_BEST)
+        depths = np.maximum(rng.random(count) - _BEST_PARENT_SHARE, 0) / (1 - _BEST_PARENT_SHARE)
         places = starts[chosen] + (depths * lengths[chosen]).astype(np.intp)
         return self._moves.children(self.members + core, np.concatenate(tips)[places], units)
 
@@ -92,7 +92,7 @@ class Tips:
             return abs(y - in_units(point[None], least, units)).max(axis=1)
 
         gaps = np.min([distances(point) for point in np.vstack([core.f, f[chosen]])], axis=0)
-        while len(chosen) < most and gaps.max(initial=0) > _APART:
+        while len(chosen) < most and gaps.max(initial=0) > _LEAST_DISTANCE:
             chosen.append(int(outside[gaps.argmax()]))
             gaps = np.minimum(gaps, distances(f[chosen[-1]]))
         return self.members[np.array(chosen, np.intp)]

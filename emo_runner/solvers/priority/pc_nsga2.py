@@ -38,9 +38,8 @@ def pc_nsga2(search: Search, parameters: Parameters) -> Population:
     straightener = Straightener(search, heads_of_chains)
     population, keys = survive(search, ranker, search.random_population())
     while search.running(population):
-        candidates = population + search.offspring(
-            population, tournament(keys, search.parents, search.rng)
-        )
+        parents = tournament(keys, search.parents, search.rng)
+        candidates = population + search.offspring(population, parents)
         if straightener.is_due and straightener.review(candidates):
             candidates = search.evaluator.seen_anew(candidates)
         population, keys = survive(search, ranker, candidates)

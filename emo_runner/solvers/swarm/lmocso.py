@@ -28,9 +28,8 @@ def _compete(search: Search, population: Population, velocities: Floats) -> tupl
     behind, ahead, former = population.x[losers], population.x[winners], velocities[losers]
     learnt = r1 * former + r2 * (ahead - behind)
     x = np.vstack([behind + learnt + r1 * (learnt - former), ahead])
-    return settled(search.real_variation, x, 1, search.rng), np.vstack(
-        [learnt, velocities[winners]]
-    )
+    x = settled(search.real_variation, x, 1, search.rng)
+    return x, np.vstack([learnt, velocities[winners]])
 
 
 @solver(

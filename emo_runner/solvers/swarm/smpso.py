@@ -12,7 +12,10 @@ from emo_runner.core.parameters import Mutation
 from emo_runner.solvers.registry import solver
 from emo_runner.solvers.search import Search
 
-_INERTIA, _MUTATED_EVERY = 0.1, 6
+# As in jMetalPy: the share of its velocity that a particle keeps.
+_INERTIA = 0.1
+# Also from there: one particle in so many is mutated.
+_MUTATED_EVERY = 6
 
 
 def _velocities(search: Search, former: Floats, to_own: Floats, to_leader: Floats) -> Floats:

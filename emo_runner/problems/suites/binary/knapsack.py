@@ -42,11 +42,8 @@ def _build(settings: SumSettings) -> Model:
         weights, profits, capacities = _read(Lines(settings.instance, by_word=True))
     else:
         shape = 2, settings.objectives, settings.variables
-        weights, profits = (
-            (10 + Rng(settings.instance_seed).integers(91, int(np.prod(shape))))
-            .reshape(shape)
-            .tolist()
-        )
+        from_10_to_100 = 10 + Rng(settings.instance_seed).integers(91, int(np.prod(shape)))
+        weights, profits = from_10_to_100.reshape(shape).tolist()
         capacities = [sum(row) / 2 for row in weights]
     return settings.model(partial(Knapsack, np.array(weights), np.array(profits), capacities))
 

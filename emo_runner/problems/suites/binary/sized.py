@@ -11,7 +11,9 @@ from emo_runner.core.settings import Integer
 from emo_runner.core.space import Bits, numbered
 from emo_runner.problems.registry import InstanceSettings
 
-MAX_BITS, MAX_SUMS = 4_000, 20
+# MAXCUT holds a matrix of bits by bits for each objective.
+MAX_BITS = 4_000
+MAX_SUMS = 20
 _MAX_ENUMERATED = 25
 
 
@@ -22,10 +24,12 @@ class SumSettings(InstanceSettings):
     def model(self, function: Callable[[], BitFunction]) -> Model:
         """Up to 25 bits the exact front is found by enumeration."""
         kernel = function()
-        names, small = numbered("f", kernel.objectives), kernel.variables <= _MAX_ENUMERATED
-        small &= kernel.objectives <= 2 or kernel.variables <= 16
+        names = numbered("f", kernel.objectives)
+        small = kernel.variables <= (_MAX_ENUMERATED if kernel.objectives <= 2 else 16)
         front = cache(kernel.enumerate_maxima)
-        tags = [f"d{self.variables}", *[f"m{self.objectives}"] * (self.objectives != 2)]
+        tags = [f"d{self.variables}"]
+        if self.objectives != 2:
+            tags.append(f"m{self.objectives}")
         return Model(
             function=function,
             space=Bits(kernel.variables),

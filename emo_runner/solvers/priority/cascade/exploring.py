@@ -25,7 +25,11 @@ _LAST_NEW_START = 0.5
 _TILT = 1e-4
 
 _MOVES = {"cross": 0.35, "shift": 0.2, "shift_few": 0.1, "copy": 0.1, "blend": 0.05, "nudge": 0.2}
-_CONVERGING, _SCOUTS_EVENNESS, _EVEN = 0.2, 0.3, 0.5
+# How much selection goes by an even spread, and not by convergence: little for most of the run...
+_EARLY_EVENNESS = 0.2
+# ...and more at its end, which shapes the result.
+_LATE_EVENNESS = 0.5
+_SCOUTS_EVENNESS = 0.3
 
 
 class Cascade:
@@ -37,7 +41,8 @@ class Cascade:
         first, space = search.random_population(), search.problem.model.space
         ends = np.cumsum([0, *map(len, search.priority.groups)]).tolist()
         self.columns = [slice(*pair) for pair in pairwise(ends)]
-        (amounts, shares), grains = search.priority.seen_slack(), space.grains()
+        amounts, shares = search.priority.seen_slack()
+        grains = space.grains()
         self.has_slack = amounts + shares > 0
         # Without real variables, ties are exact.
         self.discrete = bool(grains[space.lower < space.upper].all())
@@ -51,11 +56,14 @@ class Cascade:
     def _start_from(self, first: Population) -> None:
         """At the beginning, and again whenever the evaluator's scales have changed."""
         search, size, seen_anew = self.search, self.search.size, self.search.evaluator.seen_anew
-        first, (amounts, shares) = seen_anew(first), search.priority.seen_slack()
+        first = seen_anew(first)
+        amounts, shares = search.priority.seen_slack()
         ends = [0, *(columns.stop for columns in self.columns)]
         self.scales = Scales(seen_anew(self._random_designs).f, self.columns)
 
-        least, self.levels, self.groups = min(max(2 * size // 5, 4), size), list[Level](), []
+        least = min(max(2 * size // 5, 4), size)
+        self.levels: list[Level] = []
+        self.groups: list[Group] = []
         for columns in self.columns:
             # The last level has no tilt, which would cut off the ends of the user's front.
             judges = columns.stop < ends[-1]
@@ -63,16 +71,17 @@ class Cascade:
                 columns.start,
                 amounts[columns],
                 shares[columns],
-                tilt=_TILT * judges,
+                tilt=_TILT if judges else 0,
                 ring=8 * size,
                 lifetime=100,
             )
             self.groups.append(Group(first, level, self.levels, least, size, judges))
             self.levels.append(level)
         everything = Level(0, 0 * amounts, 0 * shares, tilt=0.01, ring=1, lifetime=0)
-        self._scouts = [Group(first, everything, (), least, least, False)] * (len(ends) > 2)
+        scouts = Group(first, everything, (), least, least, False)
+        self._scouts = [scouts] if len(self.columns) > 1 else []
 
-        exact = 1.0 * (self.has_slack | self.discrete)
+        exact = self.has_slack | self.discrete
         self._prices = [
             Price(level, exact[columns])
             for level, columns in zip(self.levels[:-1], self.columns, strict=False)
@@ -84,7 +93,7 @@ class Cascade:
             row[columns] = 1
         self._set_prices()
         self._share_out()
-        self._admit(first[:0], _CONVERGING)
+        self._admit(first[:0], _EARLY_EVENNESS)
 
     def front(self, level: int) -> Floats:
         return self.groups[level].members.f[: self.groups[level].leaders]
@@ -107,7 +116,7 @@ class Cascade:
             born = self.breeder.of_groups(
                 self.groups + self._scouts, self._metrics, self._brood.counts
             )
-            evenness = _EVEN if search.progress > spreading else _CONVERGING
+            evenness = _LATE_EVENNESS if search.progress > spreading else _EARLY_EVENNESS
             self._admit(search.evaluator.evaluate(born), evenness)
 
     def _admit(self, children: Population, evenness: float) -> None:
@@ -167,7 +176,7 @@ class _Brood:
 
 @lru_cache(maxsize=64)
 def _brood(weights: tuple[int, ...], scouting: bool, size: int) -> _Brood:
-    shares = np.cumsum([0, *weights, *[1] * scouting])
+    shares = np.cumsum([0, *weights, 1] if scouting else [0, *weights])
     starts = np.rint(shares / shares[-1] * max(size, 2 * (len(shares) - 1))).astype(np.intp)
     others = starts[len(weights)]
     return _Brood(starts.tolist(), np.diff(starts), np.r_[0:others:3, others : starts[-1]])

@@ -14,11 +14,18 @@ from emo_runner.solvers.priority.cascade.exploring import Cascade
 from emo_runner.solvers.search import Search
 
 _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
-# A margin is so many times what is measured on nine designs in ten.
-_SAFETY, _MOST = 3, 0.9
-# In scales: the least margin, and the least from a level that has a whole front on.
-_FINEST, _FINEST_SETTLED = 1e-6, 1e-3
-_NEIGHBOURS, _FLATTEST = 8, 1e-4
+# A margin is so many times what is measured...
+_SAFETY_FACTOR = 3
+# ...on this share of the designs, so that a few stragglers do not set it.
+_QUANTILE = 0.9
+# In scales: the least margin.
+_FINEST = 1e-6
+# The same from the first level that has a whole front on.
+_FINEST_SETTLED = 1e-3
+# The front's slope at a design is measured among so many neighbours.
+_NEIGHBOURS = 8
+# The least slope, so that no local unit is 0.
+_FLATTEST = 1e-4
 # A design needs so many children to settle.
 _SETTLING_GENERATIONS = 20
 
@@ -38,7 +45,8 @@ def explored(cascade: Cascade) -> Ending:
     coarse = np.zeros(len(margins), bool)
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
         if not cascade.discrete:
-            little, much = _SAFETY * np.quantile(level.excesses(f), [1 - _MOST, _MOST])
+            lacks = np.quantile(level.excesses(f), [1 - _QUANTILE, _QUANTILE])
+            little, much = _SAFETY_FACTOR * lacks
             margins[columns] = np.clip(much, _FINEST, 0.01)
             # Noise leaves some designs nearly exact. If none is, they are still trading the level.
             coarse[columns] = much > 1e-3 or little > max(much / 4, _FINEST)
@@ -65,9 +73,9 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
         if search.progress <= halfway:
             earlier = slots.f.copy()
         settler.offer(search.evaluator.evaluate(breeder.of_each(slots, metric)))
-    moved = np.quantile(abs(slots.f - earlier), _MOST, axis=0) / scales
+    moved = np.quantile(abs(slots.f - earlier), _QUANTILE, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
-    return Ending(slots, np.maximum(_SAFETY * moved, finest), _SAFETY * moved > 0.1)
+    return Ending(slots, np.maximum(_SAFETY_FACTOR * moved, finest), _SAFETY_FACTOR * moved > 0.1)
 
 
 def room_to_settle(search: Search) -> int:

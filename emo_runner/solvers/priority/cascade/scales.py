@@ -5,6 +5,7 @@ import numpy as np
 from emo_ext.rows import cliffs
 from emo_ext.types import Floats
 
+# A scale is at most so many times the spread of its level's recent children.
 _FAR = 30
 
 
@@ -45,9 +46,8 @@ class Scales:
         self.overall = wanted.clip(1e-30 * self._first, 1e6 * self._first)
 
     def fit_last_front(self, f: Floats) -> None:
-        shares = (
-            self._spread(f[:, self._last_level], self._last_level) / self.overall[self._last_level]
-        )
+        last = self._last_level
+        shares = self._spread(f[:, last], last) / self.overall[last]
         self.of_last_front = self.overall.copy()
         if shares.any():
-            self.of_last_front[self._last_level] *= (shares / shares.max()).clip(0.01)
+            self.of_last_front[last] *= (shares / shares.max()).clip(0.01)

@@ -69,7 +69,7 @@ def _patch() -> Floats:
 
 
 @dataclass(frozen=True)
-class _Pulled:
+class _Benchmark:
     name: str
     summary: str
     kernel: Callable[[], Function]
@@ -84,9 +84,8 @@ class _Pulled:
 
     def optimum(self, priority: Priority) -> Floats | None:
         own = make_priority(numbered("f", sum(self.sizes)), self.maximize, grouped(self.sizes))
-        if priority.kind != "levels" or list(map(sorted, priority.groups)) != list(
-            map(list, own.groups)
-        ):
+        levels = [sorted(group) for group in priority.groups]
+        if priority.kind != "levels" or levels != [list(group) for group in own.groups]:
             return None
         f = self.kernel()(self.candidates())[0]
         return f[own.best(f.round(12))]
@@ -106,25 +105,25 @@ class _Pulled:
 
 
 ALL = (
-    _Pulled(
+    _Benchmark(
         "valley", "a straight valley of equal cost", pulled.Valley, (1, 2), lambda: _floor(_line())
     ),
-    _Pulled(
+    _Benchmark(
         "arc",
         "a piece of a quarter circle",
         pulled.Arc,
         (2, 2),
         lambda: _rows(_line(0.3, 0.6), 0.5),
     ),
-    _Pulled("bowl", "a triangle of equal cost", pulled.Bowl, (1, 3), _bowl),
-    _Pulled(
+    _Benchmark("bowl", "a triangle of equal cost", pulled.Bowl, (1, 3), _bowl),
+    _Benchmark(
         "dome",
         "a curve on a sphere",
         pulled.Dome,
         (3, 2),
         lambda: _rows(_line(0.2, 0.7), _line(0.3, 0.8), 0.5),
     ),
-    _Pulled(
+    _Benchmark(
         "tiers",
         "unequal units, offsets and a maximised objective",
         pulled.Tiers,
@@ -133,7 +132,7 @@ ALL = (
         maximize=("f3",),
         units=(5000, 0.001, 10, 300, 1),
     ),
-    _Pulled(
+    _Benchmark(
         "fence",
         "equal cost along a curved constraint",
         pulled.Fence,
@@ -141,14 +140,14 @@ ALL = (
         _fence,
         constrained=True,
     ),
-    _Pulled(
+    _Benchmark(
         "pin",
         "a valley that slopes gently to one point",
         pulled.Pin,
         (1, 2),
         lambda: _floor(np.array([0.4])),
     ),
-    _Pulled(
+    _Benchmark(
         "gears",
         "21 designs of equal cost, with integers",
         pulled.Gears,
@@ -160,8 +159,8 @@ ALL = (
             Real("x", 0, 1, count=6),
         ),
     ),
-    _Pulled("bend", "a curved valley", pulled.Bend, (1, 2), _bend),
-    _Pulled(
+    _Benchmark("bend", "a curved valley", pulled.Bend, (1, 2), _bend),
+    _Benchmark(
         "islands",
         "pieces of a disconnected front, in unequal units",
         pulled.Islands,
@@ -170,21 +169,21 @@ ALL = (
         maximize=("f4",),
         units=(1000, 1, 1, 1),
     ),
-    _Pulled(
+    _Benchmark(
         "twins",
         "two valleys of equal cost, and a tempting one that costs more",
         pulled.Twins,
         (1, 2),
         _twins,
     ),
-    _Pulled(
+    _Benchmark(
         "plateau",
         "the rim of a region where the cost is flat",
         pulled.Plateau,
         (1, 2),
         lambda: _floor(_line(), -0.1),
     ),
-    _Pulled("patch", "a triangle on a plane", pulled.Patch, (3, 3), _patch),
+    _Benchmark("patch", "a triangle on a plane", pulled.Patch, (3, 3), _patch),
 )
 for _each in ALL:
     sizes = ", ".join(map(str, _each.sizes))
