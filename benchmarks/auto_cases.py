@@ -52,7 +52,8 @@ class Case:
         signs = np.sign(factors) * inner.priority.signs
         maximize = [name for name, sign in zip(model.objectives, signs, strict=True) if sign < 0]
         make = partial(Callback, compute, len(model.space), len(factors))
-        model = replace(model, function=make, constraints=[], measured=[], pareto_front=None)
+        known = replace(model.known, pareto_front=None)
+        model = replace(model, function=make, constraints=[], measured=[], known=known)
         description = inner.description.model_copy(update={"maximize": maximize})
         return emo.Problem(Problem("own", str(self), model, description))
 

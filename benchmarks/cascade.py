@@ -23,13 +23,13 @@ def _floors(folder: Folder) -> dict[str, float]:
     for stored in folder.manifest.problems:
         problem = folder.rebuild(stored)
         if problem and (optimum := problem.reference_front()) is not None:
-            front = problem.model.pareto_front and problem.model.pareto_front(10_000)
+            front = problem.known.pareto_front and problem.known.pareto_front(10_000)
             references = References(
                 problem.priority,
                 [optimum],
                 optimum,
                 pareto_front=lambda front=front: front,
-                units=problem.model.units,
+                units=problem.known.units,
             )
             scaled = np.ascontiguousarray(optimum / references.preferred.extent()[0])
             score = INDICATORS["delta-worst"].prepare(references).score

@@ -62,7 +62,7 @@ def _benchmarks(folder: Folder) -> set[str]:
     problems = (
         folder.rebuild(each) for each in folder.manifest.problems if "front" not in each.settings
     )
-    return {each.label for each in problems if each and each.model.pareto_front}
+    return {each.label for each in problems if each and each.known.pareto_front}
 
 
 def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool) -> Analysis:

@@ -124,7 +124,7 @@ def _references(
     given, own = (
         read_front(file, description.objectives)[0] if file else None for file in files.values()
     )
-    priority, sample = description.priority(), problem and problem.model.pareto_front
+    priority, sample = description.priority(), problem and problem.known.pareto_front
     own_optimum = own if priority.kind == "none" else None
     return References(
         priority,
@@ -133,8 +133,8 @@ def _references(
         analytic=lambda: problem.reference_front(settings.front_points) if problem else own_optimum,
         pareto_front=lambda: sample(settings.front_points) if sample else own,
         hv_reference=settings.hv_reference,
-        units=problem.model.units if problem else None,
-        extremes=problem.model.extremes if problem else None,
+        units=problem.known.units if problem else None,
+        extremes=problem.known.extremes if problem else None,
         margins=pooled_margins(
             (run.margins, run.coarse) for each in runs.recorded.values() for run in each.values()
         ),

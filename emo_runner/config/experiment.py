@@ -53,7 +53,7 @@ class Subject:
     def own_front(self) -> Source | None:
         """The front that a user's code knows, kept as a file since reading results runs no code."""
         sample = (
-            self.declared and "front" not in self.spec.settings and self.problem.model.pareto_front
+            self.declared and "front" not in self.spec.settings and self.problem.known.pareto_front
         )
         if not sample or (front := sample(0)) is None:
             return None

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel
 
 from emo_ext.function import Function
-from emo_ext.types import Floats
+from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
 from emo_runner.core.initial import Initial
 from emo_runner.core.priority import Priority, make_priority
@@ -60,8 +60,31 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Knowledge:
+    """What a benchmark's authors, or a problem's own code, tell of it. No evaluation needs it."""
+
+    # A sample of about so many points of the front that ignores priorities.
+    pareto_front: Callable[[int], Floats | None] | None = None
+    # Is that sample all of a finite front?
+    whole_front: bool = False
+    # Its own priorities, which a user may replace.
+    levels: list[list[str]] | None = None
+    chains: list[list[str]] | None = None
+    # The optimal set under the given priorities, where it is known.
+    optimum: Callable[[Priority], Floats | None] | None = None
+    # What indicators divide the objectives by, where the optimal set is too flat to say.
+    units: Floats | None = None
+    # A published ideal and nadir point, for hypervolume where no front is known.
+    extremes: Floats | None = None
+    # Solvers see a benchmark's objectives as in the papers. A user's units must change nothing.
+    is_benchmark: bool = True
+    # Should weighted sums add up 1 / (1 + f) in place of f, as its paper does?
+    sum_reciprocals: bool = False
+
+
+@dataclass(frozen=True)
 class Model:
-    """What a suite provides, before the user's priorities are applied."""
+    """What evaluates a problem's designs. An own problem's model overrides some of the methods."""
 
     # Called for each use, since a function may hold working memory or a process. It takes
     # designs, which differ from the points of `space` if there is a `coding`.
@@ -89,32 +112,42 @@ class Model:
     # Empty if each column of `space` is a plain number.
     variables: Sequence[Variable] = ()
     coding: Coding | None = None
-    levels: list[list[str]] | None = None
-    chains: list[list[str]] | None = None
-    # A sample of about so many points of the front that ignores priorities.
-    pareto_front: Callable[[int], Floats | None] | None = None
-    # What indicators divide the objectives by, where the optimal set is too flat to say.
-    units: Floats | None = None
-    # A published ideal and nadir point, for hypervolume where no front is known.
-    extremes: Floats | None = None
-    # Is that sample all of a finite front?
-    whole_front: bool = False
-    # The optimal set under these priorities, where it is known.
-    optimum: Callable[[Priority], Floats | None] | None = None
     schedule: Callable[[Floats], Plan] | None = None
     decode: Callable[[Floats], list[dict[str, Any]]] | None = None
     # What the user should know about how it was understood.
     notes: tuple[str, ...] = ()
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
-    # Solvers see a benchmark's objectives as in the papers. A user's units must change nothing.
-    benchmark: bool = True
-    # Should weighted sums add up 1 / (1 + f) in place of f, as its paper does?
-    sum_reciprocals: bool = False
+    known: Knowledge = Knowledge()
 
     @property
     def design_space(self) -> Space:
         return self.coding.of_designs if self.coding else self.space
+
+    @property
+    def runs_users_code(self) -> bool:
+        """Then an evaluation may be expensive, unlike that of a kernel or of formulas."""
+        return False
+
+    @property
+    def answered_constraints(self) -> list[str]:
+        """The constraints whose values an initial design may bring along."""
+        return []
+
+    @property
+    def value_names(self) -> list[str]:
+        """All the values that an initial design may bring along."""
+        return [*self.objectives, *self.outputs, *self.answered_constraints]
+
+    def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
+        """Of the formulas beside a user's code, for designs with values that may lack some."""
+        return np.zeros(len(designs))
+
+    def function_for_run(self, context: Any, initial: Initial | None) -> Function:
+        """What a solver calls. The `context` has the run's seed, and what an own model needs."""
+        function = self.function()
+        function.seed(context.seed)
+        return function
 
 
 class Problem:
@@ -136,8 +169,9 @@ class Problem:
     ) -> None:
         self.name, self.label = name, label
         self.model, self.description, self.front = model, description, front
+        self.known = model.known
         self.priority, self.stop_at_front = description.priority(), stop_at_front
-        finite = model.whole_front and self.priority.kind == "none"
+        finite = self.known.whole_front and self.priority.kind == "none"
         if stop_at_front and front is None and not finite:
             message = f"{label} has no known finite front; give one with `front:` or set this false"
             raise InputError(message, "stop_at_front")
@@ -189,11 +223,11 @@ class Problem:
     def reference_front(self, points: int = FRONT_POINTS) -> Floats | None:
         if self.front is not None:
             return self.front.copy()
-        if self.priority.kind == "none" and self.model.pareto_front:
-            return self.model.pareto_front(points)
+        if self.priority.kind == "none" and self.known.pareto_front:
+            return self.known.pareto_front(points)
         # The known optimal sets are those of strict levels.
-        known = None if self.priority.slack else self.model.optimum
-        return known(self.priority) if known else None
+        optimum = None if self.priority.slack else self.known.optimum
+        return optimum(self.priority) if optimum else None
 
     @cached_property
     def goal(self) -> Floats | None:

@@ -175,7 +175,7 @@ class ProblemSpec:
             model = kind.build(kind.declare(settings, self.pinned) if kind.declare else settings)
             if not kind.declare:
                 model.function().close()  # kernels refuse sizes that they cannot work with
-        priorities = model if settings.levels is settings.chains is None else settings
+        priorities = model.known if settings.levels is settings.chains is None else settings
         columns = [(name, each) for each in model.variables for name in each.columns]
         description = Description(
             objectives=model.objectives,

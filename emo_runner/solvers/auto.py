@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION_VALUES
 from emo_runner.core.parameters import Parameters
 from emo_runner.core.problem import Problem
-from emo_runner.problems.own.problem import OwnModel
 from emo_runner.solvers.registry import SOLVERS, Solver, SolverSpec, Use
 
 # Up to this budget `surrogate` is chosen. Past it, it needs more time than a quick model justifies.
@@ -30,8 +29,7 @@ def _choice(problem: Problem, budget: int) -> Choice:
     def fits(name: str) -> bool:
         return not SOLVERS.built_in[name].obstacle(problem)
 
-    is_code = isinstance(model, OwnModel) and model.recipe.target
-    surrogate_budget = _SURROGATE_BUDGET_FOR_CODE if is_code else _SURROGATE_BUDGET
+    surrogate_budget = _SURROGATE_BUDGET_FOR_CODE if model.runs_users_code else _SURROGATE_BUDGET
     if budget <= surrogate_budget and fits("surrogate"):
         batch = {"batch": min(model.workers, 100)} if model.workers > 4 else {}
         return Choice("surrogate", f"{budget:,} evaluations are too few for evolution", batch)

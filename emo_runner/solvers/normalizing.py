@@ -51,7 +51,7 @@ class _Scale:
 
     def _note_penalties(self, population: Population) -> bool:
         """Does it show a new one? Half of it is noted, to cover all values of 1e9 + x."""
-        if self._search.problem.model.benchmark:
+        if self._search.problem.known.is_benchmark:
             return False
         levels = penalty_levels(self._search.view(population.objectives))
         is_new = bool((levels < self._penalties).any())
@@ -64,7 +64,7 @@ class _Scale:
 
         A user's count from 0, since they may shrink so far that an earlier origin swallows them.
         """
-        if self._search.problem.model.benchmark:
+        if self._search.problem.known.is_benchmark:
             return population.f, self.origin
         plain = self._search.view(population.objectives)
         ordinary = plain[(plain < self._penalties).all(axis=1)]
@@ -73,7 +73,7 @@ class _Scale:
 
     def _below_cliffs(self, f: Floats) -> Floats:
         """A range that reached over a jump would flatten all real differences."""
-        if self._search.problem.model.benchmark:
+        if self._search.problem.known.is_benchmark:
             return f
         reaches = [cliffs(np.unique(column)[:, None])[0] for column in f.T]
         ordinary = (f - f.min(axis=0) <= reaches).all(axis=1)
@@ -136,7 +136,7 @@ def normalized(search: Search, loop: Callable[[], Population], foreign: bool) ->
             search.interrupts = scale.has_moved
         return scale.applied_to(first)
 
-    if foreign and not search.problem.model.benchmark:
+    if foreign and not search.problem.known.is_benchmark:
         search.sets_scale = set_scale
         population = loop()
         if not (scale and search.interrupted):

@@ -100,7 +100,7 @@ class Solver:
         return len(priority.chains if self.priority == "chains" else self.view(priority).columns)
 
     def sums_reciprocals(self, problem: Problem) -> bool:
-        return self.can_sum_reciprocals and problem.model.sum_reciprocals
+        return self.can_sum_reciprocals and problem.known.sum_reciprocals
 
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot run on the problem, if it cannot."""
@@ -243,7 +243,7 @@ class SolverSpec:
 
     def _meets_users_units(self, problem: Problem) -> bool:
         depends = self.solver.scales != "free" or self.solver.sums_reciprocals(problem)
-        return depends and not problem.model.benchmark
+        return depends and not problem.known.is_benchmark
 
     @property
     def solver(self) -> Solver:

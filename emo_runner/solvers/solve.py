@@ -19,7 +19,6 @@ from emo_runner.core.result import Result, Solutions
 from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.recipe import Occasion
-from emo_runner.problems.own.problem import function_for
 from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
@@ -46,7 +45,7 @@ def solve(
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
     rng, view = Rng(occasion.seed), solver.view(priority)
-    function = function_for(problem, occasion)
+    function = problem.model.function_for_run(occasion, problem.initial)
     books = getattr(function, "compute", None)
     books = books if isinstance(books, Evaluations) else None
     try:
@@ -125,7 +124,8 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales == "matter"
     foreign = solver.use is Use.PLUG_IN
-    if parameters.normalize and solver.scales == "own" and not (foreign or problem.model.benchmark):
+    is_benchmark = problem.known.is_benchmark
+    if parameters.normalize and solver.scales == "own" and not (foreign or is_benchmark):
         begin_in_scale(search)
     final = evaluator.result(normalized(search, loop, foreign) if scaled else loop())
     if not initial:

@@ -32,7 +32,7 @@ def test_nothing_beats_the_optimum_on_the_first_level_but_much_does_on_the_last(
     x = np.where(model.space.grains() > 0, x.round(), x).clip(problem.lower, problem.upper)
     f, violation = model.function()(x)
     optimum = problem.reference_front()[::10]
-    leads = (optimum[:, None] - f[violation == 0]) * priority.signs / model.units
+    leads = (optimum[:, None] - f[violation == 0]) * priority.signs / model.known.units
     first, last = (
         leads[:, :, level].min(axis=2) for level in (priority.levels[0], priority.levels[-1])
     )

@@ -17,8 +17,6 @@ from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.files.source import Source
 from emo_runner.files.workbook import read_table_file
-from emo_runner.models.screen import broken, broken_with
-from emo_runner.problems.own.problem import OwnModel
 
 # Gives the best designs of a results folder as CSV, and whether this model gave their values.
 FolderReader = Callable[[Path, Problem, str], tuple[Source, bool]]
@@ -47,15 +45,14 @@ def with_initial(
         values, complete = values_of(rows, problem)
     kept, disputed = _distinct(designs, values, complete)
     designs, values, complete = designs[kept], values[kept], complete[kept]
-    model = problem.model
-    pays = isinstance(model, OwnModel) and bool(model.recipe.target)
+    pays = problem.model.runs_users_code
     if pays and not trusted:
         notes.append("the initial designs are not known to be of this model, so they are evaluated")
     elif pays:
         notes += on_gaps(problem, values, complete, rows[0].recorded)
     if pays and complete.any() and not from_folder:
         notes += on_trust(problem, values[complete], disputed)
-    screened = _screened(problem, designs, values, complete)
+    screened = problem.model.formula_violation(designs, values, complete)
     return problem.starting_from(
         Initial(designs, values, complete & pays & trusted, screened)
     ), notes
@@ -96,11 +93,3 @@ def _distinct(designs: Floats, values: Floats, complete: Flags) -> tuple[Indices
     kept[valued] = whole[place]
     differs = (abs(values[whole] - values[kept[group[whole]]]) > 0).any(axis=1)
     return kept[first.argsort()], len(np.unique(group[whole[differs]]))
-
-
-def _screened(problem: Problem, designs: Floats, values: Floats, complete: Flags) -> Floats:
-    model = problem.model
-    if not (isinstance(model, OwnModel) and (formulas := model.recipe.screen)):
-        return np.zeros(len(designs))
-    total = broken_with(formulas, designs, model.recipe.outputs, values)
-    return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)

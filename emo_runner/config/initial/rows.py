@@ -15,7 +15,6 @@ from emo_runner.errors import InputError, inside, suggestion
 from emo_runner.files.records import NO_VALUE, TRUTHS
 from emo_runner.files.source import Source
 from emo_runner.files.table import Row, Table, read_table
-from emo_runner.problems.own.problem import OwnModel
 
 _HISTORY = {"problem", "solver", "seed", "violation", "evaluation", "error"}
 _EXPORTED = (*_HISTORY, "why")
@@ -50,18 +49,13 @@ class Cells:
         return self.number(key) if self.holds(key := self.key(name, kind)) else math.nan
 
 
-def value_names(problem: Problem) -> list[str]:
-    model = problem.model
-    return model.recipe.outputs.names if isinstance(model, OwnModel) else problem.objectives
-
-
 def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells]:
     variables = [name.lower() for name in problem.variables]
     if twins := _case_twins(problem.variables):
         names = " and ".join(sorted(twins)[:2])
         raise source.error(0, f"headers are read in any case, so rename one of {names}")
     table = read_table(source, variables, {f"{name} (variable)": name for name in variables})
-    known = {*variables, *map(str.lower, value_names(problem)), *_EXPORTED}
+    known = {*variables, *map(str.lower, problem.model.value_names), *_EXPORTED}
     known |= set(map(str.lower, problem.model.constraints))
     if unused := [name for name in table.columns if not {name, name.partition(" (")[0]} & known]:
         notes.append(f"{source.name}: these columns are ignored: {', '.join(unused)}")
@@ -70,7 +64,7 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells
         message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
         raise source.error(0, message)
     recorded = _HISTORY.issubset(table.columns)
-    values, pending = [name.lower() for name in value_names(problem)], 0
+    values, pending = [name.lower() for name in problem.model.value_names], 0
     for index, row in enumerate(table.rows):
         if index == 0 and _describes_columns(row, problem):
             notes.append(f"{source.name}: line {row.line} is taken for units or types, and skipped")
@@ -108,7 +102,7 @@ def listed(value: Any, problem: Problem) -> Iterator[Cells]:
     entries = [value] if isinstance(value, Mapping) else value
     if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
         raise InputError("must be a CSV file, a workbook, a results folder or a list of designs")
-    known = {name.lower() for name in (*problem.variables, *value_names(problem), *_EXPORTED)}
+    known = {name.lower() for name in (*problem.variables, *problem.model.value_names, *_EXPORTED)}
     twins = _case_twins(problem.variables)
     for index, entry in enumerate(entries):
         with inside(index):

@@ -6,19 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from emo_ext.types import Flags, Floats
-from emo_runner.config.initial.rows import Cells, value_names
+from emo_runner.config.initial.rows import Cells
 from emo_runner.core.problem import Problem
-from emo_runner.problems.own.problem import OwnModel
-
-
-def _constraints(problem: Problem) -> list[str]:
-    model = problem.model
-    return list(model.recipe.outputs.constraints) if isinstance(model, OwnModel) else []
 
 
 def values_of(rows: list[Cells], problem: Problem) -> tuple[Floats, Flags]:
     """A table as the model's own would be, and the rows that lack nothing."""
-    names, m, constraints = value_names(problem), len(problem.objectives), _constraints(problem)
+    names, constraints = problem.model.value_names, problem.model.answered_constraints
+    m = len(problem.objectives)
     start = len(names) - len(constraints)
     kinds = ["objective"] * m + ["output"] * (start - m) + ["constraint"] * len(constraints)
     table = np.array(
@@ -39,7 +34,8 @@ def was_turned_away(row: Cells, problem: Problem) -> bool:
 
 
 def _lacking(problem: Problem, values: Floats) -> list[str]:
-    return [name for i, name in enumerate(value_names(problem)) if np.isnan(values[:, i]).any()]
+    names = problem.model.value_names
+    return [name for i, name in enumerate(names) if np.isnan(values[:, i]).any()]
 
 
 def on_gaps(problem: Problem, values: Floats, complete: Flags, recorded: bool) -> Iterator[str]:

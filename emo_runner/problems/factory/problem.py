@@ -8,7 +8,7 @@ from pydantic import Field
 
 from emo_ext.problems.factory import Factory
 from emo_ext.types import Floats
-from emo_runner.core.problem import Model, Plan
+from emo_runner.core.problem import Knowledge, Model, Plan
 from emo_runner.core.settings import Integer, TableFile
 from emo_runner.core.space import Bits
 from emo_runner.errors import InputError, inside
@@ -102,8 +102,7 @@ def _build(settings: FactorySettings) -> Model:
         schedule=partial(_schedule, plant),
         notes=notes,
         tags=tags,
-        benchmark=settings.orders is None,
-        sum_reciprocals=True,
+        known=Knowledge(is_benchmark=settings.orders is None, sum_reciprocals=True),
     )
 
 

@@ -10,7 +10,7 @@ from emo_ext.problems.job_shop import JobShop
 from emo_ext.types import Floats
 from emo_ext.variation.job_shop import JobShopVariation
 from emo_runner.core.parameters import Operators
-from emo_runner.core.problem import Model, Plan
+from emo_runner.core.problem import Knowledge, Model, Plan
 from emo_runner.core.settings import Integer, any_case
 from emo_runner.core.space import Space, numbered
 from emo_runner.errors import InputError
@@ -81,9 +81,9 @@ def _build(settings: ShopSettings) -> Model:
         function=partial(JobShop, shop),
         space=Sequencing(shop),
         objectives=numbered("f", 4),
-        levels=grouped((2, 2)),
         schedule=partial(_schedule, shop),
         tags=(*tags, *settings.seed_tag()),
+        known=Knowledge(levels=grouped((2, 2))),
     )
 
 

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from emo_ext.function import Function
+from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
-from emo_runner.core.problem import Model, Problem
+from emo_runner.core.initial import Initial
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code
@@ -16,7 +20,7 @@ from emo_runner.models.forms.program import Program
 from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.recipe import Occasion, Recipe
-from emo_runner.models.screen import broken
+from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
 from emo_runner.models.site import Site
@@ -33,14 +37,23 @@ class OwnModel(Model):
     # What its results depend on, beyond its keys and files.
     reading: str = ""
 
+    @property
+    def runs_users_code(self) -> bool:
+        return bool(self.recipe.target)
 
-def function_for(problem: Problem, occasion: Occasion) -> Function:
-    """What a solver calls in one run."""
-    if isinstance(problem.model, OwnModel):
-        return problem.model.recipe.for_run(occasion, problem.initial)
-    function = problem.model.function()
-    function.seed(occasion.seed)
-    return function
+    @property
+    def answered_constraints(self) -> list[str]:
+        return list(self.recipe.outputs.constraints)
+
+    def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
+        formulas = self.recipe.screen
+        if not formulas:
+            return np.zeros(len(designs))
+        total = broken_with(formulas, designs, self.recipe.outputs, values)
+        return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)
+
+    def function_for_run(self, context: Occasion, initial: Initial | None) -> Function:
+        return self.recipe.for_run(context, initial)
 
 
 def _simulation(
@@ -133,16 +146,18 @@ def build(settings: OwnSettings) -> OwnModel:
         workers=recipe.workers,
         maximize=list(settings.maximize),
         constrained=bool(outputs.constraints or formulas),
-        levels=settings.levels,
-        chains=settings.chains,
-        pareto_front=(lambda _: front()) if front else None,
         decode=partial(as_points, variables),
         notes=(*values.notes, *(equalities.notes() if equalities else ())),
-        benchmark=False,
         declared=settings,
         recipe=recipe,
         variables=variables,
         reading=", ".join(name for name, applies in readings.items() if applies),
+        known=Knowledge(
+            levels=settings.levels,
+            chains=settings.chains,
+            pareto_front=(lambda _: front()) if front else None,
+            is_benchmark=False,
+        ),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from emo_ext.problems.prioritised import Mpl2, Mpl3, Selection
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import Bits, Reals, numbered
 from emo_runner.problems.registry import ProblemSettings, Suite, grouped, register
 
@@ -71,8 +71,10 @@ def _knapsack(rows: list[list[int]], capacity: float, settings: ProblemSettings)
         objectives=objectives,
         maximize=objectives,
         constrained=True,
-        chains=grouped([len(objectives) // 2] * 2),
-        optimum=partial(_enumerated, items, capacity),
+        known=Knowledge(
+            chains=grouped([len(objectives) // 2] * 2),
+            optimum=partial(_enumerated, items, capacity),
+        ),
     )
 
 
@@ -102,8 +104,7 @@ def _plane(
         function=kernel,
         space=Reals([-bound] * 2, [bound] * 2),
         objectives=numbered("f", sum(map(len, chains))),
-        chains=grouped(list(map(len, chains))),
-        optimum=optimum,
+        known=Knowledge(chains=grouped(list(map(len, chains))), optimum=optimum),
     )
 
 

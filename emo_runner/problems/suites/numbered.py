@@ -7,7 +7,7 @@ from typing import Any
 
 from emo_ext.function import Function
 from emo_ext.types import Floats
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import Space, numbered, unit_box
 from emo_runner.errors import InputError
 from emo_runner.problems.registry import Suite, register
@@ -56,6 +56,6 @@ class Family:
             function=kernel,
             space=self.space(number, d, m),
             objectives=numbered("f", m),
-            pareto_front=lambda n: self.front(kernel(), n),
             tags=settings.tags(self.variables(number, m)),
+            known=Knowledge(pareto_front=lambda n: self.front(kernel(), n)),
         )

@@ -9,7 +9,7 @@ from emo_ext.function import Function
 from emo_ext.problems.prioritised import PlA, PlB, PlC
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import Reals, numbered
 from emo_runner.problems.registry import ProblemSettings, Suite, grouped, register
 
@@ -30,8 +30,7 @@ def _build(
         function=kernel,
         space=Reals([0] * d, [bound] * d),
         objectives=numbered("f", sum(sizes)),
-        levels=grouped(sizes),
-        optimum=_ring if kernel is PlA else None,
+        known=Knowledge(levels=grouped(sizes), optimum=_ring if kernel is PlA else None),
     )
 
 

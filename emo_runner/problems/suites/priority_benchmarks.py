@@ -9,7 +9,7 @@ from emo_ext.function import Function
 from emo_ext.problems import pulled
 from emo_ext.types import Floats
 from emo_runner.core.priority import Priority, make_priority
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import numbered, unit_box
 from emo_runner.core.variables import Variable
 from emo_runner.core.variables.integer import Integer
@@ -98,9 +98,11 @@ class _Benchmark:
             objectives=numbered("f", sum(self.sizes)),
             maximize=list(self.maximize),
             constrained=self.constrained,
-            levels=grouped(self.sizes),
-            optimum=self.optimum,
-            units=np.array(self.units or [1] * sum(self.sizes), float),
+            known=Knowledge(
+                levels=grouped(self.sizes),
+                optimum=self.optimum,
+                units=np.array(self.units or [1] * sum(self.sizes), float),
+            ),
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.problems.real_world import RealWorld
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import Reals, numbered
 from emo_runner.problems.registry import ProblemSettings, Suite, register
 from emo_runner.problems.suites.numbered import with_constraints
@@ -55,8 +55,10 @@ class _Design:
             space=Reals(self.lower, self.upper),
             objectives=numbered("f", kernel().objectives),
             noisy=noise,
-            extremes=None if constrained else np.array([self.ideal, self.nadir], float),
             tags=("noiseless",) if isinstance(settings, Noisy) and not noise else (),
+            known=Knowledge(
+                extremes=None if constrained else np.array([self.ideal, self.nadir], float)
+            ),
         )
 
     def register(self) -> None:

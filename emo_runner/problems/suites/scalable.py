@@ -10,7 +10,7 @@ from emo_ext.function import Function
 from emo_ext.types import Floats
 from emo_runner.core.limits import MAX_OBJECTIVES, MAX_VARIABLES
 from emo_runner.core.priority import Priority
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Space, numbered, unit_box
 from emo_runner.problems.registry import ProblemSettings, register
@@ -53,9 +53,8 @@ class Scalable:
             function=partial(self.kernel, d, m, settings.exact_cosine),
             space=self.space(d, m),
             objectives=numbered("f", m),
-            pareto_front=lambda n: self.front(n, m),
-            optimum=self.optimum,
             tags=settings.tags(self.variables(m)),
+            known=Knowledge(pareto_front=lambda n: self.front(n, m), optimum=self.optimum),
         )
 
     def register(self) -> None:

@@ -8,7 +8,7 @@ from pydantic import Field
 from emo_ext.problems.wfg import Wfg
 from emo_ext.types import Floats
 from emo_runner.core.limits import MAX_VARIABLES
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Reals, numbered
 from emo_runner.core.weights import lattice
@@ -84,8 +84,8 @@ def _build(number: int, settings: WfgSettings) -> Model:
         function=partial(Wfg, number, d, m, position),
         space=wfg_box(d),
         objectives=numbered("f", m),
-        pareto_front=lambda n: wfg_front(number, n, m),
         tags=settings.tags(position + 20),
+        known=Knowledge(pareto_front=lambda n: wfg_front(number, n, m)),
     )
 
 

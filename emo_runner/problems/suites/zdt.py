@@ -6,7 +6,7 @@ import numpy as np
 
 from emo_ext.problems.zdt import Zdt
 from emo_ext.types import Floats
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.space import Reals
 from emo_runner.errors import InputError
 from emo_runner.problems.registry import register
@@ -40,8 +40,8 @@ def _build(number: int, settings: Sized) -> Model:
         function=partial(Zdt, number, d),
         space=Reals([0] + [low] * (d - 1), [1] + [high] * (d - 1)),
         objectives=["f1", "f2"],
-        pareto_front=partial(_front, number),
         tags=(f"d{d}",) if d != usual else (),
+        known=Knowledge(pareto_front=partial(_front, number)),
     )
 
 

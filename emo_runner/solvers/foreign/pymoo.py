@@ -129,7 +129,7 @@ def _seeds(search: Search) -> Iterator[int]:
     """One for each start. With the same one again, an algorithm repeats its first moves."""
     yield search.seed
     while True:
-        is_benchmark = search.problem.model.benchmark  # whose stored runs are to stay valid
+        is_benchmark = search.problem.known.is_benchmark  # whose stored runs are to stay valid
         yield search.seed if is_benchmark else int(search.rng.integers(2**31, 1)[0])
 
 

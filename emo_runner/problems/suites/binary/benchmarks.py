@@ -8,7 +8,7 @@ from pydantic import Field
 from emo_ext.problems.binary import BitFunction, Lotz, Trap5, ZeromaxOnemax
 from emo_ext.types import Floats
 from emo_runner.core.limits import MAX_VARIABLES
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Bits
 from emo_runner.problems.registry import ProblemSettings, Suite, register
@@ -32,9 +32,11 @@ def _build(kernel: type[BitFunction], settings: Length) -> Model:
         space=Bits(length),
         objectives=["f1", "f2"],
         maximize=["f1", "f2"],
-        pareto_front=lambda _: _line(length * 4 // 5 if kernel is Trap5 else 0, length),
-        whole_front=True,
         tags=(f"d{length}",) if settings.variables else (),
+        known=Knowledge(
+            pareto_front=lambda _: _line(length * 4 // 5 if kernel is Trap5 else 0, length),
+            whole_front=True,
+        ),
     )
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from pydantic import Field
 
 from emo_ext.problems.binary import BitFunction
-from emo_runner.core.problem import Model
+from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.settings import Integer
 from emo_runner.core.space import Bits, numbered
 from emo_runner.problems.registry import InstanceSettings
@@ -35,7 +35,8 @@ class SumSettings(InstanceSettings):
             space=Bits(kernel.variables),
             objectives=names,
             maximize=names,
-            pareto_front=(lambda _: front().copy()) if small else None,
-            whole_front=small,
             tags=(self.instance_name(),) if self.instance else (*tags, *self.seed_tag()),
+            known=Knowledge(
+                pareto_front=(lambda _: front().copy()) if small else None, whole_front=small
+            ),
         )
