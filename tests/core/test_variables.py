@@ -151,7 +151,7 @@ def test_a_variable_comes_back_from_json(declaration):
         (3, r"must be \[low, high\], binary, .* or \{shares: size\}"),
         ({"count": 3}, "must be one of"),
         ({"binary": False}, "must be one of"),
-        ({"binary": 0}, "binary: must be true"),
+        ({"binary": "n"}, "binary: must be true"),
         ({"real": [0, 1], "integer": [0, 1]}, "must be one of"),
         ({"rael": [0, 1]}, "rael: unknown key; did you mean 'real'"),
         ({"permutation": 3, "count": 2}, "count: only goes with binary, choice, integer or real;"),
@@ -166,7 +166,7 @@ def test_a_faulty_declaration_is_refused(declaration, words):
 
 
 def test_keys_that_say_nothing_go_with_any_kind():
-    wordy = {"Choice": ["a"], "log": False, "step": None, "binary": False, "real": None}
+    wordy = {"Choice": ["a"], "log": "no", "step": None, "binary": False, "real": None}
     assert declare("v", wordy) == declare("v", {"choice": ["a"]})
 
 

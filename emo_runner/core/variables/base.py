@@ -225,6 +225,9 @@ class Variable(ABC):
 
 
 KINDS: dict[str, type[Variable]] = {}
+# The keys of all declarations, each with the kinds that take it; and those that are true or false.
+KEYS: dict[str, list[str]] = {}
+SWITCHES: set[str] = set()
 
 Kind = TypeVar("Kind", bound=type[Variable])
 
@@ -232,4 +235,8 @@ Kind = TypeVar("Kind", bound=type[Variable])
 def kind(cls: Kind) -> Kind:
     """Let declarations use the decorated class."""
     KINDS[cls.keyword] = cls
+    for key, field in cls.declaration.model_fields.items():
+        KEYS.setdefault(key, []).append(cls.keyword)
+        if field.annotation is bool:
+            SWITCHES.add(key)
     return cls

@@ -5,7 +5,7 @@ from typing import Any
 
 from emo_runner.core.limits import MAX_OPTIONS
 from emo_runner.core.settings import lower_keys
-from emo_runner.core.variables.base import KINDS, Variable
+from emo_runner.core.variables.base import KEYS, KINDS, SWITCHES, Variable
 from emo_runner.core.variables.choice import read_options
 from emo_runner.errors import InputError, inside, suggestion
 
@@ -33,9 +33,8 @@ def declare(name: str, declaration: Any) -> Variable:
         raise InputError(f"must be one of {_usages()}")
     (kind,) = named
     for key in keys:
-        if key not in kind.declaration.model_fields:
-            takers = [each for each in KINDS if key in KINDS[each].declaration.model_fields]
-            raise InputError(f"only goes with {_either(takers)}; remove it", key)
+        if kind.keyword not in KEYS[key]:
+            raise InputError(f"only goes with {_either(KEYS[key])}; remove it", key)
     return kind.parse(name, kind.declaration.check(keys))
 
 
@@ -61,16 +60,11 @@ def _in_full(declaration: Any) -> dict[str, Any]:
 
 def _keys_in_use(declaration: dict[str, Any]) -> dict[str, Any]:
     """Without the keys that are empty, and the switches that are off."""
-    known = {
-        key: field
-        for kind in KINDS.values()
-        for key, field in kind.declaration.model_fields.items()
-    }
     in_use = {}
     for key, value in declaration.items():
-        if key not in known:
-            raise InputError(f"unknown key; {suggestion(key, known)}", key)
-        is_off = value is False and known[key].annotation is bool
+        if key not in KEYS:
+            raise InputError(f"unknown key; {suggestion(key, sorted(KEYS))}", key)
+        is_off = key in SWITCHES and str(value).lower() in ("false", "no", "off", "0")
         if value is not None and not is_off:
             in_use[key] = value
     return in_use
