@@ -12,9 +12,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     from emo_runner.cli.app import app
-    from emo_runner.models.processes.purity import declare_pure
+    from emo_runner.models.processes.fork_safety import declare_fork_safe
 
-    declare_pure()
+    declare_fork_safe()
     app(prog_name="emo")
 
 

@@ -14,7 +14,7 @@ from emo_runner.api.budget import searching
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer, Number, Settings, lower_keys
 from emo_runner.errors import InputError, RunError
-from emo_runner.models.code import Held
+from emo_runner.models.code import InMemoryObject
 from emo_runner.models.noise import fixed_chance
 from emo_runner.models.plugins import provider_of, source_of
 from emo_runner.problems.own.problem import build
@@ -95,7 +95,7 @@ def register_problem(name: str) -> Callable[[Function], Function]:
                 )
             for key in ("python", "pymoo"):
                 if not isinstance(keys.get(key), str | None):
-                    keys[key] = Held(keys[key], provider.scope)
+                    keys[key] = InMemoryObject(keys[key], provider.scope)
             return OwnSettings.check(keys | pinned, folder)
 
         PROBLEMS.add(

@@ -12,7 +12,7 @@ from emo_runner.analysis.designs import Columns
 from emo_runner.analysis.export import Selection, best_designs
 from emo_runner.analysis.picking import Wishes, short_lists
 from emo_runner.api.facades import Problem, to_evaluate
-from emo_runner.api.memory import occasion_for
+from emo_runner.api.memory import context_for
 from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
 from emo_runner.config.entries import origin_of
@@ -32,7 +32,7 @@ from emo_runner.core.settings import Seconds, Settings, Text, as_list
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
 from emo_runner.models.plugins import load_installed
-from emo_runner.models.processes.apart import temporary_hosts
+from emo_runner.models.processes.isolation import temporary_hosts
 from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers import SolverSpec
@@ -105,11 +105,11 @@ def solve(
     if spec.solver.use is Use.AUTO:
         spec, requested, choice = resolved(spec, inner, budget, requested)
     spec = spec.for_problem(inner)
-    occasion = occasion_for(inner, spec.name, given.seed)
+    context = context_for(inner, spec.name, given.seed)
     size = spec.checked_size(inner, requested or DEFAULT_POPULATION, budget)
     for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):
         warnings.warn(note, stacklevel=2)
-    result = solve_checked(inner, spec, budget, size, occasion, given.time_limit)
+    result = solve_checked(inner, spec, budget, size, context, given.time_limit)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
     return replace(public_result(result), choice=choice)

@@ -8,19 +8,19 @@ import weakref
 from pathlib import Path
 
 from emo_runner.core.problem import Problem
-from emo_runner.models.recipe import Occasion
+from emo_runner.models.pipeline import RunContext
 from emo_runner.problems.own.problem import OwnModel
 
 _folders: "weakref.WeakKeyDictionary[Problem, Path]" = weakref.WeakKeyDictionary()
 
 
-def occasion_for(problem: Problem, solver: str, seed: int) -> Occasion:
+def context_for(problem: Problem, solver: str, seed: int) -> RunContext:
     if not (isinstance(problem.model, OwnModel) and problem.model.declared.journal):
-        return Occasion(seed)
+        return RunContext(seed)
     if problem not in _folders:
         _folders[problem] = Path(tempfile.mkdtemp(prefix="emo-"))
         weakref.finalize(problem, _remove, _folders[problem], os.getpid())
-    return Occasion(seed, f"{secrets.token_hex(8)}-{seed}", solver, record=_folders[problem])
+    return RunContext(seed, f"{secrets.token_hex(8)}-{seed}", solver, record=_folders[problem])
 
 
 def _remove(folder: Path, owner: int) -> None:

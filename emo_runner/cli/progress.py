@@ -4,13 +4,14 @@ import time
 from datetime import timedelta
 from typing import Self
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeRemainingColumn
+from rich.progress import Progress as Bar
 
 from emo_runner.cli.console import messages, say
 from emo_runner.config.experiment import Run
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.execution.study import Study
-from emo_runner.models.pulse import Beat
+from emo_runner.models.progress import Progress
 
 # A study that ends sooner writes no line of progress to a log.
 _FIRST_LINE_SECONDS = 3
@@ -32,7 +33,7 @@ class Display:
         self._extremes: dict[str, tuple[list[float], list[float]]] = {}
         # Finished runs, whose results are read only if a slow one gives cause to show them.
         self._unread: set[tuple[str, int]] = set()
-        self._bar = Progress(
+        self._bar = Bar(
             BarColumn(20),
             MofNCompleteColumn(),
             "runs,",
@@ -65,15 +66,17 @@ class Display:
         elapsed, done = time.monotonic() - self._started, self._done
         if elapsed < self._due:
             return
-        beats = self._study.under_way()
-        detail = f"; {self._describe(beats)}" if beats else ""
+        reports = self._study.under_way()
+        detail = f"; {self._describe(reports)}" if reports else ""
         if messages.is_terminal:
             self._bar.update(self._task, completed=done, description=detail, refresh=True)
             self._due = elapsed + _SECONDS_BETWEEN_DRAWS
-        elif done < self._total and (done or beats):
-            share = done + sum(beat.evaluations / run.cell.evaluations for run, beat in beats)
+        elif done < self._total and (done or reports):
+            share = done + sum(
+                progress.evaluations / run.cell.evaluations for run, progress in reports
+            )
             left = timedelta(seconds=round(elapsed / share * (self._total - share)))
-            timed = any(run.cell.time_limit for run, _ in beats)
+            timed = any(run.cell.time_limit for run, _ in reports)
             estimate = "" if timed else f", about {left} left"
             say(f"{done} of {self._total} runs done{estimate}{detail}")
             self._due = elapsed + min(elapsed, _LONGEST_PAUSE)
@@ -88,17 +91,17 @@ class Display:
             if len(f := record.population.f[record.population.violation == 0]):
                 self._widen(record.problem, f.min(axis=0).tolist(), f.max(axis=0).tolist())
 
-    def _describe(self, beats: list[tuple[Run, Beat]]) -> str:
+    def _describe(self, reports: list[tuple[Run, Progress]]) -> str:
         if self._unread:
             self._read_finished()
-        for run, beat in (each for each in beats if each[1].least):
-            self._widen(run.cell.problem_label, beat.least, beat.greatest)
-        count = self._evaluations + sum(beat.evaluations for _, beat in beats)
+        for run, progress in (each for each in reports if each[1].least):
+            self._widen(run.cell.problem_label, progress.least, progress.greatest)
+        count = self._evaluations + sum(progress.evaluations for _, progress in reports)
         budget = sum(run.cell.evaluations for run in self._study.pending)
         of_budget = f" of {budget:,}" if budget < MAX_EVALUATIONS else ""
         text = f"{count:,}{of_budget} evaluations"
         problems = self._study.experiment.problems
-        label = beats[0][0].cell.problem_label
+        label = reports[0][0].cell.problem_label
         if label not in self._extremes:
             return f"{text}, no feasible result yet"
         about = problems[label].problem.description

@@ -13,7 +13,7 @@ from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot.former import Former
 from emo_runner.models.snapshot.snapshot import Snapshot
@@ -143,8 +143,8 @@ class Cell:
             snapshots=tuple(snapshots),
             users_code=bool(snapshots or target or solver.code),
             live=any(each.live for each in origins)
-            or isinstance(solver.code, Held)
-            or (isinstance(target, Held) and not subject.origin),
+            or isinstance(solver.code, InMemoryObject)
+            or (isinstance(target, InMemoryObject) and not subject.origin),
         )
 
     def last_unseen_edit(self) -> float:

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from emo_runner.core.problem import Problem
 from emo_runner.core.variables import as_read
 from emo_runner.files.source import Source
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
 from emo_runner.models.fingerprint import fingerprint
 from emo_runner.models.forms.pymoo import Pymoo
@@ -38,7 +38,7 @@ def as_json(value: Any, purpose: Purpose = "reading") -> Any:
         return value.former.digest if purpose == "former" else value.digest
     if isinstance(value, Origin):
         return value.snapshot.former.digest if purpose == "former" else value.digest
-    if isinstance(value, Code | Held | Command | Pymoo):
+    if isinstance(value, Code | InMemoryObject | Command | Pymoo):
         return as_json(value.identity(), purpose)
     if is_dataclass(value):
         return {each.name: as_json(getattr(value, each.name), purpose) for each in fields(value)}

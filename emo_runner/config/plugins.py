@@ -7,8 +7,8 @@ from pathlib import Path
 from emo_runner.errors import inside
 from emo_runner.models.code import Code
 from emo_runner.models.plugins import load_file, load_installed
-from emo_runner.models.site import Site
 from emo_runner.models.survey import require_answer, survey
+from emo_runner.models.workspace import Workspace
 from emo_runner.problems import PROBLEMS
 from emo_runner.solvers import SOLVERS
 
@@ -25,6 +25,6 @@ def load_plugins(paths: Sequence[Path], folder: Path) -> None:
     PROBLEMS.forget_plugin_files()
     SOLVERS.forget_plugin_files()
     for plugin in plugins:
-        site = Site([plugin.snapshot], stored=False)
-        weakref.finalize(plugin, site.close)
-        load_file(plugin, site)
+        workspace = Workspace([plugin.snapshot], stored=False)
+        weakref.finalize(plugin, workspace.close)
+        load_file(plugin, workspace)

@@ -18,7 +18,7 @@ from typing import Any
 from emo_runner.config.experiment import Run
 from emo_runner.core.version import VERSION
 from emo_runner.errors import InputError, RunError, needs
-from emo_runner.execution import relay
+from emo_runner.execution import remote_log
 from emo_runner.execution.cluster_task import Task, misfit
 from emo_runner.execution.worker import Finished, Worker
 from emo_runner.models.processes.child import Lost
@@ -122,20 +122,20 @@ class Cluster:
                 self._attend(worker.folder, future["from"], *future["news"])
                 continue
             answer, pieces = _answer(future)
-            relay.store_sent(worker.folder, pieces)
+            remote_log.store_sent(worker.folder, pieces)
             yield running.pop(future), answer
 
     def _attend(self, folder: Path, address: str, kind: str, *content: Any) -> None:
         if kind == "add":
-            relay.store_sent(folder, content[0])
+            remote_log.store_sent(folder, content[0])
             return
         scratch, model, name = content
         if not re.fullmatch(r"[0-9a-f]+ [0-9a-f]+-\d+", f"{model} {name}"):
             return
-        pieces = relay.pieces_for(folder, model, name)
+        pieces = remote_log.pieces_for(folder, model, name)
         with _scheduler_errors():
             errors = self._client.run(
-                relay.store, scratch, pieces, workers=[address], on_error="return"
+                remote_log.store, scratch, pieces, workers=[address], on_error="return"
             )
         if isinstance(error := errors.get(address), RunError):  # otherwise the worker has left
             raise RunError(f"on the worker {address}: {error}")
@@ -176,7 +176,7 @@ def _scheduler_errors() -> Iterator[None]:
         ) from None
 
 
-def _answer(future: Any) -> tuple[Finished | Lost, list[relay.Piece]]:
+def _answer(future: Any) -> tuple[Finished | Lost, list[remote_log.Piece]]:
     with _scheduler_errors():
         if future.status == "error":
             error = future.exception()

@@ -36,7 +36,7 @@ class Task:
 
         worker, run = pickle.loads(self._content)
         if worker.remote and (run.cell.record or run.cell.users_code):
-            from emo_runner.execution.relay import relayed
+            from emo_runner.execution.remote_log import relayed
 
             return relayed(
                 worker,

@@ -6,7 +6,7 @@ from emo_runner.config.experiment import Run
 from emo_runner.execution.pool import map_unordered
 from emo_runner.execution.worker import Finished, Worker
 from emo_runner.models.processes.child import Lost
-from emo_runner.models.processes.purity import has_users_threads
+from emo_runner.models.processes.fork_safety import has_users_threads
 
 
 def on_this_machine(

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Literal, TypeVar
 
 from emo_runner.execution.job_control import suspending_children
-from emo_runner.models.processes.apart import take_host
 from emo_runner.models.processes.child import Child, Lost, ready
-from emo_runner.models.processes.purity import forks_by_default
+from emo_runner.models.processes.fork_safety import forks_by_default
+from emo_runner.models.processes.isolation import take_host
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

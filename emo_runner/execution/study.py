@@ -18,14 +18,14 @@ from emo_runner.execution.cores import usable_cores
 from emo_runner.execution.local import on_this_machine
 from emo_runner.execution.worker import Finished, Worker, failure
 from emo_runner.models.processes.child import Lost
-from emo_runner.models.pulse import Beat
+from emo_runner.models.progress import Progress
 from emo_runner.models.record.record import begin_series
 from emo_runner.store.adoption import Adoption
 from emo_runner.store.folder import (
     Folder,
     default_folder,
     journal_path,
-    pulse_path,
+    progress_path,
     record_path,
     run_name,
 )
@@ -195,7 +195,7 @@ class Study:
                 else:
                     if self.force:
                         journal_path(self.folder.path, name).unlink(missing_ok=True)
-                    self._forget_pulse(run)
+                    self._forget_progress(run)
                     self._claimed[name] = run
                     yield run
 
@@ -209,7 +209,7 @@ class Study:
         with closing(answers):
             for run, answer in answers:
                 outcome = self._store(_name(run), answer)
-                self._forget_pulse(self._claimed.pop(_name(run)))
+                self._forget_progress(self._claimed.pop(_name(run)))
                 claims.release(_name(run))
                 yield run, outcome
                 while found:
@@ -229,19 +229,19 @@ class Study:
             for note, keys in noted.items()
         ]
 
-    def under_way(self) -> list[tuple[Run, Beat]]:
+    def under_way(self) -> list[tuple[Run, Progress]]:
         """This command's slow runs, with what each last reported."""
         paths = (
-            (run, pulse_path(self.folder.path, name))
+            (run, progress_path(self.folder.path, name))
             for name, run in self._claimed.items()
             if run.cell.users_code
         )
-        return [(run, beat) for run, path in paths if (beat := Beat.read(path))]
+        return [(run, progress) for run, path in paths if (progress := Progress.read(path))]
 
-    def _forget_pulse(self, run: Run) -> None:
+    def _forget_progress(self, run: Run) -> None:
         if run.cell.users_code:
             with suppress(OSError):
-                pulse_path(self.folder.path, _name(run)).unlink()
+                progress_path(self.folder.path, _name(run)).unlink()
 
     def _done_elsewhere(self, name: str) -> Outcome | None:
         stamp = self.folder.stamp(name)

@@ -12,15 +12,15 @@ from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, RunError
 from emo_runner.models.noise import SEED_VARIABLE, reseed
+from emo_runner.models.pipeline import RunContext
 from emo_runner.models.plugins import load_file, load_installed
-from emo_runner.models.processes.apart import apart, in_host
 from emo_runner.models.processes.child import Lost
-from emo_runner.models.recipe import Occasion
-from emo_runner.models.site import Site
+from emo_runner.models.processes.isolation import in_host, run_isolated
+from emo_runner.models.workspace import Workspace
 from emo_runner.problems import PROBLEMS
 from emo_runner.solvers import SOLVERS
 from emo_runner.solvers.solve import solve
-from emo_runner.store.folder import MANIFEST, journal_path, pulse_path, record_path, run_name
+from emo_runner.store.folder import MANIFEST, journal_path, progress_path, record_path, run_name
 from emo_runner.store.run_file import Outcome, encode
 
 _MAX_BUILT = 64
@@ -42,7 +42,7 @@ def failure(reason: str) -> Finished:
 
 @dataclass(frozen=True)
 class Worker:
-    """The folder is for the record and the pulse. A machine that cannot see it gets another."""
+    """The folder is for the record and the progress. A machine that cannot see it gets another."""
 
     folder: Path
     working_directory: Path
@@ -60,8 +60,8 @@ class Worker:
     def here(self, run: Run) -> Finished:
         """In the caller's own process, for code that can be neither sent nor forked."""
         try:
-            with self._site(run.cell) as site:
-                return self._solve(run, site)
+            with self._workspace(run.cell) as workspace:
+                return self._solve(run, workspace)
         except RunError as error:
             return failure(str(error))
 
@@ -69,32 +69,32 @@ class Worker:
     def remote(self) -> bool:
         return not (self.folder / MANIFEST).is_file()
 
-    def _site(self, cell: Cell) -> Site:
-        return Site(cell.snapshots, stored=True, remote=self.remote)
+    def _workspace(self, cell: Cell) -> Workspace:
+        return Workspace(cell.snapshots, stored=True, remote=self.remote)
 
     def _with_users_code(
         self, run: Run, abandoned: Callable[[], bool] = lambda: False
     ) -> Finished | Lost:
         try:
-            with self._site(run.cell) as site:
-                return apart(partial(self._alone, run, site), run.cell.live, abandoned)
+            with self._workspace(run.cell) as workspace:
+                return run_isolated(partial(self._alone, run, workspace), run.cell.live, abandoned)
         except RunError as error:
             return failure(str(error))
 
-    def _alone(self, run: Run, site: Site) -> Finished:
-        site.enter(self.working_directory)
+    def _alone(self, run: Run, workspace: Workspace) -> Finished:
+        workspace.enter(self.working_directory)
         os.environ[SEED_VARIABLE] = str(run.seed)
         reseed(run.seed, MAX_EVALUATIONS)  # for a plug-in solver; no evaluation has it
-        return self._solve(run, site)
+        return self._solve(run, workspace)
 
-    def _solve(self, run: Run, site: Site) -> Finished:
+    def _solve(self, run: Run, workspace: Workspace) -> Finished:
         def attempt() -> Finished:
             cell = run.cell
-            _load_plugins(cell, site)
-            return self._finish(run, cell.problem.build(cell.problem_label), site)
+            _load_plugins(cell, workspace)
+            return self._finish(run, cell.problem.build(cell.problem_label), workspace)
 
         finished = _caught(attempt)
-        site.check()  # an edit also explains a failure
+        workspace.check()  # an edit also explains a failure
         return finished
 
     def _plain(self, run: Run) -> Finished:
@@ -108,20 +108,20 @@ class Worker:
 
         return _caught(attempt)
 
-    def _finish(self, run: Run, problem: Problem, site: Site | None) -> Finished:
+    def _finish(self, run: Run, problem: Problem, workspace: Workspace | None) -> Finished:
         cell, name = run.cell, run_name(run.cell.key, run.seed)
-        occasion = Occasion(run.seed, name, cell.solver_label, site, lineage=cell.lineage)
-        if site:
-            occasion = replace(occasion, pulse=pulse_path(self.folder, name))
+        context = RunContext(run.seed, name, cell.solver_label, workspace, lineage=cell.lineage)
+        if workspace:
+            context = replace(context, progress=progress_path(self.folder, name))
         if cell.record:
             record, former = record_path(self.folder, cell.record), journal_path(self.folder, name)
-            occasion = replace(occasion, record=record, former_journal=former)
+            context = replace(context, record=record, former_journal=former)
         problem, limits = problem.starting_from(cell.initial), (cell.evaluations, cell.population)
-        result = solve(problem, cell.solver, *limits, occasion, cell.time_limit)
+        result = solve(problem, cell.solver, *limits, context, cell.time_limit)
         return Finished(Outcome.of(result), encode(result, name))
 
 
-def _load_plugins(cell: Cell, site: Site) -> None:
+def _load_plugins(cell: Cell, workspace: Workspace) -> None:
     origins = [each for each in (cell.problem_origin, cell.solver_origin) if each]
     if any(not (each.plugin or each.live) for each in origins):
         load_installed()
@@ -131,7 +131,7 @@ def _load_plugins(cell: Cell, site: Site) -> None:
         (cell.solver_origin, SOLVERS, cell.solver.name),
     ):
         if origin and origin.plugin and origin.plugin != loaded:
-            load_file(loaded := origin.plugin, site)
+            load_file(loaded := origin.plugin, workspace)
         elif origin and not origin.plugin and not origin.live:
             provider = registry[name].provider
             if provider is None or provider.origin().digest != origin.digest:

@@ -14,27 +14,27 @@ from typing import Any
 from emo_runner.errors import InputError, RunError, shown, suggestion
 from emo_runner.files.source import Source
 from emo_runner.models.fingerprint import fingerprint
+from emo_runner.models.libraries import file_of, is_library
 from emo_runner.models.noise import fixed_chance
-from emo_runner.models.processes.purity import declare_pure
+from emo_runner.models.processes.fork_safety import declare_fork_safe
 from emo_runner.models.scope import Scope
-from emo_runner.models.site import Site
 from emo_runner.models.snapshot.former import Former, former_files
-from emo_runner.models.snapshot.libraries import file_of, is_library
 from emo_runner.models.snapshot.python_text import PythonText
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.snapshot.walk import Walk, importable_from, module_files
+from emo_runner.models.workspace import Workspace
 
 Within = AbstractContextManager[None]
 
 
 @dataclass(frozen=True)
-class Held:
+class InMemoryObject:
     """An object that a script or a plug-in made, with the scope to call it in."""
 
     value: Any
     scope: Within = nullcontext()  # noqa: RUF009
 
-    def open(self, site: Site) -> tuple[Any, Within]:
+    def open(self, workspace: Workspace) -> tuple[Any, Within]:
         return self.value, self.scope
 
     def identity(self) -> str:
@@ -48,10 +48,10 @@ class Held:
         _held[id(self)] = self
 
 
-_held: "weakref.WeakValueDictionary[int, Held]" = weakref.WeakValueDictionary()
+_held: "weakref.WeakValueDictionary[int, InMemoryObject]" = weakref.WeakValueDictionary()
 
 
-def _inherited(key: int) -> Held:
+def _inherited(key: int) -> InMemoryObject:
     return _held[key]
 
 
@@ -71,7 +71,7 @@ class Code:
     surveyed: bool = False
 
     @classmethod
-    def find(cls, text: str, folder: Path) -> "Code | Held":
+    def find(cls, text: str, folder: Path) -> "Code | InMemoryObject":
         """Nothing is run."""
         where, _, name = text.rpartition(":")
         if not where or not name.isidentifier():
@@ -85,7 +85,7 @@ class Code:
             if where != "__main__" and (found := cls._in_module(where, folder.resolve(), name)):
                 return found
             if where in sys.modules:
-                return Held(_member(sys.modules[where], name))
+                return InMemoryObject(_member(sys.modules[where], name))
         raise InputError(f"there is no {path}, and no module {shown(where)}; check the name")
 
     @classmethod
@@ -120,14 +120,14 @@ class Code:
     def identity(self) -> dict[str, Any]:
         return {"name": self.name, "bundle": self.installed or self.snapshot, "module": self.typed}
 
-    def open(self, site: Site) -> tuple[Any, Within]:
-        scope: Within = nullcontext() if self.installed else Scope(self.snapshot, site)
-        return self.load_in(site, scope), scope
+    def open(self, workspace: Workspace) -> tuple[Any, Within]:
+        scope: Within = nullcontext() if self.installed else Scope(self.snapshot, workspace)
+        return self.load_in(workspace, scope), scope
 
-    def load_in(self, site: Site, scope: Within) -> Any:
+    def load_in(self, workspace: Workspace, scope: Within) -> Any:
         """Run the module afresh, and return the named object, or without a name the module."""
-        path = site.path(next(iter(self.snapshot.files), self.snapshot.folder))
-        declare_pure(False)
+        path = workspace.path(next(iter(self.snapshot.files), self.snapshot.folder))
+        declare_fork_safe(False)
         with scope, fixed_chance():
             try:
                 module = (
@@ -137,12 +137,12 @@ class Code:
                 )
             except (Exception, SystemExit) as error:
                 raise _failed_to_load(
-                    error, site, self.module if self.installed else str(path)
+                    error, workspace, self.module if self.installed else str(path)
                 ) from None
         found = file_of(module) or ""
-        if self.installed and site.stored and _digest_of(Path(found)) != self.installed:
+        if self.installed and workspace.stored and _digest_of(Path(found)) != self.installed:
             raise RunError(f"{found} is not the version that the study began with; install that")
-        if not self.installed and not site.names(found):
+        if not self.installed and not workspace.names(found):
             raise InputError(f"the name {self.module} is taken by {found}; rename your package")
         return _member(module, self.name) if self.name else module
 
@@ -173,10 +173,10 @@ def _member(module: ModuleType, name: str) -> Any:
     return getattr(module, name)
 
 
-def _failed_to_load(error: BaseException, site: Site, first: str) -> InputError:
+def _failed_to_load(error: BaseException, workspace: Workspace, first: str) -> InputError:
     places = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
     if isinstance(error, SyntaxError):
         places.append((str(error.filename), error.lineno))
-    file, line = [(first, 0), *(place for place in places if site.names(place[0]))][-1]
+    file, line = [(first, 0), *(place for place in places if workspace.names(place[0]))][-1]
     message = f"loading it raised {type(error).__name__}: {error}; mend the file"
     return InputError(message, file=file, line=line or 0)

@@ -11,10 +11,10 @@ from typing import Any
 from emo_runner.core.settings import as_list
 from emo_runner.errors import InputError, shown
 from emo_runner.files.source import Source
-from emo_runner.models.site import Site
 from emo_runner.models.snapshot.script_text import SUFFIXES, is_code
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.snapshot.walk import Walk, located
+from emo_runner.models.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -57,22 +57,24 @@ class Command:
     def identity(self) -> dict[str, Any]:
         return {"arguments": self.arguments, "bundle": self.snapshot}
 
-    def launch(self, site: Site, data: Snapshot | None) -> Launch:
+    def launch(self, workspace: Workspace, data: Snapshot | None) -> Launch:
         """The arguments are as typed, unless one holds the absolute path of a file that had to be
         copied."""
         arguments = list(self.arguments)
-        if site.copied:
+        if workspace.copied:
             paths = {str(path): path for path in self.snapshot.files | (data.files if data else {})}
             for i, word in enumerate(arguments):
                 key, equals, name = word.rpartition("=")
                 if path := paths.get(os.path.normpath(name)):
-                    arguments[i] = f"{key}{equals}{site.path(path)}"
+                    arguments[i] = f"{key}{equals}{workspace.path(path)}"
             arguments[0] = str(self.installed or arguments[0])
-        folders = [str(site.search_folder(each)) for each in self.snapshot.inherited]
+        folders = [str(workspace.search_folder(each)) for each in self.snapshot.inherited]
         path_now = os.environ.get("PYTHONPATH", "").split(os.pathsep)
         lacking = [each for each in folders if each not in map(os.path.abspath, path_now)]
         environment = {"PYTHONPATH": os.pathsep.join(filter(None, lacking + path_now))}
-        return Launch(arguments, site.path(self.snapshot.folder), environment if lacking else {})
+        return Launch(
+            arguments, workspace.path(self.snapshot.folder), environment if lacking else {}
+        )
 
 
 def _words(value: Any) -> tuple[str, ...]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.models.magnitudes import Magnitudes
-from emo_runner.models.pulse import Pulse
+from emo_runner.models.progress import ProgressFile
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import Reuse
 from emo_runner.models.simulation import Block, Flag, OutOfStep, Request, Simulation
-from emo_runner.models.site import Edited, Site
+from emo_runner.models.workspace import Edited, Workspace
 
 # Between looks at the model's files; and with a record, whose entries since then an edit voids.
 _SECONDS_BETWEEN_CHECKS, _SECONDS_UNVOUCHED = 0.2, 0.01
@@ -27,14 +27,14 @@ class Evaluations:
     """Closing it closes `resources`."""
 
     simulation: Simulation
-    site: Site
+    workspace: Workspace
     seed: int | None
     resources: ExitStack
     # From solvers' points to designs, if they differ.
     designs: Callable[[Floats], Floats] | None = None
     record: Record | None = None
     reuse: Reuse | None = None
-    pulse: Pulse | None = None
+    progress: ProgressFile | None = None
     magnitudes: Magnitudes | None = None
     deadline: float = math.inf
     # What went wrong most recently, for the user.
@@ -42,7 +42,7 @@ class Evaluations:
 
     def __post_init__(self) -> None:
         self._count, self._paid, self._checked = 0, 0, time.monotonic()
-        self._slow = self.pulse is not None
+        self._slow = self.progress is not None
 
     @property
     def model_calls(self) -> int:
@@ -70,7 +70,7 @@ class Evaluations:
                 self.record.retract(everything=True)
             raise
         now = time.monotonic()
-        self._slow = self.pulse is not None and now - started > _SLOW_SECONDS * count
+        self._slow = self.progress is not None and now - started > _SLOW_SECONDS * count
         if now - self._checked > _SECONDS_BETWEEN_CHECKS:  # to waste no long run
             self._check()
         whole = len(blocks) == 1 and len(blocks[0].rows) == count
@@ -81,7 +81,7 @@ class Evaluations:
 
     def _check(self) -> None:
         try:
-            self.site.check()
+            self.workspace.check()
         except Edited:
             if self.record:
                 self.record.retract(everything=False)
@@ -105,8 +105,8 @@ class Evaluations:
             self.trouble = block.failures[max(block.failures)]
         if block.flags & Flag.EXTRA:
             return False
-        if self.pulse:
-            self.pulse.add(block.table)
+        if self.progress:
+            self.progress.add(block.table)
         return True
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from emo_runner.models.snapshot.libraries import is_library, is_users
+from emo_runner.models.libraries import is_library, is_users
 
 _PLAIN = (str, bytes, int, float, complex, range, PurePath, np.generic, type(None))
 # Their objects hold no data of a model's, but numbers that differ from process to process.

@@ -7,8 +7,8 @@ import numpy as np
 
 from emo_runner.errors import RunError
 from emo_runner.models.noise import fresh_seed, reseed
-from emo_runner.models.processes.apart import SECONDS_TO_TIDY_UP
 from emo_runner.models.processes.child import Child, Lost, ready
+from emo_runner.models.processes.isolation import SECONDS_TO_TIDY_UP
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
 

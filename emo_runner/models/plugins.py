@@ -15,13 +15,13 @@ from typing import Any
 from emo_runner.errors import InputError
 from emo_runner.models.code import Code, Within
 from emo_runner.models.fingerprint import fingerprint
+from emo_runner.models.libraries import file_of, is_library
 from emo_runner.models.noise import fixed_chance
-from emo_runner.models.processes.purity import declare_pure
+from emo_runner.models.processes.fork_safety import declare_fork_safe
 from emo_runner.models.scope import Scope
-from emo_runner.models.site import Site
 from emo_runner.models.snapshot.former import Former, former_files
-from emo_runner.models.snapshot.libraries import file_of, is_library
 from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.workspace import Workspace
 
 GROUP = "emo.plugins"
 
@@ -82,16 +82,16 @@ def source_of(function: Any) -> Path | None:
     return Path(code.co_filename) if code and os.path.isfile(code.co_filename) else None
 
 
-def load_file(plugin: Code, site: Site) -> None:
-    scope = Scope(plugin.snapshot, site)
+def load_file(plugin: Code, workspace: Workspace) -> None:
+    scope = Scope(plugin.snapshot, workspace)
     with _providing(Provider(plugin=plugin, scope=scope)):
-        plugin.load_in(site, scope)
+        plugin.load_in(workspace, scope)
 
 
 @cache
 def load_installed() -> None:
     for entry in entry_points(group=GROUP):
-        declare_pure(False)
+        declare_fork_safe(False)
         try:
             with _providing(Provider(installed=True)), fixed_chance():
                 entry.load()

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from emo_runner.errors import RunError
-from emo_runner.models.processes.purity import declare_pure
-from emo_runner.models.site import Site
-from emo_runner.models.snapshot.libraries import file_of, is_library, is_users
+from emo_runner.models.libraries import file_of, is_library, is_users
+from emo_runner.models.processes.fork_safety import declare_fork_safe
 from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.workspace import Workspace
 
 # The search path and the table of modules belong to the whole process.
 _lock = threading.RLock()
@@ -34,14 +34,16 @@ os.register_at_fork(after_in_child=_reset_in_fork)
 
 
 class Scope:
-    def __init__(self, snapshot: Snapshot, site: Site) -> None:
-        declare_pure(False)
+    def __init__(self, snapshot: Snapshot, workspace: Workspace) -> None:
+        declare_fork_safe(False)
         importlib.invalidate_caches()
-        self._site, self._folder = site, site.path(snapshot.folder)
-        self._roots = [site.path(root) for root in snapshot.roots]
-        first = [*self._roots, *map(site.search_folder, snapshot.inherited)]
+        self._workspace, self._folder = workspace, workspace.path(snapshot.folder)
+        self._roots = [workspace.path(root) for root in snapshot.roots]
+        first = [*self._roots, *map(workspace.search_folder, snapshot.inherited)]
         # Where the code adds an absolute path, it cannot know of a copy.
-        last = map(site.path, (*snapshot.fallback, *(snapshot.added if site.copied else ())))
+        last = map(
+            workspace.path, (*snapshot.fallback, *(snapshot.added if workspace.copied else ()))
+        )
         with _lock:
             outside = _entered[-1].outer_path if _entered else sys.path
         self.path = [*map(str, first), *outside, *map(str, last)]
@@ -121,10 +123,10 @@ class Scope:
             ):
                 continue
             file = file_of(module)
-            if file and not self._site.names(file):
+            if file and not self._workspace.names(file):
                 if not self.is_source(file):
                     continue
-                if self._site.stored:
+                if self._workspace.stored:
                     self._stranger = file
             self.modules[name] = module
 
@@ -137,6 +139,6 @@ class Scope:
         if is_library(path) or any(part.startswith(".") for part in path.relative_to(home).parts):
             return False
         try:
-            return path.is_file() and path.stat().st_mtime < self._site.began - 0.01
+            return path.is_file() and path.stat().st_mtime < self._workspace.began - 0.01
         except OSError:
             return False

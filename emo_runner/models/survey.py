@@ -11,11 +11,11 @@ from typing import Any
 
 from emo_runner.errors import InputError
 from emo_runner.models.code import Code, Within
-from emo_runner.models.processes.apart import apart
+from emo_runner.models.libraries import file_of
 from emo_runner.models.processes.child import Lost
+from emo_runner.models.processes.isolation import run_isolated
 from emo_runner.models.scope import Scope
-from emo_runner.models.site import Site
-from emo_runner.models.snapshot.libraries import file_of
+from emo_runner.models.workspace import Workspace
 
 # Takes the object that the code names, and its scope.
 Question = Callable[[Any, Within], Any]
@@ -30,7 +30,7 @@ class _Seen:
 
 def survey(code: Code, question: Question | None = None) -> tuple[Code, Any]:
     """The code with its full snapshot, and the answer to the question, or Lost."""
-    seen = apart(partial(_look, code, question))
+    seen = run_isolated(partial(_look, code, question))
     if isinstance(seen, Lost):
         return replace(code, surveyed=True), seen
     snapshot = code.snapshot.including(seen.files, seen.folders)
@@ -46,12 +46,12 @@ def require_answer(answer: Any) -> Any:
 def _look(code: Code, question: Question | None) -> _Seen:
     ran: list[str] = []
     sys.addaudithook(partial(_note_source, ran))
-    with Site([code.snapshot], stored=False) as site:
-        scope = Scope(code.snapshot, site)
+    with Workspace([code.snapshot], stored=False) as workspace:
+        scope = Scope(code.snapshot, workspace)
         before = set(scope.path)
-        value = code.load_in(site, scope)
+        value = code.load_in(workspace, scope)
         answer = question(value, scope) if question else None
-        if code.installed or site.copied:
+        if code.installed or workspace.copied:
             return _Seen(answer)
         files = [*ran, *filter(None, map(file_of, scope.modules.values()))]
         return _Seen(

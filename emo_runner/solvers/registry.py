@@ -25,7 +25,7 @@ from emo_runner.core.registry import Registry
 from emo_runner.core.settings import as_given
 from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.plugins import Provider
 from emo_runner.solvers.search import Search
 
@@ -250,7 +250,7 @@ class SolverSpec:
         return SOLVERS.built_in[self.name] if self.built_in else SOLVERS[self.name]
 
     @property
-    def code(self) -> Code | Held | None:
+    def code(self) -> Code | InMemoryObject | None:
         """Another library's algorithm."""
         return None if self.solver.provider else self.parameters.get("pymoo")
 

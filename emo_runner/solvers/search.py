@@ -20,7 +20,7 @@ from emo_runner.core.priority import View
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.space import Reals
 from emo_runner.errors import RunError
-from emo_runner.models.recipe import Occasion
+from emo_runner.models.pipeline import RunContext
 
 
 class Search:
@@ -35,9 +35,9 @@ class Search:
         objectives: int,
         view: View,
         operators: Operators,
-        occasion: Occasion,
+        context: RunContext,
     ) -> None:
-        self.seed, self.site = occasion.seed, occasion.site
+        self.seed, self.workspace = context.seed, context.workspace
         self.problem, self.rng, self.size, self.objectives = problem, rng, size, objectives
         # How many parents give `size` children.
         self.parents = size + size % 2

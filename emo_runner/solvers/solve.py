@@ -18,7 +18,7 @@ from emo_runner.core.problem import Problem
 from emo_runner.core.result import Result, Solutions
 from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
-from emo_runner.models.recipe import Occasion
+from emo_runner.models.pipeline import RunContext
 from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
@@ -36,7 +36,7 @@ def solve(
     spec: SolverSpec,
     evaluations: int,
     size: int,
-    occasion: Occasion,
+    context: RunContext,
     time_limit: float | None = None,
 ) -> Result:
     """`size` must come from `spec.checked_size`. With a time limit, the largest budget stands for
@@ -44,8 +44,8 @@ def solve(
     started = time.perf_counter()
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
-    rng, view = Rng(occasion.seed), solver.view(priority)
-    function = problem.model.function_for_run(occasion, problem.initial)
+    rng, view = Rng(context.seed), solver.view(priority)
+    function = problem.model.function_for_run(context, problem.initial)
     books = getattr(function, "compute", None)
     books = books if isinstance(books, Evaluations) else None
     try:
@@ -64,7 +64,7 @@ def solve(
             if books:
                 books.deadline = time.monotonic() + time_limit
         search = Search(
-            problem, evaluator, rng, size, objectives, view, _operators(parameters), occasion
+            problem, evaluator, rng, size, objectives, view, _operators(parameters), context
         )
         final = _searched(search, solver, parameters)
         x = function.repaired(final.x)

@@ -40,7 +40,7 @@ def record_path(folder: Path, model_key: str) -> Path:
     return folder / "evaluations" / model_key
 
 
-def pulse_path(folder: Path, name: str = "") -> Path:
+def progress_path(folder: Path, name: str = "") -> Path:
     return folder / ".progress" / name
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from emo_ext.twister import seed_of
 from emo_runner.core.variables import Variable, as_arrays, as_points
 from emo_runner.errors import InputError
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.noise import drew, fresh_seed, reseed
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.simulation import (
@@ -19,7 +19,7 @@ from emo_runner.models.simulation import (
     crash_flag,
     users_traceback,
 )
-from emo_runner.models.site import Site
+from emo_runner.models.workspace import Workspace
 
 
 def require_function(arguments: dict[str, Any], value: object, *_: object) -> None:
@@ -42,15 +42,15 @@ class _Failure(str):
 class FunctionSimulation(Simulation):
     def __init__(
         self,
-        target: Code | Held,
+        target: Code | InMemoryObject,
         arguments: dict[str, Any],
-        site: Site,
+        workspace: Workspace,
         variables: Sequence[Variable],
         outputs: Outputs,
         vectorized: bool,
         seed_as: str | None,
     ) -> None:
-        function, self._scope = target.open(site)
+        function, self._scope = target.open(workspace)
         require_function(arguments, function)
         self._function = partial(function, **arguments) if arguments else function
         self._variables, self._outputs, self._seed_as = variables, outputs, seed_as

@@ -12,7 +12,7 @@ from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, as_points, spans
 from emo_runner.core.variables.choice import Choice
 from emo_runner.errors import RunError, shown
-from emo_runner.models.code import Code, Held, Within
+from emo_runner.models.code import Code, InMemoryObject, Within
 from emo_runner.models.forms.pymoo_facts import (
     Facts,
     facts_of,
@@ -23,7 +23,7 @@ from emo_runner.models.forms.pymoo_facts import (
 )
 from emo_runner.models.noise import drew, reseed
 from emo_runner.models.outputs import Outputs, column_of
-from emo_runner.models.processes.apart import apart
+from emo_runner.models.processes.isolation import run_isolated
 from emo_runner.models.simulation import (
     Block,
     Flag,
@@ -32,9 +32,9 @@ from emo_runner.models.simulation import (
     crash_flag,
     users_traceback,
 )
-from emo_runner.models.site import Site
 from emo_runner.models.snapshot.snapshot import Snapshot
 from emo_runner.models.survey import require_answer, survey
+from emo_runner.models.workspace import Workspace
 
 # pymoo's own, which serves where all variables are discrete.
 _EQUALITY_TOLERANCE = 1e-4
@@ -44,16 +44,18 @@ _EQUALITY_TOLERANCE = 1e-4
 class Pymoo:
     """One of pymoo's names, or the user's code; and once it is surveyed, what that said."""
 
-    target: str | Code | Held
+    target: str | Code | InMemoryObject
     facts: Facts | None = None
     front: Floats | None = None
 
     def identity(self) -> Any:
         return self.target
 
-    def open(self, site: Site, arguments: dict[str, Any]) -> tuple[Any, Within]:
+    def open(self, workspace: Workspace, arguments: dict[str, Any]) -> tuple[Any, Within]:
         target = self.target
-        value, scope = (target, nullcontext()) if isinstance(target, str) else target.open(site)
+        value, scope = (
+            (target, nullcontext()) if isinstance(target, str) else target.open(workspace)
+        )
         with scope:
             return make_problem(value, arguments), scope
 
@@ -62,7 +64,7 @@ class Pymoo:
         if isinstance(target, Code):
             target, answer = survey(target, ask)
         else:
-            answer = apart(partial(ask, target, nullcontext()))
+            answer = run_isolated(partial(ask, target, nullcontext()))
         facts, front = require_answer(answer)
         return replace(self, target=target, facts=facts, front=front)
 
@@ -74,8 +76,8 @@ class Pymoo:
             return self.facts, lambda: self.front
 
         def asked(question: Callable[[Any], Any]) -> Any:
-            with Site(snapshots, stored=False) as site:
-                problem, scope = self.open(site, arguments)
+            with Workspace(snapshots, stored=False) as workspace:
+                problem, scope = self.open(workspace, arguments)
                 with scope:
                     return question(problem)
 
@@ -98,14 +100,14 @@ class PymooSimulation(Simulation):
         self,
         target: Pymoo,
         arguments: dict[str, Any],
-        site: Site,
+        workspace: Workspace,
         variables: Sequence[Variable],
         outputs: Outputs,
         members: dict[str, list[str]],
         margin: float | None,
     ) -> None:
         self._members, self._margin = members, margin or _EQUALITY_TOLERANCE
-        self._problem, self._scope = target.open(site, arguments)
+        self._problem, self._scope = target.open(workspace, arguments)
         self._variables, self._outputs = variables, outputs
         self._keys_of_out = [name for name in outputs.kept if name not in outputs.signed.values()]
         self.pointwise = is_looped(self._problem)

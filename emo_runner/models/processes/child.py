@@ -19,7 +19,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from emo_runner.models.processes import serving
-from emo_runner.models.processes.purity import forks_by_default, is_pure
+from emo_runner.models.processes.fork_safety import forks_by_default, is_fork_safe
 
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
@@ -48,7 +48,7 @@ class Child:
         self._status: int | None = None
         self._process: subprocess.Popen[bytes] | None = None
         with theirs, their_line:
-            if inherit or (is_pure() and forks_by_default()):
+            if inherit or (is_fork_safe() and forks_by_default()):
                 self.pid = _fork(handler, theirs, their_line)
             else:
                 self._process = _spawn(theirs, their_line)

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 from emo_runner.errors import InputError, RunError
-from emo_runner.models.processes.purity import declare_pure, has_gnu_openmp, is_pure
+from emo_runner.models.processes.fork_safety import declare_fork_safe, has_gnu_openmp, is_fork_safe
 
 # It may have a method `close`, which is called when the parent hangs up.
 Handler = Callable[[Any], Any]
@@ -39,14 +39,14 @@ def main() -> NoReturn:
     del sys.argv[1:]
     for descriptor in descriptors:
         os.set_inheritable(descriptor, False)
-    declare_pure()
+    declare_fork_safe()
     serve(None, *map(Connection, descriptors))
 
 
 def serve(handler: Handler | None, connection: Connection, lifeline: Connection) -> NoReturn:
     status = 1
     try:
-        pure = is_pure()
+        pure = is_fork_safe()
         PRIVATE.update((connection, lifeline))
         _detach()
         _die_with_parent(lifeline)

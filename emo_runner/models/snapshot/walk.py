@@ -9,7 +9,7 @@ from pathlib import Path
 
 from emo_runner.errors import InputError
 from emo_runner.files.source import Source
-from emo_runner.models.snapshot.libraries import is_library
+from emo_runner.models.libraries import is_library
 from emo_runner.models.snapshot.python_text import Import, PythonText
 from emo_runner.models.snapshot.script_text import (
     SUFFIXES,

@@ -19,11 +19,11 @@ from emo_runner.models.forms.function import FunctionSimulation
 from emo_runner.models.forms.program import Program
 from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.outputs import Outputs
-from emo_runner.models.recipe import Occasion, Recipe
+from emo_runner.models.pipeline import EvaluationPipeline, RunContext
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
-from emo_runner.models.site import Site
+from emo_runner.models.workspace import Workspace
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.values import values_of
@@ -33,45 +33,61 @@ from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 @dataclass(frozen=True, kw_only=True)
 class OwnModel(Model):
     declared: OwnSettings
-    recipe: Recipe
+    pipeline: EvaluationPipeline
     # What its results depend on, beyond its keys and files.
     reading: str = ""
 
     @property
     def runs_users_code(self) -> bool:
-        return bool(self.recipe.target)
+        return bool(self.pipeline.target)
 
     @property
     def answered_constraints(self) -> list[str]:
-        return list(self.recipe.outputs.constraints)
+        return list(self.pipeline.outputs.constraints)
 
     def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
-        formulas = self.recipe.screen
+        formulas = self.pipeline.screen
         if not formulas:
             return np.zeros(len(designs))
-        total = broken_with(formulas, designs, self.recipe.outputs, values)
+        total = broken_with(formulas, designs, self.pipeline.outputs, values)
         return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)
 
-    def function_for_run(self, context: Occasion, initial: Initial | None) -> Function:
-        return self.recipe.for_run(context, initial)
+    def function_for_run(self, context: RunContext, initial: Initial | None) -> Function:
+        return self.pipeline.for_run(context, initial)
 
 
 def _simulation(
-    settings: OwnSettings, variables: list[Variable], outputs: Outputs, members: Members, site: Site
+    settings: OwnSettings,
+    variables: list[Variable],
+    outputs: Outputs,
+    members: Members,
+    workspace: Workspace,
 ) -> Simulation:
     arguments, seed_as = settings.arguments, settings.seed_as
     if settings.python:
         with inside("python"):
             return FunctionSimulation(
-                settings.python, arguments, site, variables, outputs, settings.vectorized, seed_as
+                settings.python,
+                arguments,
+                workspace,
+                variables,
+                outputs,
+                settings.vectorized,
+                seed_as,
             )
     if settings.command:
-        launch = settings.command.launch(site, settings.files)
+        launch = settings.command.launch(workspace, settings.files)
         return Program(launch, settings.timeout, variables, outputs, seed_as, arguments)
     assert settings.pymoo
     with inside("pymoo"):
         return PymooSimulation(
-            settings.pymoo, arguments, site, variables, outputs, members, settings.equality_margin
+            settings.pymoo,
+            arguments,
+            workspace,
+            variables,
+            outputs,
+            members,
+            settings.equality_margin,
         )
 
 
@@ -98,7 +114,7 @@ def build(settings: OwnSettings) -> OwnModel:
     outputs, formulas = values.outputs, values.formulas
     movable = [each for each in formulas if each.gaps]
     equalities = Equalities(movable, coding) if movable else None
-    recipe = Recipe(
+    pipeline = EvaluationPipeline(
         partial(_simulation, settings, variables, outputs, members)
         if settings.target
         else lambda _: FormulaSimulation(values.sheet, values.keys, formulas),
@@ -122,34 +138,34 @@ def build(settings: OwnSettings) -> OwnModel:
     }
     loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
     if settings.form == "python" and not loaded_elsewhere:
-        recipe.check()
+        pipeline.check()
     named = len(outputs.constraints) if settings.target else 0
     sides = formula_sides(formulas, outputs, first_place=named + 1)
     if settings.equality_margin:
         sides |= equality_sides(outputs, settings.equality_margin)
     return OwnModel(
-        function=recipe.function,
-        judge=partial(recipe.function, screened=True),
+        function=pipeline.function,
+        judge=partial(pipeline.function, screened=True),
         space=coding.space,
         coding=coding if coding.recodes else None,
         objectives=list(outputs.objectives),
         outputs=list(outputs.kept),
-        constraints=[*outputs.constraints, *(each.text for each in recipe.screen)],
+        constraints=[*outputs.constraints, *(each.text for each in pipeline.screen)],
         measured=[  # a screen puts the model's own violation before the formulas
             *range(named),
             *(i for i, each in enumerate(formulas, named + 1) if each.needs_model),
         ],
         screen=(lambda designs: broken(formulas, designs)[1]) if formulas else None,
         sides=sides,
-        move=recipe.mover(),
-        noisy=bool(recipe.noisy),
-        workers=recipe.workers,
+        move=pipeline.mover(),
+        noisy=bool(pipeline.noisy),
+        workers=pipeline.workers,
         maximize=list(settings.maximize),
         constrained=bool(outputs.constraints or formulas),
         decode=partial(as_points, variables),
         notes=(*values.notes, *(equalities.notes() if equalities else ())),
         declared=settings,
-        recipe=recipe,
+        pipeline=pipeline,
         variables=variables,
         reading=", ".join(name for name, applies in readings.items() if applies),
         known=Knowledge(

@@ -17,7 +17,7 @@ from pydantic import (
 
 from emo_runner.core.settings import Integer, Number, Text, as_list, as_text, one_or_more
 from emo_runner.errors import InputError, inside
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
 from emo_runner.models.forms.function import require_function
 from emo_runner.models.forms.pymoo import Pymoo
@@ -97,10 +97,10 @@ class OwnSettings(ProblemSettings):
 
     @field_validator("python")
     @classmethod
-    def _python(cls, value: Any, info: ValidationInfo) -> Code | Held | None:
+    def _python(cls, value: Any, info: ValidationInfo) -> Code | InMemoryObject | None:
         if isinstance(value, str):
             return Code.find(value, info.context or Path())
-        return value if isinstance(value, Code | Held | None) else Held(value)
+        return value if isinstance(value, Code | InMemoryObject | None) else InMemoryObject(value)
 
     @field_validator("pymoo")
     @classmethod
@@ -109,7 +109,7 @@ class OwnSettings(ProblemSettings):
             return Pymoo(Code.find(value, info.context or Path()) if ":" in value else value)
         if isinstance(value, Pymoo | None):
             return value
-        return Pymoo(value if isinstance(value, Held) else Held(value))
+        return Pymoo(value if isinstance(value, InMemoryObject) else InMemoryObject(value))
 
     @field_validator("command")
     @classmethod
@@ -124,7 +124,7 @@ class OwnSettings(ProblemSettings):
         return Snapshot.of_data((info.context or Path()).resolve(), list(map(str, as_list(value))))
 
     @property
-    def target(self) -> Code | Held | Command | str | None:
+    def target(self) -> Code | InMemoryObject | Command | str | None:
         """What the model is made from; None for formulas."""
         return self.pymoo.target if self.pymoo else self.python or self.command
 
@@ -143,7 +143,7 @@ class OwnSettings(ProblemSettings):
         with inside(self.form):
             if isinstance(self.python, Code):
                 keys["python"] = survey(self.python, partial(require_function, self.arguments))[0]
-            elif self.pymoo and not isinstance(self.target, Held):
+            elif self.pymoo and not isinstance(self.target, InMemoryObject):
                 keys["pymoo"] = self.pymoo.surveyed(self.arguments, with_front=not self.front)
         return {key: value for key, value in keys.items() if value}
 

@@ -14,11 +14,11 @@ from emo_ext.population import Population
 from emo_runner.core import parameters
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.errors import InputError, RunError, inside, needs
-from emo_runner.models.code import Code, Held
+from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.noise import generators_kept, reseed
 from emo_runner.models.simulation import users_traceback
-from emo_runner.models.site import Site
 from emo_runner.models.survey import require_answer, survey
+from emo_runner.models.workspace import Workspace
 from emo_runner.solvers.foreign.making import make_algorithm, require_algorithm
 from emo_runner.solvers.normalizing import normalized
 from emo_runner.solvers.registry import SOLVERS, Solver, Use
@@ -29,7 +29,7 @@ _MOST_IDLE_GENERATIONS = 100
 _ENDED = "the pymoo algorithm found nothing more to try, so a run ended before its budget"
 
 
-def _target(value: Any, info: ValidationInfo) -> Code | Held:
+def _target(value: Any, info: ValidationInfo) -> Code | InMemoryObject:
     if not find_spec("pymoo"):
         raise InputError(needs("pymoo", "pymoo"))
     if isinstance(value, str):
@@ -38,11 +38,11 @@ def _target(value: Any, info: ValidationInfo) -> Code | Held:
                 "must be a module or file and a name in it, as in pymoo.algorithms.moo.nsga2:NSGA2"
             )
         return Code.find(value, info.context or Path())
-    if isinstance(value, Code | Held):
+    if isinstance(value, Code | InMemoryObject):
         return value
     if isinstance(value, list | dict | int | float | None):
         raise InputError("must name an algorithm, as in pymoo.algorithms.moo.nsga2:NSGA2")
-    return Held(value)
+    return InMemoryObject(value)
 
 
 class Parameters(parameters.Parameters):
@@ -55,9 +55,9 @@ class Parameters(parameters.Parameters):
         size = self.arguments.get("pop_size")
         return size if isinstance(size, int) and size > 1 else None
 
-    def surveyed(self) -> Code | Held:
+    def surveyed(self) -> Code | InMemoryObject:
         """Loaded in another process, to find its errors and its files."""
-        if isinstance(self.pymoo, Held):
+        if isinstance(self.pymoo, InMemoryObject):
             return self.pymoo
         with inside("pymoo"):
             code, answer = survey(self.pymoo, partial(require_algorithm, self.arguments))
@@ -136,9 +136,9 @@ def _seeds(search: Search) -> Iterator[int]:
 def _attempt(search: Search, given: Parameters, seed: int) -> Population:
     with ExitStack() as stack:
         snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
-        site = search.site or stack.enter_context(Site(snapshots, stored=False))
+        workspace = search.workspace or stack.enter_context(Workspace(snapshots, stored=False))
         with _all_chance_from(seed, 2):  # a file may make its generator at the top
-            maker, scope = given.pymoo.open(site)
+            maker, scope = given.pymoo.open(workspace)
         stack.enter_context(_all_chance_from(seed, 1))
         try:
             with scope:

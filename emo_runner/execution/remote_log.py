@@ -1,4 +1,4 @@
-"""The record and the pulse of a run on a Dask worker that cannot see the results folder.
+"""The record and the progress of a run on a Dask worker that cannot see the results folder.
 
 The worker gets a copy of the model's logs when the run begins, and sends back what the run adds,
 about once a second. Logs only grow, so a piece is its file's name, its offset and its bytes.
@@ -19,7 +19,7 @@ from emo_runner.execution.worker import Finished, Worker
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.record.log import NAME, logs_in
 from emo_runner.models.record.record import series_of
-from emo_runner.store.folder import journal_path, pulse_path, record_path, run_name
+from emo_runner.store.folder import journal_path, progress_path, record_path, run_name
 
 Piece = tuple[str, int, bytes]
 
@@ -85,8 +85,8 @@ def relayed(
         def watching() -> bool:
             pieces = list(added(_MOST_BYTES_PER_MESSAGE))
             with suppress(FileNotFoundError):
-                pulse = pulse_path(folder, name)
-                pieces.append((str(pulse.relative_to(folder)), 0, pulse.read_bytes()))
+                progress = progress_path(folder, name)
+                pieces.append((str(progress.relative_to(folder)), 0, progress.read_bytes()))
             if pieces:
                 send(["add", pieces])
             return abandoned()

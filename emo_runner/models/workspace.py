@@ -32,7 +32,7 @@ class Edited(RunError):
         )
 
 
-class Site:
+class Workspace:
     """A run that is `stored` must stop rather than see other files than its key names. A `remote`
     machine's own files at the same paths are not the user's."""
 

@@ -5,19 +5,19 @@ import sys
 import threading
 import traceback
 
-from emo_runner.models.snapshot.libraries import is_library
+from emo_runner.models.libraries import is_library
 
 _POOLS = ("concurrent/futures/", "multiprocessing/pool.py")
 _pure = False
 
 
-def declare_pure(pure: bool = True) -> None:
+def declare_fork_safe(pure: bool = True) -> None:
     """A process is pure if emo started it and no user's code has run in it."""
     global _pure
     _pure = pure
 
 
-def is_pure() -> bool:
+def is_fork_safe() -> bool:
     return _pure
 
 

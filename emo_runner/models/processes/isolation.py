@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from emo_runner.models.processes.child import Child, Lost
-from emo_runner.models.processes.purity import forks_by_default, is_pure
+from emo_runner.models.processes.fork_safety import forks_by_default, is_fork_safe
 
 Answer = TypeVar("Answer")
 
@@ -62,15 +62,15 @@ def in_host(
             host.stop()
 
 
-def apart(
+def run_isolated(
     function: Callable[[], Answer],
     inherit: bool = False,
     abandoned: Callable[[], bool] = lambda: False,
 ) -> Answer | Lost:
     """For users' code: the process serves this one call. With `inherit` it is a fork of this one,
     pure or not."""
-    if not (inherit or is_pure()) and forks_by_default():
-        return in_host(partial(apart, function), abandoned)
+    if not (inherit or is_fork_safe()) and forks_by_default():
+        return in_host(partial(run_isolated, function), abandoned)
     import_module("numpy.random")  # or every child would spend 15 ms on it
     child, patience = Child(partial(_ignoring_request, function), inherit), 0
     try:

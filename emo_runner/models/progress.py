@@ -15,20 +15,20 @@ _SECONDS_BETWEEN_BEATS, _MOST_HELD = 0.5, 256
 
 
 @dataclass(frozen=True)
-class Beat:
+class Progress:
     evaluations: int
     # Each objective's least and greatest value among the feasible designs; empty without any.
     least: list[float]
     greatest: list[float]
 
     @classmethod
-    def read(cls, path: Path) -> "Beat | None":
+    def read(cls, path: Path) -> "Progress | None":
         with suppress(OSError, ValueError, TypeError):
             return cls(*json.loads(path.read_bytes()))
         return None
 
 
-class Pulse:
+class ProgressFile:
     def __init__(self, path: Path, objectives: int) -> None:
         self._path, self._objectives = path, objectives
         self._count, self._due = 0, time.monotonic() + _SECONDS_BETWEEN_BEATS
