@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from emo_runner.api.facades import Problem, Search
     from emo_runner.api.functions import compare, load, pick, problem, run, solve
     from emo_runner.api.ranking import rank
-    from emo_runner.api.results import Record, Result
     from emo_runner.api.tables import Tables
+    from emo_runner.core.result import Record, Result
 
 __all__ = [
     "InputError",
@@ -39,14 +39,21 @@ __all__ = [
 ]
 
 
+# Where they are defined, the quickest to import first.
+_MODULES = (
+    "core.result",
+    "api.facades",
+    "api.tables",
+    "api.ranking",
+    "api.extending",
+    "api.functions",
+)
+
+
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `emo --help` does not wait for NumPy.
-    for module in (
-        ("facades", "results", "tables", "ranking", "extending", "functions")
-        if name in __all__
-        else ()
-    ):
-        if found := getattr(importlib.import_module(f"{__name__}.api.{module}"), name, None):
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
             globals()[name] = found
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

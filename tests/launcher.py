@@ -8,7 +8,7 @@ import signal
 import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-for name in ("__main__", "cli.app", "config.load", "execution.study", "analysis.analyse"):
+for name in ("__main__", "cli.app", "loading.experiment", "execution.study", "analysis.analyse"):
     importlib.import_module(f"emo_runner.{name}")
 
 for line in sys.stdin:

@@ -15,6 +15,7 @@ LAYERS = [
     "report",
     "analysis",
     "execution",
+    "loading",
     "store",
     "config",
     "stats",

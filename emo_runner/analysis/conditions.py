@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.designs import Designs
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import Constraint
 from emo_runner.models.forms.formula_compiler import parse
 from emo_runner.models.forms.terms import Scope, Term
 from emo_runner.models.forms.worksheet import Worksheet
+from emo_runner.store.pool import Pool
 from emo_runner.store.variables import printed_variables
 
 
-def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
+def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
     """0 for a design that passes. A test counts by the spread of its values, not their unit."""
     sheet, total = _sheet(designs), np.zeros(len(designs))
     with np.errstate(all="ignore"):
-        scope = sheet.scope(np.nan_to_num(designs.x)) | {"values": designs.values.T}
+        scope = sheet.scope(np.nan_to_num(designs.trials.x)) | {"values": designs.columns}
         for text in tests:
             node = parse(text)
             if not sheet.formulas.is_test(node):
@@ -31,13 +31,13 @@ def shortfalls(designs: Designs, tests: Sequence[str]) -> Floats:
                 test = Constraint(ast.unparse(part), sheet, is_filter=True)
                 value, violation = test.measure(scope)
                 if test.sources - {*designs.about.objectives}:  # imported runs have no variables
-                    total[np.isnan(designs.x).any(axis=1)] = np.inf
+                    total[np.isnan(designs.trials.x).any(axis=1)] = np.inf
                 known = np.extract(np.isfinite(value), value)
                 total += violation / ((len(known) and np.ptp(known)) or 1)
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
 
 
-def _sheet(designs: Designs) -> Worksheet:
+def _sheet(designs: Pool) -> Worksheet:
     about = designs.about
     sheet = Worksheet(printed_variables(designs.problem), arguments={}, sections={})
     names = sheet.formulas.names

@@ -2,19 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
-import numpy as np
-
-from emo_runner.analysis.designs import Columns, Designs, brief
-from emo_runner.core.problem import Plan, Problem
+from emo_runner.analysis.columns import Columns, brief
+from emo_runner.core.problem import Plan
 from emo_runner.core.result import Record
 from emo_runner.errors import InputError
 from emo_runner.execution.study import matching
-from emo_runner.files.source import Source
-from emo_runner.files.table import csv_text
 from emo_runner.store.folder import Folder
 from emo_runner.store.manifest import StoredCell, StoredProblem
+from emo_runner.store.pool import Pool
 
 
 @dataclass(frozen=True)
@@ -59,18 +55,21 @@ class Selection:
             self.warn,
         )
 
-    def pool(self, problem: StoredProblem) -> Designs:
+    def pool(self, problem: StoredProblem) -> Pool:
         """What the best of all runs are chosen from."""
-        return Designs.of(problem, self.records(problem), to_pool=True)
+        return Pool.of_results(problem, self.records(problem), for_choosing=True)
 
-    def designs(self, problem: StoredProblem, best: bool) -> Designs:
-        return self.pool(problem).best() if best else Designs.of(problem, self.records(problem))
+    def solutions(self, problem: StoredProblem, best: bool) -> Pool:
+        """Each run's best solutions; or with `best`, only the best of all runs together."""
+        if best:
+            return self.pool(problem).best()
+        return Pool.of_results(problem, self.records(problem))
 
 
 def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]]:
     """A header and the solutions."""
-    found = [selection.designs(problem, best) for problem in selection.problems]
-    if any(each.violation.any() for each in found):
+    found = [selection.solutions(problem, best) for problem in selection.problems]
+    if any(each.trials.violation.any() for each in found):
         selection.warn(
             "runs without a feasible solution give their least violating one; see `violation`"
         )
@@ -79,37 +78,14 @@ def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]
     return exported(found)
 
 
-def exported(found: Sequence[Designs]) -> Iterator[Sequence[object]]:
-    columns = Columns([each.problem for each in found])
-    infeasible = any(each.violation.any() for each in found)
-    yield columns.header + ["violation"] * infeasible
-    for designs in found:
-        for row, violation in zip(columns.rows(designs), designs.violation.tolist(), strict=True):
-            yield row + [brief(violation)] * infeasible
-
-
-def best_designs(path: Path, problem: Problem, model_key: str) -> tuple[Source, bool]:
-    """For `initial:`, a folder's as CSV; and whether their values are this model's."""
-    selection = Selection.of(Folder.open(path), (), (), (), lambda _: None)
-    fitting = [
-        each for each in selection.problems if {*problem.variables} <= {*each.description.variables}
-    ]
-    chosen = [each for each in fitting if each.label == problem.label] or fitting
-    if len(chosen) != 1:
-        found = "several problems, but none with this label," if chosen else "no problem"
-        raise InputError(
-            f"{path} has {found} with these variables; export one with `emo export --problem`, "
-            "and name that file"
-        )
-    designs = selection.pool(chosen[0])
-    designs = designs[np.flatnonzero(~np.isnan(designs.x).any(axis=1))].best()
-    if not designs:
-        raise InputError(f"{path} has no finished run of {chosen[0].label} with its variables")
-    header, *rows = exported([designs])
-    if not designs.violation.any() and {*problem.model.constraints} <= {*chosen[0].constraints}:
-        header, rows = [*header, "violation"], [[*row, 0] for row in rows]
-    source = Source(f"`emo export {path} --best`", csv_text([header, *rows]).encode())
-    return source, chosen[0].model == model_key
+def exported(pools: Sequence[Pool]) -> Iterator[Sequence[object]]:
+    """A header and their rows, with a column for the violation if any is infeasible."""
+    columns = Columns([each.problem for each in pools])
+    has_infeasible = any(each.trials.violation.any() for each in pools)
+    yield [*columns.header, "violation"] if has_infeasible else columns.header
+    for pool in pools:
+        for row, violation in zip(columns.rows(pool), pool.trials.violation.tolist(), strict=True):
+            yield [*row, brief(violation)] if has_infeasible else row
 
 
 def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, str]:
@@ -120,12 +96,12 @@ def schedule_of(selection: Selection, best: bool, number: int) -> tuple[Plan, st
     problem = selection.folder.rebuild(stored)
     if problem is None or problem.model.schedule is None:
         raise InputError(f"{stored.label} has no schedules; only cjsp and mobcpp do")
-    designs = selection.designs(stored, best)
-    if not 1 <= number <= len(designs):
-        raise InputError(f"the chosen runs have {len(designs)} solutions", "--solution")
-    (solver, seed), chosen = designs.runs[designs.run[number - 1]], designs[[number - 1]]
-    values = zip(problem.objectives, chosen.f[0], strict=True)
-    about = f"solution {number} of {len(designs)} ({solver}, seed {seed}): " + ", ".join(
-        f"{name} = {value:g}" for name, value in values
-    )
-    return problem.model.schedule(problem.admitted(chosen.x)[0]), about
+    trials = selection.solutions(stored, best).trials
+    if not 1 <= number <= len(trials):
+        raise InputError(f"the chosen runs have {len(trials)} solutions", "--solution")
+    row = number - 1
+    solver, seed = trials.origins[trials.origin[row]]
+    named = zip(problem.objectives, trials.f[row], strict=True)
+    values = ", ".join(f"{name} = {value:g}" for name, value in named)
+    about = f"solution {number} of {len(trials)} ({solver}, seed {seed}): {values}"
+    return problem.model.schedule(problem.admitted(trials.x[[row]])[0]), about

@@ -3,20 +3,20 @@
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.designs import Designs
 from emo_runner.core.bends import LARGEST_STEP, Bends, Evidence, find_bends
 from emo_runner.core.decades import spans_decades
+from emo_runner.store.pool import Pool
 
 # Values that differ by less than this share of their size differ only by rounding.
 _ROUNDING = 1e-12
 
 
 class Scales:
-    def __init__(self, designs: Designs) -> None:
+    def __init__(self, designs: Pool) -> None:
         self._designs = designs
         priority = designs.about.priority()
         self._signs = np.array(priority.signs)
-        minimised = designs.f * self._signs
+        minimised = designs.trials.f * self._signs
         halves = minimised / 2  # so that no range overflows
         varies = np.ptp(halves, axis=0) > _ROUNDING * abs(halves).max(axis=0)
 
@@ -38,7 +38,7 @@ class Scales:
 
     def gaps(self, column: int, target: float) -> Floats:
         """How far each design is from the target, in ranges of that column of its values."""
-        values = np.append(self._designs.values[:, column], target)
+        values = np.append(self._designs.columns[column], target)
         if column < len(self._signs) and self._bends.bent[column]:
             bend = Bends(self._bends.pivots[[column]], self._bends.widths[[column]])
             values = bend.straightened(values[:, None] * self._signs[column])[:, 0]

@@ -10,15 +10,15 @@ from pydantic import BeforeValidator, Field
 
 from emo_ext.types import Floats, Indices
 from emo_runner.analysis.conditions import shortfalls
-from emo_runner.analysis.designs import Designs
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.history import is_recorded, recorded_designs
+from emo_runner.analysis.history import is_recorded, recorded_pool
 from emo_runner.analysis.pick_scales import Scales
 from emo_runner.config.entries import find_label
 from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.pool import Pool
 
 # In scaled objectives: how far a front must bulge to have a knee.
 _BULGE = 0.05
@@ -53,23 +53,23 @@ class Wishes(Settings):
 
 @dataclass(frozen=True)
 class ShortList:
-    designs: Designs
+    chosen: Pool
     reasons: list[str]
     # How many best designs it was chosen from; 0 if it only holds the nearest miss.
     among: int
     # All designs that were looked at, without those that hold a penalty.
-    pool: Designs
+    pool: Pool
     notes: list[str] = field(default_factory=list)
 
 
-def short_list(found: Designs, wishes: Wishes) -> ShortList:
+def short_list(found: Pool, wishes: Wishes) -> ShortList:
     """`found` holds at least one design."""
     found, notes = _without_penalties(found)
     found = found.contenders()
     weights, near = _by_column(found, wishes)
     with inside("where"):
         lacks = shortfalls(found, wishes.where)
-    if not len(feasible := np.flatnonzero(found.violation == 0)):
+    if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
         note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
         return ShortList(found.best(), ["least violating"], 0, found, [note])
     if lacks[feasible].all():
@@ -95,16 +95,25 @@ def short_list(found: Designs, wishes: Wishes) -> ShortList:
     if scales.logarithmic:
         notes.append(f"Compared on a logarithmic scale: {', '.join(scales.logarithmic)}")
     listed = best[list(reasons)]
-    return ShortList(listed, list(reasons.values()), len(best), found, notes + best.ties())
+    return ShortList(listed, list(reasons.values()), len(best), found, notes + _on_ties(best))
 
 
-def _without_penalties(designs: Designs) -> tuple[Designs, list[str]]:
+def _on_ties(pool: Pool) -> list[str]:
+    """A note on the runs' own margins, if they have any."""
+    if pool.margins is None or not pool.margins.any():
+        return []
+    named = zip(pool.about.objectives, pool.margins, strict=True)
+    text = ", ".join(f"{margin:.2g} in {name}" for name, margin in named if margin)
+    return [f"Too small for the runs to resolve, and so taken for ties: {text}"]
+
+
+def _without_penalties(designs: Pool) -> tuple[Pool, list[str]]:
     """The other designs, and a note on each objective that holds a penalty."""
     signs = np.array(designs.about.priority().signs)
-    minimised = designs.f * signs
-    levels = penalty_levels(minimised[designs.violation == 0])
+    minimised = designs.trials.f * signs
+    levels = penalty_levels(minimised[designs.trials.violation == 0])
     is_penalised = (minimised >= levels).any(axis=1)
-    if is_penalised[designs.violation == 0].all():
+    if is_penalised[designs.trials.violation == 0].all():
         return designs, []
     notes = [
         f"Left out as the model's penalty for a bad design: {name} = {level:g} or worse"
@@ -114,7 +123,7 @@ def _without_penalties(designs: Designs) -> tuple[Designs, list[str]]:
     return designs[np.flatnonzero(~is_penalised)], notes
 
 
-def _by_column(designs: Designs, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:
+def _by_column(designs: Pool, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:
     def placed(
         key: str, given: Mapping[str, float], names: list[str], kind: str
     ) -> dict[int, float]:
@@ -149,13 +158,13 @@ def _least(score: Floats, total: Floats) -> int:
     return int(equals[total[equals].argmin()])
 
 
-def _notable(designs: Designs, z: Floats, count: int) -> Iterator[tuple[int, str]]:
+def _notable(designs: Pool, z: Floats, count: int) -> Iterator[tuple[int, str]]:
     about, total = designs.about, z.sum(axis=1)
     levels = [[i for i in level if z[:, i].any()] for level in about.priority().levels]
     if len(designs) == 1 or not any(levels):
         yield 0, "the one best design"
         return
-    minimised = designs.f * about.priority().signs
+    minimised = designs.trials.f * about.priority().signs
     bests = {i: _least(minimised[:, i], total) for level in levels for i in level}
     rows = list(bests.values())
     if trading := next((level for level in levels if len(level) > 1), None):
@@ -183,14 +192,17 @@ def _knee(z: Floats, total: Floats, ends: Sequence[int]) -> tuple[int, str]:
 
 
 def _ordinal(rank: int) -> str:
-    ending = (
-        "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
-    )
-    return f"{rank}{ending} " * (rank > 1)
+    """What stands before "nearest" or "best": nothing for the first, then "2nd " and so on."""
+    if rank == 1:
+        return ""
+    if rank % 100 in (11, 12, 13):
+        return f"{rank}th "
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return f"{rank}{ending} "
 
 
-def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Designs:
-    return recorded_designs(selection, problem) if history else selection.pool(problem)
+def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Pool:
+    return recorded_pool(selection, problem) if history else selection.pool(problem)
 
 
 def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
@@ -212,8 +224,7 @@ def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
                     "--history chooses among all recorded evaluations, which may hold better ones"
                 )
         except InputError as error:
-            error.message += f" (for {designs.problem.label}; --problem chooses one)" * (
-                len(found) > 1
-            )
+            if len(found) > 1:
+                error.message += f" (for {designs.problem.label}; --problem chooses one)"
             raise
     return lists

@@ -8,17 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from emo_runner.analysis.designs import Columns
-from emo_runner.analysis.export import Selection, best_designs
+from emo_runner.analysis.columns import Columns
+from emo_runner.analysis.export import Selection
 from emo_runner.analysis.picking import Wishes, short_lists
 from emo_runner.api.facades import Problem, to_evaluate
 from emo_runner.api.memory import context_for
-from emo_runner.api.results import Record, Result, public_record, public_result
 from emo_runner.api.tables import Tables
 from emo_runner.config.entries import origin_of
-from emo_runner.config.initial.reading import with_initial
 from emo_runner.config.keys import model_key
-from emo_runner.config.load import load_experiment
 from emo_runner.config.schema import (
     DEFAULT_POPULATION,
     Evaluations,
@@ -28,9 +25,12 @@ from emo_runner.config.schema import (
     StatsSettings,
 )
 from emo_runner.core.limits import MAX_EVALUATIONS
+from emo_runner.core.result import Record, Result
 from emo_runner.core.settings import Seconds, Settings, Text, as_list
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
+from emo_runner.loading.experiment import load_experiment
+from emo_runner.loading.initial import with_initial
 from emo_runner.models.plugins import load_installed
 from emo_runner.models.processes.isolation import temporary_hosts
 from emo_runner.problems import ProblemSpec
@@ -72,7 +72,7 @@ def problem(
     built, notes = spec.build(entry.label), list[str]()
     if initial is not None:
         key = model_key(spec, built, origin_of(spec.kind.provider))
-        built, notes = with_initial(built, initial, Path(), key, best_designs)
+        built, notes = with_initial(built, initial, Path(), key)
     for note in (*built.model.notes, *notes):
         warnings.warn(note, stacklevel=2)
     return Problem(built)
@@ -112,7 +112,7 @@ def solve(
     result = solve_checked(inner, spec, budget, size, context, given.time_limit)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
-    return replace(public_result(result), choice=choice)
+    return replace(result, choice=choice)
 
 
 def run(
@@ -131,9 +131,7 @@ def run(
         raise InputError("must be the path of an experiment file, or a mapping", "config")
     folder = None if out is None else Path(out)
     with temporary_hosts():
-        experiment = load_experiment(
-            config if isinstance(config, Mapping) else Path(config), read_folder=best_designs
-        )
+        experiment = load_experiment(config if isinstance(config, Mapping) else Path(config))
         study = Study.plan(experiment, folder, warn=warnings.warn)
         with closing(study.execute(jobs)) as finished:
             failures = [f"{run}: {outcome.reason}" for run, outcome in finished if outcome.reason]
@@ -146,7 +144,7 @@ def run(
 
 def load(folder: str | PathLike[str]) -> list[Record]:
     """The finished runs of a results folder, by problem, solver and seed."""
-    return list(map(public_record, Folder.open(Path(folder)).records(warn=warnings.warn)))
+    return list(Folder.open(Path(folder)).records(warn=warnings.warn))
 
 
 def pick(
@@ -162,10 +160,10 @@ def pick(
     )
     given, picked = {key: value for key, value in wishes.items() if value is not None}, []
     for each in short_lists(selection, Wishes.check(given)):
-        columns = Columns([each.designs.problem], ["why"])
+        columns = Columns([each.chosen.problem], ["why"])
         rows = [
             dict(zip(columns.header, row, strict=True), why=why)
-            for row, why in zip(columns.rows(each.designs), each.reasons, strict=True)
+            for row, why in zip(columns.rows(each.chosen), each.reasons, strict=True)
         ]
         if each.among:
             picked += rows

@@ -132,8 +132,8 @@ def _counted(runs: list["ImportedRun"]) -> str:
         if unbroken and len(seeds) > 1
         else _abridged(list(map(str, seeds)))
     )
-    infeasible = sum(int((run.violation > 0).sum()) for run in runs)
-    points = f"{sum(len(run.f) for run in runs)} points"
+    infeasible = sum(int((run.trials.violation > 0).sum()) for run in runs)
+    points = f"{sum(len(run.trials) for run in runs)} points"
     if infeasible:
         points += f", {infeasible} infeasible"
     return f"{len(runs)} run(s) of {cell.solver} on {cell.problem}, as seed(s) {span}: {points}"

@@ -54,7 +54,7 @@ def pick(
     if csv:  # a script must not take a miss for a design that passes
         write_csv(
             sys.stdout,
-            exported([each.designs if each.among else each.designs[[]] for each in lists]),
+            exported([each.chosen if each.among else each.chosen[[]] for each in lists]),
         )
     for each in lists:
         if not (csv and each.among):

@@ -55,12 +55,11 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Redo finished runs too.")] = False,
 ) -> None:
     """Do the runs of an experiment that are missing, and print its results folder."""
-    from emo_runner.analysis.export import best_designs
-    from emo_runner.config.load import load_experiment
     from emo_runner.execution.study import Study
+    from emo_runner.loading.experiment import load_experiment
 
     with redirect_stdout(sys.stderr):  # users' modules may print as they load
-        experiment = load_experiment(config, seeds, evaluations, best_designs)
+        experiment = load_experiment(config, seeds, evaluations)
     study = Study.plan(
         experiment,
         out,

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from emo_runner.config.keys import digest, model_key, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
-from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Problem
+from emo_runner.core.trials import Trials
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
 from emo_runner.models.code import Code, InMemoryObject
@@ -82,7 +82,7 @@ class Cell:
     evaluations: int
     population: int
     time_limit: float | None
-    initial: Initial | None
+    initial: Trials | None
     key: str
     problem_key: str
     # The model's key if its evaluations are recorded, else empty.

@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from emo_runner.config.load import EXPANDING
-from emo_runner.config.schema import ExperimentFile, ProblemEntry, SolverEntry, StatsSettings
+from emo_runner.config.schema import (
+    EXPANDING,
+    ExperimentFile,
+    ProblemEntry,
+    SolverEntry,
+    StatsSettings,
+)
 from emo_runner.core.settings import Settings
 from emo_runner.models.plugins import load_installed
 from emo_runner.problems import PROBLEMS

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel
 
+from emo_runner.config.initial.reading import initial_identity
 from emo_runner.core.problem import Problem
 from emo_runner.core.variables import as_read
 from emo_runner.files.source import Source
@@ -86,7 +87,7 @@ def problem_key(
             settings = model.declared.changed()
             if "variables" in settings:
                 settings["variables"] = {k: as_read(v) for k, v in settings["variables"].items()}
-    content |= {"initial": problem.initial} if problem.initial else {}
+    content |= {"initial": initial_identity(problem.initial)} if problem.initial else {}
     content["settings"] = {key: value for key, value in settings.items() if key not in resolved}
     return digest(content, purpose)
 

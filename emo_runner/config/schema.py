@@ -29,6 +29,8 @@ Test = Annotated[Literal["rank-sum", "signed-rank"], any_case]
 IndicatorName = Annotated[Text, AfterValidator(lambda name: INDICATORS[name].name)]
 
 DEFAULT_POPULATION = 100
+# In the entry of a named problem, a list under one of these keys makes several problems.
+EXPANDING = ("name", "objectives", "variables", "instance")
 
 
 class _SeedCount(Settings):

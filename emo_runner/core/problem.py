@@ -13,9 +13,9 @@ from pydantic import BaseModel
 from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
-from emo_runner.core.initial import Initial
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
+from emo_runner.core.trials import MODEL_VIOLATION, Names, Trials
 from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError
 
@@ -143,7 +143,7 @@ class Model:
         """Of the formulas beside a user's code, for designs with values that may lack some."""
         return np.zeros(len(designs))
 
-    def function_for_run(self, context: Any, initial: Initial | None) -> Function:
+    def function_for_run(self, context: Any, initial: Trials | None) -> Function:
         """What a solver calls. The `context` has the run's seed, and what an own model needs."""
         function = self.function()
         function.seed(context.seed)
@@ -156,7 +156,7 @@ class Problem:
     `lower`, `upper` and `admitted` are about solvers' points; the other methods take designs.
     """
 
-    initial: Initial | None = None
+    initial: Trials | None = None
 
     def __init__(
         self,
@@ -185,6 +185,15 @@ class Problem:
     @property
     def variables(self) -> list[str]:
         return list(self.description.variables)
+
+    @property
+    def names(self) -> Names:
+        """Of the columns that an evaluation in a run fills."""
+        model = self.model
+        constraints, answered = list(model.constraints), len(model.answered_constraints)
+        if model.runs_users_code and len(constraints) > answered:  # formulas follow
+            constraints.insert(answered, MODEL_VIOLATION)
+        return Names(self.variables, self.objectives, model.outputs, constraints)
 
     @property
     def lower(self) -> Floats:
@@ -244,7 +253,7 @@ class Problem:
     def points(self, designs: Floats) -> Floats:
         return self.model.coding.coordinates(designs) if self.model.coding else designs
 
-    def starting_from(self, initial: Initial | None) -> "Problem":
+    def starting_from(self, initial: Trials | None) -> "Problem":
         started = copy(self) if initial else self
         started.initial = initial
         return started

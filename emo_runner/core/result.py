@@ -6,40 +6,27 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from emo_ext.types import Floats, Indices
+from emo_runner.core.priority import Priority
+from emo_runner.core.trials import Trials
 
 TIMED_OUT = "runs that `time_limit` ended depend on the machine's speed, so they do not repeat"
 
 
-@dataclass(frozen=True)
-class Solutions:
-    """A row per solution; `f` has the user's signs, and `violation` is 0 where it is feasible.
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """What one run found. Arrays have a row per solution and the user's own signs.
 
-    A design that broke a formula before it reached the model has NaN for `f` and `outputs`.
+    `x`, `f` and `outputs` hold the feasible solutions that nothing dominates, by the priorities.
+    `population` holds all final solutions, as its own `x`, `f`, `outputs` and `violation`. There a
+    design that broke a formula before it reached the model has NaN for `f` and `outputs`.
     """
 
-    x: Floats
-    f: Floats
-    violation: Floats
-    outputs: Floats = field(default_factory=lambda: np.empty((0, 0)))
-
-    def __post_init__(self) -> None:
-        if not self.outputs.size:
-            object.__setattr__(self, "outputs", np.empty((len(self.f), 0)))
-
-
-def status_of(best: Indices) -> str:
-    return "ok" if len(best) else "infeasible"
-
-
-@dataclass(frozen=True, repr=False)
-class Result:
-    """`best` holds the feasible rows that nothing dominates, by the priorities."""
-
-    population: Solutions
-    evaluations: int
-    failed_evaluations: int
-    seconds: float
+    population: Trials
+    # The rows of the population that make up `x`, `f` and `outputs`.
     best: Indices
+    evaluations: int = 0
+    failed_evaluations: int = 0
+    seconds: float = 0.0
     # The best objective vectors after so many evaluations.
     snapshots: list[tuple[int, Floats]] = field(default_factory=list)
     # Infinite if the front was never completed; None if no finite front is known.
@@ -52,31 +39,57 @@ class Result:
     notes: tuple[str, ...] = ()
     # By objective: differences up to these did not decide a level, as if `within` had said so.
     margins: Floats | None = None
-    # Are they more than noise, because the run had not converged?
+    # Are the margins more than noise, because the run had not converged?
     coarse: bool = False
+    # From `emo.solve`: what `auto` chose, and why.
+    choice: str = ""
+
+    @property
+    def x(self) -> Floats:
+        return self.population.x[self.best]
 
     @property
     def f(self) -> Floats:
         return self.population.f[self.best]
 
     @property
+    def outputs(self) -> Floats:
+        return self.population.outputs[self.best]
+
+    @property
     def status(self) -> str:
-        return status_of(self.best)
+        """Either "ok", or "infeasible" if no solution meets the constraints."""
+        return "ok" if len(self.best) else "infeasible"
+
+    def __repr__(self) -> str:
+        summary = f"{len(self.best)} solutions after {self.evaluations} evaluations"
+        if self.choice:
+            summary += f", by {self.choice}"
+        return f"<{type(self).__name__}: {summary}>"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Record(Result):
-    """A stored result, with the labels of its problem and solver."""
+    """A stored result, with the labels of its problem and solver, and its seed."""
 
     problem: str
     solver: str
     seed: int
 
 
-def pooled_margins(of_runs: Iterable[tuple[Floats | None, bool]]) -> Floats | None:
-    """For choosing among runs, given their `margins` and `coarse`: the median of the fine ones.
+def best_rows(priority: Priority, trials: Trials) -> Indices:
+    """The feasible rows that nothing dominates, one for each distinct objective vector."""
+    feasible = trials.feasible
+    if feasible.all():
+        return priority.best(trials.f)
+    rows = np.flatnonzero(feasible)
+    return rows[priority.best(trials.f[rows])]
 
-    Coarse ones must not overrule a run that did better, so they count only if all are coarse.
+
+def pooled_margins(of_runs: Iterable[tuple[Floats | None, bool]]) -> Floats | None:
+    """The median margins of several runs, given the `margins` and `coarse` of each.
+
+    The margins of runs that did not converge are ignored, unless no run converged.
     """
     runs = list(of_runs)
     unconverged = all(coarse for _, coarse in runs)

@@ -5,20 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.core.initial import Initial
+from emo_runner.core.trials import MODEL_VIOLATION, State, Trials
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
 
-class Given(Simulation):
-    """Those that the model must evaluate are kept too, since a solver may probe them again."""
+def as_model_rows(initial: Trials) -> Floats:
+    """Their values as a model gives them: objectives, outputs, constraints and its violation."""
+    width = initial.names.constraints.index(MODEL_VIOLATION) + 1
+    return np.hstack([initial.f, initial.outputs, initial.constraints[:, :width]])
 
-    def __init__(self, simulation: Simulation, initial: Initial) -> None:
+
+class KnownValues(Simulation):
+    """Answers for the initial designs that are done. It also keeps the model's answers to those
+    that were pending, since a solver may ask for them again."""
+
+    def __init__(self, simulation: Simulation, initial: Trials) -> None:
         self._simulation = simulation
+        rows = zip(initial.x, as_model_rows(initial), initial.state == State.DONE, strict=True)
         self._values: dict[bytes, Floats | None] = {
-            _key(design): values if given else None
-            for design, values, given in zip(
-                initial.designs, initial.values, initial.given, strict=True
-            )
+            _key(design): values if is_done else None for design, values, is_done in rows
         }
 
     def blocks(self, request: Request) -> Iterator[Block]:

@@ -13,13 +13,13 @@ import numpy as np
 from emo_ext.callback import Callback
 from emo_ext.types import Floats
 from emo_runner.core.coding import Coding
-from emo_runner.core.initial import Initial
+from emo_runner.core.trials import Trials
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
 from emo_runner.models.equalities import Equalities
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.forms.constraints import Constraint
-from emo_runner.models.given import Given
+from emo_runner.models.given import KnownValues
 from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.noise import generators_kept
 from emo_runner.models.outputs import Outputs
@@ -81,7 +81,7 @@ class EvaluationPipeline:
         details = len(self.outputs.names) - m + len(screen) + bool(screen)
         return Callback(evaluations, len(self.coding.space), m, details)
 
-    def for_run(self, context: RunContext, initial: Initial | None) -> Callback:
+    def for_run(self, context: RunContext, initial: Trials | None) -> Callback:
         """For solvers' points. The model is loaded afresh."""
         outputs, coding, record, reuse = self.outputs, self.coding, None, None
         header, m = self._header(context), len(outputs.objectives)
@@ -98,7 +98,7 @@ class EvaluationPipeline:
                 former = FormerJournal(context.former_journal, outputs)
                 simulation = reuse = Reuse(simulation, outputs, record, former, self.noisy)
             if initial and self.target:
-                simulation = Given(simulation, initial)
+                simulation = KnownValues(simulation, initial)
             if self.screen:
                 simulation = Screen(simulation, outputs, self.screen)
             designs = coding.designs if coding.recodes else None
@@ -139,11 +139,11 @@ class EvaluationPipeline:
             return Parallel(partial(self.make, workspace), self.workers, self.pointwise, inherit)
         return self.make(workspace) if afresh or isinstance(self.target, Command) else self._loaded
 
-    def mover(self, initial: Initial | None = None) -> Callable[[Floats], Floats] | None:
+    def mover(self, initial: Trials | None = None) -> Callable[[Floats], Floats] | None:
         coding, space = self.coding, self.coding.space
         if not (self.equalities or coding.balances):
             return None
-        starts = {each.tobytes() for each in coding.coordinates(initial.designs)} if initial else ()
+        starts = {each.tobytes() for each in coding.coordinates(initial.x)} if initial else ()
 
         def move(x: Floats) -> Floats:
             moved = coding.balanced(x) if coding.balances else x

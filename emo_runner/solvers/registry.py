@@ -27,6 +27,7 @@ from emo_runner.core.weights import lattice_size
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.plugins import Provider
+from emo_runner.solvers.initial import count_unknown, most_promising
 from emo_runner.solvers.search import Search
 
 # A refusal names so many solvers that would fit.
@@ -148,11 +149,11 @@ class Solver:
     def initial_designs(self, problem: Problem, size: int, evaluations: int) -> Floats:
         """Those that it takes: all without known values, and as many others as it has room for."""
         assert problem.initial
-        if self.use is Use.EXPENSIVE and len(problem.initial.designs) < evaluations:
-            return problem.initial.designs
+        if self.use is Use.EXPENSIVE and len(problem.initial) < evaluations:
+            return problem.initial.x
         if self.population == "none":
-            size = max((evaluations - problem.initial.unknown(problem.priority)) // 2, 1)
-        return problem.initial.chosen(problem.priority, size)
+            size = max((evaluations - count_unknown(problem.initial)) // 2, 1)
+        return most_promising(problem.initial, problem.priority, size)
 
 
 class _Solvers(Registry[Solver]):

@@ -58,8 +58,10 @@ class Search:
         self.coarse = False
         # Has `offspring` been called, and so read the operators?
         self.has_bred = False
-        # The points of the initial designs, failed ones too; and what the user should be told.
+        # The points of the initial designs, and the rows among them that did not fail.
         self.initial_points: Floats = np.empty((0, len(problem.lower)))
+        self.initial_answered: Indices = np.empty(0, np.intp)
+        # What the user should be told.
         self.notes: list[str] = []
 
     @cached_property

@@ -10,16 +10,16 @@ from emo_ext.evaluator import Evaluator
 from emo_ext.goal import Goal
 from emo_ext.population import Population
 from emo_ext.rng import Rng
-from emo_ext.types import Indices
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.parameters import Mutation, Operators, Parameters
-from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Problem
-from emo_runner.core.result import Result, Solutions
+from emo_runner.core.result import Result, best_rows
+from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.pipeline import RunContext
 from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise
+from emo_runner.solvers.initial import beating
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
 from emo_runner.solvers.search import Search
@@ -75,35 +75,44 @@ def solve(
     if evaluator.failed and evaluator.failed + evaluator.screened == evaluator.used:
         raise search.nothing_works()
 
+    names = problem.names._replace(constraints=())
     violation, details = evaluator.reported(final)
-    outputs = details[:, : len(problem.model.outputs)]
-    population = Solutions(problem.designs(x), final.objectives.copy(), violation, outputs)
+    population = Trials.of(
+        names,
+        problem.designs(x),
+        final.objectives.copy(),
+        violation,
+        outputs=details[:, : len(names.outputs)],
+        origin=Provenance(solver.name, context.seed),
+    )
     priority = priority.widened(search.margins)
     if problem.initial:  # the run may have had no room for all of them
-        given = problem.initial.feasible(len(problem.objectives), outputs.shape[1])
-        if len(rows := _beating(priority, population, given)):
-            population = _joined(population, given, rows)
-    best = _best(priority, population)
+        better = problem.initial[beating(problem.initial, population, priority)]
+        population = Trials.joined(names, [population, better])
+    best = best_rows(priority, population)
     if books and books.magnitudes:
         books.magnitudes.require_resolved(population.f[best])
-    notes = search.notes + [COARSE] * search.coarse
+    notes = list(search.notes)
+    if search.coarse:
+        notes.append(COARSE)
     if books:
-        few = () if notes else on_few_designs(problem, population.x[best])
-        notes += [*few, *on_noise(books)]
+        if not notes:
+            notes += on_few_designs(problem, population.x[best])
+        notes += on_noise(books)
     return Result(
-        population,
-        evaluator.used,
-        evaluator.failed,
-        time.perf_counter() - started,
-        best,
-        [(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
-        None if goal is None else evaluator.reached_at or math.inf,
-        evaluator.improved_at or math.inf if parameters.archive else None,
-        books.model_calls if books else evaluator.used,
-        evaluator.timed_out and evaluator.used < evaluations,
-        tuple(notes),
-        search.margins,
-        search.coarse,
+        population=population,
+        best=best,
+        evaluations=evaluator.used,
+        failed_evaluations=evaluator.failed,
+        seconds=time.perf_counter() - started,
+        snapshots=[(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
+        evaluations_to_front=None if goal is None else (evaluator.reached_at or math.inf),
+        evaluations_to_result=(evaluator.improved_at or math.inf) if parameters.archive else None,
+        model_calls=books.model_calls if books else evaluator.used,
+        timed_out=evaluator.timed_out and evaluator.used < evaluations,
+        notes=tuple(notes),
+        margins=search.margins,
+        coarse=search.coarse,
     )
 
 
@@ -115,11 +124,14 @@ def _operators(parameters: Parameters) -> Operators:
 
 
 def _searched(search: Search, solver: Solver, parameters: Parameters) -> Population:
-    problem, evaluator, initial = search.problem, search.evaluator, None
+    """The solver's final population, with the initial designs that beat some of it."""
+    problem, evaluator = search.problem, search.evaluator
+    initial = None
     if problem.initial:
         designs = solver.initial_designs(problem, search.size, evaluator.limit)
         search.initial_points = problem.points(designs)
         search.known = initial = evaluator.evaluate_points(search.initial_points)
+        search.initial_answered = evaluator.answered()
     assert solver.loop
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales == "matter"
@@ -130,24 +142,8 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     final = evaluator.result(normalized(search, loop, foreign) if scaled else loop())
     if not initial:
         return final
-    ours, theirs = (Solutions(each.x, each.objectives, each.violation) for each in (final, initial))
-    return final + initial[_beating(problem.priority.widened(search.margins), ours, theirs)]
-
-
-def _best(priority: Priority, solutions: Solutions) -> Indices:
-    feasible = np.flatnonzero(solutions.violation == 0)
-    return feasible[priority.best(solutions.f[feasible])]
-
-
-def _beating(priority: Priority, final: Solutions, initial: Solutions) -> Indices:
-    """Not every solver keeps its best, and no result may be worse than what the user had."""
-    ours, rows = final.f[_best(priority, final)], _best(priority, initial)
-    if not len(ours):
-        return rows
-    return rows[[priority.fronts(np.vstack([ours, initial.f[i]]))[:-1].any() for i in rows]]
-
-
-def _joined(first: Solutions, second: Solutions, rows: Indices) -> Solutions:
-    return Solutions(
-        *(np.concatenate([each, getattr(second, name)[rows]]) for name, each in vars(first).items())
-    )
+    priority = problem.priority.widened(search.margins)
+    names = Names(problem.variables, problem.objectives)
+    before = Trials.of(names, initial.x, initial.objectives, initial.violation)
+    after = Trials.of(names, final.x, final.objectives, final.violation)
+    return final + initial[beating(before, after, priority)]

@@ -1,7 +1,7 @@
 """Whether the parts of an experiment.json agree with each other, and with the stored runs."""
 
 from emo_runner.core.problem import Description
-from emo_runner.core.result import Solutions
+from emo_runner.core.trials import Trials
 from emo_runner.core.variables.rows import column_names
 from emo_runner.core.variables.storing import from_stored
 from emo_runner.store.manifest import Manifest
@@ -24,7 +24,7 @@ def require_consistent(manifest: Manifest) -> None:
             raise ValueError("a problem's variables do not match its columns")
 
 
-def fits(about: Description, solutions: Solutions) -> bool:
+def fits(about: Description, solutions: Trials) -> bool:
     """Are these solutions of a problem with that description?"""
     if solutions.f.shape[1] != len(about.objectives):
         return False

@@ -162,7 +162,7 @@ class Folder:
                     continue
                 if not fits(descriptions[cell.problem], result.population):
                     raise InputError(_DAMAGED, file=str(self.path / MANIFEST))
-                yield Record(**vars(result), problem=cell.problem, solver=cell.solver, seed=seed)
+                yield run_file.record_of(result, descriptions[cell.problem], cell, seed)
 
     def with_files(self, settings: dict[str, Any]) -> dict[str, Any]:
         """Stored settings, with each file's content in place of its digest."""

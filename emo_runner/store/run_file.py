@@ -7,16 +7,20 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.core.result import Result, Solutions
+from emo_runner.core.problem import Description
+from emo_runner.core.result import Record, Result
+from emo_runner.core.space import numbered
+from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.core.version import VERSION
 from emo_runner.indicators.registry import Recorded
+from emo_runner.store.manifest import StoredCell
 
 # An error of this share of a front's range does not show in a convergence plot.
 _INVISIBLE = 1e-5
@@ -44,25 +48,36 @@ class Outcome:
     timed_out: bool = False
     notes: Sequence[str] = ()
 
-    @property
-    def efforts(self) -> tuple[float | None, float | None]:
-        to_front, to_result = self.evaluations_to_front, self.evaluations_to_result
-        return math.inf if to_front == 0 else to_front, math.inf if to_result == 0 else to_result
-
     @classmethod
     def of(cls, result: Result) -> "Outcome":
-        counts = result.evaluations, result.failed_evaluations, len(result.best)
-        to_front, to_result = (
-            None if effort is None else 0 if effort == math.inf else int(effort)
-            for effort in (result.evaluations_to_front, result.evaluations_to_result)
+        return cls(
+            result.status,
+            evaluations=result.evaluations,
+            failed_evaluations=result.failed_evaluations,
+            solutions=len(result.best),
+            seconds=round(result.seconds, 6),
+            evaluations_to_front=_never_as_zero(result.evaluations_to_front),
+            evaluations_to_result=_never_as_zero(result.evaluations_to_result),
+            model_calls=result.model_calls,
+            timed_out=result.timed_out,
+            notes=result.notes,
         )
-        rest = result.model_calls, result.timed_out, result.notes
-        return cls(result.status, *counts, round(result.seconds, 6), "", to_front, to_result, *rest)
 
     @classmethod
     def stored(cls, meta: dict[str, Any]) -> "Outcome":
         """In format 1 every evaluation was a call."""
         return cls(**{"model_calls": meta["outcome"]["evaluations"]} | meta["outcome"])
+
+
+def _never_as_zero(evaluations: float | None) -> int | None:
+    """JSON has no infinity."""
+    if evaluations is None:
+        return None
+    return 0 if evaluations == math.inf else int(evaluations)
+
+
+def _never_as_infinity(evaluations: int | None) -> float | None:
+    return math.inf if evaluations == 0 else evaluations
 
 
 def encode(result: Result, name: str) -> bytes:
@@ -78,9 +93,8 @@ def encode(result: Result, name: str) -> bytes:
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
     optional: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
-    optional |= (
-        {} if result.margins is None else {"margins": result.margins, "coarse": result.coarse}
-    )
+    if result.margins is not None:
+        optional |= {"margins": result.margins, "coarse": result.coarse}
     np.savez(
         content,
         meta=np.bytes_(json.dumps(meta)),
@@ -110,37 +124,72 @@ def is_from_first_version(path: Path) -> bool:
 def read_feasible(path: Path) -> tuple[Floats, Recorded]:
     """The objective vectors of the feasible members of the final population."""
     with _opened(path) as (archive, meta):
-        feasible, outcome = archive["violation"] == 0, Outcome.stored(meta)
-        share = float(feasible.mean()) if len(feasible) else 0.0
-        rest = *outcome.efforts, outcome.timed_out, *_margins(archive)
-        recorded = Recorded(outcome.evaluations, outcome.seconds, share, *rest)
+        outcome = Outcome.stored(meta)
+        feasible = archive["violation"] == 0
+        recorded = Recorded(
+            outcome.evaluations,
+            outcome.seconds,
+            float(feasible.mean()) if len(feasible) else 0.0,
+            _never_as_infinity(outcome.evaluations_to_front),
+            _never_as_infinity(outcome.evaluations_to_result),
+            outcome.timed_out,
+            *_margins(archive),
+        )
         return _objectives(archive)[feasible], recorded
 
 
 def read_result(path: Path) -> Result:
+    """The file holds no names, so its columns are numbered. `Folder.records` names them."""
     with _opened(path) as (archive, meta):
-        outcome, f, best = Outcome.stored(meta), _objectives(archive), archive["best"]
-        outputs = archive["outputs"].reshape(len(f), -1) if "outputs" in archive else f[:, :0]
-        population = Solutions(archive["x"].astype(float), f, archive["violation"], outputs)
-        if not len(population.x) == len(f) == len(population.violation) or len(f[best]) > len(f):
+        outcome = Outcome.stored(meta)
+        population = _population(archive)
+        best = archive["best"]
+        if len(population.violation[best]) > len(population):
             raise ValueError("the arrays do not fit together")
-        history, snapshots = archive["snapshots"].astype(float), []
+        history = archive["snapshots"].astype(float)
+        snapshots = []
         for used, size in meta["snapshots"]:
             snapshots.append((used, history[:size]))
             history = history[size:]
-        counts = outcome.evaluations, outcome.failed_evaluations
+        margins, coarse = _margins(archive)
         return Result(
-            population,
-            *counts,
-            outcome.seconds,
-            best.astype(np.intp),
-            snapshots,
-            *outcome.efforts,
-            outcome.model_calls or 0,
-            outcome.timed_out,
-            tuple(outcome.notes),
-            *_margins(archive),
+            population=population,
+            best=best.astype(np.intp),
+            evaluations=outcome.evaluations,
+            failed_evaluations=outcome.failed_evaluations,
+            seconds=outcome.seconds,
+            snapshots=snapshots,
+            evaluations_to_front=_never_as_infinity(outcome.evaluations_to_front),
+            evaluations_to_result=_never_as_infinity(outcome.evaluations_to_result),
+            model_calls=outcome.model_calls or 0,
+            timed_out=outcome.timed_out,
+            notes=tuple(outcome.notes),
+            margins=margins,
+            coarse=coarse,
         )
+
+
+def record_of(result: Result, about: Description, cell: StoredCell, seed: int) -> Record:
+    """A result that was read, with the names and labels that its folder gives it."""
+    population = result.population
+    names = Names(  # an imported run has only objectives
+        about.variables if population.names.variables else (),
+        about.objectives,
+        about.outputs if population.names.outputs else (),
+    )
+    named = replace(population, names=names, origins=(Provenance(cell.solver, seed),))
+    fields: dict[str, Any] = vars(result) | {"population": named}
+    return Record(**fields, problem=cell.problem, solver=cell.solver, seed=seed)
+
+
+def _population(archive: Any) -> Trials:
+    x = archive["x"].astype(float)
+    f = _objectives(archive)
+    outputs = archive["outputs"].reshape(len(f), -1) if "outputs" in archive else f[:, :0]
+    names = Names(
+        numbered("x", x.shape[1]), numbered("f", f.shape[1]), numbered("output", outputs.shape[1])
+    )
+    return Trials.of(names, x, f, archive["violation"], outputs=outputs)
 
 
 @contextmanager

@@ -2,8 +2,8 @@ import pytest
 
 from emo_runner import InputError
 from emo_runner.analysis.analyse import analyse_folder
-from emo_runner.config.load import load_experiment
 from emo_runner.execution.study import Study
+from emo_runner.loading.experiment import load_experiment
 from support import ROOT
 
 GOOD = """\

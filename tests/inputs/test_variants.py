@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import emo_runner as emo
 from emo_runner.analysis.analyse import analyse_folder
-from emo_runner.config.load import load_experiment
+from emo_runner.loading.experiment import load_experiment
 from emo_runner.report.figures.describe import figures_of
 from emo_runner.report.figures.model import Pen, shortened_apart
 from emo_runner.report.figures.of_scores import broken_line

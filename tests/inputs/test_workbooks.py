@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emo_runner as emo
-from emo_runner.config.load import load_experiment
 from emo_runner.files import workbook
 from emo_runner.files.points import read_front
 from emo_runner.files.workbook import read_table_file
+from emo_runner.loading.experiment import load_experiment
 
 FRONT = [["f1", "f2"], [0.125, 1], [1.234, 0.5]]
 

@@ -14,8 +14,8 @@ from emo_ext.surrogate.elementary import exp, log
 from emo_ext.surrogate.gains import gains, shortfalls
 from emo_ext.surrogate.moves import children
 from emo_ext.surrogate.process import Process
-from emo_runner.solvers.surrogate.descent import Descent
-from emo_runner.solvers.surrogate.response import Posterior, Prior, Response
+from emo_runner.solvers.surrogate.bfgs import Bfgs
+from emo_runner.solvers.surrogate.response import Posterior, Prior, ResponseModel
 from emo_runner.solvers.surrogate.warp import Warp
 from support import point_sets
 
@@ -106,7 +106,7 @@ def test_every_instruction_set_gives_the_same_digits(case):
 )
 def test_awkward_values_at_repeated_points_are_predicted(function):
     x = np.random.default_rng(1).random((60, 2))
-    known, response = np.tile(x[:40], (3, 1)), Response(np.zeros(2, bool), noisy=False)
+    known, response = np.tile(x[:40], (3, 1)), ResponseModel(np.zeros(2, bool), noisy=False)
     for size in range(20, 121, 10):
         response.learn(known[:size], function(known[:size]))
     at = x[40:].clip(0.1, 0.9)
@@ -115,7 +115,7 @@ def test_awkward_values_at_repeated_points_are_predicted(function):
 
 def test_noise_is_told_from_the_signal():
     rng = np.random.default_rng(1)
-    x, response = rng.random((200, 2)), Response(np.zeros(2, bool), noisy=True)
+    x, response = rng.random((200, 2)), ResponseModel(np.zeros(2, bool), noisy=True)
     response.learn(x, np.sin(3 * x[:, 0]) + rng.normal(0, 0.2, 200))
     assert np.std(response.values(response.predict(x)[0]) - np.sin(3 * x[:, 0])) < 0.07
 
@@ -127,7 +127,7 @@ def test_descent_finds_the_bottom_of_a_skewed_bowl():
         last[:] = bowl @ (x - [3, -5])
         return (x - [3, -5]) @ last / 2
 
-    descent = Descent(np.zeros(2), np.eye(2))
+    descent = Bfgs(np.zeros(2), np.eye(2))
     assert descent.run(cost, lambda: np.array(last), 30) < 0.05
     assert descent.position == pytest.approx([3, -5], abs=0.25)
 

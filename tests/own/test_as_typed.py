@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from emo_runner.config.load import load_experiment
+from emo_runner.loading.experiment import load_experiment
 from support import program, read_csv
 
 ARGUMENTS = ["007", "2024.10", "1e5", "1_2", "null", "True", "~", "+5", ".50", "no", "-0"]

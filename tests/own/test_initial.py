@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import emo_runner as emo
-from emo_runner.config.load import load_experiment
+from emo_runner.loading.experiment import load_experiment
 from support import model, own, paid, study
 
 VARIABLES = {
@@ -143,4 +143,4 @@ def test_a_row_of_types_and_pending_rows_are_no_designs(write):
     rows = "NAME,x1,x2,f1,f2\nTYPE,DATA,DATA,DATA,DATA\n0,0.5,0,PENDING,\n1,0.25,1,,\n"
     entry = {"name": "zdt1", "variables": 2, "initial": write("known.csv", rows)}
     (subject,) = load_experiment({"evaluations": 200, "problems": [entry]}).problems.values()
-    assert subject.problem.initial.designs.tolist() == [[0.25, 1]]
+    assert subject.problem.initial.x.tolist() == [[0.25, 1]]

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import emo_runner as emo
-from emo_runner.config.load import load_experiment
 from emo_runner.execution.worker import Worker
+from emo_runner.loading.experiment import load_experiment
 from emo_runner.models.processes.isolation import temporary_hosts
 from emo_runner.store.run_file import read_result
 from support import model, own, program, scale_of, scales, study

@@ -8,8 +8,8 @@ from pymoo.algorithms.moo.rnsga2 import RNSGA2
 from scipy.spatial.distance import cdist
 
 import emo_runner as emo
-from emo_runner.config.load import load_experiment
 from emo_runner.errors import RunError
+from emo_runner.loading.experiment import load_experiment
 from emo_runner.solvers import SOLVERS
 from support import ROOT, own
 

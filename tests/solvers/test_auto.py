@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import emo_runner as emo
-from emo_runner.config.load import load_experiment
 from emo_runner.indicators.distance import igd_plus
+from emo_runner.loading.experiment import load_experiment
 from support import read_csv, study
 
 FORMULAS = {"label": "p", "variables": {"x": [0, 1]}, "minimize": {"a": "x", "b": "1 - x"}}

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.config.initial.rows import Cells
+from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.problem import Problem
 from emo_runner.core.variables import spans
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.records import TRUTHS
 
 
-def design_of(row: Cells, problem: Problem) -> Floats:
+def design_of(row: InputRow, problem: Problem) -> Floats:
     model, design = problem.model, []
     space, choices = model.design_space, problem.description.choices
     for name, low, high in zip(space.names, space.lower, space.upper, strict=True):
@@ -43,7 +43,7 @@ def design_of(row: Cells, problem: Problem) -> Floats:
     return x
 
 
-def _choice(row: Cells, key: str, labels: list[str]) -> float:
+def _choice(row: InputRow, key: str, labels: list[str]) -> float:
     text = str(row.cells[key]).strip()
     for same in (str.__eq__, lambda a, b: a.casefold() == b.casefold()):
         if len(found := [i for i, label in enumerate(labels) if same(label, text)]) == 1:

@@ -1,4 +1,4 @@
-"""The rows of a table or a list, as cells by name."""
+"""The rows of a table, a list or an earlier result, before they are checked."""
 
 import math
 import re
@@ -11,6 +11,7 @@ import numpy as np
 
 from emo_runner.core.problem import Problem
 from emo_runner.core.settings import Number, Settings
+from emo_runner.core.trials import Trials
 from emo_runner.errors import InputError, inside, suggestion
 from emo_runner.files.records import NO_VALUE, TRUTHS
 from emo_runner.files.source import Source
@@ -25,14 +26,14 @@ class _Cell(Settings):
 
 
 @dataclass(frozen=True)
-class Cells:
+class InputRow:
     """One row, by the columns' names in lower case."""
 
     cells: Mapping[str, Any]
     number: Callable[[str], float]
     error: Callable[[str], InputError]
     # Did `emo export --history` write it?
-    recorded: bool
+    is_history: bool
 
     def holds(self, name: str) -> bool:
         return str(self.cells.get(name, "")).strip().lower() not in NO_VALUE
@@ -49,7 +50,7 @@ class Cells:
         return self.number(key) if self.holds(key := self.key(name, kind)) else math.nan
 
 
-def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells]:
+def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[InputRow]:
     variables = [name.lower() for name in problem.variables]
     if twins := _case_twins(problem.variables):
         names = " and ".join(sorted(twins)[:2])
@@ -63,8 +64,9 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells
     if len(problems) > 1 and problem.label not in problems:
         message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
         raise source.error(0, message)
-    recorded = _HISTORY.issubset(table.columns)
-    values, pending = [name.lower() for name in problem.model.value_names], 0
+    is_history = _HISTORY.issubset(table.columns)
+    values = [name.lower() for name in problem.model.value_names]
+    pending = 0
     for index, row in enumerate(table.rows):
         if index == 0 and _describes_columns(row, problem):
             notes.append(f"{source.name}: line {row.line} is taken for units or types, and skipped")
@@ -73,7 +75,7 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Cells
         elif any(row[name].lower() == "pending" for name in values):
             pending += 1
         else:
-            yield _row(table, row, recorded)
+            yield _row(table, row, is_history)
     if pending:
         notes.append(f"{source.name}: {pending:,} rows that are PENDING are left out")
 
@@ -88,16 +90,16 @@ def _describes_columns(row: Row, problem: Problem) -> bool:
     return has_words and not has_truths and not has_numbers
 
 
-def _row(table: Table, row: Row, recorded: bool) -> Cells:
-    return Cells(
+def _row(table: Table, row: Row, is_history: bool) -> InputRow:
+    return InputRow(
         row.cells,
         lambda name: table.number(row, name),
         lambda message: table.source.error(row.line, message),
-        recorded,
+        is_history,
     )
 
 
-def listed(value: Any, problem: Problem) -> Iterator[Cells]:
+def listed(value: Any, problem: Problem) -> Iterator[InputRow]:
     value = value.to_dict("records") if hasattr(value, "to_dict") else value
     entries = [value] if isinstance(value, Mapping) else value
     if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
@@ -114,7 +116,32 @@ def listed(value: Any, problem: Problem) -> Iterator[Cells]:
                 raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
             if lacking := twins - cells.keys():
                 raise InputError(f"{min(lacking)} has no value; give one")
-        yield _entry(cells, index)
+        yield _entry(cells, f"design {index + 1}", index)
+
+
+def of_trials(
+    trials: Trials, choices: Mapping[str, list[str]], meets_constraints: bool, title: str
+) -> Iterator[InputRow]:
+    """The trials of another problem, whose bounds and options may differ. `title` names them."""
+    names = trials.names
+    for index in range(len(trials)):
+        cells: dict[str, Any] = {"violation": 0} if meets_constraints else {}
+        for kind, kind_names, block in (
+            ("objective", names.objectives, trials.f),
+            ("variable", names.variables, trials.x),
+            ("output", names.outputs, trials.outputs),
+        ):
+            for name, value in zip(kind_names, block[index].tolist(), strict=True):
+                cell = value
+                if kind == "variable" and name in choices:
+                    cell = choices[name][int(value)]
+                elif value.is_integer():  # as the label of an option would be typed
+                    cell = int(value)
+                cells.setdefault(name.lower(), cell)  # the value may be of another kind now
+                # `InputRow.key` looks for these first.
+                is_cased = kind == "variable" and name != name.lower()
+                cells[name if is_cased else f"{name.lower()} ({kind})"] = cell
+        yield _entry(cells, f"design {index + 1} of {title}")
 
 
 def _case_twins(names: list[str]) -> set[str]:
@@ -143,9 +170,9 @@ def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
             yield from ((f"{name}[{i}]", item) for i, item in enumerate(each))
 
 
-def _entry(cells: dict[str, Any], index: int) -> Cells:
+def _entry(cells: dict[str, Any], title: str, *keys: int) -> InputRow:
     def error(message: str) -> InputError:
-        return InputError(f"in design {index + 1}, {message}", index)
+        return InputError(f"in {title}, {message}", *keys)
 
     def number(name: str) -> float:
         try:
@@ -153,4 +180,4 @@ def _entry(cells: dict[str, Any], index: int) -> Cells:
         except InputError as failure:
             raise error(f"{name} {failure.message}") from None
 
-    return Cells(cells, number, error, _HISTORY.issubset(cells))
+    return InputRow(cells, number, error, _HISTORY.issubset(cells))

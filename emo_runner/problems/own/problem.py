@@ -8,8 +8,8 @@ import numpy as np
 from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
-from emo_runner.core.initial import Initial
 from emo_runner.core.problem import Knowledge, Model
+from emo_runner.core.trials import Trials
 from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code
@@ -52,7 +52,7 @@ class OwnModel(Model):
         total = broken_with(formulas, designs, self.pipeline.outputs, values)
         return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)
 
-    def function_for_run(self, context: RunContext, initial: Initial | None) -> Function:
+    def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
         return self.pipeline.for_run(context, initial)
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.designs import Columns, Designs
+from emo_runner.analysis.columns import RUN_COLUMNS, Columns
 from emo_runner.analysis.picking import ShortList
 from emo_runner.core.decades import approached_limit
 from emo_runner.report.digits import digits_of
 from emo_runner.report.tables.model import Table, cells
+from emo_runner.store.pool import Pool
 
 _MOST_VARIABLES = 40
 # Enough to compare objectives by.
@@ -21,9 +22,9 @@ _ROUNDING = 1e-12
 
 
 def pick_table(picks: ShortList) -> Table:
-    designs, notes = picks.designs, list(picks.notes)
+    designs, notes = picks.chosen, list(picks.notes)
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
-    rows = [row[3:] for row in columns.rows(designs)]
+    rows = [row[len(RUN_COLUMNS) :] for row in columns.rows(designs)]
     digits = _digits(designs, picks.pool, columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
     shown = [
@@ -40,7 +41,7 @@ def pick_table(picks: ShortList) -> Table:
     )
     return Table(
         f"{designs.problem.label}: {chosen if picks.among else 'nothing to choose from'}",
-        ["why", *(columns.header[3 + i] for i in shown)],
+        ["why", *(columns.header[len(RUN_COLUMNS) + i] for i in shown)],
         [
             cells(why, *(_text(row[i], needed[i]) for i in shown))
             for why, row, needed in zip(picks.reasons, rows, digits, strict=True)
@@ -49,18 +50,19 @@ def pick_table(picks: ShortList) -> Table:
     )
 
 
-def _digits(listed: Designs, pool: Designs, columns: Columns) -> list[list[int]]:
-    """For each cell of the rows, after the three that name the run."""
+def _digits(listed: Pool, pool: Pool, columns: Columns) -> list[list[int]]:
+    """For each cell of the rows, after those that name the run."""
     about = listed.about
     m, first_output = len(about.objectives), len(about.objectives) + len(about.variables)
-    ordinary = pool.values[pool.violation == 0]
+    is_feasible = pool.trials.feasible
     digits = np.full((len(listed), len(columns.header)), _OTHER_DIGITS)
     places = columns.places(about)
     for column in [*range(m), *range(first_output, len(listed.names))]:
         usual = _OBJECTIVE_DIGITS if column < m else _OTHER_DIGITS
-        values = listed.values[:, column]
-        digits[:, places[column]] = _column_digits(values, ordinary[:, column], usual)
-    return digits[:, 3:].tolist()
+        values = listed.columns[column]
+        others = pool.columns[column][is_feasible]
+        digits[:, places[column]] = _column_digits(values, others, usual)
+    return digits[:, len(RUN_COLUMNS) :].tolist()
 
 
 def _column_digits(listed: Floats, others: Floats, usual: int) -> list[int]:

@@ -14,11 +14,16 @@ from emo_runner.core.problem import Problem
 
 # Features lie on a grid this fine, so that the last digits of a C library's log10 change nothing.
 _GRID = 2.0**36
-# The share of a range that counts as its foot.
-_FOOT = 0.05
-_SAMPLE, _MOST_ATTEMPTS = 500, 150
-# In values, which are designs times variables.
-_MOST_ENUMERATED, _AT_ONCE = 10**8, 2**20
+# The share of a range that counts as near its lower bound.
+_NEAR_BOUND = 0.05
+# Space-filling designs are chosen from so many uniform ones.
+_SAMPLE = 500
+# Generations of the search for designs that meet the formulas, before it gives up.
+_MOST_ATTEMPTS = 150
+# A space with up to so many values, which are designs times variables, is listed in seconds...
+_MOST_ENUMERATED = 10**8
+# ...and so many at a time take little memory.
+_AT_ONCE = 2**20
 
 
 class Domain:
@@ -32,8 +37,10 @@ class Domain:
         self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
         self.enumerable = math.prod(self._counts.tolist()) * len(widths) <= _MOST_ENUMERATED
         # Up to here an ordered variable is so near its lower bound that predictions blur.
-        self.near_foot = np.where(self.unordered, -np.inf, problem.lower + _FOOT * widths)
-        self._tried: set[bytes] = set()
+        self.near_lower_bound = np.where(
+            self.unordered, -np.inf, problem.lower + _NEAR_BOUND * widths
+        )
+        self._excluded: set[bytes] = set()
         # Of all the designs that were looked at, the one that breaks the formulas least.
         self.nearest_miss: Floats = np.zeros(len(widths))
         self._least_excess = math.inf
@@ -53,7 +60,7 @@ class Domain:
             points = problem.points(problem.designs(points))
         return points
 
-    def admit(self, features: Floats) -> tuple[Floats, Floats]:
+    def nearest_designs(self, features: Floats) -> tuple[Floats, Floats]:
         """The nearest real designs, and by how much they break the formulas."""
         points, screen = self.points(features), self._model.screen
         features = self.features(points)
@@ -71,30 +78,33 @@ class Domain:
     def random(self, count: int) -> Floats:
         return self._spread(self._rng.random(count * len(self.steps)).reshape(count, -1))
 
-    def note(self, points: Floats) -> None:
-        self._tried.update(self._keys(points))
+    def exclude(self, points: Floats) -> None:
+        """From all later proposals."""
+        self._excluded.update(self._keys(points))
 
     def untried(self, features: Floats) -> Indices:
-        """A row for each distinct design that has not been noted."""
+        """A row for each distinct design that has not been excluded."""
         keys = enumerate(self._keys(self.points(features)))
-        rows = {key: row for row, key in keys if key not in self._tried}
+        rows = {key: row for row, key in keys if key not in self._excluded}
         return np.array(list(rows.values()), np.intp)
 
-    def apart(self, count: int, known: Floats) -> Floats:
+    def space_filling(self, count: int, known: Floats) -> Floats:
         """New designs that meet the formulas and fill the space; fewer if no more are found."""
         found = known[:0]
         if not len(known):
             strata = np.column_stack([self._rng.permutation(count) for _ in self.steps])
             found = self.usable(self._spread((strata + 0.5) / count))
-            self.note(self.points(found))
+            self.exclude(self.points(found))
         if (missing := count - len(found)) and len(pool := self._pool(missing)):
             taken = np.vstack([known, found])
             taken = taken if len(taken) else self.random(1)
-            rows = farthest_points(self.located(pool), self.located(taken), min(missing, len(pool)))
+            rows = farthest_points(
+                self.for_distances(pool), self.for_distances(taken), min(missing, len(pool))
+            )
             found = np.vstack([found, pool[np.unique(rows)]])
         return found
 
-    def located(self, features: Floats) -> Floats:
+    def for_distances(self, features: Floats) -> Floats:
         """For distances: all options of a variable are equally far apart."""
         if not self.unordered.any():
             return features
@@ -104,16 +114,18 @@ class Domain:
         return np.hstack([ordered, *(0.7 * each for each in options)])
 
     def _pool(self, wanted: int) -> Floats:
-        features, excess = self.admit(self.random(_SAMPLE))
+        features, excess = self.nearest_designs(self.random(_SAMPLE))
         if len(pool := self.usable(features)) >= wanted:
             return pool
         if self.enumerable:
             return self.usable(self._admissible)
         for _ in range(_MOST_ATTEMPTS):  # the formulas leave little room
             best = np.argsort(excess, kind="stable")[: _SAMPLE // 10]
-            young, their_excess = self.admit(self.bred(features[best], _SAMPLE // 2))
-            features, excess = np.vstack([young, features[best]]), np.r_[their_excess, excess[best]]
-            if len(pool := self.usable(np.vstack([pool, young[their_excess == 0]]))) >= _SAMPLE:
+            young, their_excess = self.nearest_designs(self.bred(features[best], _SAMPLE // 2))
+            features = np.vstack([young, features[best]])
+            excess = np.concatenate([their_excess, excess[best]])
+            pool = self.usable(np.vstack([pool, young[their_excess == 0]]))
+            if len(pool) >= _SAMPLE:
                 break
         return pool
 
@@ -125,14 +137,14 @@ class Domain:
         places = np.cumprod([1, *shape[:-1]])
         for start in range(0, total, stride):
             grid = np.arange(start, min(start + stride, total))[:, None] // places % shape
-            features, excess = self.admit(self.features(self._problem.lower + grid))
+            features, excess = self.nearest_designs(self.features(self._problem.lower + grid))
             found.append(features[excess == 0])
         return np.vstack(found)
 
     def usable(self, features: Floats) -> Floats:
         if not len(features):
             return features
-        features, excess = self.admit(features)
+        features, excess = self.nearest_designs(features)
         features = features[excess == 0]
         return features[self.untried(features)] if len(features) else features
 

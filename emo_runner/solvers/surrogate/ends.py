@@ -7,7 +7,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.bends import losses_of
 from emo_runner.core.priority import Priority
-from emo_runner.solvers.surrogate.aim import Aim
+from emo_runner.solvers.surrogate.ranking import Ranking
 
 # All in units of the front. A design may be predicted this much worse than the best known one...
 _AS_GOOD = 1e-3
@@ -21,23 +21,23 @@ _WORTH_A_TRY = 0.002
 _MOST_TRIES = 3
 
 
-class Ends:
-    def __init__(self, aim: Aim, priority: Priority) -> None:
-        self._aim = aim
+class FrontEnds:
+    def __init__(self, ranking: Ranking, priority: Priority) -> None:
+        self._ranking = ranking
         # The objectives that the result trades off: the heads of the chains, or the last level.
         traded = priority.levels[0 if priority.kind == "chains" else -1]
-        self._is_traded = np.isin(aim.columns, traded)
+        self._is_traded = np.isin(ranking.columns, traded)
         self._tries: Counter[tuple[int, bytes]] = Counter()
 
     def challenger(self, known: Floats, predicted: Floats) -> int | None:
         """The row of `predicted` that is expected to better an end of the known front most."""
         if not len(known) or not len(predicted):
             return None
-        aim = self._aim
-        if aim.has_earlier_levels:
-            known = known[aim.front(aim.seen(known), None)]
-        ours = aim.scaled(known)[:, self._is_traded]
-        theirs = aim.scaled(predicted)[:, self._is_traded]
+        ranking = self._ranking
+        if ranking.has_earlier_levels:
+            known = known[ranking.front(ranking.seen(known), None)]
+        ours = ranking.scaled(known)[:, self._is_traded]
+        theirs = ranking.scaled(predicted)[:, self._is_traded]
         our_losses, their_losses = losses_of(ours), losses_of(theirs)
         challenges = []
         for k in range(ours.shape[1]):

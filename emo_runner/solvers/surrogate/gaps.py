@@ -10,7 +10,7 @@ from emo_ext.types import Floats
 from emo_runner.core.bends import Bends
 from emo_runner.solvers.geometry import first_front
 from emo_runner.solvers.surrogate.domain import Domain
-from emo_runner.solvers.surrogate.history import History
+from emo_runner.solvers.surrogate.training_data import TrainingData
 
 # A gap is wide from this share of a straightened objective's range on.
 _WIDE = 0.07
@@ -18,12 +18,12 @@ _WIDE = 0.07
 _OUT_OF_SCALE = 2
 
 
-def into_widest_gap(history: History, bends: Bends, domain: Domain) -> Floats:
+def into_widest_gap(data: TrainingData, bends: Bends, domain: Domain) -> Floats:
     """The features of an untried design, as a row; or no row.
 
     What looks like a penalty counts too, since it may be a true end with nothing yet before it.
     """
-    features, f = history.features[history.feasible], history.f[history.feasible]
+    features, f = data.features[data.feasible], data.f[data.feasible]
     if not bends.bent.any() or len(f) < 2:
         return features[:0]
     front = first_front(f)
@@ -45,7 +45,7 @@ def into_widest_gap(history: History, bends: Bends, domain: Domain) -> Floats:
 def _middle(first: Floats, second: Floats, domain: Domain) -> Floats:
     """The geometric mean in each variable that is out of scale, if there is one."""
     low, high = np.minimum(first, second), np.maximum(first, second)
-    is_out_of_scale = (low > 0) & (high > _OUT_OF_SCALE * low) & (high < domain.near_foot)
+    is_out_of_scale = (low > 0) & (high > _OUT_OF_SCALE * low) & (high < domain.near_lower_bound)
     middle = np.where(is_out_of_scale, np.sqrt(abs(low)) * np.sqrt(abs(high)), first)
     rows = domain.features(middle[None])
     return domain.usable(rows if is_out_of_scale.any() else rows[:0])

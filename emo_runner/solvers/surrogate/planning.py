@@ -1,21 +1,22 @@
-"""One round: from the history to the next designs."""
+"""One round: from the training data to the next designs."""
 
 import numpy as np
 
+from emo_ext.rng import Rng
 from emo_ext.types import Floats
-from emo_runner.solvers.search import Search
-from emo_runner.solvers.surrogate.aim import aims_of
-from emo_runner.solvers.surrogate.choosing import Shortlist
+from emo_runner.core.problem import Problem
+from emo_runner.solvers.surrogate.acquisition import Acquisition
+from emo_runner.solvers.surrogate.candidates import KEPT, CandidateSearch
 from emo_runner.solvers.surrogate.domain import Domain
-from emo_runner.solvers.surrogate.ends import Ends
-from emo_runner.solvers.surrogate.forecast import Forecast
+from emo_runner.solvers.surrogate.ends import FrontEnds
+from emo_runner.solvers.surrogate.extrapolation import Extrapolation
 from emo_runner.solvers.surrogate.gaps import into_widest_gap
-from emo_runner.solvers.surrogate.history import History
-from emo_runner.solvers.surrogate.lessons import Lessons
-from emo_runner.solvers.surrogate.onwards import Onwards
-from emo_runner.solvers.surrogate.prospecting import KEPT, Prospector
+from emo_runner.solvers.surrogate.objective_data import ObjectiveData
+from emo_runner.solvers.surrogate.predictor import Predictor
+from emo_runner.solvers.surrogate.ranking import rankings_of
+from emo_runner.solvers.surrogate.training_data import TrainingData
 
-# Of so many designs, three may go to aims that gain little by IGD+, if there is need.
+# Of so many designs, three may go to purposes that gain little by IGD+, if there is need.
 _TURNS = 4
 # The fronts of the earlier levels, which decide what is best.
 _EARLIER_LEVELS_TURN = 0
@@ -28,72 +29,85 @@ _BEFORE_ENDS = 24
 
 
 class Planner:
-    def __init__(self, search: Search, domain: Domain, history: History) -> None:
-        self._domain, self._history, self._rng = domain, history, search.rng
-        self._aims = aims_of(search.priority)
-        self._ends = Ends(self._aims[-1], search.priority)
-        self._lessons = Lessons(history, search.priority)
-        self._onwards = Onwards(self._lessons, domain)
-        self._forecast = Forecast(
-            history, self._lessons, domain.unordered, search.problem.model.noisy
+    def __init__(self, problem: Problem, domain: Domain, data: TrainingData, rng: Rng) -> None:
+        self._domain, self._data, self._rng = domain, data, rng
+        self._rankings = rankings_of(problem.priority)
+        self._ends = FrontEnds(self._rankings[-1], problem.priority)
+        self._objective_data = ObjectiveData(data, problem.priority)
+        self._extrapolation = Extrapolation(self._objective_data, domain)
+        self._predictor = Predictor(
+            data, self._objective_data, domain.unordered, problem.model.noisy
         )
-        self._prospector = Prospector(domain, self._forecast, self._aims, search.rng)
-        self._predicted: Floats = history.f[:0]
+        self._candidate_search = CandidateSearch(domain, self._predictor, self._rankings, rng)
+        self._predicted: Floats = data.f[:0]
 
-    def designs(self, count: int) -> Floats:
-        """Their features; fewer if the predictions suggest no more."""
-        history, lists = self._history, self._shortlists()
-        chosen = history.tried[:0]
-        for number in range(len(history.tried), len(history.tried) + count):
-            turn, phase = divmod(number, _TURNS)
-            if phase == _BENDS_TURN and len(unpredicted := self._for_a_bend()):
+    def designs(self, count: int, pending: Floats) -> Floats:
+        """Their features; fewer if the predictions suggest no more. `pending` holds features."""
+        acquisitions = self._acquisitions()
+        if len(pending):
+            prediction = self._predictor.predict(pending)
+            for each in acquisitions:
+                each.expect(pending, prediction)
+        chosen = pending[:0]
+        first = len(self._data.tried) + len(pending)
+        for number in range(first, first + count):
+            cycle, turn = divmod(number, _TURNS)
+            if turn == _BENDS_TURN and len(unpredicted := self._for_a_bend()):
                 chosen = np.vstack([chosen, unpredicted])
                 continue
+            *of_earlier_levels, of_all = acquisitions
             best = None
-            if phase == _EARLIER_LEVELS_TURN and len(lists) > 1:
-                best = lists[turn % (len(lists) - 1)].best(must_gain=True)
-            elif phase == _ENDS_TURN and number >= _BEFORE_ENDS:
-                best = lists[-1].at_an_end(self._ends)
-            if not (best := best or lists[-1].best(must_gain=False)):
+            if turn == _EARLIER_LEVELS_TURN and of_earlier_levels:
+                best = of_earlier_levels[cycle % len(of_earlier_levels)].best(must_gain=True)
+            elif turn == _ENDS_TURN and number >= _BEFORE_ENDS:
+                best = of_all.at_an_end(self._ends)
+            best = best or of_all.best(must_gain=False)
+            if not best:
                 break
             chosen = np.vstack([chosen, best.features])
-            for each in lists:
-                each.expect(best)
+            for each in acquisitions:
+                each.expect(best.features, best.prediction)
         return chosen
 
     def _for_a_bend(self) -> Floats:
-        features = into_widest_gap(self._history, self._lessons.bends, self._domain)
+        features = into_widest_gap(self._data, self._objective_data.bends, self._domain)
         if not len(features):
-            features = self._onwards.design()
+            features = self._extrapolation.design()
         if len(features):
-            self._domain.note(self._domain.points(features))
+            self._domain.exclude(self._domain.points(features))
         return features
 
-    def _shortlists(self) -> list[Shortlist]:
-        history, forecast, rng = self._history, self._forecast, self._rng
-        lessons = self._lessons
-        if lessons.update():
-            forecast.forget_objectives()
-            self._predicted = lessons.f[:0]
-        forecast.learn()
-        known, spread = forecast.known(), _spread(lessons.f)
+    def _acquisitions(self) -> list[Acquisition]:
+        """Fit the Gaussian processes and search their predictions, for each ranking."""
+        predictor, objectives, rng = self._predictor, self._objective_data, self._rng
+        has_new_scales = objectives.update()
+        if has_new_scales:
+            predictor.forget_objectives()
+            self._predicted = objectives.f[:0]
+        predictor.learn()
+        known = predictor.known()
+        so_far = np.vstack([known if len(known) else objectives.f, self._predicted])
+        spread = _spread(objectives.f)
+        violation = np.where(objectives.feasible, 0.0, 1.0)
         starts = []
-        for aim in self._aims:
-            aim.measure(np.vstack([known if len(known) else lessons.f, self._predicted]), spread)
-            starts.append(aim.best(aim.seen(lessons.f), 1.0 * ~lessons.feasible, KEPT, rng))
-        prospects = self._prospector.prospects(lessons.features[np.unique(starts)])
-        lists = [
-            Shortlist(prospects, aim, self._domain, forecast, history.tried, known, rng)
-            for aim in self._aims
+        for ranking in self._rankings:
+            ranking.measure(so_far, spread)
+            starts.append(ranking.best(ranking.seen(objectives.f), violation, KEPT, rng))
+        candidates = self._candidate_search.candidates(objectives.features[np.unique(starts)])
+        acquisitions = [
+            Acquisition(candidates, ranking, self._domain, predictor, self._data.tried, known, rng)
+            for ranking in self._rankings
         ]
-        self._predicted = np.vstack([each.front for each in lists])
-        return lists
+        self._predicted = np.vstack([each.front for each in acquisitions])
+        return acquisitions
 
 
 def _spread(f: Floats) -> Floats:
-    """For each objective a positive width, on which outliers have no bearing."""
+    """For each objective a positive width, on which outliers have no bearing: the lower quartile of
+    the distinct distances from its best value."""
     spreads = []
     for distances in (f - f.min(axis=0)).T:
-        distances = np.unique(distances[distances > max(1e-100 * distances.max(), 1e-290)])
-        spreads.append(distances[len(distances) // 4] if len(distances) else 1.0)
+        negligible = max(1e-100 * distances.max(), 1e-290)  # dividing by less would overflow
+        distinct = np.unique(distances[distances > negligible])
+        spreads.append(distinct[len(distinct) // 4] if len(distinct) else 1.0)
     return np.array(spreads)

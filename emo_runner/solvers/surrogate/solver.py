@@ -1,4 +1,4 @@
-"""Fit, search the predictions, pay for the most promising designs, and again."""
+"""The solver `surrogate`: propose a batch, evaluate it, observe it, and again."""
 
 import math
 
@@ -6,18 +6,18 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.population import Population
+from emo_ext.types import Floats, Indices
 from emo_runner.core import parameters
 from emo_runner.core.settings import Integer
+from emo_runner.core.trials import Trials
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
-from emo_runner.solvers.surrogate.domain import Domain
-from emo_runner.solvers.surrogate.history import History
-from emo_runner.solvers.surrogate.planning import Planner
+from emo_runner.solvers.surrogate.optimizer import FIRST_DESIGNS, Placement, Surrogate
 
+# A fit's time grows with the cube of the number of designs.
 _MOST_EVALUATIONS = 1000
-# Spread evenly before anything is fitted. Like all else it does not depend on the budget, so that
-# a larger one continues a run.
-_FIRST_DESIGNS = 12
+# A model that has failed so often, and never worked, is given up.
+_MOST_FIRST_FAILURES = 2 * FIRST_DESIGNS
 
 _NO_MORE = "surrogate has no further design to try, so a run ended before its budget"
 _NONE_FOUND = (
@@ -35,8 +35,9 @@ class Parameters(parameters.Parameters):
     batch: Integer = Field(4, ge=1, le=100, description="designs at a time; at least `workers`")
 
     def remarks(self, workers: int) -> list[str]:
-        idle = f"only {self.batch} of the {workers} workers get a design; set `batch: {workers}`"
-        return [idle] * (workers > self.batch)
+        if workers <= self.batch:
+            return []
+        return [f"only {self.batch} of the {workers} workers get a design; set `batch: {workers}`"]
 
 
 @solver(
@@ -57,27 +58,51 @@ class Parameters(parameters.Parameters):
     max_evaluations=_MOST_EVALUATIONS,
 )
 def surrogate(search: Search, parameters: Parameters) -> Population:
-    domain, evaluator = Domain(search.problem, search.rng), search.evaluator
-    history = History(search, domain)
-    planner, batch = Planner(search, domain, history), parameters.batch
-    while search.running(history.population):
-        if not len(history.f) and len(history.failures) >= 2 * _FIRST_DESIGNS:
+    optimizer = Surrogate(search.problem, search.rng)
+    evaluator, batch = search.evaluator, parameters.batch
+    population = search.known or evaluator.evaluate_points(search.initial_points[:0])
+    if search.problem.initial:
+        _observe(optimizer, search, search.initial_points, population, search.initial_answered)
+        optimizer.observe_unseen(search.problem.initial)  # those for which the budget had no room
+    while search.running(population):
+        if not optimizer.done and optimizer.failed >= _MOST_FIRST_FAILURES:
             raise search.nothing_works()
-        if (missing := _FIRST_DESIGNS - len(history.tried)) > 0 or not len(history.f):
-            designs = domain.apart(math.ceil(max(missing, 1) / batch) * batch, history.tried)
+        # The first designs are spread best if they are chosen together.
+        batches = max(math.ceil((FIRST_DESIGNS - optimizer.observed) / batch), 1)
+        points = optimizer.propose(batches * batch).points
+        room = _MOST_EVALUATIONS - evaluator.used
+        if len(points) and room > 0:
+            population += _evaluate(optimizer, search, points[:room])
+            continue
+        if len(points):
+            search.notes.append(_AT_LIMIT)
+        elif optimizer.done or optimizer.failed:
+            search.notes.append(_NO_MORE if optimizer.is_exhaustive else _NONE_FOUND)
         else:
-            designs = planner.designs(batch)
-            domain.note(domain.points(designs))
-            others = domain.apart(batch - len(designs), np.vstack([history.tried, designs]))
-            designs = np.vstack([designs, others])
-        if not len(designs) and not len(history.f) and not len(history.failures):
-            history.evaluate(domain.nearest_miss[None])
+            population += _evaluate(optimizer, search, optimizer.nearest_miss().points)
             search.notes.append(_NO_ROOM)
-            evaluator.stop()
-        elif len(designs) and evaluator.used < _MOST_EVALUATIONS:
-            history.evaluate(designs[: _MOST_EVALUATIONS - evaluator.used])
-        else:
-            exhausted = _NO_MORE if domain.enumerable else _NONE_FOUND
-            search.notes.append(_AT_LIMIT if len(designs) else exhausted)
-            evaluator.stop()
-    return history.population
+        evaluator.stop()
+    return population
+
+
+def _evaluate(optimizer: Surrogate, search: Search, points: Floats) -> Population:
+    answers = search.evaluator.evaluate_points(points)
+    _observe(optimizer, search, points, answers, search.evaluator.answered())
+    return answers
+
+
+def _observe(
+    optimizer: Surrogate, search: Search, asked: Floats, answers: Population, answered: Indices
+) -> None:
+    """`answers` are those to the rows `answered` of `asked`. The others count as failed."""
+    names = search.problem.names
+    violation, details = search.evaluator.reported(answers)
+    evaluated = asked.copy()
+    evaluated[answered] = answers.x
+    values = np.full((len(asked), len(names.objectives) + details.shape[1] + 1), np.nan)
+    values[answered] = np.column_stack([answers.objectives, details, violation])
+    ends = np.cumsum([len(names.objectives), len(names.outputs), len(names.constraints)])
+    f, outputs, constraints, _ = np.hsplit(values, ends)
+    designs = search.problem.designs(evaluated)
+    trials = Trials.of(names, designs, f, values[:, -1], outputs=outputs, constraints=constraints)
+    optimizer.observe(trials, Placement(asked, evaluated))

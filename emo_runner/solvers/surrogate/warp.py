@@ -5,8 +5,10 @@ import numpy as np
 from emo_ext.surrogate.elementary import exp, log
 from emo_ext.types import Floats
 
-# The least offset, in median distances; and the same where several values share the extreme.
-_LEAST_OFFSET, _LEAST_OFFSET_IF_TIED = 0.3, 5
+# The least offset, in median distances.
+_LEAST_OFFSET = 0.3
+# Values that share the extreme would draw the warp into a spike, so it must stay straighter.
+_LEAST_OFFSET_IF_TIED = 5
 # In ranges of the known values.
 _FARTHEST_PREDICTION = 10
 
@@ -16,7 +18,9 @@ class Warp:
     side of -1, from the greatest) as a share of their range. The offset falls as the bend grows."""
 
     def __init__(self, values: Floats, side: int) -> None:
-        self._side, self._origin, self._range = side, (side * values).min(), np.ptp(values)
+        self._side = side
+        self._origin = (side * values).min()
+        self._range = np.ptp(values)
         self._u = (side * values - self._origin) / self._range
         distances = np.unique(self._u)[1:]
         distances = distances[distances > 1e-6 * distances[len(distances) // 2]]

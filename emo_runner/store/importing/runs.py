@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from emo_ext.types import Floats
 from emo_runner.config.keys import digest
-from emo_runner.core.result import Result, Solutions
+from emo_runner.core.result import Result, best_rows
 from emo_runner.core.settings import as_text
+from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import InputError, inside
 from emo_runner.files.columns import Column
 from emo_runner.files.number_table import Rows
@@ -56,12 +56,12 @@ class ImportedRun:
     problem: StoredProblem
     cell: ImportedCell
     seed: int
-    f: Floats
-    violation: Floats
+    trials: Trials
 
     def dropped_ties(self) -> list[str]:
         """A note if strict levels leave little of it, as of a result of pl-cascade."""
-        priority, f = self.problem.description.priority(), self.f[self.violation == 0]
+        priority = self.problem.description.priority()
+        f = self.trials.f[self.trials.feasible]
         if priority.kind != "levels" or priority.slack or 2 * len(priority.best(f)) >= len(f):
             return []
         return [
@@ -123,12 +123,11 @@ class Import:
                 if cell.key in seen:
                     notes.append(f"{cell.solver} on {cell.problem} was imported before; skipped")
                     continue
-                f, violation = _points(contents, reading, part.rows)
-                self.runs.append(
-                    ImportedRun(problem, cell, _new_seed(cell, part.seed), f, violation)
-                )
+                trials = _trials(contents, reading, part.rows)
+                self.runs.append(ImportedRun(problem, cell, _new_seed(cell, part.seed), trials))
                 notes += self.runs[-1].dropped_ties()
-                cell.origins += [origin] * (origin not in cell.origins)
+                if origin not in cell.origins:
+                    cell.origins.append(origin)
         self.notes += [f"{source.name}: {note}" for note in dict.fromkeys(notes)]
 
     def _understand(
@@ -184,14 +183,9 @@ class Import:
 
     def write(self) -> None:
         for run in self.runs:
-            feasible = run.violation == 0
-            priority, name = run.problem.description.priority(), run_name(run.cell.key, run.seed)
-            if feasible.all():
-                best = priority.best(run.f)
-            else:
-                best = np.flatnonzero(feasible)[priority.best(run.f[feasible])]
-            solutions = Solutions(np.empty((len(run.f), 0)), run.f, run.violation)
-            self.folder.save(name, encode(Result(solutions, 0, 0, 0.0, best), name))
+            best = best_rows(run.problem.description.priority(), run.trials)
+            name = run_name(run.cell.key, run.seed)
+            self.folder.save(name, encode(Result(population=run.trials, best=best), name))
         path = self.folder.path
         if not (path / MANIFEST).exists():
             write_atomically(path / MANIFEST, self.folder.manifest.model_dump_json(indent=1))
@@ -204,8 +198,8 @@ class Import:
         return (list(runs) for _, runs in itertools.groupby(ordered, lambda run: run.cell.key))
 
 
-def _points(contents: Contents, reading: Reading, rows: Rows) -> tuple[Floats, Floats]:
-    """The objectives of these rows, and their violations."""
+def _trials(contents: Contents, reading: Reading, rows: Rows) -> Trials:
+    """The objectives and violations of these rows. Their variables are not kept."""
     f = contents.numbers(rows, [each.place for each, _ in reading.objectives])
     signs = [sign for _, sign in reading.objectives]
     if min(signs) < 0:
@@ -214,7 +208,8 @@ def _points(contents: Contents, reading: Reading, rows: Rows) -> tuple[Floats, F
     violation = judge(reading.others, rows) if judge else np.zeros(len(f))
     for limit in reading.limits:
         violation = violation + excess(limit, contents, rows)
-    return f, violation
+    names = Names((), reading.problem.description.objectives)
+    return Trials.of(names, np.empty((len(f), 0)), f, violation, origin=Provenance(reading.file))
 
 
 def _new_seed(cell: ImportedCell, seed: int | None) -> int:
@@ -223,6 +218,8 @@ def _new_seed(cell: ImportedCell, seed: int | None) -> int:
             f"{cell.solver} on {cell.problem} already has a run with seed {seed}; use another "
             "--solver, or call the column run to have the runs numbered on"
         )
-    cell.seeds.append(seed := max(cell.seeds, default=0) + 1 if seed is None else seed)
+    if seed is None:
+        seed = max(cell.seeds, default=0) + 1
+    cell.seeds.append(seed)
     cell.seeds.sort()
     return seed

@@ -10,14 +10,19 @@ import numpy as np
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
-from emo_runner.analysis.designs import Columns, Designs
+from emo_runner.analysis.columns import RUN_COLUMNS, Columns
 from emo_runner.analysis.picking import Wishes, short_list
 from emo_runner.files.table import csv_text
 from emo_runner.report.digits import digits_of
 from emo_runner.report.pages.explore.scales import Scale, scales_of
 from emo_runner.report.tables.html import escape
+from emo_runner.store.pool import Pool
 
-_MOST_DESIGNS, _FEWEST_DESIGNS, _MOST_VALUES = 20_000, 20, 2_000_000
+# A browser still answers at once with so many designs, and so many values in all.
+_MOST_DESIGNS = 20_000
+_MOST_VALUES = 2_000_000
+# However many columns there are, the page shows this many designs.
+_FEWEST_DESIGNS = 20
 # As in text.js: the digits of an ordinary value, and of a value's distance from its limit.
 _USUAL_DIGITS = 5
 _DISTANCE_DIGITS = 3
@@ -33,12 +38,12 @@ _SCRIPTS = (
 )
 
 
-def explore_page(best: Designs) -> tuple[str, list[str]]:
+def explore_page(best: Pool) -> tuple[str, list[str]]:
     """Its text, and the notes that it shows."""
     from plotly.offline import get_plotlyjs
 
     picks = short_list(best, Wishes())
-    picked = [int((best.f == f).all(axis=1).argmax()) for f in picks.designs.f]
+    picked = [int((best.trials.f == f).all(axis=1).argmax()) for f in picks.chosen.trials.f]
     rows, notes = _thinned(best, picked), list(picks.notes)
     if len(rows) < len(best):
         notes.append(
@@ -64,16 +69,16 @@ def explore_page(best: Designs) -> tuple[str, list[str]]:
     return page, notes
 
 
-def _thinned(designs: Designs, picked: list[int]) -> Any:
+def _thinned(designs: Pool, picked: list[int]) -> Any:
     most = min(max(_MOST_VALUES // len(designs.names), _FEWEST_DESIGNS), _MOST_DESIGNS)
     if len(designs) <= most:
         return np.arange(len(designs))
-    needed = {*picked, *designs.f.argmin(axis=0), *designs.f.argmax(axis=0)}
+    needed = {*picked, *designs.trials.f.argmin(axis=0), *designs.trials.f.argmax(axis=0)}
     others = [row for row in Rng(0).permutation(len(designs))[:most].tolist() if row not in needed]
     return np.sort([*needed, *others[: max(most - len(needed), 0)]])
 
 
-def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
+def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
     """Texts also come as they stand in a CSV file, so that the page needs no rules for that."""
     about, header = designs.about, Columns([designs.problem]).header
     kinds = [
@@ -82,10 +87,18 @@ def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
         *["output"] * len(about.outputs),
         "violation",
     ]
-    header += ["violation"] * bool(designs.violation.any())
+    trials = designs.trials
+    if trials.violation.any():
+        header.append("violation")
+    titles = header[len(RUN_COLUMNS) :]
     columns = []
     for name, own, kind, scale, values in zip(
-        header[3:], [*designs.names, ""], kinds, scales, designs.values.T, strict=False
+        titles,
+        [*designs.names, ""],
+        kinds,
+        scales,
+        [*designs.columns, trials.violation],
+        strict=False,
     ):
         labels = about.choices.get(own) if kind == "variable" else None
         columns.append(
@@ -108,8 +121,11 @@ def _content(designs: Designs, scales: list[Scale]) -> dict[str, Any]:
         "problem": label,
         "header": _line(*header),
         "columns": columns,
-        "runs": [{"name": f"{s}, seed {n}", "cells": _line(label, s, n)} for s, n in designs.runs],
-        "run": designs.run.tolist(),
+        "runs": [
+            {"name": f"{solver}, seed {seed}", "cells": _line(label, solver, seed)}
+            for solver, seed in trials.origins
+        ],
+        "run": trials.origin.tolist(),
     }
 
 

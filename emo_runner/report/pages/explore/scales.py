@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emo_ext.types import Flags, Floats
-from emo_runner.analysis.designs import Designs
 from emo_runner.core.decades import approached_limit, crowded_limit, side_of, spans_decades
 from emo_runner.core.penalties import penalty_levels
+from emo_runner.store.pool import Pool
 
 
 @dataclass(frozen=True)
@@ -22,15 +22,14 @@ class Scale:
     approached: float | None = None
 
 
-def scales_of(designs: Designs) -> list[Scale]:
-    """One for each column of the designs' values."""
+def scales_of(designs: Pool) -> list[Scale]:
+    """One for each column of the designs, and last for their violation."""
     about = designs.about
-    minimised = designs.f * about.priority().signs
+    minimised = designs.trials.f * about.priority().signs
     is_ordinary = minimised < penalty_levels(minimised)
-    first_output = len(about.objectives) + len(about.variables)
-    objectives = map(_objective_scale, designs.f.T, is_ordinary.T)
+    objectives = map(_objective_scale, designs.trials.f.T, is_ordinary.T)
     variables = [Scale(log=name in about.logarithmic) for name in about.variables]
-    outputs = [_scale(values) for values in designs.values.T[first_output:-1]]
+    outputs = [_scale(values) for values in designs.trials.outputs.T]
     violation = Scale()
     return [*objectives, *variables, *outputs, violation]
 

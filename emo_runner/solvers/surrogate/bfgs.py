@@ -8,12 +8,16 @@ import numpy as np
 
 from emo_ext.types import Floats
 
-# Both in the cost's units, which are those of a log likelihood.
-_ENOUGH, _LONGEST_STEP = 0.05, 2.0
+# A smaller expected gain in the log likelihood is not worth another step.
+_ENOUGH = 0.05
+# The settings are logarithms, so a longer step would change a scale too much at once.
+_LONGEST_STEP = 2.0
+# A step that gains nothing is quartered, and tried so many times in all.
+_MOST_TRIES = 5
 
 
 @dataclass
-class Descent:
+class Bfgs:
     """It keeps its estimate of the inverse curvature, since the next cost will be much the same."""
 
     position: Floats
@@ -31,13 +35,15 @@ class Descent:
             if not -(step * gradient).sum() > _ENOUGH:
                 break
             step /= max(abs(step).max() / _LONGEST_STEP, 1)
-            for _ in range(5):
+            for _ in range(_MOST_TRIES):
                 if (lower := cost(self.position + step)) < value:
                     break
                 step /= 4
             else:
                 break
-            self.position, value, earlier, gradient = self.position + step, lower, gradient, slope()
+            self.position = self.position + step
+            value = lower
+            earlier, gradient = gradient, slope()
             self._learn(step, gradient - earlier)
         return value
 

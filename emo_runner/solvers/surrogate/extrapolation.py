@@ -11,7 +11,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.solvers.geometry import first_front
 from emo_runner.solvers.surrogate.domain import Domain
-from emo_runner.solvers.surrogate.lessons import Lessons
+from emo_runner.solvers.surrogate.objective_data import ObjectiveData
 
 # The trend is taken from this share of the front next to the end...
 _NEAR_THE_END = 0.3
@@ -23,19 +23,25 @@ _CLEAR_TREND = 0.7
 _MOST_TRIES = 2
 
 
-class Onwards:
-    def __init__(self, lessons: Lessons, domain: Domain) -> None:
-        self._lessons, self._domain = lessons, domain
+class Extrapolation:
+    def __init__(self, objective_data: ObjectiveData, domain: Domain) -> None:
+        self._objective_data, self._domain = objective_data, domain
         self._tries: Counter[tuple[int, bytes]] = Counter()
 
     def design(self) -> Floats:
         """The features of an untried design, as a row; or no row."""
-        lessons = self._lessons
-        features, f = lessons.features[lessons.feasible], lessons.f[lessons.feasible]
-        count = int(_NEAR_THE_END * len(front := first_front(f))) if len(f) else 0
+        objective_data = self._objective_data
+        features, f = (
+            objective_data.features[objective_data.feasible],
+            objective_data.f[objective_data.feasible],
+        )
+        if not len(f):
+            return features[:0]
+        front = first_front(f)
+        count = int(_NEAR_THE_END * len(front))
         if count < _FEWEST:
             return features[:0]
-        for k in np.flatnonzero(lessons.bends.bent).tolist():
+        for k in np.flatnonzero(objective_data.bends.bent).tolist():
             rows = front[np.argsort(f[front, k], kind="stable")[:count]]
             end = k, features[rows[0]].tobytes()
             if self._tries[end] == _MOST_TRIES:

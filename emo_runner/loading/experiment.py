@@ -13,22 +13,21 @@ from typing import Any
 from emo_runner.config.contestants import Entered, contestants
 from emo_runner.config.entries import find_label, keys_of, origin_of, require_new, split_entry
 from emo_runner.config.experiment import Cell, Experiment, Subject
-from emo_runner.config.initial.reading import FolderReader, folder_named, with_initial
 from emo_runner.config.plugins import load_plugins
 from emo_runner.config.published import read_published
-from emo_runner.config.schema import ExperimentFile, ProblemEntry, StatsSettings
+from emo_runner.config.schema import EXPANDING, ExperimentFile, ProblemEntry, StatsSettings
 from emo_runner.config.scorable import require_scorable
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_RUNS
 from emo_runner.core.settings import as_list
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
 from emo_runner.files.source import Source
+from emo_runner.loading.initial import folder_named, with_initial
 from emo_runner.problems import PROBLEMS, ProblemSpec
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers.auto import resolved
 from emo_runner.solvers.registry import Use
 
-EXPANDING = ("name", "objectives", "variables", "instance")
 MAX_PROBLEMS = 10_000
 # Names and words, among which 1.10 is not 1.1.
 _AS_TYPED = re.compile(
@@ -50,7 +49,6 @@ def load_experiment(
     config: Path | Mapping[str, Any],
     seeds: int | None = None,
     evaluations: int | str | None = None,
-    read_folder: FolderReader | None = None,
 ) -> Experiment:
     """`seeds` and `evaluations` override the file, the latter also where a problem sets its own.
     The paths in a mapping are relative to the working directory."""
@@ -69,7 +67,7 @@ def load_experiment(
         file = ExperimentFile.check(data, path.parent)
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
         load_plugins([Path(each.name) for each in file.plugins], path.parent)
-        problems = _problems(file, path.parent, read_folder)
+        problems = _problems(file, path.parent)
         solvers = contestants(file.solvers, path.parent)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs; split it", "seeds")
@@ -137,9 +135,7 @@ def _expand(keys: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
         yield keys | dict(zip(choices, chosen, strict=True))
 
 
-def _problems(
-    file: ExperimentFile, folder: Path, read_folder: FolderReader | None
-) -> dict[str, _Listed]:
+def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
     problems: dict[str, _Listed] = {}
     for index, raw in enumerate(file.problems):
         with inside("problems", index):
@@ -160,9 +156,7 @@ def _problems(
                 subject = Subject(spec, problem, origin_of(PROBLEMS[spec.name].provider))
                 notes: list[str] = []
                 if entry.initial is not None:
-                    problem, notes = with_initial(
-                        problem, entry.initial, folder, subject.model_key, read_folder
-                    )
+                    problem, notes = with_initial(problem, entry.initial, folder, subject.model_key)
                     subject = replace(subject, problem=problem)
                 problems[problem.label] = _Listed(index, entry, subject, notes)
     return problems

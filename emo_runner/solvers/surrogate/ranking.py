@@ -6,28 +6,32 @@ from emo_ext.rng import Rng
 from emo_ext.types import Floats, Indices
 from emo_runner.core.priority import Priority
 
-# Shares of an objective's unit: what it takes in of the others, and what counts as a tie.
-_BLEND, _TIE = 0.02, 1e-3
+# What each objective takes in of the others of its level, as a share of its unit.
+_BLEND = 0.02
+# Predictions on an earlier level that differ by less than this share of its unit tie.
+_TIE = 1e-3
+# A front that is nearly a point still gets this share of the values' spread for its unit.
 _LEAST_SHARE_OF_SPREAD = 0.1
 # Of `within`. A design that aims at its very edge misses half of the time.
 _SLACK_USED = 0.95
 
 
-def aims_of(priority: Priority) -> list["Aim"]:
+def rankings_of(priority: Priority) -> list["Ranking"]:
     """The last one is the user's; those before it see only the first levels."""
     if priority.kind != "levels":
-        return [Aim(priority)]
+        return [Ranking(priority)]
     earlier = [priority.up_to(depth).strict_at_last() for depth in range(1, len(priority.groups))]
-    return [*map(Aim, earlier), Aim(priority)]
+    return [*map(Ranking, earlier), Ranking(priority)]
 
 
-class Aim:
+class Ranking:
     """Methods take all objectives, minimised."""
 
     def __init__(self, priority: Priority) -> None:
         self._priority, self._ranker = priority, priority.ranker()
         self.columns = np.array([column for group in priority.groups for column in group])
-        self._signs, (self._amounts, self._shares) = np.array(priority.signs), priority.seen_slack()
+        self._signs = np.array(priority.signs)
+        self._amounts, self._shares = priority.seen_slack()
         exact = (self._amounts == 0) & (self._shares == 0) & (priority.view.steps == 0)
         edges = np.cumsum([0, *map(len, priority.groups)]).tolist()
         levels = [] if priority.kind == "chains" else list(map(slice, edges, edges[1:]))

@@ -1,4 +1,4 @@
-"""The history as the models are to learn it: penalties are failures, and bent scales straight."""
+"""The objectives as they are learnt: penalties count as failures, and bent scales are straight."""
 
 import numpy as np
 
@@ -8,26 +8,26 @@ from emo_runner.core.penalties import penalty_levels
 from emo_runner.core.priority import Priority
 from emo_runner.solvers.geometry import first_front
 from emo_runner.solvers.straightening import BendFollower
-from emo_runner.solvers.surrogate.history import History
+from emo_runner.solvers.surrogate.training_data import TrainingData
 
 # Designs are so few that one step must be able to show a bend. If it was an outlier, the designs
 # that then go there soon dominate it. With more than two objectives they seldom do.
 _LARGEST_STEP_OF_TWO = 0.25
 
 
-class Lessons:
+class ObjectiveData:
     """`features`, `f` and `feasible` have a row per design whose objectives are true values."""
 
-    def __init__(self, history: History, priority: Priority) -> None:
-        self._history = history
+    def __init__(self, data: TrainingData, priority: Priority) -> None:
+        self._data = data
         # `within` and `tolerance` are stated in an objective's own units, so it must keep them.
         has_margin = np.any(priority.slack, axis=-1) | np.greater(priority.steps, 0)
         largest_step = _LARGEST_STEP_OF_TWO if len(priority.signs) == 2 else LARGEST_STEP
         self._follower = BendFollower(~has_margin, Evidence(largest_step))
-        self.features: Floats = history.features
-        self.f: Floats = history.f
-        self.feasible = history.feasible
-        self.failures: Floats = history.failures
+        self.features: Floats = data.features
+        self.f: Floats = data.f
+        self.feasible = data.feasible
+        self.failures: Floats = data.failures
 
     @property
     def bends(self) -> Bends:
@@ -35,19 +35,19 @@ class Lessons:
 
     def update(self) -> bool:
         """Take in the newest evaluations. Have the objectives' scales changed?"""
-        history = self._history
-        levels = penalty_levels(history.f)
-        if history.feasible.any():  # a penalty stands out more on the front than among all designs
-            known = history.f[history.feasible]
+        data = self._data
+        levels = penalty_levels(data.f)
+        if data.feasible.any():  # a penalty stands out more on the front than among all designs
+            known = data.f[data.feasible]
             levels = np.minimum(levels, penalty_levels(known[first_front(known)]))
-        is_penalised = np.asarray((history.f >= levels).any(axis=1))
+        is_penalised = np.asarray((data.f >= levels).any(axis=1))
         if is_penalised.all():
             is_penalised[:] = False
-        self.features = history.features[~is_penalised]
-        self.feasible = history.feasible[~is_penalised]
-        self.failures = np.vstack([history.failures, history.features[is_penalised]])
+        self.features = data.features[~is_penalised]
+        self.feasible = data.feasible[~is_penalised]
+        self.failures = np.vstack([data.failures, data.features[is_penalised]])
 
-        plain = history.f[~is_penalised]
+        plain = data.f[~is_penalised]
         known = plain[self.feasible]
         has_changed = len(known) > 0 and self._follower.follow(known[first_front(known)])
         self.f = self._follower.bends.straightened(plain)

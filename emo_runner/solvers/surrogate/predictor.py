@@ -4,50 +4,58 @@ import numpy as np
 
 from emo_ext.surrogate.elementary import exp
 from emo_ext.types import Flags, Floats
-from emo_runner.solvers.surrogate.history import History
-from emo_runner.solvers.surrogate.lessons import Lessons
-from emo_runner.solvers.surrogate.response import Response
+from emo_runner.solvers.surrogate.objective_data import ObjectiveData
+from emo_runner.solvers.surrogate.response import ResponseModel
+from emo_runner.solvers.surrogate.training_data import LARGEST_VALUE, TrainingData
 
 # Between -1 for success and 1 for failure; below the middle, since a failure teaches little.
 _FAILURE_LIMIT = -0.5
+# A least value that has come up so often is a floor, such as 0, which predictions would pierce.
+_TIMES_FOR_A_FLOOR = 3
+# With this factor the logistic curve is nearest to the normal one.
+_LOGISTIC_SCALE = 1.7
 
 
-class Forecast:
+class Predictor:
     """A prediction is an array of [mean, deviation] x designs x (objectives, then constraints), on
     the responses' warped scales. A constraint's is shifted so that it holds up to 0."""
 
-    def __init__(self, history: History, lessons: Lessons, unordered: Flags, noisy: bool) -> None:
-        self._lessons, self._unordered = lessons, unordered
-        self._history, self._noisy, self._m = history, noisy, history.f.shape[1]
-        self._all = [Response(unordered, noisy) for _ in range(self._m + history.g.shape[1])]
-        self._failure = Response(unordered, noisy=True)
+    def __init__(
+        self, data: TrainingData, objective_data: ObjectiveData, unordered: Flags, noisy: bool
+    ) -> None:
+        self._objective_data, self._unordered = objective_data, unordered
+        self._data, self._noisy = data, noisy
+        self._m = data.f.shape[1]
+        self._all = [ResponseModel(unordered, noisy) for _ in range(self._m + data.g.shape[1])]
+        self._failure = ResponseModel(unordered, noisy=True)
 
     def forget_objectives(self) -> None:
         """What was fitted to them no longer holds once their scales have changed."""
-        self._all[: self._m] = [Response(self._unordered, self._noisy) for _ in range(self._m)]
+        self._all[: self._m] = [ResponseModel(self._unordered, self._noisy) for _ in range(self._m)]
 
     def learn(self) -> None:
-        history, lessons, m = self._history, self._lessons, self._m
-        for response, values in zip(self._all, lessons.f.T, strict=False):
-            response.learn(lessons.features, _without_penalty(values))
-        for response, values in zip(self._all[m:], history.g.T, strict=True):
-            response.learn(history.features, _without_penalty(_with_an_inside(values)))
+        data, objective_data, m = self._data, self._objective_data, self._m
+        for response, values in zip(self._all, objective_data.f.T, strict=False):
+            response.learn(objective_data.features, _without_penalty(values))
+        for response, values in zip(self._all[m:], data.g.T, strict=True):
+            response.learn(data.features, _without_penalty(_with_an_inside(values)))
         self._responses = self._all[:]
         limits = [0.0] * m + [each.warped(0) for each in self._all[m:]]
-        if len(lessons.failures):
-            counts = len(lessons.features), len(lessons.failures)
+        if len(objective_data.failures):
+            counts = len(objective_data.features), len(objective_data.failures)
             self._failure.learn(
-                np.vstack([lessons.features, lessons.failures]), np.repeat([-1.0, 1.0], counts)
+                np.vstack([objective_data.features, objective_data.failures]),
+                np.repeat([-1.0, 1.0], counts),
             )
             # Where failures are common and strike anywhere, some risk must be taken.
-            usual = np.median(self._failure.predict(lessons.features)[0])
+            usual = np.median(self._failure.predict(objective_data.features)[0])
             self._responses.append(self._failure)
             limits.append(max(self._failure.warped(_FAILURE_LIMIT), usual))
         self._limits = np.array(limits)
-        # A least value that keeps coming up is a floor, such as 0, which predictions would pierce.
-        least = lessons.f.min(axis=0)
-        met = (lessons.f - least <= 1e-9 * (np.median(lessons.f, axis=0) - least)).sum(axis=0)
-        self._floors = np.where(met >= 3, least, -1e150)
+        least = objective_data.f.min(axis=0)
+        rounding = 1e-9 * (np.median(objective_data.f, axis=0) - least)
+        met = (objective_data.f - least <= rounding).sum(axis=0)
+        self._floors = np.where(met >= _TIMES_FOR_A_FLOOR, least, -LARGEST_VALUE)
 
     def predict(self, features: Floats) -> Floats:
         prediction = np.empty((2, len(features), len(self._responses)))
@@ -61,7 +69,7 @@ class Forecast:
         z = prediction[0, ..., : self._m] + deviations * prediction[1, ..., : self._m]
         for k in range(self._m):
             z[..., k] = self._all[k].values(z[..., k])
-        return np.minimum(np.maximum(z, self._floors), 1e150)
+        return np.minimum(np.maximum(z, self._floors), LARGEST_VALUE)
 
     def violation(self, prediction: Floats, deviations: Floats) -> Floats:
         z = prediction[0, :, self._m :] + deviations * prediction[1, :, self._m :]
@@ -70,15 +78,15 @@ class Forecast:
     def chance(self, prediction: Floats) -> Floats:
         """Of being feasible; the logistic curve stands in for the normal one."""
         mean, deviation = prediction[:, :, self._m :]
-        odds = exp(1.7 * (mean - 1e-100) / (deviation + 1e-120))
+        odds = exp(_LOGISTIC_SCALE * (mean - 1e-100) / (deviation + 1e-120))
         return (1 / (1 + odds)).prod(axis=1)
 
     def known(self) -> Floats:
         """The feasible designs' objectives; with noise, as they are thought to be without it."""
-        lessons = self._lessons
+        objective_data = self._objective_data
         if not self._noisy:
-            return lessons.f[lessons.feasible]
-        return self.objectives(self.predict(lessons.features[lessons.feasible]), 0)
+            return objective_data.f[objective_data.feasible]
+        return self.objectives(self.predict(objective_data.features[objective_data.feasible]), 0)
 
 
 def _with_an_inside(values: Floats) -> Floats:

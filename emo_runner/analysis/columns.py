@@ -1,0 +1,65 @@
+"""The columns in which trials are exported."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from emo_runner.core.problem import Description
+from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.pool import Pool
+
+# The columns that name a row's run.
+RUN_COLUMNS = ("problem", "solver", "seed")
+# Converting so many rows together is quick, and takes little memory.
+_ROWS_AT_ONCE = 4096
+# Whole numbers below this are exact as doubles, and are written without a decimal point.
+_LARGEST_WHOLE = 1e15
+
+
+class Columns:
+    """Of one or more problems. A column that a problem lacks is left empty.
+
+    A name that an earlier column has, or one of those that will come `last`, gets its kind added.
+    """
+
+    def __init__(self, problems: Sequence[StoredProblem], last: Sequence[str] = ()) -> None:
+        self.header = list(RUN_COLUMNS)
+        self._places: dict[tuple[str, str], int] = {}
+        for kind in ("objective", "variable", "output"):
+            taken = {*self.header, *last, "violation"}
+            if kind == "objective":
+                taken.remove("violation")
+            for problem in problems:
+                for name in _names(problem.description)[kind]:
+                    if (kind, name) not in self._places:
+                        self._places[kind, name] = len(self.header)
+                        self.header.append(f"{name} ({kind})" if name in taken else name)
+
+    def places(self, about: Description) -> list[int]:
+        """Of its objectives, variables and outputs."""
+        return [self._places[kind, name] for kind, names in _names(about).items() for name in names]
+
+    def rows(self, pool: Pool) -> Iterator[list[object]]:
+        """A row of cells for each trial, with None for what is unknown."""
+        about, trials, columns = pool.about, pool.trials, pool.columns
+        places = self.places(about)
+        labels = {self._places["variable", name]: each for name, each in about.choices.items()}
+        blanks = [None] * (len(self.header) - len(RUN_COLUMNS))
+        for start in range(0, len(trials), _ROWS_AT_ONCE):
+            span = slice(start, start + _ROWS_AT_ONCE)
+            table = np.column_stack([each[span] for each in columns]).tolist()
+            for origin, values in zip(trials.origin[span].tolist(), table, strict=True):
+                row: list[object] = [pool.problem.label, *trials.origins[origin], *blanks]
+                for place, value in zip(places, values, strict=True):
+                    if value == value:  # it is not NaN
+                        row[place] = labels[place][int(value)] if place in labels else brief(value)
+                yield row
+
+
+def _names(about: Description) -> dict[str, list[str]]:
+    return {"objective": about.objectives, "variable": about.variables, "output": about.outputs}
+
+
+def brief(value: float) -> float:
+    """A whole number as an int."""
+    return int(value) if value.is_integer() and abs(value) < _LARGEST_WHOLE else value

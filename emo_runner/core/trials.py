@@ -1,0 +1,220 @@
+"""The one table of evaluations.
+
+Initial designs, the record, a run's result and what `surrogate` learns from are all `Trials`.
+Only inside a run is a solution one row of doubles.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from emo_ext.types import Flags, Floats, Indices
+
+# The names of two parts of the violation, for tables that keep them as constraints of their own.
+MODEL_VIOLATION = "(violation of the model's constraints)"
+FORMULA_VIOLATION = "(violation of the formulas)"
+
+
+class State(IntEnum):
+    # It waits for its evaluation. Some of its values may be known already.
+    PENDING = 0
+    DONE = 1
+    FAILED = 2
+    # It broke a constraint's formula, so it has a violation but never reached the model.
+    TURNED_AWAY = 3
+
+
+class Provenance(NamedTuple):
+    """Where a trial came from: a solver's label and the run's seed, or a word such as `initial`."""
+
+    label: str = ""
+    seed: int | None = None
+
+
+class Names(NamedTuple):
+    """The names of the columns of `x`, `f`, `outputs` and `constraints`."""
+
+    variables: Sequence[str]
+    objectives: Sequence[str]
+    outputs: Sequence[str] = ()
+    constraints: Sequence[str] = ()
+
+
+_UNKNOWN_ORIGIN = Provenance()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trials:
+    """Each array has a row per trial, and NaN for what is unknown. `Trials.of` makes a table."""
+
+    names: Names
+    # The designs, with a choice as the index of its option.
+    x: Floats
+    # The objectives, with the user's signs.
+    f: Floats
+    outputs: Floats
+    # Each is at most 0 where it holds.
+    constraints: Floats
+    # Summed over all constraints, also those without a column: 0 for a feasible design.
+    violation: Floats
+    # Each trial's number, from 0, among those of its origin.
+    id: Indices
+    # The values of `State`.
+    state: NDArray[np.int8]
+    # Each trial's place in `origins`.
+    origin: Indices
+    origins: tuple[Provenance, ...]
+    # How long the evaluation took.
+    seconds: Floats
+    # Why its values cannot be used, or else an empty text.
+    error: NDArray[np.object_]
+
+    @classmethod
+    def of(
+        cls,
+        names: Names,
+        x: Floats,
+        f: Floats | None = None,
+        violation: ArrayLike = 0.0,
+        *,
+        outputs: Floats | None = None,
+        constraints: Floats | None = None,
+        id: Indices | None = None,
+        state: ArrayLike | None = None,
+        origin: Provenance = _UNKNOWN_ORIGIN,
+        seconds: ArrayLike = np.nan,
+        error: ArrayLike = "",
+    ) -> "Trials":
+        """A table of one origin, which shares the given arrays. One value may stand for a column.
+
+        Without `f` the trials are pending. Otherwise their state follows from their values,
+        unless it is given.
+        """
+        count = len(x)
+        if f is None:
+            violation = np.nan
+            state = State.PENDING if state is None else state
+        f = _block(f, count, names.objectives)
+        violation = _column(violation, count, float)
+        return cls(
+            names,
+            x=_block(x, count, names.variables),
+            f=f,
+            outputs=_block(outputs, count, names.outputs),
+            constraints=_block(constraints, count, names.constraints),
+            violation=violation,
+            id=np.arange(count) if id is None else _column(id, count, np.intp),
+            state=_column(_states(f, violation) if state is None else state, count, np.int8),
+            origin=_column(0, count, np.intp),
+            origins=(origin,),
+            seconds=_column(seconds, count, float),
+            error=_column(error, count, object),
+        )
+
+    @classmethod
+    def joined(cls, names: Names, parts: Sequence["Trials"]) -> "Trials":
+        """The rows of all parts, in order, with the columns of these names."""
+        if not parts:
+            return cls.of(names, np.empty((0, len(names.variables))))
+        parts = [each.with_columns(names) for each in parts]
+        if len(parts) == 1:
+            return parts[0]
+        places: dict[Provenance, int] = {}
+        origin = []
+        for part in parts:
+            renumbered = [places.setdefault(each, len(places)) for each in part.origins]
+            origin.append(np.array(renumbered, np.intp)[part.origin])
+        columns = {
+            name: np.concatenate([getattr(each, name) for each in parts]) for name in _COLUMNS
+        }
+        columns["origin"] = np.concatenate(origin)
+        return cls(names, origins=tuple(places), **columns)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __repr__(self) -> str:
+        return f"<Trials: {len(self):,} rows>"
+
+    def __getitem__(self, rows: Indices | Flags | Sequence[int] | slice) -> "Trials":
+        """The rows with these places, in this mask or in this slice."""
+        places = np.arange(len(self))[rows]
+        columns = {name: _taken(getattr(self, name), places) for name in _COLUMNS}
+        return Trials(self.names, origins=self.origins, **columns)
+
+    @property
+    def feasible(self) -> Flags:
+        return (self.state == State.DONE) & (self.violation == 0)
+
+    def values(self, names: Sequence[str]) -> Floats:
+        """A column for each of these objectives, outputs and constraints; NaN if it has none."""
+        return _gathered(self._value_columns(), names, len(self))
+
+    def with_columns(self, names: Names) -> "Trials":
+        """The same trials under other names: columns are reordered, dropped or added as NaN.
+
+        A value may change its kind, as when an earlier output is now an objective.
+        """
+        blocks: dict[str, Any] = {}
+        for field, own_names, wanted in zip(_BLOCKS, self.names, names, strict=True):
+            if list(own_names) == list(wanted):
+                continue
+            columns = {} if field == "x" else self._value_columns()
+            columns |= zip(own_names, getattr(self, field).T, strict=True)
+            blocks[field] = _gathered(columns, wanted, len(self))
+        return replace(self, names=names, **blocks)
+
+    def _value_columns(self) -> dict[str, Floats]:
+        """Where kinds share a name, an objective counts before an output and a constraint."""
+        return {
+            **dict(zip(self.names.constraints, self.constraints.T, strict=True)),
+            **dict(zip(self.names.outputs, self.outputs.T, strict=True)),
+            **dict(zip(self.names.objectives, self.f.T, strict=True)),
+        }
+
+
+# In the order of `Names`.
+_BLOCKS = ("x", "f", "outputs", "constraints")
+_COLUMNS = [each.name for each in fields(Trials) if each.name not in ("names", "origins")]
+
+
+def _states(f: Floats, violation: Floats) -> NDArray[np.int8]:
+    states = np.full(len(f), State.FAILED, np.int8)
+    states[np.isfinite(f).all(axis=1) & ~np.isnan(violation)] = State.DONE
+    states[np.isnan(f).all(axis=1) & (violation > 0)] = State.TURNED_AWAY
+    return states
+
+
+def _block(values: Floats | None, count: int, names: Sequence[str]) -> Floats:
+    shape = count, len(names)
+    if values is None:
+        return np.full(shape, np.nan)
+    if values.shape != shape:
+        raise ValueError(f"expected {count} rows of {len(names)} values, not {values.shape}")
+    return values
+
+
+def _column(values: ArrayLike, count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """A single value is stored once, however many rows there are."""
+    column = np.asarray(values, dtype)
+    if column.ndim == 0:
+        return np.broadcast_to(column, count)
+    if column.shape != (count,):
+        raise ValueError(f"expected {count} values, not {column.shape}")
+    return column
+
+
+def _taken(column: NDArray[Any], places: Indices) -> NDArray[Any]:
+    is_stored_once = column.strides == (0,) and 0 < len(places) <= len(column)
+    return column[: len(places)] if is_stored_once else column[places]
+
+
+def _gathered(columns: dict[str, Floats], names: Sequence[str], count: int) -> Floats:
+    block = np.empty((count, len(names)))
+    for place, name in enumerate(names):
+        block[:, place] = columns.get(name, np.nan)
+    return block

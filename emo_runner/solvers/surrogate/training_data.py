@@ -1,0 +1,72 @@
+"""Trials as the arrays that the Gaussian processes are fitted to."""
+
+import numpy as np
+
+from emo_ext.distances import nearest_both_ways
+from emo_ext.types import Floats
+from emo_runner.core.problem import Problem
+from emo_runner.core.trials import State, Trials
+
+# Values are squared and subtracted, which beyond this would overflow.
+LARGEST_VALUE = 1e150
+
+
+class TrainingData:
+    """`features`, `f`, `g` and `feasible` have a row per design that is done.
+
+    `f` holds all objectives, minimised. `g` holds the constraints that only the model can tell,
+    with a column for each side of a band. `failures` holds the features of the designs that
+    failed, and `tried` those of all.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._model, self._names = problem.model, problem.names
+        self._signs = np.array(problem.priority.signs)
+        self.features = self.failures = self.tried = np.empty((0, len(problem.lower)))
+        self.f = np.empty((0, len(self._signs)))
+        self.g = self._constraints(Trials.joined(self._names, []))
+        self.feasible = np.empty(0, bool)
+
+    def add(self, trials: Trials, asked: Floats, evaluated: Floats) -> None:
+        """With each trial's features, before and after any move onto the equalities."""
+        is_failed, is_done = trials.state == State.FAILED, trials.state == State.DONE
+        done = trials[is_done].with_columns(self._names)
+        failures = _farthest_first(asked[is_failed], evaluated[~is_failed])
+        minimised = (done.f * self._signs).clip(-LARGEST_VALUE, LARGEST_VALUE)
+        self.tried = np.vstack([self.tried, asked])
+        self.failures = np.vstack([self.failures, failures])
+        self.features = np.vstack([self.features, evaluated[is_done]])
+        self.f = np.vstack([self.f, minimised])
+        self.g = np.vstack([self.g, self._constraints(done)])
+        self.feasible = np.append(self.feasible, done.feasible)
+
+    def sort(self) -> None:
+        """By features, so that the order in which the designs were added no longer matters."""
+        rows = np.lexsort(self.features.T)
+        self.features = self.features[rows]
+        self.f = self.f[rows]
+        self.g = self.g[rows]
+        self.feasible = self.feasible[rows]
+        self.tried = self.tried[np.lexsort(self.tried.T)]
+
+    def _constraints(self, trials: Trials) -> Floats:
+        """The columns of `g`. A Gaussian process would learn the kink of a whole band badly."""
+        model = self._model
+        if model.constrained and not model.constraints:  # it tells only their sum
+            return trials.violation[:, None]
+        answers = np.hstack([trials.f, trials.outputs, trials.constraints])
+        columns: list[Floats] = [np.empty((len(trials), 0))]
+        for place in model.measured:
+            if place in model.sides:
+                columns += [side(trials.x, answers) for side in model.sides[place]]
+            else:
+                columns.append(trials.constraints[:, place])
+        return np.column_stack(columns)
+
+
+def _farthest_first(failures: Floats, others: Floats) -> Floats:
+    """The order decides a fit's last digits, and so which designs a resumed run asks for."""
+    if not (len(failures) and len(others)):
+        return failures
+    distances = nearest_both_ways(failures, others)[0]
+    return failures[np.argsort(-distances, kind="stable")]

@@ -1,0 +1,93 @@
+"""One problem's trials from several runs, among which the best are chosen."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emo_ext.types import Floats, Indices
+from emo_runner.core.priority import Priority
+from emo_runner.core.problem import Description
+from emo_runner.core.result import Record, best_rows, pooled_margins
+from emo_runner.core.trials import Names, Trials
+from emo_runner.store.manifest import StoredProblem
+
+
+@dataclass(frozen=True)
+class Pool:
+    problem: StoredProblem
+    # They have the problem's variables, objectives and outputs; NaN where a run lacks them.
+    trials: Trials
+    # The differences that the runs took for ties, by objective.
+    margins: Floats | None = None
+
+    @classmethod
+    def of(
+        cls, problem: StoredProblem, parts: Sequence[Trials], margins: Floats | None = None
+    ) -> "Pool":
+        about = problem.description
+        names = Names(about.variables, about.objectives, about.outputs)
+        return cls(problem, Trials.joined(names, parts), margins)
+
+    @classmethod
+    def of_results(
+        cls, problem: StoredProblem, records: Iterable[Record], for_choosing: bool = False
+    ) -> "Pool":
+        """Each run's best, or its least violating solution if none is feasible.
+
+        Margins count from designs that need not be among a run's best. So where there are margins,
+        a pool `for_choosing` takes all feasible solutions.
+        """
+        has_slack = bool(problem.description.priority().slack)
+        parts, margins = [], []
+        for record in records:
+            population, rows = record.population, record.best
+            if for_choosing and (has_slack or record.margins is not None):
+                rows = np.flatnonzero(population.feasible)
+            parts.append(population[rows if len(rows) else _least_violating(population)])
+            margins.append((record.margins, record.coarse))
+        return cls.of(problem, parts, pooled_margins(margins))
+
+    def __len__(self) -> int:
+        return len(self.trials)
+
+    def __getitem__(self, rows: Indices | Sequence[int]) -> "Pool":
+        return replace(self, trials=self.trials[rows])
+
+    @property
+    def about(self) -> Description:
+        return self.problem.description
+
+    @property
+    def names(self) -> list[str]:
+        """Of `columns`."""
+        return [*self.about.objectives, *self.about.variables, *self.about.outputs]
+
+    @property
+    def columns(self) -> list[Floats]:
+        """The objectives, variables and outputs, in the order in which tables show them."""
+        return [*self.trials.f.T, *self.trials.x.T, *self.trials.outputs.T]
+
+    def contenders(self) -> "Pool":
+        """Without the designs that a level before the last drops, where there are margins. A filter
+        that removed the designs from which the margins count would otherwise move them."""
+        priority = self._priority()
+        feasible = np.flatnonzero(self.trials.feasible)
+        if not priority.slack or len(priority.groups) < 2 or not len(feasible):
+            return self
+        earlier = priority.up_to(len(priority.groups) - 1)
+        return self[feasible[earlier.undominated(self.trials.f[feasible])]]
+
+    def best(self) -> "Pool":
+        """What nothing dominates, by the priorities; or else the least violating design."""
+        if not self.trials.feasible.any():
+            return self[_least_violating(self.trials)]
+        return self[best_rows(self._priority(), self.trials)]
+
+    def _priority(self) -> Priority:
+        return self.about.priority().widened(self.margins)
+
+
+def _least_violating(trials: Trials) -> Indices:
+    """One row, unless there is none."""
+    return trials.violation.argsort(kind="stable")[:1]
