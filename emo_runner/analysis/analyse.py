@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from emo_runner.analysis.portrait import Portrait
+from emo_runner.analysis.plot_data import PlotData
 from emo_runner.analysis.score_file import read_scores
 from emo_runner.analysis.scoring import score_folder
 from emo_runner.config.entries import find_label
@@ -27,7 +27,7 @@ class Analysis:
     folder: Folder | None = None
     published: list[Published] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    portraits: dict[str, Portrait] = field(default_factory=dict)
+    plot_data: dict[str, PlotData] = field(default_factory=dict)
 
 
 def experiment_folders(path: Path) -> list[Path]:
@@ -84,7 +84,7 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool
         scores = [each for each in scores if each.indicator != "igd" or each.problem in benchmarks]
     comparisons = _compare_each(scores, settings.indicators, solvers, rules)
     name = folder.manifest.name
-    return Analysis(name, comparisons, folder, published, scored.warnings, scored.portraits)
+    return Analysis(name, comparisons, folder, published, scored.warnings, scored.plot_data)
 
 
 def analyse_file(

@@ -11,7 +11,7 @@ from emo_runner.store.pool import Pool
 # The columns that name a row's run.
 RUN_COLUMNS = ("problem", "solver", "seed")
 # Converting so many rows together is quick, and takes little memory.
-_ROWS_AT_ONCE = 4096
+ROWS_AT_ONCE = 4096
 # Whole numbers below this are exact as doubles, and are written without a decimal point.
 _LARGEST_WHOLE = 1e15
 
@@ -45,8 +45,8 @@ class Columns:
         places = self.places(about)
         labels = {self._places["variable", name]: each for name, each in about.choices.items()}
         blanks = [None] * (len(self.header) - len(RUN_COLUMNS))
-        for start in range(0, len(trials), _ROWS_AT_ONCE):
-            span = slice(start, start + _ROWS_AT_ONCE)
+        for start in range(0, len(trials), ROWS_AT_ONCE):
+            span = slice(start, start + ROWS_AT_ONCE)
             table = np.column_stack([each[span] for each in columns]).tolist()
             for origin, values in zip(trials.origin[span].tolist(), table, strict=True):
                 row: list[object] = [pool.problem.label, *trials.origins[origin], *blanks]

@@ -13,7 +13,7 @@ import numpy as np
 
 from emo_ext.entries import digests
 from emo_ext.types import Flags
-from emo_runner.analysis.columns import Columns, brief
+from emo_runner.analysis.columns import ROWS_AT_ONCE, Columns, brief
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.stored_constraints import StoredConstraints
 from emo_runner.core.result import pooled_margins
@@ -184,7 +184,9 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
     while records:  # each is freed once it is written
         record = records.pop(0)
         for trials in chain(record.present(), record.earlier(), record.set_aside()):
-            yield from _rows(record.problem, trials, columns, constraints)
+            for start in range(0, len(trials), ROWS_AT_ONCE):
+                some = trials[start : start + ROWS_AT_ONCE]
+                yield from _rows(record.problem, some, columns, constraints)
 
 
 def _rows(
@@ -193,11 +195,12 @@ def _rows(
     """`constraints` are those of all problems in the table."""
     values = np.full((len(trials), len(constraints)), np.nan)
     values[:, [constraints.index(name) for name in problem.constraints]] = trials.constraints
-    for i, row in enumerate(columns.rows(Pool.of(problem, [trials]))):
-        yield [
-            *row,
-            int(trials.id[i]) + 1,
-            brief(float(trials.violation[i])),
-            trials.error[i],
-            *map(brief, values[i].tolist()),
-        ]
+    for row, number, violation, error, own_values in zip(
+        columns.rows(Pool.of(problem, [trials])),
+        (trials.id + 1).tolist(),
+        trials.violation.tolist(),
+        trials.error,
+        values.tolist(),
+        strict=True,
+    ):
+        yield [*row, number, brief(violation), error, *map(brief, own_values)]

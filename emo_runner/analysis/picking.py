@@ -40,7 +40,7 @@ def _pairs(value: Any) -> Any:
     return {name: number for name, _, number in pairs}
 
 
-class Wishes(Settings):
+class PickOptions(Settings):
     count: Integer = Field(5, ge=1, le=10_000)
     weights: Annotated[dict[Text, Annotated[Number, Field(ge=0)]], BeforeValidator(_pairs)] = Field(
         {}
@@ -62,30 +62,30 @@ class ShortList:
     notes: list[str] = field(default_factory=list)
 
 
-def short_list(found: Pool, wishes: Wishes) -> ShortList:
+def short_list(found: Pool, options: PickOptions) -> ShortList:
     """`found` holds at least one design."""
     found, notes = _without_penalties(found)
     found = found.contenders()
-    weights, near = _by_column(found, wishes)
+    weights, near = _by_column(found, options)
     with inside("where"):
-        lacks = shortfalls(found, wishes.where)
+        lacks = shortfalls(found, options.where)
     if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
         note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
         return ShortList(found.best(), ["least violating"], 0, found, [note])
     if lacks[feasible].all():
         nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
-        tests = " and ".join(wishes.where)
+        tests = " and ".join(options.where)
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
         return ShortList(nearest[[0]], ["nearest miss"], 0, found, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
     scales, reasons = Scales(best), dict[int, str]()
     if weights or near:
-        order = _ranked(scales, weights, near)[: wishes.count].tolist()
+        order = _ranked(scales, weights, near)[: options.count].tolist()
         basis = "nearest" if near else "best by the weights"
         reasons = {row: f"{_ordinal(rank)}{basis}" for rank, row in enumerate(order, 1)}
     else:
-        for row, reason in _notable(best, scales.objectives, wishes.count):
-            if row in reasons or len(reasons) < wishes.count:
+        for row, reason in _notable(best, scales.objectives, options.count):
+            if row in reasons or len(reasons) < options.count:
                 reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
     if unnamed and (weights or near):
@@ -113,7 +113,7 @@ def _without_penalties(designs: Pool) -> tuple[Pool, list[str]]:
     minimised = designs.trials.f * signs
     levels = penalty_levels(minimised[designs.trials.violation == 0])
     is_penalised = (minimised >= levels).any(axis=1)
-    if is_penalised[designs.trials.violation == 0].all():
+    if not is_penalised.any() or is_penalised[designs.trials.violation == 0].all():
         return designs, []
     notes = [
         f"Left out as the model's penalty for a bad design: {name} = {level:g} or worse"
@@ -123,7 +123,7 @@ def _without_penalties(designs: Pool) -> tuple[Pool, list[str]]:
     return designs[np.flatnonzero(~is_penalised)], notes
 
 
-def _by_column(designs: Pool, wishes: Wishes) -> tuple[dict[int, float], dict[int, float]]:
+def _by_column(designs: Pool, options: PickOptions) -> tuple[dict[int, float], dict[int, float]]:
     def placed(
         key: str, given: Mapping[str, float], names: list[str], kind: str
     ) -> dict[int, float]:
@@ -131,9 +131,9 @@ def _by_column(designs: Pool, wishes: Wishes) -> tuple[dict[int, float], dict[in
             return {designs.names.index(find_label(k, names, kind)): v for k, v in given.items()}
 
     numeric = [name for name in designs.names if name not in designs.about.choices]
-    near = placed("near", wishes.near, numeric, "objective, output or numeric variable")
+    near = placed("near", options.near, numeric, "objective, output or numeric variable")
     weighable = [designs.names[i] for i in near] or designs.about.objectives
-    weights = placed("weights", wishes.weights, weighable, "target" if near else "objective")
+    weights = placed("weights", options.weights, weighable, "target" if near else "objective")
     if weights and not any(weights.values()):
         raise InputError("are all 0; raise one", "weights")
     return weights, near
@@ -205,12 +205,12 @@ def candidates(selection: Selection, problem: StoredProblem, history: bool) -> P
     return recorded_pool(selection, problem) if history else selection.pool(problem)
 
 
-def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
+def short_lists(selection: Selection, options: PickOptions) -> list[ShortList]:
     """For each of its problems that has a finished run."""
     found = [
         each
         for problem in selection.problems
-        if (each := candidates(selection, problem, wishes.history))
+        if (each := candidates(selection, problem, options.history))
     ]
     if not found:
         message = "has no finished run to choose from; see runs.csv, or use `emo run`"
@@ -218,8 +218,8 @@ def short_lists(selection: Selection, wishes: Wishes) -> list[ShortList]:
     lists = []
     for designs in found:
         try:
-            lists.append(short_list(designs, wishes))
-            if is_recorded(designs.problem) and not wishes.history:
+            lists.append(short_list(designs, options))
+            if is_recorded(designs.problem) and not options.history:
                 lists[-1].notes.append(
                     "--history chooses among all recorded evaluations, which may hold better ones"
                 )

@@ -5,12 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.portrait import thinned
+from emo_runner.analysis.plot_data import thinned
 from emo_runner.indicators.reference import POOLED, References
 
-# In ranges of the front: how far results must pass most of its points, or its best value.
-_MOST_POINTS_BY, _BEST_VALUE_BY = 0.1, 1.0
+# Results are too good if they pass most of the front's points by this share of its range...
+_MOST_POINTS_BY = 0.1
+# ...or an objective's best value by this share. A sampled front may miss its ends by less.
+_BEST_VALUE_BY = 1.0
+# So many of the front's points are enough for a median.
 _SAMPLE = 200
+# A column whose size differs from its objective's by so many decades may be another's.
 _DECADES_OFF = 1.0
 
 

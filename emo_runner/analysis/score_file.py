@@ -144,7 +144,8 @@ def _refuse_slips(source: Source, groups: _Groups, names: list[str], confirmed: 
             own, theirs = runs(name), runs(other)
             # Its rows fill gaps that the other has on the same problems.
             fills = not own & theirs and {run[0] for run in own} <= {run[0] for run in theirs}
-            meant += [other] * (fills and len(own) <= len(theirs))
+            if fills and len(own) <= len(theirs):
+                meant.append(other)
         if meant:
             lines = (
                 rows.lines[0]

@@ -9,7 +9,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.analysis.cache import CachedScorer
 from emo_runner.analysis.plausibility import beaten_front
-from emo_runner.analysis.portrait import Portrait, portray
+from emo_runner.analysis.plot_data import PlotData, plot_data_of
 from emo_runner.config.schema import StatsSettings
 from emo_runner.core.result import pooled_margins
 from emo_runner.errors import InputError, RunError
@@ -52,7 +52,7 @@ class _Runs:
 @dataclass
 class Scored:
     scores: list[Scores] = field(default_factory=list)
-    portraits: dict[str, Portrait] = field(default_factory=dict)
+    plot_data: dict[str, PlotData] = field(default_factory=dict)
     # About damaged files and implausible scores.
     warnings: list[str] = field(default_factory=list)
 
@@ -68,7 +68,7 @@ def score_folder(folder: Folder, settings: StatsSettings, jobs: int, plots: bool
         if isinstance(answer, InputError):
             raise answer
         scored.scores += answer.scores
-        scored.portraits |= answer.portraits
+        scored.plot_data |= answer.plot_data
         scored.warnings += answer.warnings
     return scored
 
@@ -95,9 +95,9 @@ def _score_problem(
     scored = Scored(scores, {}, runs.warnings)
     leading = next((each for each in scores if each.samples), None)
     if plots and leading and index < MOST_PLOTTED:
-        portrait = portray(folder, stored, leading, references, results, threads)
-        scored.portraits[stored.label] = portrait
-        scored.warnings += portrait.warnings
+        plot_data = plot_data_of(folder, stored, leading, references, results, threads)
+        scored.plot_data[stored.label] = plot_data
+        scored.warnings += plot_data.warnings
     return scored
 
 
@@ -151,7 +151,8 @@ def _recorded(label: str, indicator: Indicator, references: References, runs: _R
         }
         if seeds := [seed for seed, value in values.items() if value is not None]:
             samples[solver] = Sample(seeds, np.array([[values[seed]] for seed in seeds], float))
-        lacking += [solver] * (len(seeds) < len(values))
+        if len(seeds) < len(values):
+            lacking.append(solver)
     if not samples:
         return Scores(label, indicator.name, {}, method=f"not recorded; it needs {indicator.needs}")
     scores = Scores(

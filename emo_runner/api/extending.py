@@ -36,7 +36,13 @@ def register_solver(
 ) -> Callable[[Function], Function]:
     """Add `function(search, ...) -> Population` as a solver; its other arguments are parameters.
 
-    `variables` limits it to some of "real", "binary", "mixed" and "job-shop".
+    Args:
+        name: What experiment files and `solve` call it.
+        variables: Limits it to some of "real", "binary", "mixed" and "job-shop".
+        constraints: Whether it takes problems with constraints.
+
+    Returns:
+        A decorator, which leaves the function as it is.
     """
 
     def register(function: Function) -> Function:
@@ -75,7 +81,14 @@ def register_solver(
 
 
 def register_problem(name: str) -> Callable[[Function], Function]:
-    """Add a problem: `function(...)` returns an own problem's keys; its arguments are settings."""
+    """Add a problem: `function(...)` returns an own problem's keys; its arguments are settings.
+
+    Args:
+        name: What experiment files and `problem` call it.
+
+    Returns:
+        A decorator, which leaves the function as it is.
+    """
 
     def register(function: Function) -> Function:
         names, settings = _settings_of(function, ProblemSettings, skip=0)

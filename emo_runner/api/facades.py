@@ -60,18 +60,27 @@ class Problem:
         return self._inside.model.design_space.upper
 
     def evaluate(self, x: Designs) -> Floats:
-        """The objectives of a design, or a row of them for each of several.
+        """Evaluate one design or several, outside any run.
 
-        A design is a dict by name, as `decode` gives it, which must lie within the bounds. Or it
-        is a row of numbers as in a result's `x`: there a choice is its option's index, and other
-        values are clipped to the bounds.
+        Args:
+            x: A design or a list of them. A design is a dict by name, as `decode` gives it, which
+                must lie within the bounds. Or it is a row of numbers as in a result's `x`: there a
+                choice is its option's index, and other values are clipped to the bounds.
 
-        >>> problem.evaluate([{"bore": 25, "alloy": "steel"}])
+        Returns:
+            The objectives of the design, or a row of them for each design.
         """
         return to_evaluate(self).evaluate(self._rows(x))
 
     def violation(self, x: Designs) -> Floats:
-        """By how much each design breaks the constraints, summed; 0 where it is feasible."""
+        """Measure how far designs are from meeting the constraints.
+
+        Args:
+            x: As for `evaluate`.
+
+        Returns:
+            For each design, the sum of what it exceeds its constraints by; 0 if it is feasible.
+        """
         return to_evaluate(self).violation(self._rows(x))
 
     def _rows(self, x: Any) -> ArrayLike:
@@ -83,11 +92,25 @@ class Problem:
         return rows[0] if isinstance(x, Mapping) else rows
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:
-        """Each row of x by the variables' names, with labels in place of a choice's numbers."""
+        """Turn rows of numbers into designs by name.
+
+        Args:
+            x: A row per design, as in a result's `x`.
+
+        Returns:
+            A dict for each row, with a choice's option in place of its index.
+        """
         return self._inside.decode(x)
 
     def reference_front(self, points: int = core.FRONT_POINTS) -> Floats | None:
-        """A sample of the optimal set under the problem's priorities, or None if none is known."""
+        """Sample the Pareto front, or the optimal set under the problem's priorities.
+
+        Args:
+            points: About how many points are wanted.
+
+        Returns:
+            A row of objectives per point, or None if no front is known.
+        """
         return self._inside.reference_front(points)
 
 
@@ -168,25 +191,57 @@ class Search:
         return self._inside.generator
 
     def running(self, population: Population) -> bool:
-        """Is there budget left? The population is noted for convergence plots."""
+        """Return whether budget is left, and note `population` for the convergence plots."""
         return self._inside.running(population)
 
     def random_population(self) -> Population:
-        """`size` solutions: the initial designs, and uniform ones. Failed ones are drawn again."""
+        """Return `size` evaluated solutions: the initial designs, and uniform ones for the rest.
+
+        Those that fail are drawn again.
+        """
         return self._inside.random_population()
 
     def evaluate(self, x: ArrayLike) -> Population:
-        """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""
+        """Evaluate points, each of which counts against the budget.
+
+        Args:
+            x: A row per point. It is clipped to the problem's `lower` and `upper`.
+
+        Returns:
+            Their solutions, without those that failed or lie beyond the budget.
+        """
         return self._inside.evaluate(x)
 
     def survivors(self, candidates: Population) -> tuple[Population, Floats]:
-        """The best `size` by constrained front and crowding, and their keys for `tournament`."""
+        """Select as NSGA-II does, by constrained front and then by crowding distance.
+
+        Args:
+            candidates: The solutions to select from.
+
+        Returns:
+            The best `size` of them, and their keys for `tournament`.
+        """
         return self._inside.survivors(candidates)
 
     def tournament(self, keys: ArrayLike) -> Indices:
-        """Parents for `offspring`: of two drawn, the one with the smaller key or row of keys."""
+        """Choose parents by binary tournaments.
+
+        Args:
+            keys: A number or a row of numbers for each solution. The smaller one wins.
+
+        Returns:
+            The winners' row numbers, for `offspring`.
+        """
         return self._inside.tournament(keys)
 
     def offspring(self, population: Population, parents: ArrayLike) -> Population:
-        """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
+        """Breed children by crossover and mutation, and evaluate them.
+
+        Args:
+            population: The solutions to breed from.
+            parents: Row numbers in it. Of 2n parents, parent r mates with parent n + r.
+
+        Returns:
+            Up to `size` children, without those that failed or lie beyond the budget.
+        """
         return self._inside.offspring(population, parents)

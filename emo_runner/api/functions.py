@@ -10,7 +10,7 @@ from typing import Any
 
 from emo_runner.analysis.columns import Columns
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.picking import Wishes, short_lists
+from emo_runner.analysis.picking import PickOptions, short_lists
 from emo_runner.api.facades import Problem, to_evaluate
 from emo_runner.api.memory import context_for
 from emo_runner.api.tables import Tables
@@ -61,8 +61,21 @@ class _SolveArguments(Settings):
 def problem(
     name: str | Callable[..., Any] = OWN, *, label: str | None = None, **keys: Any
 ) -> Problem:
-    """A problem, from the keys of an entry under `problems:`. `python` may be a callable, which
-    may also stand in place of the name."""
+    """Make a problem from the keys of an entry under `problems:`.
+
+    Args:
+        name: A built-in or registered problem, or your model as a callable. Leave it out for
+            another problem of your own.
+        label: What tables and messages call the problem.
+        **keys: The entry's other keys, such as `variables`, `minimize` and `initial`. Here
+            `python` may be a callable.
+
+    Returns:
+        The problem, for `solve`.
+
+    >>> problem("zdt1", variables=3)
+    <Problem zdt1-d3: 3 variables, 2 objectives>
+    """
     load_installed()
     if callable(name):
         name, keys = OWN, keys | {"python": name}
@@ -87,8 +100,23 @@ def solve(
     population: int | None = None,
     **parameters: Any,
 ) -> Result:
-    """One run in this process. `parameters` are `time_limit`, and the solver's: see
-    `emo list solvers NAME`. Or they are `pymoo` and `arguments`, for a pymoo algorithm."""
+    """Do one run in this process.
+
+    Args:
+        problem: One that `problem` made.
+        solver: A name from `emo list solvers`. `auto` chooses one to suit the problem.
+        evaluations: The budget. It is required unless there is a `time_limit`.
+        seed: The same seed gives the same result.
+        population: Its size, for the solvers that have one.
+        **parameters: `time_limit`, and the solver's own: see `emo list solvers NAME`. For one of
+            pymoo's algorithms, give `pymoo` and `arguments`.
+
+    Returns:
+        The best solutions as `x` and `f`, with the final population and what the run took.
+
+    >>> solve(problem("zdt1"), "nsga2", evaluations=500).evaluations
+    500
+    """
     if not isinstance(problem, Problem):
         raise InputError("must come from emo.problem(...)", "problem")
     load_installed()
@@ -99,9 +127,11 @@ def solve(
     )
     if not (given.evaluations or given.time_limit):
         raise InputError("is required, unless there is a time_limit; give it", "evaluations")
-    spec, inner = SolverSpec.check(given.solver, parameters), to_evaluate(problem)
+    spec = SolverSpec.check(given.solver, parameters)
+    inner = to_evaluate(problem)
     spec.require_fit(inner)
-    budget, requested, choice = given.evaluations or MAX_EVALUATIONS, given.population, ""
+    budget = given.evaluations or MAX_EVALUATIONS
+    requested, choice = given.population, ""
     if spec.solver.use is Use.AUTO:
         spec, requested, choice = resolved(spec, inner, budget, requested)
     spec = spec.for_problem(inner)
@@ -120,10 +150,18 @@ def run(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
 ) -> Path:
-    """Do the missing runs of an experiment file, or of a mapping with its keys, and return the
-    results folder.
+    """Do the missing runs of an experiment.
 
-    If runs fail, the others are finished and stored before a RuntimeError gives the first reason.
+    Args:
+        config: The path of an experiment file, or a mapping with its keys.
+        out: The results folder. By default it is results/<name>.
+        jobs: How many runs are done at a time. By default all usable cores are used.
+
+    Returns:
+        The path of the results folder.
+
+    Raises:
+        RuntimeError: If runs failed, with the first reason. The others are stored before that.
     """
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError("must be a whole number, at least 1", "jobs")
@@ -143,23 +181,37 @@ def run(
 
 
 def load(folder: str | PathLike[str]) -> list[Record]:
-    """The finished runs of a results folder, by problem, solver and seed."""
+    """Read the finished runs of a results folder.
+
+    Args:
+        folder: One that `run` or `emo import` wrote.
+
+    Returns:
+        A record for each run, ordered by problem, solver and seed.
+    """
     return list(Folder.open(Path(folder)).records(warn=warnings.warn))
 
 
 def pick(
-    folder: str | PathLike[str], *, problem: str | None = None, **wishes: Any
+    folder: str | PathLike[str], *, problem: str | None = None, **options: Any
 ) -> list[dict[str, Any]]:
-    """The short list of `emo pick`: the columns of `emo export`, and `why`.
+    """Choose a few of the best designs, as `emo pick` does.
 
-    `wishes` are `count`, `where`, `history`, and `weights` and `near` as dicts. If nothing passes,
-    the list is empty and a warning gives the nearest miss.
+    Args:
+        folder: A results folder.
+        problem: A label or a pattern. By default each problem gets its short list.
+        **options: `count`, `where` and `history`, and `weights` and `near` as dicts.
+
+    Returns:
+        A dict for each design, with the columns of `emo export` and `why`. If no design passes,
+        the list is empty and a warning gives the nearest miss.
     """
     selection = Selection.of(
         Folder.open(Path(folder)), [problem] if problem else (), (), (), warnings.warn
     )
-    given, picked = {key: value for key, value in wishes.items() if value is not None}, []
-    for each in short_lists(selection, Wishes.check(given)):
+    given = {key: value for key, value in options.items() if value is not None}
+    picked = []
+    for each in short_lists(selection, PickOptions.check(given)):
         columns = Columns([each.chosen.problem], ["why"])
         rows = [
             dict(zip(columns.header, row, strict=True), why=why)
@@ -179,10 +231,16 @@ def compare(
     minimize: str | Sequence[str] = (),
     **stats: Any,
 ) -> Tables:
-    """The tables of `emo stats`, for a results folder or a CSV of scores; no file is written.
+    """Compare solvers, as `emo stats` does, without writing any file.
 
-    `stats` are keys of an experiment's `stats:`, such as control, and replace its own. `maximize`
-    and `minimize` name the scores in a CSV for which higher, or lower, is better.
+    Args:
+        folder: A results folder, or a table of scores.
+        maximize: The scores in such a table for which higher is better.
+        minimize: Those for which lower is better.
+        **stats: Keys of an experiment's `stats:`, such as `control`. They replace its own.
+
+    Returns:
+        The scores, their summaries and the tests, each as a list of rows.
     """
     from emo_runner.analysis.analyse import ONLY_FOR_FILES, analyse_file, analyse_folder
     from emo_runner.execution.cores import usable_cores

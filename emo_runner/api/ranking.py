@@ -26,9 +26,20 @@ def rank(
     chains: Sequence[Sequence[int]] | None = None,
     within: Mapping[int, float | str] | Sequence[float | str] | str | None = None,
 ) -> Indices:
-    """The front of each row of minimised objectives, from 0. Priorities list column numbers.
+    """Sort points into non-dominated fronts.
 
-    `within` has a number or a percentage by column, as in {0: "1%"}, or one percentage for all.
+    Args:
+        f: A row per point and a column per objective, all minimised.
+        levels: Groups of column numbers, the most important first.
+        chains: Groups of column numbers, each compared in its own order of importance.
+        within: The margins up to which values tie: a number or a percentage by column, as in
+            {0: "1%"}, or one percentage for all.
+
+    Returns:
+        Each row's front, from 0 for the best.
+
+    >>> rank([[1, 2], [2, 1], [3, 3]]).tolist()
+    [0, 0, 1]
     """
     values = as_floats(f, "f")
     if values.ndim == 2 and values.shape[1]:

@@ -34,7 +34,7 @@ def pick(
 ) -> None:
     """Print a few of the best designs, and why each is there."""
     from emo_runner.analysis.export import Selection, exported
-    from emo_runner.analysis.picking import Wishes, short_lists
+    from emo_runner.analysis.picking import PickOptions, short_lists
     from emo_runner.files.table import write_csv
     from emo_runner.report.tables.picks import pick_table
     from emo_runner.store.folder import Folder
@@ -45,7 +45,7 @@ def pick(
         given[key] = ",".join(parts) if parts else None
     try:
         lists = short_lists(
-            selection, Wishes.check({k: v for k, v in given.items() if v is not None})
+            selection, PickOptions.check({k: v for k, v in given.items() if v is not None})
         )
     except InputError as error:
         if error.keys and error.keys[0] in given:

@@ -142,7 +142,10 @@ class Trials:
 
     def __getitem__(self, rows: Indices | Flags | Sequence[int] | slice) -> "Trials":
         """The rows with these places, in this mask or in this slice."""
-        places = np.arange(len(self))[rows]
+        if isinstance(rows, slice):
+            places = np.arange(*rows.indices(len(self)))
+        else:
+            places = np.arange(len(self))[rows]
         columns = {name: _taken(getattr(self, name), places) for name in _COLUMNS}
         return Trials(self.names, origins=self.origins, **columns)
 

@@ -79,5 +79,5 @@ def _as_trials(
         id=numbers,
         state=state,
         origin=Provenance(header.solver, header.seed),
-        error=errors,
+        error=errors if errors.any() else "",  # a single text takes no room
     )

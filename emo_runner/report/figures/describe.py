@@ -19,14 +19,14 @@ def figures_of(analysis: Analysis) -> Iterator[Figure]:
         for each in comparison.problems[:MOST_PLOTTED]:
             if each.scores.samples:
                 yield of_scores.boxes(each.scores, pens)
-    for problem, portrait in analysis.portraits.items():
-        priority = portrait.description.priority()
-        if portrait.curves:
-            yield of_runs.convergence(problem, portrait, pens)
-        yield of_runs.fronts(problem, portrait, pens)
+    for problem, plot_data in analysis.plot_data.items():
+        priority = plot_data.description.priority()
+        if plot_data.curves:
+            yield of_runs.convergence(problem, plot_data, pens)
+        yield of_runs.fronts(problem, plot_data, pens)
         if priority.kind == "chains" and len(priority.chains) == 2 and priority.digits > 1:
-            yield of_runs.digits(problem, portrait, pens)
-        if portrait.designs:
-            yield of_runs.designs(problem, portrait, pens)
-        if portrait.surfaces:
-            yield of_runs.attainment(problem, portrait, pens)
+            yield of_runs.digits(problem, plot_data, pens)
+        if plot_data.designs:
+            yield of_runs.designs(problem, plot_data, pens)
+        if plot_data.surfaces:
+            yield of_runs.attainment(problem, plot_data, pens)

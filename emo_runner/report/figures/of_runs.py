@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.portrait import Portrait, thinned
+from emo_runner.analysis.plot_data import PlotData, thinned
 from emo_runner.report.figures.model import (
     Axis,
     Band,
@@ -32,7 +32,10 @@ from emo_runner.report.figures.value_axes import (
     variable_axis,
 )
 
-_PER_ROW, _MOST_LINES = 3, 80
+# So many panels fit side by side on a page.
+_PER_ROW = 3
+# In parallel coordinates, more lines would only cover each other.
+_MOST_LINES = 80
 # The share of an axis over which a second digit is spread, and of that for each next one.
 _MAGNIFIED = 0.12
 # The share of their variance along the diagonal from which points count as lying on it.
@@ -42,8 +45,8 @@ _Pens = dict[str, Pen]
 _Fit = Callable[[str, Floats], ValueAxis]
 
 
-def convergence(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
-    curves, priority = portrait.curves, portrait.description.priority()
+def convergence(problem: str, plot_data: PlotData, pens: _Pens) -> Figure:
+    curves, priority = plot_data.curves, plot_data.description.priority()
     depth = max(curve.median.shape[1] for curve in curves.values())
     x = Axis.fitting("evaluations", [curve.evaluations for curve in curves.values()])
     panels = list[Panel]()
@@ -57,7 +60,7 @@ def convergence(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
             low, high = curve.low[scored, level], curve.high[scored, level]
             bands.append(Band(pens[solver], curve.evaluations[scored], low, high))
         ends = [end for band in bands for end in (band.low, band.high)]
-        y = axis_with_zeros(level_name(portrait.indicator, level, depth), ends)
+        y = axis_with_zeros(level_name(plot_data.indicator, level, depth), ends)
         panels.append(Plot([x, y], series, bands=bands))
     caption = "Convergence: the median of all runs, in a band from the lower to the upper quartile."
     if not all(np.isfinite(curve.high).all() for curve in curves.values()):
@@ -114,12 +117,12 @@ def _of_logarithms(axis: Axis) -> Axis:
     )
 
 
-def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
-    levels = portrait.description.priority().levels[:_PER_ROW]
-    fit = objective_axis if portrait.own else plain_axis
-    everything = [portrait.reference, *portrait.fronts.values()]
-    axes = _axes(portrait.description.objectives, everything, fit)
-    signs = portrait.description.priority().signs
+def fronts(problem: str, plot_data: PlotData, pens: _Pens) -> Figure:
+    levels = plot_data.description.priority().levels[:_PER_ROW]
+    fit = objective_axis if plot_data.own else plain_axis
+    everything = [plot_data.reference, *plot_data.fronts.values()]
+    axes = _axes(plot_data.description.objectives, everything, fit)
+    signs = plot_data.description.priority().signs
     for level in levels:
         # The eye is near the cube's diagonal, and faces a front only if all axes run the same way.
         for i in level if len(level) == 3 else ():
@@ -127,8 +130,8 @@ def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     by_level = [
         _side_by_side(
             [axes[i] for i in level],
-            portrait.reference[:, level],
-            {solver: points[:, level] for solver, points in portrait.fronts.items()},
+            plot_data.reference[:, level],
+            {solver: points[:, level] for solver, points in plot_data.fronts.items()},
             pens,
             f", level {number}" if len(levels) > 1 else "",
         )
@@ -137,13 +140,14 @@ def fronts(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
     panels = [panel for of_solver in zip(*by_level, strict=True) for panel in of_solver]
     caption = "The median run's best solutions; the reference is grey."
     caption += "".join(axes[i].remark for level in levels for i in level)
-    return Figure(problem, "front", caption, panels, _PER_ROW + (len(levels) == 2))
+    per_row = 4 if len(levels) == 2 else _PER_ROW  # a solver's two panels stay in one row
+    return Figure(problem, "front", caption, panels, per_row)
 
 
-def digits(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
+def digits(problem: str, plot_data: PlotData, pens: _Pens) -> Figure:
     """Two chains, with their infinitesimal digits made large enough to see."""
-    about = portrait.description
-    everything = np.vstack([portrait.reference, *portrait.fronts.values()]).clip(-1e150, 1e150)
+    about = plot_data.description
+    everything = np.vstack([plot_data.reference, *plot_data.fronts.values()]).clip(-1e150, 1e150)
     low, high = (
         (everything.min(axis=0), everything.max(axis=0))
         if len(everything)
@@ -162,12 +166,12 @@ def digits(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
         )
 
     names = [", then ".join(about.objectives[i] for i in chain) for chain in chains]
-    sets = {solver: magnified(points) for solver, points in portrait.fronts.items()}
+    sets = {solver: magnified(points) for solver, points in plot_data.fronts.items()}
     caption = (
         f"The same with a chain per axis. Later digits shift a point by up to {_MAGNIFIED / 2:.0%} "
         "of the range, so that solutions which tie in the first stand apart."
     )
-    reference = magnified(portrait.reference)
+    reference = magnified(plot_data.reference)
     axes = _axes(names, [reference, *sets.values()], plain_axis)
     return Figure(problem, "digits", caption, _side_by_side(axes, reference, sets, pens), _PER_ROW)
 
@@ -181,27 +185,27 @@ def _along_the_diagonal(axes: list[ValueAxis], points: Floats) -> bool:
     return bool(shares.mean(axis=1).var() > _MOSTLY * shares.var(axis=0).mean())
 
 
-def designs(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
-    names = portrait.description.variables
-    axes = _axes(names, portrait.designs.values(), variable_axis if portrait.own else plain_axis)
-    if len(axes) == 3 and _along_the_diagonal(axes, np.vstack(list(portrait.designs.values()))):
+def designs(problem: str, plot_data: PlotData, pens: _Pens) -> Figure:
+    names = plot_data.description.variables
+    axes = _axes(names, plot_data.designs.values(), variable_axis if plot_data.own else plain_axis)
+    if len(axes) == 3 and _along_the_diagonal(axes, np.vstack(list(plot_data.designs.values()))):
         axes[0] = replace(axes[0], axis=replace(axes[0].axis, reversed=True))
-    panels = _side_by_side(axes, np.empty((0, len(names))), portrait.designs, pens)
+    panels = _side_by_side(axes, np.empty((0, len(names))), plot_data.designs, pens)
     caption = "The median run's best solutions, by their variables."
     return Figure(problem, "designs", caption, panels, _PER_ROW)
 
 
-def attainment(problem: str, portrait: Portrait, pens: _Pens) -> Figure:
-    series = [Series(Pen(), portrait.reference)]
-    for name, corners in portrait.surfaces.items():
+def attainment(problem: str, plot_data: PlotData, pens: _Pens) -> Figure:
+    series = [Series(Pen(), plot_data.reference)]
+    for name, corners in plot_data.surfaces.items():
         doubled = np.repeat(corners, 2, axis=0)
         steps = np.column_stack([doubled[1:, 0], doubled[:-1, 1]])
         series.append(Series(pens[name], steps, joined=True, marked=False))
-    fit = objective_axis if portrait.own else plain_axis
-    axes = _axes(portrait.description.objectives, [each.points for each in series], fit)
+    fit = objective_axis if plot_data.own else plain_axis
+    axes = _axes(plot_data.description.objectives, [each.points for each in series], fit)
     series = [replace(each, points=placed(axes, each.points)) for each in series]
     plot = Plot([each.axis for each in axes], series)
     caption = "Attainment surfaces: what at least half of the runs reach."
     caption += "".join(each.remark for each in axes)
-    legend = [(name, pens[name]) for name in portrait.surfaces]
+    legend = [(name, pens[name]) for name in plot_data.surfaces]
     return Figure(problem, "attainment", caption, [plot], legend=legend)

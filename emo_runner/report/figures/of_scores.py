@@ -21,8 +21,16 @@ from emo_runner.stats.comparison import Comparison, ProblemComparison, Ranking, 
 from emo_runner.stats.scores import Scores
 from emo_runner.store.manifest import StoredProblem
 
-MOST_LEVELS, LOG_FROM = 4, 30
-_MOST_OUTLIERS, _FEWEST_SIZES, _MOST_FAMILIES = 50, 3, 12
+# Only so many levels of priority get a panel, since later ones seldom decide.
+MOST_LEVELS = 4
+# Scores that span this factor get a logarithmic axis.
+LOG_FROM = 30
+# Beside one box, more marks would only cover each other.
+_MOST_OUTLIERS = 50
+# Fewer sizes of a problem show no trend.
+_FEWEST_SIZES = 3
+# So many panels fill a page.
+_MOST_FAMILIES = 12
 
 
 def level_name(indicator: str, level: int, levels: int) -> str:

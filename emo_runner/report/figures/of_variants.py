@@ -10,7 +10,12 @@ from emo_runner.report.figures.of_scores import axis_with_zeros, broken_line, le
 from emo_runner.stats.comparison import Comparison, ProblemComparison
 from emo_runner.store.manifest import StoredSolver
 
-_PANELS_PER_FIGURE, _MOST_FIGURES, _LOG_FROM = 12, 8, 7
+# Four rows of three panels fill a page.
+_PANELS_PER_FIGURE = 12
+# For one parameter; more would only slow the report down.
+_MOST_FIGURES = 8
+# A parameter whose values span this factor gets a logarithmic axis, as 1, 2, 4, 8 should.
+_LOG_FROM = 7
 # By a line's name: each variant's label, and its value of the parameter.
 _Lines = dict[str, dict[str, float]]
 
@@ -39,7 +44,9 @@ def against_parameters(comparison: Comparison, solvers: list[StoredSolver]) -> I
         )
         legend = [(name, Pen(place)) for place, name in enumerate(lines)]
         for part, start in enumerate(range(0, len(panels), _PANELS_PER_FIGURE)[:_MOST_FIGURES]):
-            kind = f"parameter-{key}-{comparison.indicator}" + f"-{part + 1}" * bool(part)
+            kind = f"parameter-{key}-{comparison.indicator}"
+            if part:
+                kind += f"-{part + 1}"
             yield Figure(None, kind, caption, panels[start : start + _PANELS_PER_FIGURE], 3, legend)
 
 

@@ -43,20 +43,23 @@ def _headline(comparison: Comparison) -> str:
     mixed = [name for name, (wins, losses, _) in tested.items() if wins and losses]
     level = [name for name in tested if name not in (*better, *worse, *mixed)]
     opposed = [(name, control) for name in better if first == control and name in behind]
-    opposed += [(control, first)] * (first in worse and control in behind)
+    if first in worse and control in behind:
+        opposed.append((control, first))
     if opposed:
         winner, loser = opposed[0]
-        cause = "; a few outlying runs may move the means, so try --summary median"
+        cause = ""
+        if comparison.rules.summary == "mean":
+            cause = "; a few outlying runs may move the means, so try --summary median"
         return (
             f"the tests disagree: run by run {winner} is significantly better than {loser}, but "
-            f"{loser} ranks significantly ahead" + cause * (comparison.rules.summary == "mean")
+            f"{loser} ranks significantly ahead{cause}"
         )
     contested = bool(better or mixed) if first == control else first not in better
     if behind and len(behind) == len(comparison.solvers) - 1 and not contested:
         return f"{first} leads: it ranks significantly ahead of every other solver"
     if better:
         verb = "is" if len(better) == 1 else "are"
-        where = " on some problems, and worse on none" * (len(comparison.problems) > 1)
+        where = " on some problems, and worse on none" if len(comparison.problems) > 1 else ""
         return f"{listed(better)} {verb} significantly better than {control}{where}"
     if mixed:
         return (
@@ -79,8 +82,9 @@ def _headline(comparison: Comparison) -> str:
             f"{listed(behind)}"
         )
     verdicts = [verdict for each in comparison.problems for verdict in each.verdicts.values()]
-    hopeless = not any(verdict.decidable for verdict in verdicts)
-    return "no difference is significant" + ", and with so few seeds none could be" * hopeless
+    if any(verdict.decidable for verdict in verdicts):
+        return "no difference is significant"
+    return "no difference is significant, and with so few seeds none could be"
 
 
 def _unscored(comparison: Comparison) -> Iterator[str]:
@@ -110,11 +114,10 @@ def _ranks(comparison: Comparison, ranking: Ranking) -> Iterator[str]:
     blocks = f"{test.blocks} {'problems' if comparison.ranking else 'seeds'}"
     close = [name for name in ranking.solvers if name not in (first, *behind)]
     if behind:
+        exceptions = f", but not of {listed(close, 8)}" if close else ""
         yield (
             f"Over {blocks}, {first} (mean rank {min(test.ranks):.2f}) ranks significantly ahead "
-            f"of {listed(behind, 8)} (Holm, alpha {comparison.rules.alpha:g})"
-            + f", but not of {listed(close, 8)}" * bool(close)
-            + "."
+            f"of {listed(behind, 8)} (Holm, alpha {comparison.rules.alpha:g}){exceptions}."
         )
     else:
         yield f"Over {blocks}, no solver ranks significantly behind the best-ranked one."

@@ -28,7 +28,7 @@ def tables_of(analysis: Analysis) -> Iterator[Table]:
 
 def _score_table(name: str, comparison: Comparison) -> Table:
     levelled = any(problem.scores.levels > 1 for problem in comparison.problems)
-    keys = ["problem", "level"][: 1 + levelled]
+    keys = ["problem", "level"] if levelled else ["problem"]
     rows = [
         cells("" if level else problem.scores.problem, level + 1)[: len(keys)]
         + [_score_cell(problem, solver, level) for solver in comparison.solvers]
@@ -48,7 +48,7 @@ def _score_table(name: str, comparison: Comparison) -> Table:
         [*keys, *comparison.solvers],
         rows,
         keys=len(keys),
-        footer=[cells("+/-/=", *[""] * levelled, *totals)] if len(totals) > 1 else [],
+        footer=[cells("+/-/=", *[""] * (len(keys) - 1), *totals)] if len(totals) > 1 else [],
         notes=list(_notes(comparison, levelled)),
     )
 
@@ -82,11 +82,10 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     if len(comparison.solvers) > 1:
         pairing = ", paired by seed" if rules.test == "signed-rank" else ""
         stepwise = any(p.scores.levels > 1 and not p.scores.gross for p in problems)
+        deciding = " The first significant level decides and carries the mark." if stepwise else ""
         yield (
             f"+, - and = mean better than, worse than and not different from {rules.control} "
-            f"(Wilcoxon {rules.test} test{pairing}, alpha {rules.alpha:g})."
-            + " The first significant level decides and carries the mark."
-            * stepwise
+            f"(Wilcoxon {rules.test} test{pairing}, alpha {rules.alpha:g}).{deciding}"
         )
     if levelled and any(problem.scores.gross for problem in problems):
         yield (
@@ -115,9 +114,9 @@ def _notes(comparison: Comparison, levelled: bool) -> Iterator[str]:
     weak = [p.scores.problem for p in problems if not all(v.decidable for v in p.verdicts.values())]
     if weak:
         where = "" if len(weak) == len(problems) else f" on {listed(weak)}"
-        cure = ", or use rank-sum if the solvers have different ones" * (
-            rules.test == "signed-rank"
-        )
+        cure = ""
+        if rules.test == "signed-rank":
+            cure = ", or use rank-sum if the solvers have different ones"
         yield (
             f"Too few seeds{where} for the test to reach alpha: = says nothing there. Add "
             f"seeds{cure}."

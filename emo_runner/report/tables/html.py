@@ -14,12 +14,13 @@ def escape(text: str) -> str:
 
 
 def details(title: str, content: str, is_open: bool) -> str:
-    return f"<details{' open' * is_open}><summary>{escape(title)}</summary>{content}</details>"
+    tag = "<details open>" if is_open else "<details>"
+    return f"{tag}<summary>{escape(title)}</summary>{content}</details>"
 
 
 def _rows(rows: Iterable[list[Cell]], tag: str = "td") -> str:
     def tagged(cell: Cell) -> str:
-        mark = ' class="best"' * cell.best
+        mark = ' class="best"' if cell.best else ""
         return f"<{tag}{mark}>{escape(cell.text)}</{tag}>"
 
     return "".join(f"<tr>{''.join(map(tagged, row))}</tr>" for row in rows)

@@ -27,7 +27,7 @@ class Table:
         """Tables of as many columns as fit `width` characters; the last has the notes."""
         texts = [
             [max(name.split("\n"), key=len) for name in self.header],
-            *([c.text + "*" * c.best for c in row] for row in self.rows + self.footer),
+            *([f"{c.text}*" if c.best else c.text for c in row] for row in self.rows + self.footer),
         ]
         widths = [max(map(len, column)) + 2 for column in zip(*texts, strict=True)]
         room = width + 2 - sum(widths[: self.keys])
@@ -67,7 +67,9 @@ def number(value: float, digits: int = 3) -> str:
 def budget_text(evaluations: int, time_limit: float | None) -> str:
     if not time_limit:
         return str(evaluations or "")
-    return f"{evaluations}, or " * (evaluations < MAX_EVALUATIONS) + f"{time_limit:g} s"
+    if evaluations < MAX_EVALUATIONS:
+        return f"{evaluations}, or {time_limit:g} s"
+    return f"{time_limit:g} s"
 
 
 def p_value(p: float) -> str:

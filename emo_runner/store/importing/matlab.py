@@ -52,7 +52,7 @@ def read(source: Source) -> Contents:
     name, f = names[0], matrices[names[0]]
     # PlatEMO keeps constraints beside the objectives; each holds at 0 or below.
     beside = [_matrix(value, ()) for key, value in arrays.items() if key.lower() in _CONSTRAINTS]
-    inside = [_matrix(arrays[name], _CONSTRAINTS)] * (arrays[name].dtype.kind in "OV")
+    inside = [_matrix(arrays[name], _CONSTRAINTS)] if arrays[name].dtype.kind in "OV" else []
     limits = [
         each
         for each in beside + inside
@@ -61,10 +61,8 @@ def read(source: Source) -> Contents:
     table = np.hstack([f, *limits[:1]])
     if not np.isfinite(table).all():
         raise source.error(0, f"{name} holds NaN or infinity; remove those rows")
-    width, unused = (
-        f.shape[1],
-        [key for key in arrays if key != name and key.lower() not in _CONSTRAINTS],
-    )
+    width = f.shape[1]
+    unused = [key for key in arrays if key != name and key.lower() not in _CONSTRAINTS]
     doubtful = name.lower() in _VARIABLES or (name.lower() not in _NAMES and 1 < len(f) < width)
     return Contents(
         f"MATLAB's array {name}",
@@ -72,8 +70,8 @@ def read(source: Source) -> Contents:
         [Part(slice(None))],
         lambda rows, columns: table[:, columns],
         lambda columns, rows: _violations(table, columns),
-        objection=f"{name} may hold variables, or a point per column" * doubtful,
-        notes=[f"not used: {', '.join(unused)}"] * bool(unused),
+        objection=f"{name} may hold variables, or a point per column" if doubtful else "",
+        notes=[f"not used: {', '.join(unused)}"] if unused else [],
     )
 
 

@@ -17,6 +17,6 @@ def read(table: NumberTable) -> Contents:
         columns_of(table),
         parts,
         table.numbers,
-        objection="its first column counts the rows, so it may be no objective" * indexed,
+        objection="its first column counts the rows, so it may be no objective" if indexed else "",
         notes=table.notes + notes,
     )

@@ -77,7 +77,9 @@ def objective_columns(
     wanted, label = (problem.description.objectives, problem.label) if problem else ([], "")
     if not request.objectives:
         scalable = problem and problem.name != OWN and "zdt" not in problem.name
-        cure = _CURE + ", or name the number of objectives, as in dtlz2-m5" * bool(scalable)
+        cure = _CURE
+        if scalable:
+            cure += ", or name the number of objectives, as in dtlz2-m5"
         chosen = objectives_among(columns, wanted, label, cure)
         if contents.objection:
             raise InputError(f"{contents.objection}. {_CURE}")

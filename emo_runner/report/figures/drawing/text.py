@@ -8,8 +8,10 @@ from functools import lru_cache
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-# Font sizes: for names, for the numbers on an axis, and for those in a crowded panel.
-NORMAL, SMALL, TINY = 8, 7, 6
+# Font sizes, in points.
+NORMAL = 8  # for names
+SMALL = 7  # for the numbers on an axis
+TINY = 6  # for those in a crowded panel
 # From one line to the next, in font sizes.
 _LEADING = 1.25
 # XML cannot hold most of these, and a line break would upset the layout.

@@ -11,7 +11,7 @@ import numpy as np
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.analysis.columns import RUN_COLUMNS, Columns
-from emo_runner.analysis.picking import Wishes, short_list
+from emo_runner.analysis.picking import PickOptions, short_list
 from emo_runner.files.table import csv_text
 from emo_runner.report.digits import digits_of
 from emo_runner.report.pages.explore.scales import Scale, scales_of
@@ -42,7 +42,7 @@ def explore_page(best: Pool) -> tuple[str, list[str]]:
     """Its text, and the notes that it shows."""
     from plotly.offline import get_plotlyjs
 
-    picks = short_list(best, Wishes())
+    picks = short_list(best, PickOptions())
     picked = [int((best.trials.f == f).all(axis=1).argmax()) for f in picks.chosen.trials.f]
     rows, notes = _thinned(best, picked), list(picks.notes)
     if len(rows) < len(best):

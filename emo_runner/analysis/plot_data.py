@@ -25,7 +25,7 @@ _MOST_POINTS = 400
 
 
 @dataclass
-class Portrait:
+class PlotData:
     """The dicts are by solver; objectives have the user's signs."""
 
     description: Description
@@ -49,14 +49,14 @@ def thinned(points: Floats, most: int) -> Floats:
     return points[np.unique([0, len(points) - 1, *Rng(0).permutation(len(points))[: most - 2]])]
 
 
-def portray(
+def plot_data_of(
     folder: Folder,
     stored: StoredProblem,
     scores: Scores,
     references: References,
     found: dict[str, dict[int, Floats]],
     threads: int,
-) -> Portrait:
+) -> PlotData:
     """`found` holds the runs' results. Median runs are those in the middle by `scores`."""
     name, description = scores.indicator, stored.description
     if not name.startswith(("delta", "igd", "gd", "epsilon")):
@@ -65,34 +65,36 @@ def portray(
     assert prepare
     scorer = prepare(references)
     reference = references.pooled if name.endswith("pooled") else references.preferred
-    portrait = Portrait(description, thinned(reference.points, _MOST_POINTS), name, references.own)
+    plot_data = PlotData(description, thinned(reference.points, _MOST_POINTS), name, references.own)
     keys = {cell.solver: cell.key for cell in folder.manifest.cells if cell.problem == stored.label}
     trace = partial(_trace, references, scorer)
     for solver, sample in scores.samples.items():
         order = dense_order(scores.costs(sample.values)).argsort(kind="stable")
         middle = sample.seeds[order[(len(order) - 1) // 2]]
-        portrait.fronts[solver] = thinned(found[solver][middle], _MOST_POINTS)
+        plot_data.fronts[solver] = thinned(found[solver][middle], _MOST_POINTS)
         if len(description.objectives) == 2 and references.priority.kind == "none":
-            portrait.surfaces[solver] = _median_surface(list(found[solver].values()), references)
+            plot_data.surfaces[solver] = _median_surface(list(found[solver].values()), references)
         paths = {seed: folder.run_path(run_name(keys[solver], seed)) for seed in found[solver]}
         try:
             if len(description.variables) in (2, 3) and not description.choices:
-                _add_designs(portrait, solver, paths[middle], references)
+                _add_designs(plot_data, solver, paths[middle], references)
             if len(reference.points):
                 with ThreadPoolExecutor(max(threads, 1)) as pool:
                     traces = list(pool.map(trace, paths.values(), found[solver].values()))
                 if all(each.evaluations for each in traces):
-                    portrait.curves[solver] = curve_of(traces)
+                    plot_data.curves[solver] = curve_of(traces)
         except (FileNotFoundError, DamagedRun) as error:
-            portrait.warnings.append(f"{error}; some plots lack {solver} until `emo run` redoes it")
-    return portrait
+            plot_data.warnings.append(
+                f"{error}; some plots lack {solver} until `emo run` redoes it"
+            )
+    return plot_data
 
 
-def _add_designs(portrait: Portrait, solver: str, path: Path, references: References) -> None:
+def _add_designs(plot_data: PlotData, solver: str, path: Path, references: References) -> None:
     result = read_result(path)
     designs = result.population.x[result.best][~references.penalised(result.f)]
     if designs.shape[1]:  # imported runs have no variables
-        portrait.designs[solver] = thinned(designs, _MOST_POINTS)
+        plot_data.designs[solver] = thinned(designs, _MOST_POINTS)
 
 
 def _trace(references: References, scorer: Scorer, path: Path, final: Floats) -> Trace:
