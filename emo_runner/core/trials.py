@@ -45,6 +45,8 @@ class Names(NamedTuple):
 
 
 _UNKNOWN_ORIGIN = Provenance()
+# Up to here, repeating a value is quicker than making a view that repeats it.
+_FEW_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,7 +153,7 @@ class Trials:
 
     @property
     def feasible(self) -> Flags:
-        return (self.state == State.DONE) & (self.violation == 0)
+        return (self.state == State.DONE.value) & (self.violation == 0)
 
     def values(self, names: Sequence[str]) -> Floats:
         """A column for each of these objectives, outputs and constraints; NaN if it has none."""
@@ -185,7 +187,9 @@ _BLOCKS = ("x", "f", "outputs", "constraints")
 _COLUMNS = [each.name for each in fields(Trials) if each.name not in ("names", "origins")]
 
 
-def _states(f: Floats, violation: Floats) -> NDArray[np.int8]:
+def _states(f: Floats, violation: Floats) -> ArrayLike:
+    if np.isfinite(f).all() and not np.isnan(violation).any():
+        return State.DONE
     states = np.full(len(f), State.FAILED, np.int8)
     states[np.isfinite(f).all(axis=1) & ~np.isnan(violation)] = State.DONE
     states[np.isnan(f).all(axis=1) & (violation > 0)] = State.TURNED_AWAY
@@ -202,10 +206,10 @@ def _block(values: Floats | None, count: int, names: Sequence[str]) -> Floats:
 
 
 def _column(values: ArrayLike, count: int, dtype: DTypeLike) -> NDArray[Any]:
-    """A single value is stored once, however many rows there are."""
+    """In a large table, a single value is stored only once."""
     column = np.asarray(values, dtype)
     if column.ndim == 0:
-        return np.broadcast_to(column, count)
+        return column.repeat(count) if count <= _FEW_ROWS else np.broadcast_to(column, count)
     if column.shape != (count,):
         raise ValueError(f"expected {count} values, not {column.shape}")
     return column

@@ -149,5 +149,7 @@ def test_a_column_with_one_value_takes_no_room():
         held = tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()
-    # The design, the objective and the id take 8 bytes each, and the state 1.
-    assert held / len(trials) < 26
+    # The design, the objective and the id take 8 bytes each.
+    assert held / len(trials) < 25
+    assert trials[[7] * (count + 1)].error.tolist() == [""] * (count + 1)
+    assert trials[5:8].state.tolist() == [State.DONE] * 3
