@@ -40,7 +40,7 @@ def plan(write, tmp_path):
 
 def feasible(job):
     return {
-        (run.cell.problem, run.cell.solver, run.seed): run.f[run.violation == 0].tolist()
+        (run.cell.problem, run.cell.solver, run.seed): run.trials.f[run.trials.feasible].tolist()
         for run in job.runs
     }
 
@@ -329,8 +329,8 @@ def test_the_direction_of_an_unknown_score_is_asked_for(cli, write):
 
 def test_a_first_column_that_counts_is_an_objective_if_it_is_named(plan):
     content = "machines,mass,life\n1,4.5,7\n2,3.2,6\n3,1.4,5\n"
-    assert plan(content, objectives="machines,mass").runs[0].f[:, 0].tolist() == [1, 2, 3]
-    assert plan(content, problem="zdt1").runs[0].f[:, 1].tolist() == [7, 6, 5]
+    assert plan(content, objectives="machines,mass").runs[0].trials.f[:, 0].tolist() == [1, 2, 3]
+    assert plan(content, problem="zdt1").runs[0].trials.f[:, 1].tolist() == [7, 6, 5]
 
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "about 1.5"])

@@ -25,7 +25,7 @@ def plan(write, tmp_path):
 
 
 def feasible(job):
-    return [run.f[run.violation == 0].tolist() for run in job.runs]
+    return [run.trials.f[run.trials.feasible].tolist() for run in job.runs]
 
 
 def test_dakotas_default_names_give_its_default_limits(plan):
@@ -90,7 +90,7 @@ def test_only_its_class_gives_an_objective_its_direction(plan):
 def test_entries_are_runs_or_stages(plan):
     def kept(counts, **options):
         entries = "".join(f"//NFE={count}\n{i}.5 1\n#\n" for i, count in enumerate(counts))
-        return [int(run.f[0, 0]) for run in plan(entries, **options).runs]
+        return [int(run.trials.f[0, 0]) for run in plan(entries, **options).runs]
 
     assert kept([100, 200, 300, 104, 208, 301]) == [2, 5]
     assert kept([100, 100, 100]) == [0, 1, 2]
