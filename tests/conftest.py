@@ -69,7 +69,11 @@ def cli(tmp_path, launch):
 
 @pytest.fixture
 def write(tmp_path):
+    """Writes a file into the test's folder, with that folder's path in place of @TMP@."""
+
     def write_file(name, content):
+        if isinstance(content, str):
+            content = content.replace("@TMP@", str(tmp_path))
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content if isinstance(content, bytes) else content.encode())

@@ -27,11 +27,16 @@ from emo_runner.store.pool import Pool
 from emo_runner.store.record_table import read_trials
 
 _IF_DONE = "Runs that were done without it need `emo run --force`"
+_TOO_QUICK = (
+    "the model of {} is so quick that only its first evaluations were recorded; for all of them, "
+    "give it `journal: true` and use `emo run --force`"
+)
 _LAST_COLUMNS = ("evaluation", "violation", "error")
 
 
 def is_recorded(problem: StoredProblem) -> bool:
-    return bool(problem.model and problem.settings.get("journal", "command" in problem.settings))
+    is_code = any(key in problem.settings for key in ("python", "command", "pymoo"))
+    return bool(problem.model and problem.settings.get("journal", is_code))
 
 
 class _ProblemRecord:
@@ -45,6 +50,9 @@ class _ProblemRecord:
         series = [logs_in(each) for each in series_of(path)] if problem.model else [[]]
         self._before_force = [log for logs in series[:-1] for log in logs]
         self._since_force = series[-1]
+        self._reported: set[str] = set()
+        # Has reading shown a run whose model was too quick to be recorded to the end?
+        self.has_gaps = False
         self.exists = bool(self._before_force or self._since_force)
 
     @cached_property
@@ -80,10 +88,18 @@ class _ProblemRecord:
         found = {}
         for cell, seed in runs:
             for log in latest_first.get(run_name(cell.key, seed), []):
-                if (trials := read_trials(log)) is not None:
+                if (trials := self._read(log)) is not None:
                     found[log] = replace(trials, origins=(Provenance(cell.solver, seed),))
                     break
         return found
+
+    def _read(self, log: Log, only_paid: bool = False) -> Trials | None:
+        trials = read_trials(log, only_paid)
+        if log.is_damaged and log.path not in self._reported:
+            self._reported.add(log.path)
+            self._selection.warn(log.complaint())
+        self.has_gaps |= log.has_gaps and not only_paid
+        return trials
 
     def _paid_for(self, logs: list[Log], besides: list[Trials]) -> Iterator[Trials]:
         """Each answer once. There are none unless all of the experiment's runs are chosen."""
@@ -96,7 +112,7 @@ class _ProblemRecord:
         logs = [log for log in logs if log not in self._last_tries]
         seen = {key for trials in besides for key in _answer_keys(trials)} if logs else set()
         for log in logs:
-            if not (paid := read_trials(log, only_paid=True)):
+            if not (paid := self._read(log, only_paid=True)):
                 continue
             keys = _answer_keys(paid)
             new = np.flatnonzero([key not in seen for key in keys])
@@ -145,6 +161,8 @@ def recorded_pool(selection: Selection, problem: StoredProblem) -> Pool:
         message = f"{problem.label} has no record; give it `journal: true`. {_IF_DONE}"
         raise InputError(message, "--history")
     parts, left_out = record.present(), 0
+    if record.has_gaps:
+        raise InputError(_TOO_QUICK.format(problem.label), "--history")
     for trials in record.earlier():
         is_unclear = _lacks_values(trials) | (not record.constraints.knows_bounds)
         left_out += int((trials.error[is_unclear] == "").sum())
@@ -183,7 +201,10 @@ def history_rows(selection: Selection) -> Iterator[Sequence[object]]:
     yield header + [f"{name} (constraint)" if name in header else name for name in constraints]
     while records:  # each is freed once it is written
         record = records.pop(0)
-        for trials in chain(record.present(), record.earlier(), record.set_aside()):
+        present = record.present()
+        if record.has_gaps:
+            selection.warn(_TOO_QUICK.format(record.problem.label))
+        for trials in chain(present, record.earlier(), record.set_aside()):
             for start in range(0, len(trials), ROWS_AT_ONCE):
                 some = trials[start : start + ROWS_AT_ONCE]
                 yield from _rows(record.problem, some, columns, constraints)

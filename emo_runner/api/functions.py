@@ -15,7 +15,7 @@ from emo_runner.api.facades import Problem, to_evaluate
 from emo_runner.api.memory import context_for
 from emo_runner.api.tables import Tables
 from emo_runner.config.entries import origin_of
-from emo_runner.config.keys import model_key
+from emo_runner.config.experiment import Subject
 from emo_runner.config.schema import (
     DEFAULT_POPULATION,
     Evaluations,
@@ -84,8 +84,8 @@ def problem(
     spec = ProblemSpec.check(entry.name, keys)
     built, notes = spec.build(entry.label), list[str]()
     if initial is not None:
-        key = model_key(spec, built, origin_of(spec.kind.provider))
-        built, notes = with_initial(built, initial, Path(), key)
+        subject = Subject(spec, built, origin_of(spec.kind.provider))
+        built, notes = with_initial(subject, initial, Path())
     for note in (*built.model.notes, *notes):
         warnings.warn(note, stacklevel=2)
     return Problem(built)

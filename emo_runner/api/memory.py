@@ -9,13 +9,12 @@ from pathlib import Path
 
 from emo_runner.core.problem import Problem
 from emo_runner.models.pipeline import RunContext
-from emo_runner.problems.own.problem import OwnModel
 
 _folders: "weakref.WeakKeyDictionary[Problem, Path]" = weakref.WeakKeyDictionary()
 
 
 def context_for(problem: Problem, solver: str, seed: int) -> RunContext:
-    if not (isinstance(problem.model, OwnModel) and problem.model.declared.journal):
+    if not (problem.model.declared and problem.model.declared.journal):
         return RunContext(seed)
     if problem not in _folders:
         _folders[problem] = Path(tempfile.mkdtemp(prefix="emo-"))

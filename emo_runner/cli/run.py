@@ -67,6 +67,7 @@ def run(
         solvers=solver or (),
         shard=shard,
         force=force,
+        dry_run=dry_run,
         warn=warn,
     )
     for notice in (*experiment.notices, *experiment.problem_notes):
@@ -82,7 +83,7 @@ def run(
     except KeyboardInterrupt:
         say(
             f"interrupted: {len(study.outcomes)} finished runs are kept; repeat the command"
-            f"{' without --force' * force} to go on"
+            f"{' without --force' if force else ''} to go on"
         )
         raise
     for note in study.notes():
@@ -118,17 +119,20 @@ def _execute(study: "Study", jobs: int | None, scheduler: str | None) -> int:
                 say(f"error: {done} failed: {outcome.reason}", "red")
     if statuses:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.items())
-        shared = f" ({study.done_elsewhere} by another command)" * bool(study.done_elsewhere)
+        shared = f" ({study.done_elsewhere} by another command)" if study.done_elsewhere else ""
         say(f"finished in {time.monotonic() - started:.1f} s: {counts}{shared}")
     if calls < used:
         say(f"{used:,} evaluations took {calls:,} calls of the model")
+    if statuses and (work := study.folder.path / "work").is_dir():
+        say(f"the files that the model wrote are in {work}")
     if statuses["failed"]:
         files = study.folder.run_path("*", ".failed")
         say(f"failed runs are tried again next time; their reasons are in {files}")
     if lost:
         recorded = any(run.cell.record for run in study.pending)
         places = "runs.csv has the count per run"
-        places += ", and `emo export --history` the reasons" * recorded
+        if recorded:
+            places += ", and `emo export --history` the reasons"
         warn(f"{lost} evaluations failed and were left out; {places}")
     return statuses["failed"]
 
@@ -158,7 +162,10 @@ def _plan_table(study: "Study") -> Table:
 def _tracked(study: "Study") -> list[str]:
     files: dict[str, dict[str, None]] = {}
     for cell in study.experiment.cells:
-        for path in (path for each in cell.snapshots for path in each.files):
+        paths = [path for each in cell.snapshots for path in each.files]
+        for edition in filter(None, (cell.model_edition, cell.solver_edition)):
+            paths += edition.inputs
+        for path in paths:
             inside = path.is_relative_to(Path.cwd())
             name = str(path.relative_to(Path.cwd()) if inside else path)
             files.setdefault(cell.problem_label, {})[name] = None

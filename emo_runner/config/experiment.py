@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from emo_runner.config.keys import digest, model_key, problem_key, solver_identity
+from emo_runner.config.keys import Naming, digest, model_key, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
 from emo_runner.core.problem import Problem
 from emo_runner.core.trials import Trials
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
 from emo_runner.models.code import Code, InMemoryObject
+from emo_runner.models.editions.edition import Edition
 from emo_runner.models.plugins import Origin
-from emo_runner.models.snapshot.former import Former
-from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.snapshot import Snapshot
 from emo_runner.problems import ProblemSpec
-from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.solvers import SolverSpec
 from emo_runner.solvers.normalizing import SCALING_REVISION
@@ -32,22 +32,35 @@ class Subject:
     spec: ProblemSpec
     problem: Problem
     origin: Origin | None
+    edition: Edition | None = None
 
     @cached_property
     def key(self) -> str:
-        return problem_key(self.spec, self.problem, self.origin, "key")
-
-    @cached_property
-    def former_key(self) -> str:
-        return problem_key(self.spec, self.problem, self.origin, "former")
+        return problem_key(self.spec, self.problem, self.origin, Naming.of(self.edition))
 
     @cached_property
     def model_key(self) -> str:
-        return model_key(self.spec, self.problem, self.origin)
+        return model_key(self.spec, self.problem, self.origin, Naming.of(self.edition))
+
+    @cached_property
+    def code_key(self) -> str:
+        """What the editions of its model share; empty if none of its code is the user's."""
+        is_code = self.origin or (self.declared and self.declared.target)
+        return model_key(self.spec, self.problem, self.origin, Naming()) if is_code else ""
 
     @property
     def declared(self) -> OwnSettings | None:
-        return self.problem.model.declared if isinstance(self.problem.model, OwnModel) else None
+        declared: OwnSettings | None = self.problem.model.declared
+        return declared
+
+    @property
+    def is_program(self) -> bool:
+        return bool(self.declared and self.declared.command)
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        registering = [self.origin.snapshot] if self.origin else []
+        return registering + (self.declared.snapshots if self.declared else [])
 
     @cached_property
     def own_front(self) -> Source | None:
@@ -69,6 +82,18 @@ class Contestant:
     # The label that it shares with the other variants of its entry, and what sets it apart.
     family: str
     varied: dict[str, str]
+    edition: Edition | None = None
+
+    @cached_property
+    def code_key(self) -> str:
+        """What the editions of its code share; empty for a built-in solver."""
+        code = self.origin or self.spec.code
+        return digest({"solver": code}) if code else ""
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        code = self.origin or self.spec.code
+        return [code.snapshot] if isinstance(code, Origin | Code) else []
 
 
 @dataclass(frozen=True)
@@ -89,16 +114,22 @@ class Cell:
     record: str
     # What it shares with the runs that it continues, noise and crashes included; or empty.
     lineage: str
-    # The key that version 0.1 gave it.
-    former_key: str
     problem_origin: Origin | None
     solver_origin: Origin | None
-    snapshots: tuple[Snapshot, ...]
+    model_edition: Edition | None
+    solver_edition: Edition | None
+    model_snapshots: tuple[Snapshot, ...]
+    solver_snapshots: tuple[Snapshot, ...]
+    is_program: bool
     # Does a run need a process of its own, and must that be a fork of the caller's?
     users_code: bool
     live: bool
     # What `auto` chose, and why.
     choice: str = ""
+
+    @property
+    def snapshots(self) -> tuple[Snapshot, ...]:
+        return self.model_snapshots + self.solver_snapshots
 
     @classmethod
     def of(
@@ -106,24 +137,17 @@ class Cell:
         subject: Subject,
         label: str,
         solver: SolverSpec,
-        origin: Origin | None,
+        contestant: Contestant,
         evaluations: int,
         population: int,
         time_limit: float | None,
     ) -> "Cell":
-        run = [
-            solver_identity(solver, origin),
-            evaluations,
-            population,
-            *filter(None, [time_limit]),
-        ]
-        if solver.removes_users_units(subject.problem):
-            run.append({"scaling": SCALING_REVISION})
-        origins = [each for each in (subject.origin, origin) if each]
+        """`solver` is the contestant's, as it is for this problem."""
+        origin = contestant.origin
+        identity = solver_identity(solver, origin, Naming.of(contestant.edition))
+        limits = run_limits(subject.problem, solver, evaluations, population, time_limit)
         target = subject.declared and subject.declared.target
-        snapshots = [each.snapshot for each in origins]
-        snapshots += subject.declared.snapshots if subject.declared else []
-        snapshots += [solver.code.snapshot] if isinstance(solver.code, Code) else []
+        continues = solver.solver.use is Use.EXPENSIVE
         return cls(
             subject.problem.label,
             label,
@@ -134,27 +158,33 @@ class Cell:
             time_limit,
             subject.problem.initial,
             record=subject.model_key if subject.declared and subject.declared.journalled else "",
-            key=digest([subject.key, *run]),
+            key=digest([subject.key, identity, *limits]),
             problem_key=subject.key,
-            lineage=digest([subject.key, run[0]]) * (solver.solver.use is Use.EXPENSIVE),
-            former_key=digest([subject.former_key, *run], "former"),
+            lineage=digest([subject.key, identity]) if continues else "",
             problem_origin=subject.origin,
             solver_origin=origin,
-            snapshots=tuple(snapshots),
-            users_code=bool(snapshots or target or solver.code),
-            live=any(each.live for each in origins)
+            model_edition=subject.edition,
+            solver_edition=contestant.edition,
+            model_snapshots=tuple(subject.snapshots),
+            solver_snapshots=tuple(contestant.snapshots),
+            is_program=subject.is_program,
+            users_code=bool(subject.code_key or subject.snapshots or contestant.code_key),
+            live=any(each.live for each in (subject.origin, origin) if each)
             or isinstance(solver.code, InMemoryObject)
             or (isinstance(target, InMemoryObject) and not subject.origin),
         )
 
-    def last_unseen_edit(self) -> float:
-        """When a file that `former_key` leaves out was last written; 0 if there is none."""
-        origins = [each for each in (self.problem_origin, self.solver_origin) if each]
-        named = self.snapshots[len(origins) :]
-        if self.problem_origin:  # that key covered no file that a plug-in's problem names
-            named = tuple(replace(each, former=Former()) for each in named)
-        times = [each.last_edit_unseen_formerly() for each in named]
-        return max([0, *times, *(each.unseen_edit for each in origins)])
+
+def run_limits(
+    problem: Problem, solver: SolverSpec, evaluations: int, population: int, seconds: float | None
+) -> list[Any]:
+    """What a run's key holds besides its problem and its solver."""
+    limits: list[Any] = [evaluations, population]
+    if seconds:
+        limits.append(seconds)
+    if solver.removes_users_units(problem):
+        limits.append({"scaling": SCALING_REVISION})
+    return limits
 
 
 @dataclass(frozen=True)
@@ -182,6 +212,28 @@ class Experiment:
     problem_notes: list[str]
     # The results folders that initial designs came from.
     earlier_folders: list[Path]
+    # The experiment file, which need not exist if a script gave its keys.
+    file: Path
+
+    def in_editions(self, editions: dict[str, Edition]) -> "Experiment":
+        """With these editions of its models and solvers, by their `code_key`."""
+        problems = {
+            label: replace(each, edition=editions[each.code_key]) if each.code_key else each
+            for label, each in self.problems.items()
+        }
+        solvers = {
+            label: replace(each, edition=editions[each.code_key]) if each.code_key else each
+            for label, each in self.solvers.items()
+        }
+
+        def renewed(cell: Cell) -> Cell:
+            subject, label = problems[cell.problem_label], cell.solver_label
+            limits = cell.evaluations, cell.population, cell.time_limit
+            new = Cell.of(subject, label, cell.solver, solvers[label], *limits)
+            return replace(new, choice=cell.choice)
+
+        cells = [renewed(cell) if cell.users_code else cell for cell in self.cells]
+        return replace(self, problems=problems, solvers=solvers, cells=cells)
 
     def runs(self, part: int = 0, parts: int = 1) -> Iterator[Run]:
         """Seed by seed, so that a study stopped early still compares everything."""

@@ -3,10 +3,11 @@
 import hashlib
 import json
 import sys
-from dataclasses import fields, is_dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
 from enum import Enum
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
@@ -17,53 +18,75 @@ from emo_runner.core.variables import as_read
 from emo_runner.files.source import Source
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
+from emo_runner.models.editions.edition import Edition
 from emo_runner.models.fingerprint import fingerprint
 from emo_runner.models.forms.pymoo import Pymoo
 from emo_runner.models.plugins import Origin
-from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.snapshot import Snapshot
 from emo_runner.problems import ProblemSpec
-from emo_runner.problems.own.problem import OwnModel
 from emo_runner.problems.registry import OWN, ProblemSettings
 from emo_runner.solvers import SolverSpec
 
-# For people, with files' names; for a key; or for the key that version 0.1 gave the same run.
-Purpose = Literal["reading", "key", "former"]
+# Among the aliases, it says that the key leaves out the files that a plug-in's problem names.
+WITHOUT_FILES = "without files"
 
 
-def as_json(value: Any, purpose: Purpose = "reading") -> Any:
-    """Settings as plain data; a file stands for its content's digest."""
+@dataclass(frozen=True)
+class Naming:
+    """How one edition of some code appears in keys."""
+
+    mark: str = ""
+    # From digests of code to those that stand in their place.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, edition: Edition | None) -> "Naming":
+        return cls(edition.mark, dict(edition.known.aliases)) if edition else cls()
+
+    def digest_of(self, code: Any) -> str:
+        """Of files, or of an object in memory."""
+        if isinstance(code, Snapshot | Origin | Code | Command):
+            own = code.digest
+        else:
+            own = fingerprint(code.value if isinstance(code, InMemoryObject) else code)
+        return self.aliases.get(own, own)
+
+
+def as_json(value: Any, naming: Naming | None = None) -> Any:
+    """Settings as plain data, in which a file stands for its content's digest.
+
+    With a `naming` it is for a key. Without one it is for people, and has the files' names too.
+    """
+    digest_of = (naming or Naming()).digest_of
     if isinstance(value, Source):
-        name = {"file": PurePath(value.name).name} if purpose == "reading" else {}
-        return {"sha256": value.digest} | name
-    if isinstance(value, Snapshot):
-        return value.former.digest if purpose == "former" else value.digest
-    if isinstance(value, Origin):
-        return value.snapshot.former.digest if purpose == "former" else value.digest
-    if isinstance(value, Code | InMemoryObject | Command | Pymoo):
-        return as_json(value.identity(), purpose)
+        return {"sha256": value.digest} | ({} if naming else {"file": PurePath(value.name).name})
+    if isinstance(value, Snapshot | Origin | InMemoryObject):
+        return digest_of(value)
+    if isinstance(value, Code | Command):
+        return as_json(value.identity(digest_of(value)), naming)
+    if isinstance(value, Pymoo):
+        return as_json(value.target, naming)
     if is_dataclass(value):
-        return {each.name: as_json(getattr(value, each.name), purpose) for each in fields(value)}
+        return {each.name: as_json(getattr(value, each.name), naming) for each in fields(value)}
     if isinstance(value, dict | BaseModel):
-        return {key: as_json(item, purpose) for key, item in dict(value).items()}
+        return {key: as_json(item, naming) for key, item in dict(value).items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if callable(value):  # among the arguments that a script gives
-        return fingerprint(value)
+        return digest_of(value)
     if isinstance(value, list | tuple):
-        return [as_json(item, purpose) for item in value]
+        return [as_json(item, naming) for item in value]
     # The text of an object such as a data frame leaves most of it out.
     plain = type(value).__module__.partition(".")[0] in sys.stdlib_module_names
-    return value if plain or isinstance(value, str | int | float | Enum) else fingerprint(value)
+    return value if plain or isinstance(value, str | int | float | Enum) else digest_of(value)
 
 
-def digest(content: Any, purpose: Purpose = "key") -> str:
-    text = json.dumps(as_json(content, purpose), sort_keys=True, default=str)
+def digest(content: Any, naming: Naming | None = None) -> str:
+    text = json.dumps(as_json(content, naming or Naming()), sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
-def problem_key(
-    spec: ProblemSpec, problem: Problem, origin: Origin | None, purpose: Purpose
-) -> str:
+def problem_key(spec: ProblemSpec, problem: Problem, origin: Origin | None, naming: Naming) -> str:
     """A size counts the same whether it is given or left to its default."""
     model, priority = problem.model, problem.priority
     resolved = {"levels", "chains", "tolerance", "within", "workers", "journal"}
@@ -75,35 +98,37 @@ def problem_key(
     }
     content |= {"within": priority.slack} if priority.slack else {}
     settings = spec.settings
-    if not isinstance(model, OwnModel):
+    if not model.declared:
         resolved |= {"objectives", "variables"}
     else:
         content |= {"code": origin or OWN, "columns": [problem.variables, problem.objectives]}
         content |= {"reading": model.reading} if model.reading else {}
         if origin:
             settings = spec.kind.settings.check(settings).changed()
-            content |= {"files": spec.pinned} if spec.pinned and purpose != "former" else {}
+            if spec.pinned and WITHOUT_FILES not in naming.aliases:
+                content["files"] = spec.pinned
         else:
             settings = model.declared.changed()
             if "variables" in settings:
                 settings["variables"] = {k: as_read(v) for k, v in settings["variables"].items()}
     content |= {"initial": initial_identity(problem.initial)} if problem.initial else {}
     content["settings"] = {key: value for key, value in settings.items() if key not in resolved}
-    return digest(content, purpose)
+    content |= {"edition": naming.mark} if naming.mark else {}
+    return digest(content, naming)
 
 
-def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str:
+def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None, naming: Naming) -> str:
     """Of all that decides what an own model answers to a design; empty for a built-in problem."""
-    if not isinstance(model := problem.model, OwnModel):
+    model = problem.model
+    if not model.declared:
         return ""
     settings, keys = model.declared, ["files", "arguments", "vectorized", "seed_as"]
     if settings.form == "formulas":
         keys += ["define", "minimize", "maximize", "constraints"]
     if settings.equality_margin:
         keys += ["equality_margin"]
-    content = {key: getattr(settings, key) for key in keys} | {
-        "reading": model.reading * (not settings.target)
-    }
+    content = {key: getattr(settings, key) for key in keys}
+    content["reading"] = "" if settings.target else model.reading
     variables = [each.identity() for each in model.variables]
     content["variables"] = [(each.name, each.kind, each.count, each.choices) for each in variables]
     if settings.form == "formulas":  # these decide how comparisons round
@@ -115,12 +140,16 @@ def model_key(spec: ProblemSpec, problem: Problem, origin: Origin | None) -> str
         content |= {"code": [origin, spec.name, own, spec.pinned]}
     else:
         content |= {"code": [settings.form, settings.target]}
-    return digest(content)
+    content |= {"edition": naming.mark} if naming.mark else {}
+    return digest(content, naming)
 
 
-def solver_identity(spec: SolverSpec, origin: Origin | None) -> list[Any]:
+def solver_identity(spec: SolverSpec, origin: Origin | None, naming: Naming) -> list[Any]:
     solver = spec.solver
     changed = solver.parameters.check(spec.parameters).changed()
     if not solver.provider and "normalize" in changed:  # as stored runs of mo-p3 spell it
         changed["normalise"] = changed.pop("normalize")
-    return [spec.name, origin or solver.revision, changed]
+    identity = [spec.name, origin or solver.revision, changed]
+    if naming.mark:
+        identity.append(naming.mark)
+    return list(as_json(identity, naming))

@@ -8,7 +8,7 @@ from emo_runner.errors import inside
 from emo_runner.models.code import Code
 from emo_runner.models.plugins import load_file, load_installed
 from emo_runner.models.survey import require_answer, survey
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.problems import PROBLEMS
 from emo_runner.solvers import SOLVERS
 
@@ -25,6 +25,6 @@ def load_plugins(paths: Sequence[Path], folder: Path) -> None:
     PROBLEMS.forget_plugin_files()
     SOLVERS.forget_plugin_files()
     for plugin in plugins:
-        workspace = Workspace([plugin.snapshot], stored=False)
+        workspace = Workspace.in_place([plugin.snapshot])
         weakref.finalize(plugin, workspace.close)
         load_file(plugin, workspace)

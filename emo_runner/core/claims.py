@@ -33,6 +33,14 @@ class Claims:
             return error.errno not in (errno.EACCES, errno.EAGAIN)
         return True
 
+    def wait_for(self, name: str) -> None:
+        """Take it as soon as it is free. Raises OSError if two processes wait for each other."""
+        try:
+            fcntl.lockf(self._descriptor, fcntl.LOCK_EX, 1, _offset(name))
+        except OSError as error:
+            if error.errno == errno.EDEADLK:
+                raise
+
     def release(self, name: str) -> None:
         with suppress(OSError):
             fcntl.lockf(self._descriptor, fcntl.LOCK_UN, 1, _offset(name))
@@ -57,4 +65,4 @@ def _offset(name: str | int) -> int:
     """Within 31 bits, for old network file systems. Names that share a byte take turns."""
     if isinstance(name, int):
         return name & 0x7FFFFFFF
-    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=4).digest()) >> 1
+    return int.from_bytes(hashlib.blake2b(os.fsencode(name), digest_size=4).digest()) >> 1

@@ -119,6 +119,9 @@ class Model:
     # What sets this instance apart, for its default label.
     tags: tuple[str, ...] = ()
     known: Knowledge = Knowledge()
+    # For an own problem: its checked keys, and what else decides its results besides its files.
+    declared: Any = None
+    reading: str = ""
 
     @property
     def design_space(self) -> Space:
@@ -142,6 +145,10 @@ class Model:
     def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
         """Of the formulas beside a user's code, for designs with values that may lack some."""
         return np.zeros(len(designs))
+
+    def repeat(self, context: Any, witness: Any) -> Any:
+        """Evaluate one design apart from any run. Only users' code needs that check."""
+        raise NotImplementedError
 
     def function_for_run(self, context: Any, initial: Trials | None) -> Function:
         """What a solver calls. The `context` has the run's seed, and what an own model needs."""

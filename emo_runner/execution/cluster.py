@@ -11,7 +11,8 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,17 @@ from emo_runner.config.experiment import Run
 from emo_runner.core.version import VERSION
 from emo_runner.errors import InputError, RunError, needs
 from emo_runner.execution import remote_log
+from emo_runner.execution.cluster_jobs import Dispatch, Job, Unready
 from emo_runner.execution.cluster_task import Task, misfit
+from emo_runner.execution.editions import EditionChooser
 from emo_runner.execution.worker import Finished, Worker
 from emo_runner.models.processes.child import Lost
 
-_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER, _SECONDS_BETWEEN_LOOKS = 10, 600, 2
+_SECONDS_TO_CONNECT = 10
+# A batch system may take a while to start the first worker.
+_SECONDS_FOR_A_WORKER = 600
+_SECONDS_BETWEEN_LOOKS = 2
+_SECONDS_BETWEEN_POLLS = 0.05
 # Enough to keep every worker busy, and few enough to leave runs for another command.
 _IN_FLIGHT_PER_THREAD = 4
 _NO_WORKER = "the scheduler has no worker; waiting for `dask worker`"
@@ -32,6 +39,7 @@ _NO_WORKER = "the scheduler has no worker; waiting for `dask worker`"
 class Cluster:
     def __init__(self, scheduler: str, warn: Callable[[str], None]) -> None:
         try:
+            import distributed
             from distributed import Client
             from distributed.versions import VersionMismatchWarning
         except ImportError:
@@ -43,9 +51,12 @@ class Cluster:
             self._client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except Exception as error:
             cure = "start `dask scheduler` and use the address that it prints"
+            if not isinstance(error, OSError | ValueError):  # it answered, but not as we expect
+                cure = f"check that it has Dask {distributed.__version__}, as this command does"
             raise InputError(f"cannot reach {address} ({error}); {cure}", "--scheduler") from None
         try:
             with _scheduler_errors():
+                self._check_versions()  # another Dask may fail at any later request
                 self._wait_for_a_worker()
                 self._check_versions()
         except BaseException:
@@ -75,6 +86,9 @@ class Cluster:
         for name, about in (machines | {"the scheduler": report["scheduler"]}).items():
             if problem := misfit(name, about["host"]["python"], VERSION, sys.version, VERSION):
                 raise InputError(problem, "--scheduler")
+            _require_same_dask(name, about["packages"])
+        if not report["workers"]:
+            return
         # A lambda travels whole, so this also works on a worker that lacks the package.
         versions = self._client.run(
             lambda: __import__("emo_runner").__version__,
@@ -88,7 +102,11 @@ class Cluster:
                 raise InputError(problem, "--scheduler")
 
     def map_unordered(
-        self, worker: Worker, runs: Iterable[Run], tick: Callable[[], None]
+        self,
+        worker: Worker,
+        runs: Iterable[Run],
+        editions: EditionChooser,
+        tick: Callable[[], None],
     ) -> Generator[tuple[Run, Finished | Lost], None, None]:
         """The scheduler redoes the runs of a lost worker, and gives up on one that outlasts
         several."""
@@ -97,33 +115,58 @@ class Cluster:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threads, looked = 1, -float("inf")
         topic = f"emo-{secrets.token_hex(8)}"
+
+        def submit(run: Run) -> None:
+            job = dispatch.job_for(run)
+            with _scheduler_errors():
+                future = self._client.submit(Task(job, topic), pure=False)
+            running[future] = run
+            future.add_done_callback(finished.put)
+
         with _scheduler_errors():
             self._client.subscribe_topic(topic, lambda event: finished.put(event[1]))
-        while True:
-            tick()
-            with _scheduler_errors():
+        with closing(Dispatch(worker, editions, partial(self._do_on, topic, tick))) as dispatch:
+            while True:
+                tick()
                 if time.monotonic() - looked > _SECONDS_BETWEEN_LOOKS:
-                    before, threads, looked = threads, self._threads(), time.monotonic()
+                    with _scheduler_errors():
+                        before, threads, looked = threads, self._threads(), time.monotonic()
                     if before and not threads:
                         self._warn(_NO_WORKER)
-            room = _IN_FLIGHT_PER_THREAD * max(threads, 1) - len(running)
-            for run in itertools.islice(waiting, max(room, 0)):
-                with _scheduler_errors():
-                    future = self._client.submit(Task(worker, run, topic), pure=False)
-                running[future] = run
-                future.add_done_callback(finished.put)
-            if not running:
-                return
-            try:
-                future = finished.get(timeout=1)
-            except queue.Empty:
-                continue
-            if isinstance(future, dict):
-                self._attend(worker.folder, future["from"], *future["news"])
-                continue
-            answer, pieces = _answer(future)
-            remote_log.store_sent(worker.folder, pieces)
-            yield running.pop(future), answer
+                room = _IN_FLIGHT_PER_THREAD * max(threads, 1) - len(running)
+                for run in itertools.islice(waiting, max(room, 0)):
+                    submit(run)
+                if not running:
+                    return
+                try:
+                    future = finished.get(timeout=1)
+                except queue.Empty:
+                    continue
+                if isinstance(future, dict):
+                    self._attend(worker.folder, future["from"], *future["news"])
+                    continue
+                run, (answer, pieces) = running.pop(future), _answer(future)
+                remote_log.store_sent(worker.folder, pieces)
+                if isinstance(answer, Unready):
+                    dispatch.prepare(run, answer)
+                    submit(run)
+                else:
+                    yield run, answer
+
+    def _do_on(self, topic: str, tick: Callable[[], None], address: str, job: Job) -> Any:
+        """That worker's answer, or None if it has left."""
+        with _scheduler_errors():
+            future = self._client.submit(
+                Task(job, topic), pure=False, workers=[address], priority=1
+            )
+        while not future.done():
+            tick()
+            with _scheduler_errors():
+                if address not in self._client.nthreads():
+                    future.cancel()
+                    return None
+            time.sleep(_SECONDS_BETWEEN_POLLS)
+        return _answer(future)[0]
 
     def _attend(self, folder: Path, address: str, kind: str, *content: Any) -> None:
         if kind == "add":
@@ -139,6 +182,18 @@ class Cluster:
             )
         if isinstance(error := errors.get(address), RunError):  # otherwise the worker has left
             raise RunError(f"on the worker {address}: {error}")
+
+
+def _require_same_dask(machine: str, packages: dict[str, str]) -> None:
+    from importlib.metadata import version
+
+    for name in ("dask", "distributed"):
+        if (theirs := packages.get(name)) != (ours := version(name)):
+            raise InputError(
+                f"{machine} has {name} {theirs} and this command {ours}; install one version "
+                f"everywhere, as with `pip install dask=={ours} distributed=={ours}`",
+                "--scheduler",
+            )
 
 
 def _address(scheduler: str) -> str:
@@ -176,7 +231,7 @@ def _scheduler_errors() -> Iterator[None]:
         ) from None
 
 
-def _answer(future: Any) -> tuple[Finished | Lost, list[remote_log.Piece]]:
+def _answer(future: Any) -> tuple[Any, list[remote_log.Piece]]:
     with _scheduler_errors():
         if future.status == "error":
             error = future.exception()

@@ -4,22 +4,22 @@ goes on and no model can end it or leave anything in it."""
 import pickle
 import re
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from emo_runner.core.version import VERSION
 from emo_runner.errors import RunError
 
 if TYPE_CHECKING:
-    from emo_runner.config.experiment import Run
-    from emo_runner.execution.worker import Worker
+    from emo_runner.execution.cluster_jobs import Job
 
 
 class Task:
     """Opaque to the scheduler, and to a worker until it has passed the check of versions."""
 
-    def __init__(self, worker: "Worker", run: "Run", topic: str) -> None:
+    def __init__(self, job: "Job", topic: str) -> None:
         self._topic = topic
-        self._content, self._versions = pickle.dumps((worker, run)), (sys.version, VERSION)
+        self._content, self._versions = pickle.dumps(job), (sys.version, VERSION)
 
     def __call__(self) -> Any:
         from distributed import get_worker
@@ -34,17 +34,11 @@ class Task:
             """Dask cannot stop a thread, but notes when the command that wanted it is gone."""
             return getattr(dask.state.tasks.get(key), "state", None) == "cancelled"
 
-        worker, run = pickle.loads(self._content)
-        if worker.remote and (run.cell.record or run.cell.users_code):
-            from emo_runner.execution.remote_log import relayed
+        def send(news: list[object]) -> None:
+            dask.log_event(self._topic, {"from": dask.address, "news": news})
 
-            return relayed(
-                worker,
-                run,
-                abandoned,
-                lambda news: dask.log_event(self._topic, {"from": dask.address, "news": news}),
-            )
-        return worker.beside(run, abandoned), []
+        job: Callable[..., Any] = pickle.loads(self._content)
+        return job(dask.address, abandoned, send)
 
 
 def misfit(machine: str, python: str, emo: object, our_python: str, our_emo: str) -> str | None:

@@ -1,7 +1,8 @@
-"""The record and the progress of a run on a Dask worker that cannot see the results folder.
+"""The logs of a run on a Dask worker that cannot see the results folder.
 
-The worker gets a copy of the model's logs when the run begins, and sends back what the run adds,
-about once a second. Logs only grow, so a piece is its file's name, its offset and its bytes.
+The worker gets a copy of the model's record when the run begins. About once a second it sends back
+what the run adds, with its progress. Logs only grow, so a piece is a file's name, an offset and
+the bytes from there on.
 """
 
 import os
@@ -16,15 +17,21 @@ from pathlib import Path
 from emo_runner.config.experiment import Run
 from emo_runner.errors import unwritable
 from emo_runner.execution.worker import Finished, Worker
+from emo_runner.models.editions.edition import NOTES, Edition
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.record.log import NAME, logs_in
 from emo_runner.models.record.record import series_of
-from emo_runner.store.folder import journal_path, progress_path, record_path, run_name
+from emo_runner.store.folder import progress_path, record_path, run_name
+from emo_runner.store.migrations.format_1 import journal_path
 
 Piece = tuple[str, int, bytes]
 
 _READY = "ready"
-_SENT_BACK = re.compile(rf"evaluations/[0-9a-f]+/\d+/{NAME.pattern}|\.progress/[0-9a-f]+-\d+")
+_SENT_BACK = re.compile(
+    rf"evaluations/[0-9a-f]+/\d+/{NAME.pattern}"
+    r"|editions/[0-9a-f]+/\w+/[0-9a-f-]+\.jsonl"
+    r"|\.progress/[0-9a-f]+-\d+"
+)
 # The scheduler keeps a topic's last thousand messages; what a quick model adds can wait.
 _MOST_BYTES_PER_MESSAGE = 2**16
 
@@ -64,17 +71,17 @@ def relayed(
     """On the worker's side. With the answer comes the whole of the run's log."""
     name, model = run_name(run.cell.key, run.seed), run.cell.record
     with tempfile.TemporaryDirectory(prefix="emo-", ignore_cleanup_errors=True) as scratch:
-        folder = Path(scratch)
+        folder = Path(scratch).resolve()
         if model:
             send(["ask", scratch, model, name])
             while not (folder / _READY).exists():
                 if abandoned():
                     return Lost("nobody was waiting for it any more"), []
                 time.sleep(0.005)
-        copies, sent = set(folder.rglob("*.log")), dict[str, int]()
+        copies, sent = set(_logs(folder)), dict[str, int]()
 
         def added(most: int) -> Iterator[Piece]:
-            for path in set(folder.rglob("*.log")) - copies:
+            for path in sorted(set(_logs(folder)) - copies):
                 key = str(path.relative_to(folder))
                 with path.open("rb") as file:
                     offset = file.seek(sent.get(key, 0))
@@ -91,6 +98,21 @@ def relayed(
                 send(["add", pieces])
             return abandoned()
 
-        answer = replace(worker, folder=folder).beside(run, watching)
+        there = _with_notes_in(folder, run, worker.folder)
+        answer = replace(worker, folder=folder).beside(there, watching)
         sent.clear()
         return answer, list(added(-1))
+
+
+def _logs(folder: Path) -> list[Path]:
+    return [*folder.glob("evaluations/*/*/*.log"), *folder.glob(f"editions/*/*/{NOTES}")]
+
+
+def _with_notes_in(folder: Path, run: Run, results: Path) -> Run:
+    """The run, with editions that write to this folder in place of the results folder."""
+
+    def moved(edition: Edition | None) -> Edition | None:
+        return edition and replace(edition, folder=folder / edition.folder.relative_to(results))
+
+    model, solver = moved(run.cell.model_edition), moved(run.cell.solver_edition)
+    return replace(run, cell=replace(run.cell, model_edition=model, solver_edition=solver))

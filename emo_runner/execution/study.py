@@ -1,6 +1,9 @@
 """Doing the runs that a results folder lacks."""
 
 import re
+import secrets
+import shutil
+import tempfile
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -15,23 +18,28 @@ from emo_runner.core.result import TIMED_OUT
 from emo_runner.errors import InputError, StoreError, shown, suggestion
 from emo_runner.execution.cluster import Cluster
 from emo_runner.execution.cores import usable_cores
+from emo_runner.execution.editions import EditionChooser
 from emo_runner.execution.local import on_this_machine
 from emo_runner.execution.worker import Finished, Worker, failure
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.progress import Progress
 from emo_runner.models.record.record import begin_series
-from emo_runner.store.adoption import Adoption
+from emo_runner.models.workspace.mirror import put_away_all
+from emo_runner.solvers.advice import FAILED_DESIGN
 from emo_runner.store.folder import (
     Folder,
     default_folder,
-    journal_path,
     progress_path,
     record_path,
     run_name,
+    work_path,
 )
+from emo_runner.store.migrations import format_1
 from emo_runner.store.run_file import DamagedRun, Outcome
 
 _SECONDS_BETWEEN_ROUNDS = 0.1
+_FAILED_DESIGNS_SHOWN = 3
+_LABELS_SHOWN = 5
 
 
 def matching(labels: Sequence[str], patterns: Sequence[str], kind: str) -> set[str]:
@@ -61,7 +69,8 @@ def _shard(text: str) -> tuple[int, int]:
 class Study:
     experiment: Experiment
     folder: Folder
-    adoption: Adoption
+    worker: Worker
+    editions: EditionChooser
     warn: Callable[[str], None]
     force: bool
     pending: list[Run] = field(default_factory=list)
@@ -83,31 +92,33 @@ class Study:
         solvers: Sequence[str] = (),
         shard: str = "1/1",
         force: bool = False,
+        dry_run: bool = False,
         warn: Callable[[str], None] = lambda message: None,
     ) -> "Study":
-        """Find out what is left to do. Nothing is written."""
-        folder = Folder.prepare(out or default_folder(experiment.name), experiment)
-        if folder.path.resolve() in {each.resolve() for each in experiment.earlier_folders}:
+        """Find out what is left to do. Unless it is a dry run, that may take one evaluation of
+        each model, to see whether it is still the same."""
+        path = out or default_folder(experiment.name)
+        Folder.require_usable(path)
+        if path.resolve() in {each.resolve() for each in experiment.earlier_folders}:
             raise InputError(
-                f"{folder.path} is this study's own folder, so no run could be repeated or "
+                f"{path} is this study's own folder, so no run could be repeated or "
                 "resumed; give the study another `name` or --out. To go on with a record, only "
                 "raise `evaluations`",
                 "initial",
             )
-        study = cls(experiment, folder, Adoption.plan(folder.path, experiment.cells), warn, force)
-        for label in dict.fromkeys(cell.problem_label for cell in study.adoption.presumed):
-            warn(
-                f"emo 0.1 did not track all the code of the runs on {label}. They are kept, as "
-                "that code is older than they are; --force redoes them"
-            )
+        chosen_problems = matching(list(experiment.problems), problems, "problem")
+        chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
+        part, parts = _shard(shard)
+        base, token = experiment.file.parent, secrets.token_hex(4)
+        worker = Worker(path.resolve(), base, Path.cwd(), time.time(), token)
+        editions = EditionChooser(experiment, worker, warn, force, dry_run)
+        experiment = experiment.in_editions(editions.choose(chosen_problems))
+        study = cls(experiment, Folder.prepare(path, experiment), worker, editions, warn, force)
         for runs in study.folder.hidden_imports():
             warn(
                 f"the imported runs of {runs} are left out: the experiment uses that solver "
                 "label, or lacks that problem"
             )
-        chosen_problems = matching(list(experiment.problems), problems, "problem")
-        chosen_solvers = matching(list(experiment.solvers), solvers, "solver")
-        part, parts = _shard(shard)
         # Two labels for the same settings share their runs.
         chosen = {
             _name(run): run
@@ -119,8 +130,7 @@ class Study:
         return study
 
     def consider(self, name: str, run: Run) -> None:
-        stored = self.adoption.stored_as(name) or name
-        if not self.force and (outcome := self._usable(stored, run)):
+        if not self.force and (outcome := self._usable(name, run)):
             self.outcomes[name] = outcome
             return
         self.pending.append(run)
@@ -139,9 +149,6 @@ class Study:
             return None
         if not outcome or outcome.status == "failed":
             return None
-        if self.adoption.distrusts(run.cell, self.folder, name):
-            warn(f"emo 0.1 mixed up modules that share a name; redoing {run}")
-            return None
         return outcome
 
     def execute(
@@ -154,8 +161,7 @@ class Study:
         In between, `tick` is called at least once a second."""
         self.folder.start(self.experiment)
         try:
-            for name in self.adoption.carry_out():
-                self._stamps[name] = self.folder.stamp(name)
+            self.editions.store()
             for model in {run.cell.record for run in self.pending if self.force} - {""}:
                 begin_series(record_path(self.folder.path, model))
             with closing(Claims(self.folder.path)) as claims:
@@ -168,9 +174,22 @@ class Study:
                     time.sleep(_SECONDS_BETWEEN_ROUNDS)
         except BaseException:
             with suppress(StoreError):
-                self.folder.write_index(self.outcomes)
+                self._finish()
             raise
+        self._finish()
+
+    def _finish(self) -> None:
+        """Tidy up what killed runs have left, and write what the finished ones have shown."""
+        for name, run in self._claimed.items():
+            if run.cell.users_code:
+                put_away_all(work_path(self.folder.path, name))
+        if self._claimed:
+            for path in Path(tempfile.gettempdir()).glob(f"{self.worker.temporary_prefix()}*"):
+                shutil.rmtree(path, ignore_errors=True)
+        with suppress(OSError):
+            work_path(self.folder.path).rmdir()
         self.folder.write_index(self.outcomes)
+        self.editions.note_logs()
 
     def _round(
         self,
@@ -194,14 +213,14 @@ class Study:
                     found.append((run, outcome))
                 else:
                     if self.force:
-                        journal_path(self.folder.path, name).unlink(missing_ok=True)
+                        format_1.journal_path(self.folder.path, name).unlink(missing_ok=True)
                     self._forget_progress(run)
                     self._claimed[name] = run
                     yield run
 
-        worker = Worker(self.folder.path.resolve(), Path.cwd())
+        worker = self.worker
         if cluster:
-            answers = cluster.map_unordered(worker, claimed(runs), tick)
+            answers = cluster.map_unordered(worker, claimed(runs), self.editions, tick)
         else:
             answers = on_this_machine(
                 worker, runs, claimed, jobs or usable_cores(), self.warn, tick
@@ -221,8 +240,11 @@ class Study:
         """What the finished runs have to say, each once."""
         noted: dict[str, dict[str, None]] = {}
         for name, outcome in self.outcomes.items():
-            for note in [*outcome.notes, *[TIMED_OUT] * outcome.timed_out]:
+            for note in [*outcome.notes, TIMED_OUT] if outcome.timed_out else outcome.notes:
                 noted.setdefault(note, {})[name.partition("-")[0]] = None
+        failures = [note for note in noted if note.startswith(FAILED_DESIGN)]
+        for note in failures[_FAILED_DESIGNS_SHOWN:]:
+            del noted[note]
         cells = self.experiment.cells
         return [
             f"{_some([each.problem_label for each in cells if each.key in keys])}: {note}"
@@ -270,4 +292,6 @@ def _name(run: Run) -> str:
 
 def _some(labels: list[str]) -> str:
     labels = list(dict.fromkeys(labels))
-    return ", ".join(labels[:5]) + f" and {len(labels) - 5} more" * (len(labels) > 5)
+    text = ", ".join(labels[:_LABELS_SHOWN])
+    more = len(labels) - _LABELS_SHOWN
+    return f"{text} and {more} more" if more > 0 else text

@@ -1,28 +1,37 @@
 """Doing one run."""
 
 import os
+import secrets
+import tempfile
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from emo_runner.config.experiment import Cell, Run
-from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, RunError
-from emo_runner.models.noise import SEED_VARIABLE, reseed
-from emo_runner.models.pipeline import RunContext
+from emo_runner.models.editions.edition import FIRST, Edition, Note, Witness
+from emo_runner.models.noise import SEED_VARIABLE, seed_for_solver
+from emo_runner.models.pipeline import Repeat, RunContext
 from emo_runner.models.plugins import load_file, load_installed
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.processes.isolation import in_host, run_isolated
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.workspace.in_flight import InFlight, left_in_flight
+from emo_runner.models.workspace.mirror import put_away_all, with_original_paths
+from emo_runner.models.workspace.plan import WorkspacePlan
+from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.problems import PROBLEMS
 from emo_runner.solvers import SOLVERS
 from emo_runner.solvers.solve import solve
-from emo_runner.store.folder import MANIFEST, journal_path, progress_path, record_path, run_name
+from emo_runner.store.folder import progress_path, record_path, run_name, work_path
+from emo_runner.store.migrations import format_1
 from emo_runner.store.run_file import Outcome, encode
 
+_IN_FLIGHT = "in-flight"
 _MAX_BUILT = 64
 # Only problems that run no user's code, and so keep nothing from one run to the next.
 _built: dict[str, Problem] = {}
@@ -41,11 +50,28 @@ def failure(reason: str) -> Finished:
 
 
 @dataclass(frozen=True)
+class Repeated:
+    """A design's new values, and what the model used for them."""
+
+    repeat: Repeat
+    used: Note
+
+
+@dataclass(frozen=True)
 class Worker:
-    """The folder is for the record and the progress. A machine that cannot see it gets another."""
+    """Does runs for one command. A machine that cannot see the results folder gets another one."""
 
     folder: Path
-    working_directory: Path
+    # The experiment file's folder, and the command's working directory.
+    base: Path
+    directory: Path
+    # When the command began, and a word that only its files have in their names.
+    began: float
+    token: str
+    # As in `WorkspacePlan`.
+    possible_logs: dict[Path, tuple[int, str]] = field(default_factory=dict)
+    sent: dict[Path, bytes] | None = None
+    python_path: tuple[Path, ...] = ()
 
     def __call__(self, run: Run) -> Finished | Lost:
         """In a process that is there to do runs."""
@@ -53,49 +79,83 @@ class Worker:
 
     def beside(self, run: Run, abandoned: Callable[[], bool]) -> Finished | Lost:
         """From a process that must stay alive and responsive, whatever the run does."""
-        if run.cell.users_code:
-            return self._with_users_code(run, abandoned)
-        return in_host(partial(self._plain, run), abandoned)
+        return in_host(partial(self, run), abandoned)
 
     def here(self, run: Run) -> Finished:
         """In the caller's own process, for code that can be neither sent nor forked."""
-        try:
-            with self._workspace(run.cell) as workspace:
-                return self._solve(run, workspace)
-        except RunError as error:
-            return failure(str(error))
+        _refresh_editions(run.cell)
+        return self._solve(run, self._plan(run.cell), RunContext(run.seed), alone=False)
 
-    @property
-    def remote(self) -> bool:
-        return not (self.folder / MANIFEST).is_file()
+    def repeat(
+        self, cell: Cell, witness: Witness | None, in_this_process: bool = False
+    ) -> Repeated | Lost:
+        """Evaluate one design of the cell's model, apart from any run. No edition hears of it."""
+        cell = replace(cell, solver_snapshots=(), solver_origin=None, solver_edition=None)
+        with self._private_plan(cell, f"check-{secrets.token_hex(4)}") as plan:
+            assert plan.temporary
+            plan = replace(plan, model=Edition(plan.temporary / FIRST, self.base))
+            if in_this_process:
+                return _repeat(cell, replace(plan, home=None), witness, alone=False)
+            return run_isolated(partial(_repeat, cell, plan, witness, alone=True), cell.live)
 
-    def _workspace(self, cell: Cell) -> Workspace:
-        return Workspace(cell.snapshots, stored=True, remote=self.remote)
+    def temporary_prefix(self) -> str:
+        return f"emo-{self.token}-"
 
-    def _with_users_code(
-        self, run: Run, abandoned: Callable[[], bool] = lambda: False
-    ) -> Finished | Lost:
-        try:
-            with self._workspace(run.cell) as workspace:
-                return run_isolated(partial(self._alone, run, workspace), run.cell.live, abandoned)
-        except RunError as error:
-            return failure(str(error))
+    def _plan(self, cell: Cell) -> WorkspacePlan:
+        only_a_program = cell.is_program and not cell.solver_edition
+        return WorkspacePlan(
+            (Snapshot(self.base), *cell.snapshots),
+            self.base if only_a_program else self.directory,
+            results=self.folder,
+            began=self.began,
+            model=cell.model_edition,
+            solver=cell.solver_edition,
+            possible_logs=self.possible_logs,
+            sent=self.sent,
+            python_path=self.python_path,
+        )
 
-    def _alone(self, run: Run, workspace: Workspace) -> Finished:
-        workspace.enter(self.working_directory)
-        os.environ[SEED_VARIABLE] = str(run.seed)
-        reseed(run.seed, MAX_EVALUATIONS)  # for a plug-in solver; no evaluation has it
-        return self._solve(run, workspace)
+    @contextmanager
+    def _private_plan(self, cell: Cell, name: str) -> Iterator[WorkspacePlan]:
+        """With folders that are tidied after the block, however its processes have ended."""
+        home = work_path(self.folder, name)
+        is_only_a_solver = cell.solver_edition and not cell.model_edition
+        needs_mirror = self.sent is not None or not is_only_a_solver
+        prefix = self.temporary_prefix()
+        with tempfile.TemporaryDirectory(prefix=prefix, ignore_cleanup_errors=True) as temporary:
+            try:
+                plan = replace(self._plan(cell), temporary=Path(temporary).resolve())
+                yield replace(plan, home=home) if needs_mirror else plan
+            finally:
+                put_away_all(home)
 
-    def _solve(self, run: Run, workspace: Workspace) -> Finished:
+    def _with_users_code(self, run: Run) -> Finished | Lost:
+        """The model shares the run's process, which is quickest. If that process dies, the run goes
+        on from its record with the model in a process of its own."""
+        cell, context = run.cell, RunContext(run.seed)
+        with self._private_plan(cell, run_name(cell.key, run.seed)) as plan:
+            assert plan.temporary
+            _refresh_editions(cell)
+            answer = run_isolated(partial(self._solve, run, plan, context, alone=True), cell.live)
+            if isinstance(answer, Lost) and cell.model_edition:
+                number = left_in_flight(plan.temporary / _IN_FLIGHT)
+                context = replace(context, crash=(number, answer.reason))
+                _refresh_editions(cell)
+                return run_isolated(partial(self._solve, run, plan, context, alone=True), cell.live)
+            return answer
+
+    def _solve(self, run: Run, plan: WorkspacePlan, context: RunContext, alone: bool) -> Finished:
+        """`alone` says that the process serves nothing else."""
+
         def attempt() -> Finished:
-            cell = run.cell
-            _load_plugins(cell, workspace)
-            return self._finish(run, cell.problem.build(cell.problem_label), workspace)
+            with _entered(plan, run.seed, alone) as workspace:
+                in_flight = InFlight(plan.temporary / _IN_FLIGHT) if plan.temporary else None
+                ready = replace(context, workspace=workspace, in_flight=in_flight)
+                problem = _problem_of(workspace, run.cell)
+                with workspace.reading_for([plan.solver or plan.model]):
+                    return self._finish(run, problem, ready)
 
-        finished = _caught(attempt)
-        workspace.check()  # an edit also explains a failure
-        return finished
+        return _caught(attempt)
 
     def _plain(self, run: Run) -> Finished:
         def attempt() -> Finished:
@@ -104,47 +164,88 @@ class Worker:
                 if len(_built) == _MAX_BUILT:
                     _built.popitem()
                 _built[cell.problem_key] = cell.problem.build(cell.problem_label)
-            return self._finish(run, _built[cell.problem_key], None)
+            return self._finish(run, _built[cell.problem_key], RunContext(run.seed))
 
         return _caught(attempt)
 
-    def _finish(self, run: Run, problem: Problem, workspace: Workspace | None) -> Finished:
+    def _finish(self, run: Run, problem: Problem, context: RunContext) -> Finished:
         cell, name = run.cell, run_name(run.cell.key, run.seed)
-        context = RunContext(run.seed, name, cell.solver_label, workspace, lineage=cell.lineage)
-        if workspace:
+        context = replace(context, name=name, solver=cell.solver_label, lineage=cell.lineage)
+        if context.workspace:
             context = replace(context, progress=progress_path(self.folder, name))
         if cell.record:
-            record, former = record_path(self.folder, cell.record), journal_path(self.folder, name)
-            context = replace(context, record=record, former_journal=former)
+            earlier = partial(format_1.read_journal, format_1.journal_path(self.folder, name))
+            context = replace(
+                context, record=record_path(self.folder, cell.record), earlier=earlier
+            )
         problem, limits = problem.starting_from(cell.initial), (cell.evaluations, cell.population)
         result = solve(problem, cell.solver, *limits, context, cell.time_limit)
         return Finished(Outcome.of(result), encode(result, name))
 
 
-def _load_plugins(cell: Cell, workspace: Workspace) -> None:
-    origins = [each for each in (cell.problem_origin, cell.solver_origin) if each]
-    if any(not (each.plugin or each.live) for each in origins):
+@contextmanager
+def _entered(plan: WorkspacePlan, seed: int, alone: bool) -> Iterator[Workspace]:
+    with Workspace(plan) as workspace:
+        if alone:
+            workspace.move_in()
+            os.environ[SEED_VARIABLE] = str(seed)
+            seed_for_solver(seed)
+        else:
+            workspace.begin_watching()
+        try:
+            yield workspace
+        finally:
+            workspace.check()  # an edit also explains a failure
+
+
+def _repeat(cell: Cell, plan: WorkspacePlan, witness: Witness | None, alone: bool) -> Repeated:
+    assert plan.model
+    seed = witness.seed if witness else 0
+    with _entered(plan, seed, alone) as workspace:
+        problem = _problem_of(workspace, cell)
+        context = RunContext(seed, workspace=workspace, time_limit=cell.time_limit)
+        repeat = problem.model.repeat(context, witness)
+    plan.model.refresh()  # the model's other processes have notes of their own
+    return Repeated(repeat, plan.model.known.model_copy(update={"witness": None}))
+
+
+def _refresh_editions(cell: Cell) -> None:
+    for edition in (cell.model_edition, cell.solver_edition):
+        if edition:
+            edition.refresh()
+
+
+def _problem_of(workspace: Workspace, cell: Cell) -> Problem:
+    """The cell's problem, once the plug-ins that the cell needs are loaded."""
+    plan, ours, theirs = workspace.plan, cell.problem_origin, cell.solver_origin
+    if any(not (each.plugin or each.live) for each in (ours, theirs) if each):
         load_installed()
-    loaded = None
     for origin, registry, name in (
-        (cell.problem_origin, PROBLEMS, cell.problem.name),
-        (cell.solver_origin, SOLVERS, cell.solver.name),
+        (ours, PROBLEMS, cell.problem.name),
+        (theirs, SOLVERS, cell.solver.name),
     ):
-        if origin and origin.plugin and origin.plugin != loaded:
-            load_file(loaded := origin.plugin, workspace)
-        elif origin and not origin.plugin and not origin.live:
+        if origin and not origin.plugin and not origin.live:
             provider = registry[name].provider
             if provider is None or provider.origin().digest != origin.digest:
                 raise RunError(
                     f"the installed plug-in {name} is not the version that the study began with; "
                     "install that, or repeat the command"
                 )
+    is_one_file = ours and theirs and ours.plugin == theirs.plugin
+    if ours and ours.plugin:
+        with workspace.reading_for(list(plan.editions) if is_one_file else [plan.model]):
+            load_file(ours.plugin, workspace)
+    if theirs and theirs.plugin and not is_one_file:
+        with workspace.reading_for([plan.solver]):
+            load_file(theirs.plugin, workspace)
+    with workspace.reading_for([plan.model]):
+        return cell.problem.build(cell.problem_label)
 
 
 def _caught(attempt: Callable[[], Finished]) -> Finished:
     try:
         return attempt()
     except (RunError, InputError) as error:
-        return failure(str(error))
+        return failure(with_original_paths(str(error)))
     except Exception:
-        return failure(traceback.format_exc().strip())
+        return failure(with_original_paths(traceback.format_exc().strip()))

@@ -91,6 +91,7 @@ def load_experiment(
                 for label, each in problems.items()
                 for note in (*each.subject.problem.model.notes, *each.notes)
             ],
+            file=path.parent.resolve() / path.name,
             earlier_folders=[
                 found
                 for each in problems.values()
@@ -156,7 +157,7 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 subject = Subject(spec, problem, origin_of(PROBLEMS[spec.name].provider))
                 notes: list[str] = []
                 if entry.initial is not None:
-                    problem, notes = with_initial(problem, entry.initial, folder, subject.model_key)
+                    problem, notes = with_initial(subject, entry.initial, folder)
                     subject = replace(subject, problem=problem)
                 problems[problem.label] = _Listed(index, entry, subject, notes)
     return problems
@@ -216,7 +217,7 @@ def _cell(
     texts += [f"{{}}: {each}" for each in remarks]
     for text in texts:
         notices.setdefault(text, []).append(label)
-    cell = Cell.of(subject, label, spec, entry.contestant.origin, budget, size, time_limit)
+    cell = Cell.of(subject, label, spec, entry.contestant, budget, size, time_limit)
     return replace(cell, choice=choice)
 
 

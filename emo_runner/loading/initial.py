@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from emo_runner.config.experiment import Subject
 from emo_runner.config.initial.reading import initial_trials
 from emo_runner.config.initial.rows import listed, of_trials, tabled
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError, inside
 from emo_runner.files.workbook import read_table_file
+from emo_runner.store.editions import model_keys_in
 from emo_runner.store.folder import Folder
 from emo_runner.store.pool import Pool
 
@@ -22,16 +24,15 @@ def folder_named(value: Any, folder: Path) -> Path | None:
     return folder / value if is_folder else None
 
 
-def with_initial(
-    problem: Problem, value: Any, folder: Path, model_key: str
-) -> tuple[Problem, list[str]]:
-    """The problem starting from those designs, and notes for the user."""
+def with_initial(subject: Subject, value: Any, folder: Path) -> tuple[Problem, list[str]]:
+    """The subject's problem starting from those designs, and notes for the user."""
+    problem = subject.problem
     notes: list[str] = []
     same_model = None
     with inside("initial"):
         if earlier := folder_named(value, folder):
             best = _best_in(earlier, problem)
-            same_model = best.problem.model == model_key
+            same_model = best.problem.model in model_keys_in(earlier, subject, folder.resolve())
             meets_constraints = bool(best.trials.feasible.all()) and (
                 set(problem.model.constraints) <= set(best.problem.constraints)
             )

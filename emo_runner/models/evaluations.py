@@ -1,25 +1,30 @@
-"""A simulation as one run calls it, through a `Callback`."""
+"""A simulation as one run calls it, through a `Callback`. Here the run's books are kept."""
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.models.magnitudes import Magnitudes
+from emo_runner.models.noise import generators_kept
+from emo_runner.models.outage import Outage, OutageGuard
 from emo_runner.models.progress import ProgressFile
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import Reuse
 from emo_runner.models.simulation import Block, Flag, OutOfStep, Request, Simulation
-from emo_runner.models.workspace import Edited, Workspace
+from emo_runner.models.workspace.watch import Edited
+from emo_runner.models.workspace.workspace import Workspace
 
-# Between looks at the model's files; and with a record, whose entries since then an edit voids.
-_SECONDS_BETWEEN_CHECKS, _SECONDS_UNVOUCHED = 0.2, 0.01
 # A model that takes longer per design does not notice the cost of passing each answer on.
 _SLOW_SECONDS = 0.001
+# Recording an evaluation takes about so long. The record of a quicker model pauses,
+_QUICK_SECONDS = 30e-6
+# once it has so many evaluations, which cost little and show the model's speed.
+_ALWAYS_RECORDED = 2000
 
 
 @dataclass
@@ -32,82 +37,134 @@ class Evaluations:
     resources: ExitStack
     # From solvers' points to designs, if they differ.
     designs: Callable[[Floats], Floats] | None = None
+    guard: OutageGuard | None = None
     record: Record | None = None
     reuse: Reuse | None = None
+    # May the record pause while the model is quick?
+    may_pause: bool = False
+    # Must the global generators be kept from the model, since the solver draws from them too?
+    solver_draws: bool = False
     progress: ProgressFile | None = None
     magnitudes: Magnitudes | None = None
     deadline: float = math.inf
     # What went wrong most recently, for the user.
     trouble: str = ""
+    # The first design that failed with a reason, and that reason.
+    first_failure: tuple[Floats, str] | None = None
 
     def __post_init__(self) -> None:
-        self._count, self._paid, self._checked = 0, 0, time.monotonic()
-        self._slow = self.progress is not None
+        self._count = self._paid = 0
+        self._slow = False
+        # The calls, and the model's seconds, when its speed was last judged.
+        self._judged = 0, 0.0
+        self._is_noisy = False
 
     @property
     def model_calls(self) -> int:
         """With those of earlier tries at the run."""
-        return self._paid + (self.record.paid_earlier if self.record else 0)
+        earlier = self.record.paid_earlier if self.record else 0
+        return self._paid + earlier + (self.guard.extra_calls if self.guard else 0)
+
+    def report_to(self, progress: ProgressFile) -> None:
+        """Until it proves quick, the model is taken to be slow."""
+        self.progress, self._slow = progress, True
+
+    def finish(self) -> None:
+        """The solver has ended without an error."""
+        if self.guard:
+            with self._retracting_on_errors():
+                self.guard.finish()
 
     def close(self) -> None:
-        with self.resources:
-            if self.record:
-                self._check()
+        with self.resources, self._retracting_on_errors():
+            self.workspace.check()
 
     def __call__(self, x: Floats) -> tuple[Floats, Floats]:
         first, count, started = self._count, len(x), time.monotonic()
         self._count += count
-        singly = self._slow or self.record is not None or self.deadline < math.inf
+        record = self.record if self.record and not self.record.is_paused else None
+        singly = self._slow or record is not None or self.deadline < math.inf
         designs = self.designs(x) if self.designs else x
         request = Request(designs, self.seed, range(first, self._count), singly, self.deadline)
-        blocks = []
         try:
-            for block in self.simulation.blocks(request):
-                if self._take(request, block):
-                    blocks.append(block)
-        except OutOfStep:
-            if self.record:
-                self.record.retract(everything=True)
+            with generators_kept() if self.solver_draws else nullcontext():
+                answers = self.simulation.blocks(request)
+                blocks = [block for block in answers if self._take(request, block, record)]
+        except (Edited, Outage, OutOfStep) as error:
+            self._retract(error)
             raise
-        now = time.monotonic()
-        self._slow = self.progress is not None and now - started > _SLOW_SECONDS * count
-        if now - self._checked > _SECONDS_BETWEEN_CHECKS:  # to waste no long run
-            self._check()
+        is_slow = time.monotonic() - started > _SLOW_SECONDS * count
+        self._slow = is_slow and self.progress is not None
+        if self.may_pause:
+            self._pause_or_resume(is_slow)
         whole = len(blocks) == 1 and len(blocks[0].rows) == count
         table = blocks[0].table if whole else _assembled(blocks, count)
         if self.magnitudes:
             self.magnitudes.note(table)
         return table[:, :-1], table[:, -1]
 
-    def _check(self) -> None:
-        try:
-            self.workspace.check()
-        except Edited:
-            if self.record:
-                self.record.retract(everything=False)
-            raise
-        if self.record:
-            self.record.vouch()
-        self._checked = time.monotonic()
-
-    def _take(self, request: Request, block: Block) -> bool:
+    def _take(self, request: Request, block: Block, record: Record | None) -> bool:
         """Keep the books. Is it an answer?"""
-        if self.record:
-            if due := time.monotonic() - self._checked > _SECONDS_UNVOUCHED:
-                self._check()
-            self.record.append(request, block)
-            if due:
-                self.record.vouch()
+        is_checked = self.workspace.check_if_due()
+        if record:
+            record.append(request, block)
+            if is_checked:
+                record.vouch()
+            if self.guard and not (self.guard.failures_in_a_row or block.failures):
+                record.note_success()
         if not block.flags & Flag.UNPAID:
             self._paid += len(block.rows)
-        # The record has only a short form of each reason.
-        if block.failures and not (self.trouble and block.flags & Flag.REUSED):
-            self.trouble = block.failures[max(block.failures)]
+        if block.flags & (Flag.DREW | Flag.DIFFERED) and not self._is_noisy:
+            self._note_noise()
         if block.flags & Flag.EXTRA:
             return False
+        if block.failures:
+            self._note_failures(request, block)
         if self.progress:
             self.progress.add(block.table)
         return True
+
+    def _note_failures(self, request: Request, block: Block) -> None:
+        # The record has only a short form of each reason.
+        if not (self.trouble and block.flags & Flag.REUSED):
+            self.trouble = block.failures[max(block.failures)]
+        if not self.first_failure:
+            place = min(block.failures)
+            self.first_failure = request.x[block.rows[place]].copy(), block.failures[place]
+
+    def _note_noise(self) -> None:
+        self._is_noisy, edition = True, self.workspace.plan.model
+        if edition and not edition.known.noisy:
+            edition.note(noisy=True)
+
+    def _pause_or_resume(self, is_slow: bool) -> None:
+        """A design has the same values whether they are reused or not, so no result changes."""
+        record, guard = self.record, self.guard
+        assert record and guard
+        calls, seconds = self._judged
+        if record.is_paused:
+            if is_slow:
+                record.is_paused = False
+                self._judged = self._paid, guard.seconds
+        elif self._paid - calls >= _ALWAYS_RECORDED:
+            if guard.seconds - seconds < _QUICK_SECONDS * (self._paid - calls):
+                record.pause()
+            self._judged = self._paid, guard.seconds
+
+    @contextmanager
+    def _retracting_on_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (Edited, Outage) as error:
+            self._retract(error)
+            raise
+
+    def _retract(self, error: Exception) -> None:
+        """Void the entries that the error casts doubt on."""
+        if self.record and isinstance(error, Outage):
+            self.record.retract_failures()
+        elif self.record:
+            self.record.retract(everything=isinstance(error, OutOfStep))
 
 
 def _assembled(blocks: list[Block], count: int) -> Floats:

@@ -1,16 +1,18 @@
 """A digest of a function as it is in memory, which its file, if it has one, need not match."""
 
 import hashlib
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from functools import partial
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from emo_runner.models.libraries import is_library, is_users
+from emo_runner.models.snapshot import place_from
 
 _PLAIN = (str, bytes, int, float, complex, range, PurePath, np.generic, type(None))
 # Their objects hold no data of a model's, but numbers that differ from process to process.
@@ -20,16 +22,36 @@ _MAX_DEPTH = 200
 
 def fingerprint(value: Any) -> str:
     """Covers its code, and the data, functions and classes of the user's that it refers to."""
-    digest = hashlib.sha256()
-    for part in _Reader().parts(value, frozenset(), 0):
-        digest.update(b"%d:%s" % (len(part), part))
-    return digest.hexdigest()
+    return Reader().digest(value)
 
 
-class _Reader:
+class Reader:
+    """Turns an object into a sequence of bytes."""
+
     def __init__(self) -> None:
-        # The values are kept, so that no id is used twice.
-        self._seen: dict[tuple[int, frozenset[str]], Any] = {}
+        # Each object's number. The object is kept too, so that no id is used twice.
+        self._seen: dict[tuple[int, frozenset[str]], tuple[int, Any]] = {}
+
+    def digest(self, value: Any) -> str:
+        digest = hashlib.sha256()
+        for part in self.parts(value, frozenset(), 0):
+            digest.update(b"%d:%s" % (len(part), part))
+        return digest.hexdigest()
+
+    def repeated(self, number: int) -> list[bytes]:
+        """What stands for an object that was met before."""
+        return [b"object %d" % number]
+
+    def placed(self, function: FunctionType) -> list[bytes]:
+        """Where its file lies, if it asks: it may read what lies beside that."""
+        file = function.__globals__.get("__file__")
+        if "__file__" not in _names(function.__code__) or not file or is_library(file):
+            return []
+        return [os.fsencode(place_from(Path.cwd(), file))]
+
+    def counted(self, contents: list[Any]) -> list[bytes]:
+        """Where an object ends, or [[1], 2] and [[1, 2]] would be the same."""
+        return [b"%d items" % len(contents)]
 
     def parts(self, value: Any, used: frozenset[str], depth: int) -> Iterator[bytes]:
         """`used` holds the names in the function that refers to the value."""
@@ -38,11 +60,19 @@ class _Reader:
             yield (hex(value) if type(value) is int else ascii(value)).encode()
         elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
             yield from (repr((value.shape, value.dtype)).encode(), value.tobytes())
-        elif depth < _MAX_DEPTH and (id(value), used) not in self._seen:
-            self._seen[id(value), used] = value
+        elif (id(value), used) in self._seen:
+            yield from self.repeated(self._seen[id(value), used][0])
+        elif depth < _MAX_DEPTH:
+            self._seen[id(value), used] = len(self._seen), value
             if isinstance(value, FunctionType):
                 used = frozenset(_names(value.__code__))
-            for each in _contents(value, used):
+                yield from self.placed(value)
+            if isinstance(value, set | frozenset):
+                contents = sorted(type(self)().digest(each) for each in value)
+            else:
+                contents = _contents(value, used)
+            yield from self.counted(contents)
+            for each in contents:
                 yield from self.parts(each, used, depth + 1)
 
 
@@ -52,8 +82,6 @@ def _contents(value: Any, used: frozenset[str]) -> list[Any]:
             return list(value.items())
         case list() | tuple():
             return list(value)
-        case set() | frozenset():
-            return sorted(map(fingerprint, value))
         case CodeType():
             return [value.co_code, value.co_names, value.co_consts]
         case FunctionType():
@@ -96,7 +124,7 @@ def _is_users_class(kind: type) -> bool:
 
 
 def _among(namespace: dict[str, Any], used: frozenset[str]) -> dict[str, Any]:
-    # Without __file__ and the like, which depend on where the project lies.
+    # Without __file__ and the like, which change when the project is moved.
     return {
         name: namespace[name] for name in sorted(used) if name in namespace and name[:2] != "__"
     }

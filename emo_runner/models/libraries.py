@@ -1,4 +1,4 @@
-"""Telling installed libraries, which no key covers, from users' code."""
+"""Telling installed libraries from users' code."""
 
 import os
 from functools import cache
@@ -16,9 +16,11 @@ def _folders() -> tuple[str, ...]:
 
 
 def is_library(path: str | os.PathLike[str]) -> bool:
-    real = os.path.realpath(path)
-    parts = {*real.split(os.sep), *os.fspath(path).split(os.sep)}
-    return real.startswith(_folders()) or not _INSTALLED.isdisjoint(parts)
+    return _lies_in_library(os.fspath(path)) or _lies_in_library(os.path.realpath(path))
+
+
+def _lies_in_library(path: str) -> bool:
+    return path.startswith(_folders()) or not _INSTALLED.isdisjoint(path.split(os.sep))
 
 
 def file_of(module: object) -> str | None:

@@ -8,10 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from emo_ext.types import Floats
-from emo_runner.errors import RunError, shown
+from emo_ext.types import Flags, Floats
+from emo_runner.errors import shown
+from emo_runner.models.simulation import Failure, Flag
 
 _FLOATS = frozenset((float, np.float64))
+
+
+class BadAnswer(Exception):
+    """An answer that lacks a value, or holds something other than a number."""
+
+    def failure(self, answer: Any) -> Failure:
+        """Returning nothing is a way to give up on a design, and so no sign of a misspelt name."""
+        is_nothing = answer is None or (isinstance(answer, Mapping) and not answer)
+        return Failure(str(self), 0 if is_nothing else Flag.MISSHAPEN)
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,17 @@ class Outputs:
     def failed(self, count: int) -> Floats:
         return np.full((count, self.width), np.nan)
 
+    def works(self, table: Floats) -> Flags:
+        """The rows that have all their objectives and a violation."""
+        has_objectives = np.isfinite(table[:, : len(self.objectives)]).all(axis=1)
+        return np.asarray(has_objectives & np.isfinite(table[:, -1]))
+
+    def judged(self, row: Floats) -> dict[str, float]:
+        """The objectives and constraints of a row, as far as they are numbers."""
+        values = dict(zip(self.names, row.tolist(), strict=False))
+        names = [*self.objectives, *self.constraints]
+        return {name: values[name] for name in names if math.isfinite(values[name])}
+
     def row(self, answer: Any) -> list[float]:
         """From a model's dict of values for one point."""
         if type(answer) is dict:
@@ -63,7 +84,7 @@ class Outputs:
     def _columns(self, answer: Any, count: int | None) -> list[Any]:
         names = self.names
         if not isinstance(answer, Mapping):
-            raise RunError(
+            raise BadAnswer(
                 f"the model returned {shown(answer)}; it must return a dict with {', '.join(names)}"
             )
         for name in self.constraints:
@@ -71,7 +92,7 @@ class Outputs:
                 isinstance(value := answer.get(name), bool)
                 or getattr(value, "dtype", None) == np.bool_
             ):
-                raise RunError(
+                raise BadAnswer(
                     f"the constraint {name!r} must be a number that is at most 0 when it "
                     "holds, not true or false"
                 )
@@ -85,7 +106,7 @@ def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
         else next((key for key in answer if str(key).lower() == name.lower()), None)
     )
     if key is None:
-        raise RunError(f"the model returned no value for {name!r}, only for {shown(list(answer))}")
+        raise BadAnswer(f"the model returned no value for {name!r}, only for {shown(list(answer))}")
     value = answer[key]
     if count is None and (value is None or isinstance(value, int | float)):
         return math.nan if value is None or abs(value) > 1.7e308 else float(value)
@@ -98,4 +119,4 @@ def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
     except ValueError:
         pass
     wanted = f"an array of {count} numbers, one per point" if count else "one number"
-    raise RunError(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")
+    raise BadAnswer(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")

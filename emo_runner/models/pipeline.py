@@ -1,40 +1,50 @@
 """How a user's model becomes the function of one run."""
 
+import math
+import time
 import warnings
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from emo_ext.callback import Callback
+from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.core.coding import Coding
+from emo_runner.core.parameters import Operators
 from emo_runner.core.trials import Trials
+from emo_runner.errors import RunError
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
+from emo_runner.models.editions.edition import Witness
 from emo_runner.models.equalities import Equalities
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.forms.constraints import Constraint
-from emo_runner.models.given import KnownValues
+from emo_runner.models.known_values import KnownValues
 from emo_runner.models.magnitudes import Magnitudes
+from emo_runner.models.model_processes import ModelProcesses
 from emo_runner.models.noise import generators_kept
+from emo_runner.models.outage import OutageGuard
 from emo_runner.models.outputs import Outputs
-from emo_runner.models.parallel import Parallel
 from emo_runner.models.processes.fork_safety import has_users_threads
 from emo_runner.models.progress import ProgressFile
-from emo_runner.models.record.former import FormerJournal
 from emo_runner.models.record.log import Header
 from emo_runner.models.record.record import Record
-from emo_runner.models.record.reuse import Reuse
-from emo_runner.models.screen import Screen
-from emo_runner.models.simulation import Simulation
-from emo_runner.models.snapshot.snapshot import Snapshot
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.record.reuse import EarlierAnswers, Reuse
+from emo_runner.models.screen import Screen, broken
+from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.workspace.in_flight import InFlight
+from emo_runner.models.workspace.watched import Watched
+from emo_runner.models.workspace.workspace import Workspace
 
+# So many random designs are searched for one that the formulas allow.
+_CANDIDATES = 1000
 # Of a variable's range: an initial design that is this near to the equalities stays as it is.
 _NEAR_ENOUGH = 1e-9
 
@@ -49,9 +59,27 @@ class RunContext:
     workspace: Workspace | None = None
     # The folder of the model's record, if one is kept.
     record: Path | None = None
-    former_journal: Path | None = None
+    # Reads what an unfinished run of an earlier format had evaluated.
+    earlier: Callable[[Outputs], EarlierAnswers | None] | None = None
     progress: Path | None = None
     lineage: str = ""
+    time_limit: float | None = None
+    # Is the solver users' code, which may draw from the global generators?
+    solver_draws: bool = False
+    # Where the run's process says which evaluation it is doing.
+    in_flight: InFlight | None = None
+    # If an earlier try's process died: the evaluation that it was doing, if known, and how it died.
+    crash: tuple[int | None, str] | None = None
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """What the model gives for one design now."""
+
+    witness: Witness
+    # Why it has no values, if it failed.
+    failure: str
+    is_noisy: bool
 
 
 @dataclass(frozen=True)
@@ -68,12 +96,18 @@ class EvaluationPipeline:
     workers: int
     pointwise: bool
     noisy: bool | None
+    timeout: float | None
+    # Is every evaluation to be recorded, however quick?
+    always_recorded: bool
 
     def function(self, screened: bool = False) -> Callback:
         """For designs, outside any run: one copy of the model serves all calls."""
         with ExitStack() as resources:
-            workspace = resources.enter_context(Workspace(self.snapshots, stored=False))
-            simulation = resources.enter_context(closing(self._simulation(workspace, afresh=False)))
+            workspace = resources.enter_context(Workspace.in_place(self.snapshots))
+            model: Simulation | None = self._in_processes(workspace, RunContext(0))
+            if not model:
+                model = self.make(workspace) if isinstance(self.target, Command) else self._loaded
+            simulation: Simulation = _Strict(resources.enter_context(closing(model)))
             if screen := self.screen if screened else ():
                 simulation = Screen(simulation, self.outputs, screen)
             evaluations = Evaluations(simulation, workspace, None, resources.pop_all())
@@ -82,43 +116,70 @@ class EvaluationPipeline:
         return Callback(evaluations, len(self.coding.space), m, details)
 
     def for_run(self, context: RunContext, initial: Trials | None) -> Callback:
-        """For solvers' points. The model is loaded afresh."""
-        outputs, coding, record, reuse = self.outputs, self.coding, None, None
+        """For solvers' points. The model is loaded afresh, and each layer wraps the one before."""
+        outputs, coding = self.outputs, self.coding
         header, m = self._header(context), len(outputs.objectives)
+        record = reuse = guard = None
         with ExitStack() as resources:
-            workspace = context.workspace or resources.enter_context(
-                Workspace(self.snapshots, stored=False)
-            )
+            workspace = context.workspace
+            workspace = workspace or resources.enter_context(Workspace.in_place(self.snapshots))
             resources.enter_context(generators_kept())
             if context.record:  # entered first, to hear of an error in closing the model
                 record = Record(context.record, context.name, header, shared=not self.noisy)
                 resources.enter_context(record)
-            simulation = resources.enter_context(closing(self._simulation(workspace, afresh=True)))
+            simulation = resources.enter_context(closing(self._model(workspace, context)))
+            if context.crash:
+                simulation = _AfterCrash(simulation, outputs, *context.crash)
+            if self.target or workspace.plan.model:
+                simulation = guard = self._guarded(simulation, workspace)
             if record:
-                former = FormerJournal(context.former_journal, outputs)
-                simulation = reuse = Reuse(simulation, outputs, record, former, self.noisy)
+                earlier = context.earlier(outputs) if context.earlier else None
+                simulation = reuse = Reuse(simulation, outputs, record, earlier, self.noisy)
             if initial and self.target:
                 simulation = KnownValues(simulation, initial)
             if self.screen:
                 simulation = Screen(simulation, outputs, self.screen)
-            designs = coding.designs if coding.recodes else None
-            progress = (
-                ProgressFile(context.progress, m) if context.progress and self.target else None
-            )
             evaluations = Evaluations(
                 simulation,
                 workspace,
                 context.seed,
                 resources.pop_all(),
-                designs,
-                record,
-                reuse,
-                progress,
+                designs=coding.designs if coding.recodes else None,
+                guard=guard,
+                record=record,
+                reuse=reuse,
+                may_pause=bool(record and guard and not self.always_recorded),
+                solver_draws=context.solver_draws and bool(self.target),
+                magnitudes=Magnitudes(outputs.objectives),
             )
-        evaluations.magnitudes = Magnitudes(outputs.objectives)
+        if context.progress and self.target:
+            evaluations.report_to(ProgressFile(context.progress, m))
         move = self.mover(initial)
         details = header.width - 1 - m
         return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))
+
+    def repeat(self, context: RunContext, witness: Witness | None) -> Repeat:
+        """Evaluate the witness's design once more, or else some design, apart from any run."""
+        assert context.workspace
+        witness = witness or Witness(design=self._some_design(), seed=0, number=0, values={})
+        deadline = time.monotonic() + (context.time_limit or math.inf)
+        request = Request(
+            np.array([witness.design]), witness.seed, [witness.number], True, deadline
+        )
+        with closing(self._model(context.workspace, context)) as model:
+            (block,) = model.blocks(request)
+        failure = ""
+        if not self.outputs.works(block.table).all():
+            failure = block.failures.get(0, "a value was NaN or infinite")
+        witness = witness.model_copy(update={"values": self.outputs.judged(block.table[0])})
+        return Repeat(witness, failure, bool(self.noisy or block.flags & Flag.DREW))
+
+    def _some_design(self) -> list[float]:
+        points = self.coding.space.variation(Operators()).random(_CANDIDATES, Rng(0))
+        move = self.mover()
+        designs = self.coding.designs(move(points) if move else points)
+        best = broken(self.screen, designs)[1].argmin() if self.screen else 0
+        return list(designs[best].tolist())
 
     def _header(self, context: RunContext) -> Header:
         outputs, formulas = self.outputs, [each.text for each in self.screen]
@@ -133,11 +194,44 @@ class EvaluationPipeline:
             context.lineage,
         )
 
-    def _simulation(self, workspace: Workspace, afresh: bool) -> Simulation:
-        if self.workers > 1 and self._can_share_out():
-            inherit = isinstance(self.target, InMemoryObject | Command)
-            return Parallel(partial(self.make, workspace), self.workers, self.pointwise, inherit)
-        return self.make(workspace) if afresh or isinstance(self.target, Command) else self._loaded
+    def _guarded(self, simulation: Simulation, workspace: Workspace) -> OutageGuard:
+        edition = workspace.plan.model
+        if not edition:
+            return OutageGuard(simulation, self.outputs, None, lambda witness: None)
+        witness = edition.known.witness
+        return OutageGuard(simulation, self.outputs, witness, lambda new: edition.note(witness=new))
+
+    def _model(self, workspace: Workspace, context: RunContext) -> Simulation:
+        if not self.target:
+            return self.make(workspace)
+        in_processes = self._in_processes(workspace, context)
+        return in_processes or Watched(self.make, workspace, context.in_flight)
+
+    def _in_processes(self, workspace: Workspace, context: RunContext) -> ModelProcesses | None:
+        """None if the model is better called in this process, which saves a message per design."""
+        is_program = isinstance(self.target, Command)
+        is_in_memory = isinstance(self.target, InMemoryObject)
+        # A function that `emo.solve` calls may count on changing its caller's variables.
+        must_stop = context.time_limit and (workspace.plan.home or not is_in_memory)
+        may_be_lost = not is_program and bool(self.timeout or must_stop or context.crash)
+        if not (self.workers > 1 or may_be_lost):
+            return None
+        if is_in_memory and has_users_threads():
+            warnings.warn(
+                "the model runs in one process, without `workers` or a `timeout`, since a copy "
+                "would lack its threads; name the function by its file, as in model.py:evaluate",
+                stacklevel=2,
+            )
+            return None
+        return ModelProcesses(
+            self.make,
+            workspace.plan_for_others(),
+            self.outputs,
+            workers=self.workers,
+            pointwise=self.pointwise,
+            inherit=is_in_memory or is_program,
+            timeout=None if is_program else self.timeout,
+        )
 
     def mover(self, initial: Trials | None = None) -> Callable[[Floats], Floats] | None:
         coding, space = self.coding, self.coding.space
@@ -161,16 +255,38 @@ class EvaluationPipeline:
 
     @cached_property
     def _loaded(self) -> Simulation:
-        workspace = Workspace(self.snapshots, stored=False)
+        workspace = Workspace.in_place(self.snapshots)
         weakref.finalize(self, workspace.close)
         return self.make(workspace)
 
-    def _can_share_out(self) -> bool:
-        if isinstance(self.target, InMemoryObject) and has_users_threads():
-            warnings.warn(
-                "`workers` is ignored, since the model's threads would be missing in a copy of "
-                "this process; name the function by its file, as in model.py:evaluate",
-                stacklevel=2,
-            )
-            return False
-        return True
+
+class _Strict(Simulation):
+    """Outside a run, an answer of the wrong shape is an error."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+
+    def blocks(self, request: Request) -> Iterator[Block]:
+        for block in self._simulation.blocks(request):
+            if block.flags & Flag.MISSHAPEN:
+                raise RunError(block.failures[min(block.failures)])
+            yield block
+
+
+class _AfterCrash(Simulation):
+    """Fails the evaluation in which an earlier try's process died, without another call."""
+
+    def __init__(
+        self, model: Simulation, outputs: Outputs, number: int | None, reason: str
+    ) -> None:
+        self._model, self._outputs = model, outputs
+        self._number, self._failure = number, Failure(reason, Flag.CRASHED)
+        self.pointwise = model.pointwise
+
+    def blocks(self, request: Request) -> Iterator[Block]:
+        rows = list(range(len(request.x)))
+        if self._number in request.numbers:
+            crashed = rows.pop(request.numbers.index(self._number))
+            self._number = None
+            yield self._failure.block([crashed], self._outputs.failed(1))
+        yield from self._model.answers(request, rows)

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -13,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from emo_runner.errors import InputError
-from emo_runner.models.code import Code, Within
+from emo_runner.files.source import Source
+from emo_runner.models.code import Code, InMemoryObject, Within
 from emo_runner.models.fingerprint import fingerprint
-from emo_runner.models.libraries import file_of, is_library
+from emo_runner.models.libraries import is_library
 from emo_runner.models.noise import fixed_chance
 from emo_runner.models.processes.fork_safety import declare_fork_safe
 from emo_runner.models.scope import Scope
-from emo_runner.models.snapshot.former import Former, former_files
-from emo_runner.models.snapshot.snapshot import Snapshot
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.workspace.workspace import Workspace
 
 GROUP = "emo.plugins"
 
@@ -31,14 +30,13 @@ class Origin:
     """One version of a registered function: what a key names, and a run needs to get it back."""
 
     digest: str
-    # The files that a run may read.
     snapshot: Snapshot
-    # When a file was last written that the keys of version 0.1 left out.
-    unseen_edit: float = 0
+    # The file that defines the function, if there is one.
+    source: Path | None
     # The file under `plugins:` that registers it.
     plugin: Code | None = None
-    # Does it exist only in the memory of the script or notebook that runs the study?
-    live: bool = False
+    # The function, if it exists only in the memory of the script or notebook that runs the study.
+    live: InMemoryObject | None = None
 
 
 @dataclass(frozen=True)
@@ -52,22 +50,16 @@ class Provider:
 
     def origin(self) -> Origin:
         path = source_of(self.function)
-        former = Former.of(former_files([path])) if path else Former()
         if self.plugin:
-            snapshot = replace(self.plugin.snapshot, former=former)
-            return Origin(
-                snapshot.digest, snapshot, snapshot.last_edit_unseen_formerly(), self.plugin
-            )
-        snapshot = Snapshot(Path.cwd(), former=former)
-        if path and is_library(path):
-            return Origin(former.digest, snapshot, live=not self.installed)
-        if path:
-            snapshot = Code.in_file(path, path.parent).snapshot
-        edited = snapshot.last_edit_unseen_formerly()
+            return Origin(self.plugin.digest, self.plugin.snapshot, path, self.plugin)
+        digest = Source.read(path).digest if path else ""
+        is_users = path is not None and not is_library(path)
+        snapshot = Snapshot(path.resolve().parent if path and is_users else Path.cwd())
         if self.installed:
-            return Origin(snapshot.digest, snapshot, edited)
-        digest = fingerprint([snapshot.digest, self.function])
-        return Origin(digest, _unloaded(snapshot), edited, live=True)
+            return Origin(digest, snapshot, path)
+        if is_users or not path:
+            digest = fingerprint([digest, self.function])
+        return Origin(digest, snapshot, path, live=InMemoryObject(self.function))
 
 
 _registering: ContextVar[Provider] = ContextVar("registering")
@@ -108,10 +100,3 @@ def _providing(provider: Provider) -> Iterator[None]:
         yield
     finally:
         _registering.reset(token)
-
-
-def _unloaded(snapshot: Snapshot) -> Snapshot:
-    """The files that a run may yet read. Edits to the others cannot reach it."""
-    loaded = {os.path.realpath(file) for file in map(file_of, list(sys.modules.values())) if file}
-    files = {p: each for p, each in snapshot.files.items() if os.path.realpath(p) not in loaded}
-    return replace(snapshot, files=files)

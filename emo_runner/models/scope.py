@@ -9,14 +9,15 @@ import os
 import sys
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from emo_runner.errors import RunError
-from emo_runner.models.libraries import file_of, is_library, is_users
+from emo_runner.models.libraries import is_users
 from emo_runner.models.processes.fork_safety import declare_fork_safe
-from emo_runner.models.snapshot.snapshot import Snapshot
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.workspace import audit
+from emo_runner.models.workspace.workspace import Workspace
 
 # The search path and the table of modules belong to the whole process.
 _lock = threading.RLock()
@@ -37,29 +38,25 @@ class Scope:
     def __init__(self, snapshot: Snapshot, workspace: Workspace) -> None:
         declare_fork_safe(False)
         importlib.invalidate_caches()
-        self._workspace, self._folder = workspace, workspace.path(snapshot.folder)
-        self._roots = [workspace.path(root) for root in snapshot.roots]
-        first = [*self._roots, *map(workspace.search_folder, snapshot.inherited)]
-        # Where the code adds an absolute path, it cannot know of a copy.
-        last = map(
-            workspace.path, (*snapshot.fallback, *(snapshot.added if workspace.copied else ()))
-        )
+        audit.install_hook()
         with _lock:
             outside = _entered[-1].outer_path if _entered else sys.path
-        self.path = [*map(str, first), *outside, *map(str, last)]
+        self.path = _search_path(snapshot, workspace, outside)
         self.outer_path: list[str] = []
         self.modules: dict[str, Any] = {}
-        self._parts = {part.partition(".")[0] for path in snapshot.files for part in path.parts}
-        self._helpers = {
-            path.relative_to(root).parts[0].partition(".")[0]
-            for path in list(snapshot.files)[1:]
-            for root in snapshot.roots
-            if root in (path.parent, path.parent.parent if path.name == "__init__.py" else None)
+        # The names that this code's imports may mean: for sure, and perhaps.
+        self._own_names = _module_names(map(workspace.path, snapshot.roots))
+        self._possible_names = self._own_names | {
+            part.partition(".")[0] for path in snapshot.files for part in path.parts
         }
+        for folder in snapshot.roots + snapshot.fallback:
+            with suppress(OSError):
+                self._possible_names |= {name.partition(".")[0] for name in os.listdir(folder)}
+        for first in list(snapshot.files)[:1]:  # it is loaded under a name that is free
+            self._own_names.discard(first.stem)
         self._hidden: dict[str, Any] = {}
         self._clashing: list[str] = []
         self._count = self._outer_count = -1
-        self._stranger = ""
 
     def __enter__(self) -> None:
         _lock.acquire()
@@ -75,12 +72,6 @@ class Scope:
                 _entered[-1].resume()
         finally:
             _lock.release()
-        # Raised here, where the model cannot catch it, and before its answer is used.
-        if self._stranger:
-            raise RunError(
-                f"{self._stranger} was imported, but the run's key does not cover it; import it at "
-                "the top of your file, or list it under `files:`"
-            )
 
     def resume(self) -> None:
         modules = sys.modules
@@ -107,38 +98,37 @@ class Scope:
     def _clashes(self, name: str) -> bool:
         """Would a module that is loaded already be taken for one of the snapshot's?"""
         top = name.partition(".")[0]
-        if top not in self._parts or top == "__main__":
+        if top not in self._possible_names or top in ("__main__", "emo_runner", "emo_ext"):
             return False
         module = sys.modules.get(top)
         origin = getattr(getattr(module, "__spec__", None), "origin", None)
-        return is_users(module) or (top in self._helpers and origin not in ("built-in", "frozen"))
+        return is_users(module) or (top in self._own_names and origin not in ("built-in", "frozen"))
 
     def _adopt(self, names: Iterable[str]) -> None:
         for name in names:
             module = sys.modules.get(name)
-            if (
-                name in self.modules
-                or not is_users(module)
-                or module is sys.modules.get("__main__")
-            ):
-                continue
-            file = file_of(module)
-            if file and not self._workspace.names(file):
-                if not self.is_source(file):
-                    continue
-                if self._workspace.stored:
-                    self._stranger = file
-            self.modules[name] = module
+            is_script = module is sys.modules.get("__main__")
+            if name not in self.modules and is_users(module) and not is_script:
+                self.modules[name] = module
 
-    def is_source(self, file: str) -> bool:
-        """Did a person write it, rather than the run itself or a library that caches its work?"""
-        path = Path(os.path.abspath(file))
-        home = next(
-            (each for each in (*self._roots, self._folder) if path.is_relative_to(each)), "/"
-        )
-        if is_library(path) or any(part.startswith(".") for part in path.relative_to(home).parts):
-            return False
-        try:
-            return path.is_file() and path.stat().st_mtime < self._workspace.began - 0.01
-        except OSError:
-            return False
+
+def _search_path(snapshot: Snapshot, workspace: Workspace, outside: list[str]) -> list[str]:
+    first = list(snapshot.roots)
+    if workspace.plan.sent is not None:
+        first += [*snapshot.imported_from, *workspace.plan.python_path]
+    project = {str(folder): str(workspace.path(folder)) for folder in workspace.plan.folders}
+    return [
+        *(str(workspace.path(folder)) for folder in first),
+        *(project.get(entry, entry) for entry in outside),
+        *(str(workspace.path(folder)) for folder in snapshot.fallback),
+    ]
+
+
+def _module_names(folders: Iterable[Path]) -> set[str]:
+    names = set()
+    for folder in folders:
+        names |= {path.stem for path in folder.glob("*.py")}
+        # Looking into a link would count as reading it.
+        packages = [path for path in folder.glob("*") if not path.is_symlink()]
+        names |= {path.name for path in packages if os.path.exists(path / "__init__.py")}
+    return names

@@ -27,6 +27,10 @@ class Flag:
     EXTRA, AGREED, DIFFERED = 64, 128, 256
     # Marks that a log ends; and that it cannot be trusted from the word given as the number on.
     END, VOID = 512, 1024
+    # The answer lacks a value, or holds something other than a number.
+    MISSHAPEN = 2048
+    # On the mark that a log ends: it lacks evaluations, because the model was so quick.
+    GAPS = 4096
 
 
 class Request(NamedTuple):
@@ -66,6 +70,21 @@ class Block(NamedTuple):
         return Block([rows[i] for i in self.rows], *self[1:])
 
 
+class Failure(NamedTuple):
+    """Stands for the answer of a call that went wrong."""
+
+    reason: str
+    flags: int = 0
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(users_traceback(error), Flag.CRASHED if isinstance(error, _CRASHES) else 0)
+
+    def block(self, rows: Sequence[int], table: Floats, flags: int = 0) -> Block:
+        """For all these rows, whose table holds NaN."""
+        return Block(rows, table, dict.fromkeys(range(len(rows)), self.reason), self.flags | flags)
+
+
 class OutOfStep(RunError):
     """Answers may have been taken for other designs' answers, so none of the run's can be kept."""
 
@@ -74,10 +93,6 @@ def users_traceback(error: BaseException) -> str:
     """Without the frame that called the user's code."""
     frames = error.__traceback__.tb_next if error.__traceback__ else None
     return "".join(traceback.format_exception(type(error), error, frames)).strip()
-
-
-def crash_flag(error: BaseException) -> int:
-    return Flag.CRASHED * isinstance(error, _CRASHES)
 
 
 class Simulation:

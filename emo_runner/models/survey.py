@@ -1,40 +1,46 @@
 """Loading users' code once before a study, in a process of its own: to report its errors early,
-and to find the modules that its text does not reveal."""
+and to see which modules it imports."""
 
 import os
-import sys
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from emo_runner.errors import InputError
 from emo_runner.models.code import Code, Within
+from emo_runner.models.editions.digests import stamp_of
 from emo_runner.models.libraries import file_of
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.processes.isolation import run_isolated
 from emo_runner.models.scope import Scope
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.workspace.workspace import Workspace
 
 # Takes the object that the code names, and its scope.
 Question = Callable[[Any, Within], Any]
 
-
-@dataclass(frozen=True)
-class _Seen:
-    answer: Any
-    files: list[Path] = field(default_factory=list)
-    folders: list[Path] = field(default_factory=list)
+# The clock of files' times lags the system's by up to so many nanoseconds.
+_CLOCK_LAG = 10**7
 
 
 def survey(code: Code, question: Question | None = None) -> tuple[Code, Any]:
-    """The code with its full snapshot, and the answer to the question, or Lost."""
-    seen = run_isolated(partial(_look, code, question))
-    if isinstance(seen, Lost):
-        return replace(code, surveyed=True), seen
-    snapshot = code.snapshot.including(seen.files, seen.folders)
-    return replace(code, snapshot=snapshot, surveyed=True), seen.answer
+    """The code with the modules that it imports, and the answer to the question, or Lost."""
+    seen = run_isolated(partial(survey_here, code, question))
+    return (replace(code, surveyed=True), seen) if isinstance(seen, Lost) else seen
+
+
+def survey_here(code: Code, question: Question | None = None) -> tuple[Code, Any]:
+    """Likewise, in this process."""
+    began = time.time_ns()
+    with Workspace.in_place([code.snapshot]) as workspace:
+        scope = Scope(code.snapshot, workspace)
+        value = code.load_in(workspace, scope)
+        answer = question(value, scope) if question else None
+    snapshot = code.snapshot if code.installed else _with_modules(code.snapshot, scope, began)
+    return replace(code, snapshot=snapshot, surveyed=True), answer
 
 
 def require_answer(answer: Any) -> Any:
@@ -43,27 +49,22 @@ def require_answer(answer: Any) -> Any:
     return answer
 
 
-def _look(code: Code, question: Question | None) -> _Seen:
-    ran: list[str] = []
-    sys.addaudithook(partial(_note_source, ran))
-    with Workspace([code.snapshot], stored=False) as workspace:
-        scope = Scope(code.snapshot, workspace)
-        before = set(scope.path)
-        value = code.load_in(workspace, scope)
-        answer = question(value, scope) if question else None
-        if code.installed or workspace.copied:
-            return _Seen(answer)
-        files = [*ran, *filter(None, map(file_of, scope.modules.values()))]
-        return _Seen(
-            answer,
-            [Path(os.path.abspath(file)) for file in dict.fromkeys(files) if scope.is_source(file)],
-            [Path(os.path.abspath(each)) for each in scope.path if each not in before],
-        )
+def _with_modules(snapshot: Snapshot, scope: Scope, began: int) -> Snapshot:
+    files, folders = [], dict[Path, None]()
+    for name, module in scope.modules.items():
+        path = Path(os.path.abspath(file_of(module) or ""))
+        if _is_handwritten(path, snapshot, began):
+            files.append(path)
+            depth = name.count(".") + (path.stem == "__init__")
+            folders[path.parents[min(depth, len(path.parents) - 1)]] = None
+    others = tuple(folder for folder in folders if folder not in snapshot.roots)
+    return replace(snapshot.including(files), imported_from=others)
 
 
-def _note_source(ran: list[str], event: str, arguments: tuple[Any, ...]) -> None:
-    """Catches files that are run without an import, as by runpy or `exec(open(...).read())`."""
-    if event == "exec":
-        ran.append(getattr(arguments[0], "co_filename", ""))
-    elif event == "open" and arguments[1] == "r" and str(arguments[0]).endswith(".py"):
-        ran.append(str(arguments[0]))
+def _is_handwritten(path: Path, snapshot: Snapshot, began: int) -> bool:
+    """Or did the code write it just now, or a library that caches its work in a hidden folder?"""
+    homes = [each for each in (*snapshot.roots, snapshot.folder) if path.is_relative_to(each)]
+    parts = path.relative_to(homes[0]).parts if homes else path.parts
+    stamp = stamp_of(path)
+    is_new = not stamp or began - _CLOCK_LAG < stamp[2] <= time.time_ns()
+    return not is_new and not any(part.startswith(".") for part in parts)

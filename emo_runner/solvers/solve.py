@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,7 +19,7 @@ from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.pipeline import RunContext
-from emo_runner.solvers.advice import COARSE, on_few_designs, on_noise
+from emo_runner.solvers.advice import COARSE, on_damage, on_few_designs, on_first_failure, on_noise
 from emo_runner.solvers.initial import beating
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
@@ -45,6 +46,8 @@ def solve(
     solver, priority = spec.solver, problem.priority
     parameters = solver.parameters.check(spec.parameters)
     rng, view = Rng(context.seed), solver.view(priority)
+    is_users_solver = bool(solver.provider or spec.code)
+    context = replace(context, time_limit=time_limit, solver_draws=is_users_solver)
     function = problem.model.function_for_run(context, problem.initial)
     books = getattr(function, "compute", None)
     books = books if isinstance(books, Evaluations) else None
@@ -68,6 +71,8 @@ def solve(
         )
         final = _searched(search, solver, parameters)
         x = function.repaired(final.x)
+        if books:
+            books.finish()
     finally:
         function.close()
     if evaluator.used < evaluator.limit:
@@ -99,6 +104,8 @@ def solve(
         if not notes:
             notes += on_few_designs(problem, population.x[best])
         notes += on_noise(books)
+        notes += on_damage(books)
+        notes += on_first_failure(problem, books)
     return Result(
         population=population,
         best=best,

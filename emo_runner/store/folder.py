@@ -31,13 +31,17 @@ def run_name(key: str, seed: int) -> str:
     return f"{key}-{seed}"
 
 
-def journal_path(folder: Path, name: str) -> Path:
-    """Only format 1 wrote these."""
-    return folder / "runs" / f"{name}.journal"
-
-
 def record_path(folder: Path, model_key: str) -> Path:
     return folder / "evaluations" / model_key
+
+
+def editions_path(folder: Path, code_key: str = "") -> Path:
+    return folder / "editions" / code_key
+
+
+def work_path(folder: Path, name: str = "") -> Path:
+    """Where a run's processes work, and where the files that they write are kept."""
+    return folder / "work" / name
 
 
 def progress_path(folder: Path, name: str = "") -> Path:
@@ -73,13 +77,19 @@ class Folder:
             raise source.error(0, _DAMAGED) from None
         return cls(path, manifest)
 
-    @classmethod
-    def prepare(cls, path: Path, experiment: Experiment) -> "Folder":
-        """The folder as it will be for this experiment. Nothing is written yet."""
+    @staticmethod
+    def require_usable(path: Path) -> None:
+        """For a study's results."""
         require_folder(path)
         if (path / MANIFEST).is_file():
             _require_known_format(Source.read(path / MANIFEST))
-        return cls(path, Manifest.of(experiment))
+
+    @classmethod
+    def prepare(cls, path: Path, experiment: Experiment) -> "Folder":
+        """The folder as it will be for this experiment. Nothing is written yet."""
+        manifest = Manifest.of(experiment)
+        manifest.first_format = first_format(path)
+        return cls(path, manifest)
 
     def hidden_imports(self) -> list[str]:
         """Imported runs that stay on disk but do not fit the experiment as it is now."""
@@ -103,7 +113,9 @@ class Folder:
     def save(self, name: str, content: bytes) -> None:
         write_atomically(self.run_path(name), content)
         self.run_path(name, ".failed").unlink(missing_ok=True)
-        journal_path(self.path, name).unlink(missing_ok=True)  # the record has taken it over
+        format_1.journal_path(self.path, name).unlink(
+            missing_ok=True
+        )  # the record has taken it over
 
     def stamp(self, name: str) -> tuple[object, ...]:
         """Changes whenever some command stores the run, or its failure."""
@@ -187,6 +199,17 @@ class Folder:
         if source.digest != stored["sha256"]:
             raise InputError("is damaged; `emo run` writes it again", file=str(path))
         return format_2.readable_input(source)
+
+
+def first_format(path: Path) -> int:
+    """The format in which the folder was begun; the oldest if its manifest is damaged."""
+    try:
+        stored = json.loads((path / MANIFEST).read_bytes())
+        return int(stored.get("first_format") or stored["format"])
+    except OSError:
+        return FORMAT
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+        return 1
 
 
 def read_imports(path: Path) -> Imports:

@@ -9,8 +9,9 @@ from emo_runner.config.experiment import Experiment
 from emo_runner.config.keys import as_json
 from emo_runner.core.problem import Description
 from emo_runner.core.version import VERSION
+from emo_runner.models.editions.surroundings import installed_packages
 
-FORMAT = 2
+FORMAT = 3
 
 
 class StoredProblem(BaseModel, defer_build=True):
@@ -67,9 +68,13 @@ class Imports(BaseModel, defer_build=True):
 
 class Manifest(BaseModel, defer_build=True):
     format: int = FORMAT
+    # The format in which the folder was begun. Runs of formats 1 and 2 may have other keys.
+    first_format: int | None = None
     name: str
     version: str = VERSION
     platform: str = f"{platform.system()} {platform.machine()}, Python {platform.python_version()}"
+    # The versions of the installed packages.
+    packages: dict[str, str] = {}
     problems: list[StoredProblem] = []
     solvers: list[StoredSolver] = []
     cells: list[StoredCell] = []
@@ -114,7 +119,7 @@ class Manifest(BaseModel, defer_build=True):
                 label=label,
                 name=each.spec.name,
                 parameters=as_json(each.spec.solver.parameters.check(each.spec.parameters)),
-                family=each.family * bool(each.varied),
+                family=each.family if each.varied else "",
                 varied=each.varied,
             )
             for label, each in experiment.solvers.items()
@@ -134,5 +139,10 @@ class Manifest(BaseModel, defer_build=True):
         ]
         stats = as_json(experiment.stats.changed())
         return cls(
-            name=experiment.name, problems=problems, solvers=solvers, cells=cells, stats=stats
+            name=experiment.name,
+            packages=installed_packages(),
+            problems=problems,
+            solvers=solvers,
+            cells=cells,
+            stats=stats,
         )

@@ -36,7 +36,7 @@ mine = FunctionalProblem(1, [sum, lambda x: SCALE * (2 - x[0])], xl=0, xu=1)
 WAITING = model(
     "import os, time",
     "1",
-    "open('pid', 'w').write(str(os.getpid()))\n    while os.path.exists('hold'): time.sleep(0.01)",
+    "open('@TMP@/pid', 'w').write(str(os.getpid()))\n    while os.path.exists('@TMP@/.signals/hold'): time.sleep(0.01)",
 )
 
 
@@ -144,11 +144,14 @@ def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
 
 def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, tmp_path, dask):
     """To this worker every results folder is missing."""
-    blind = write("blind.py", "import emo_runner.execution.worker as w\nw.MANIFEST = 'none'")
-    calls, hold = tmp_path / "calls", write("hold", "")
+    blind = write(
+        "blind.py",
+        "import emo_runner.execution.cluster_jobs as j\nj._token_path = lambda _: j.Path('none')",
+    )
+    calls, hold = tmp_path / "calls", write(".signals/hold", "")
     inside = (
         f"print(d['x'], file=open({str(calls)!r}, 'a'))\n"
-        f"    while os.path.exists({str(hold)!r}) and len(open({str(calls)!r}).readlines()) == 9: time.sleep(0.01)"
+        f"    while os.path.exists({str(hold)!r}) and len(open({str(calls)!r}).readlines()) == 2 + 9: time.sleep(0.01)"
     )
     write("model.py", model("import os, time", "1", inside))
     write(
@@ -166,9 +169,10 @@ def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, 
         first.kill()
         dask.add_worker("second", "--no-nanny", "--preload", blind)
         assert "1 ok" in command.communicate()[1]
-    assert len(calls.read_text().split()) == 21
+    # One design is evaluated here and on the worker, and the one in flight twice.
+    assert len(calls.read_text().split()) == 2 + 20 + 1
     cli("run", "s.yaml", "--out", "out", "--evaluations", 30, "--scheduler", dask.address)
-    assert len(calls.read_text().split()) == len(set(calls.read_text().split())) + 1
+    assert len(calls.read_text().split()) == len(set(calls.read_text().split())) + 2
     cli("run", "s.yaml", "--out", "local", "--evaluations", 30)
     assert fingerprint(tmp_path / "out") == fingerprint(tmp_path / "local")
     assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 30
@@ -204,7 +208,7 @@ def test_a_crash_fails_no_other_run_and_a_held_lock_is_no_death(cli, write, tmp_
 
 def test_ctrl_c_ends_the_runs_on_the_workers(write, tmp_path, lasting):
     write("model.py", WAITING)
-    write("hold", "")
+    write(".signals/hold", "")
     write("s.yaml", study(own(python="model.py:evaluate")))
     with start(tmp_path, "--scheduler", lasting.address) as command:
         pid = running(tmp_path)
@@ -215,7 +219,7 @@ def test_ctrl_c_ends_the_runs_on_the_workers(write, tmp_path, lasting):
 
 def test_a_lost_workers_run_is_redone_and_a_lost_scheduler_is_named(write, tmp_path, dask):
     write("model.py", WAITING)
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     write("s.yaml", study(own(python="model.py:evaluate")))
     first = dask.add_worker("first", "--no-nanny")
     with start(tmp_path, "--scheduler", dask.address) as command:
@@ -227,7 +231,7 @@ def test_a_lost_workers_run_is_redone_and_a_lost_scheduler_is_named(write, tmp_p
         dask.add_worker("second", "--no-nanny")
         assert "1 ok" in command.communicate()[1]
 
-    write("hold", "")
+    write(".signals/hold", "")
     (tmp_path / "pid").unlink()
     with start(tmp_path, "--scheduler", dask.address, "--force") as command:
         running(tmp_path)

@@ -19,9 +19,9 @@ calls = 0
 def evaluate(d):
     global calls
     calls += 1
-    with open("calls", "a") as log:
+    with open("@TMP@/calls", "a") as log:
         log.write(".")
-    if pathlib.Path("fuse").exists() and calls == 45:
+    if pathlib.Path("@TMP@/.signals/fuse").exists() and calls == 45:
         os.kill(os.getpid(), signal.SIGKILL)
     return {"a": d["x"], "b": 1 - d["x"]}
 """
@@ -37,7 +37,7 @@ def unbroken(tmp_path_factory):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_stopping_inside_a_long_run_leaves_no_process(write, tmp_path, how):
-    simulator = write("sim.py", "import time\nopen('started', 'w')\ntime.sleep(999)")
+    simulator = write("sim.py", "import time\nopen('@TMP@/started', 'w')\ntime.sleep(999)")
     own = f"{{label: p, variables: {{x: [0, 1]}}, minimize: [a], command: [{sys.executable}, {simulator}]}}"
     write(
         "s.yaml",
@@ -134,7 +134,7 @@ def test_a_full_or_read_only_folder_damages_nothing(
 def test_a_dead_worker_costs_one_run_which_is_tried_again(cli, write, tmp_path):
     write("model.py", MODEL)
     write("s.yaml", OWN.format(solver="nsga2", model="python: 'model.py:evaluate'") + "  - zdt1")
-    fuse = write("fuse", "")
+    fuse = write(".signals/fuse", "")
     assert "worker process died" in cli("run", "s.yaml", "--jobs", 1, status=1).stderr
     assert [row["status"] for row in read_csv(tmp_path / "results/s/runs.csv")] == ["failed", "ok"]
     fuse.unlink()
@@ -146,7 +146,7 @@ def test_a_dead_worker_costs_one_run_which_is_tried_again(cli, write, tmp_path):
 def test_a_journal_restores_a_run_without_evaluating_again(cli, write, tmp_path, solver):
     write("model.py", MODEL)
     write("s.yaml", OWN.format(solver=solver, model="python: 'model.py:evaluate', journal: true"))
-    fuse = write("fuse", "")
+    fuse = write(".signals/fuse", "")
     cli("run", "s.yaml", status=1)
     fuse.unlink()
     (log,) = (tmp_path / "results/s/evaluations").rglob("*.log")

@@ -22,8 +22,8 @@ from support import (
     wait_until,
 )
 
-LOGGED = "open('calls', 'a').write('.')"
-WAITING = LOGGED + "\n    while os.path.exists('hold'): time.sleep(0.01)"
+LOGGED = "open('@TMP@/calls', 'a').write('.')"
+WAITING = LOGGED + "\n    while os.path.exists('@TMP@/.signals/hold'): time.sleep(0.01)"
 
 
 def calls(tmp_path):
@@ -37,7 +37,7 @@ def test_two_commands_share_the_runs(cli, write, tmp_path, flags):
     if flags:
         cli("run", "s.yaml", "--out", "out")
     write("calls", "")
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     commands = [start(tmp_path, "--jobs", 1, *flags) for _ in range(2)]
     wait_until(lambda: calls(tmp_path) == 2)
     hold.unlink()
@@ -51,7 +51,7 @@ def test_two_commands_share_the_runs(cli, write, tmp_path, flags):
 def test_a_dead_commands_claim_expires(write, tmp_path):
     write("model.py", model("import os, time", "1", WAITING))
     write("s.yaml", study(own(python="model.py:evaluate")))
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     with start(tmp_path) as first:
         wait_until(lambda: calls(tmp_path))
         second = start(tmp_path)
@@ -74,7 +74,7 @@ def test_a_model_that_holds_pythons_lock_dies_with_the_command(write, tmp_path):
 def test_sigterm_to_every_process_is_no_failure_of_the_model(cli, write, tmp_path):
     write("sim.py", program("import os, time", "1", WAITING))
     write("s.yaml", study(own(command=[sys.executable, "sim.py"])))
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     with start(tmp_path) as command:
         wait_until(lambda: calls(tmp_path))
         root = psutil.Process(command.pid)
@@ -96,7 +96,7 @@ def test_ctrl_z_stops_the_workers_too_and_is_no_time_out(write, tmp_path):
         {"name": "zdt1", "evaluations": 1e11},
     )
     write("s.yaml", study(*problems))
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     with start(tmp_path, "--jobs", 2, process_group=0) as command:
         try:
             wait_until(lambda: calls(tmp_path))

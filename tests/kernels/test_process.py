@@ -13,7 +13,7 @@ from emo_ext.rng import Rng
 from emo_ext.surrogate.elementary import exp, log
 from emo_ext.surrogate.gains import gains, shortfalls
 from emo_ext.surrogate.moves import children
-from emo_ext.surrogate.process import Process
+from emo_ext.surrogate.process import GaussianProcess
 from emo_runner.solvers.surrogate.bfgs import Bfgs
 from emo_runner.solvers.surrogate.response import Posterior, Prior, ResponseModel
 from emo_runner.solvers.surrogate.warp import Warp
@@ -48,7 +48,7 @@ def sklearn_kernel(unordered, chosen):
 @given(data())
 def test_predictions_and_likelihood_are_scikit_learns(case):
     x, unordered, y, chosen = case
-    process = Process(x, unordered, 0)
+    process = GaussianProcess(x, unordered, 0)
     cost = process.condition(chosen, y)
 
     def peer(mean, variance):
@@ -72,7 +72,9 @@ def test_predictions_and_likelihood_are_scikit_learns(case):
 @given(data(), st.sampled_from([-1, 1]), st.floats(-3, 3))
 def test_slopes_are_the_finite_differences(case, side, bend):
     x, unordered, y, chosen = case
-    posterior = Posterior(Process(x, unordered, 0), Warp(y, side), Prior(len(unordered), False))
+    posterior = Posterior(
+        GaussianProcess(x, unordered, 0), Warp(y, side), Prior(len(unordered), False)
+    )
     at = np.append(chosen, bend)
     steps = 1e-4 * np.eye(len(at))
     differences = [(posterior.cost(at + each) - posterior.cost(at - each)) / 2e-4 for each in steps]
@@ -87,7 +89,7 @@ def test_every_instruction_set_gives_the_same_digits(case):
 
     def digits(instructions):
         simd.limit_to(instructions)
-        process = Process(x, unordered, 1e-11)
+        process = GaussianProcess(x, unordered, 1e-11)
         return np.r_[process.condition(chosen, y), *process.slopes(), *process.predict(x)].tobytes()
 
     assert digits("off") == digits("avx2") == digits("")
@@ -156,11 +158,11 @@ def test_children_keep_to_the_box_and_the_options_and_reach_them_all():
 
 
 def test_misshapen_input_is_refused():
-    x, process = np.zeros((3, 2)), Process(np.eye(2), [False, False], 0)
+    x, process = np.zeros((3, 2)), GaussianProcess(np.eye(2), [False, False], 0)
     for call in (
-        lambda: Process(x, [False], 0),
-        lambda: Process(x[:0], [False, False], 0),
-        lambda: Process(x * np.nan, [False, False], 0),
+        lambda: GaussianProcess(x, [False], 0),
+        lambda: GaussianProcess(x[:0], [False, False], 0),
+        lambda: GaussianProcess(x * np.nan, [False, False], 0),
         lambda: process.predict(x),
         process.slopes,
         lambda: process.condition(np.zeros(5), np.zeros(2)),

@@ -27,9 +27,11 @@ def test_only_the_unfinished_run_and_the_mixed_up_ones_are_left_to_do(cli, proje
     assert "3 runs to do, 7 already" in cli("run", "study.yaml", "--out", "out", "--dry-run").stderr
     assert fingerprint(project / "out") == before
     message = cli("run", "study.yaml", "--out", "out").stderr
-    assert "did not track all the code of the runs on namespace" in message
-    assert "mixed up modules that share a name; redoing nsga2 on b" in message
-    assert len((project / "calls").read_text()) <= 24 - 14 + 1  # one may look for noise
+    assert "3 runs to do, 7 already" in message
+    # The model adds to the file `calls`, and one call may look for noise.
+    before_calls = (project / "calls").stat().st_size if (project / "calls").exists() else 0
+    calls = [path.stat().st_size - before_calls for path in project.glob("out/work/*/*/calls")]
+    assert 24 - 14 - 2 <= sum(calls) <= 24 - 14 + 2
 
     after = fingerprint(project / "out")
     assert [run for run in before if after[run] != before[run]] == [("b", "nsga2", 1)]

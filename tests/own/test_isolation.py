@@ -108,8 +108,8 @@ def test_a_plug_ins_parameters_may_have_its_own_types(cli, write):
 @pytest.mark.parametrize("form", ["python", "command", "data"])
 def test_an_edit_during_a_study_stores_nothing_under_the_old_key(cli, write, tmp_path, form):
     # The edit falls within the second run, and is read at once.
-    inside = "SCALE = int(open('c.py').read()[-1]); open('calls', 'a').write('.'); pause(); time.sleep(0.02)"
-    pause = "import c, os, time\ndef pause():\n    while os.path.getsize('calls') == 18 and not os.path.exists('go'): time.sleep(0.01)"
+    inside = "SCALE = int(open('c.py').read()[-1]); open('@TMP@/calls', 'a').write('.'); pause(); time.sleep(0.02)"
+    pause = "import c, os, time\ndef pause():\n    while os.path.getsize('@TMP@/calls') == 18 and not os.path.exists('@TMP@/.signals/go'): time.sleep(0.01)"
     write("model.py", model(pause.replace("c, ", "") if form == "data" else pause, inside=inside))
     write("sim.py", program(pause, inside=inside))
     write("c.py", "SCALE = 1")
@@ -123,7 +123,7 @@ def test_an_edit_during_a_study_stores_nothing_under_the_old_key(cli, write, tmp
     with start(tmp_path, "--jobs", 1) as process:
         wait_until(lambda: calls.stat().st_size == 18)
         write("c.py", "SCALE = 2")
-        write("go", "")
+        write(".signals/go", "")
         assert "c.py has changed since the study began" in process.communicate()[1]
     assert process.returncode == 1
     assert [row["status"] for row in read_csv(tmp_path / "out/runs.csv")] == [
@@ -134,7 +134,8 @@ def test_an_edit_during_a_study_stores_nothing_under_the_old_key(cli, write, tmp
     write("c.py", "SCALE = 1")
     assert "2 runs to do" in cli("run", "s.yaml", "--out", "out").stderr
     assert scales(tmp_path / "out") == {"p": {1}}
-    assert calls.stat().st_size == 3 * 12 + 1  # only the evaluation in flight is paid twice
+    # Only the evaluation in flight is paid twice, with those since the files were last checked.
+    assert 3 * 12 + 1 <= calls.stat().st_size <= 3 * 12 + 6
 
 
 @pytest.fixture(params=THREADED)
@@ -195,7 +196,8 @@ def test_a_run_tidies_up_and_leaves_no_process(cli, write, tmp_path):
     write("model.py", model(setup, "1", "log.write('.')"))
     write("s.yaml", study(own(python="model.py:evaluate")))
     cli("run", "s.yaml")
-    assert (tmp_path / "log").read_text() == "!" + "." * 12 + "!"
+    (log,) = tmp_path.glob("results/s/work/*/1/log")
+    assert log.read_text() == "!" + "." * 12 + "!"
     wait_until(lambda: not processes_naming(tmp_path), 5)
 
 
@@ -271,7 +273,9 @@ def test_a_functions_fingerprint_covers_the_objects_that_it_uses(make):
 
 def test_a_file_that_a_tracked_folder_gains_stops_the_run(cli, write, tmp_path):
     write("data/a.txt", "")
-    write("model.py", model("import os", "len(os.listdir('data'))", "open('data/b.txt', 'w')"))
+    write(
+        "model.py", model("import os", "len(os.listdir('data'))", "open('@TMP@/data/b.txt', 'w')")
+    )
     write("s.yaml", study(own(python="model.py:evaluate", files="data"), seeds=2))
     assert "model.py, data/a.txt" in cli("run", "s.yaml", "--dry-run").stdout
     assert "b.txt has changed since" in cli("run", "s.yaml", "--jobs", 1, status=1).stderr

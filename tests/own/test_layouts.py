@@ -1,6 +1,5 @@
-"""However code is laid out, an edit redoes its runs, and a copy of its snapshot runs alike."""
+"""However code is laid out, an edit redoes its runs, and moving the project does not."""
 
-import json
 import os
 import shutil
 import sys
@@ -8,11 +7,9 @@ import sys
 import pytest
 
 import emo_runner as emo
-from emo_runner.execution.worker import Worker
 from emo_runner.loading.experiment import load_experiment
 from emo_runner.models.processes.isolation import temporary_hosts
-from emo_runner.store.run_file import read_result
-from support import model, own, program, scale_of, scales, study
+from support import model, own, program, scales, study
 
 HERE = "import sys, os, importlib, runpy, subprocess\nfrom pathlib import Path\nHERE = Path(__file__).parent\n"
 FILE, PYTHON = {"python": "model.py:evaluate"}, sys.executable
@@ -62,7 +59,7 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_the_key_covers_the_code_and_the_snapshot_is_enough(write, tmp_path, monkeypatch, name):
+def test_an_edit_redoes_the_runs_and_a_move_does_not(write, tmp_path, monkeypatch, name):
     keys, constant, others = LAYOUTS[name]
     for file, text in others.items():
         write(f"project/study/{file}", text)
@@ -79,15 +76,12 @@ def test_the_key_covers_the_code_and_the_snapshot_is_enough(write, tmp_path, mon
     os.utime(constant, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert scales(emo.run(config, out)) == {"mine": {2}}
 
-    with temporary_hosts():
-        write("project/study/unrelated.py", "")
-        (run,) = load_experiment(config).runs()
-        monkeypatch.chdir(tmp_path)
-        assert run.cell.key == json.loads((out / "experiment.json").read_text())["cells"][0]["key"]
-        shutil.rmtree(tmp_path / "project")
-        finished = Worker(tmp_path / "unseen", config.parent).beside(run, lambda: False)
-    assert not finished.outcome.reason
-    assert scale_of(read_result(write(f"{run.cell.key}-1.npz", finished.content))) == 2
+    write("project/study/unrelated.py", "")
+    moved = shutil.move(tmp_path / "project", tmp_path / "moved") / "study"
+    monkeypatch.chdir(moved)
+    runs = sorted((out / "runs").iterdir())
+    assert scales(emo.run(moved / "s.yaml", out)) == {"mine": {2}}
+    assert sorted((out / "runs").iterdir()) == runs
 
 
 @pytest.mark.parametrize("keys", [FILE, SCRIPT], ids=["python", "command"])
@@ -123,16 +117,13 @@ def test_two_files_that_import_each_other_are_two_models(write):
     assert scales(emo.run(config, config.parent / "out")) == {"a": {1}, "b": {2}}
 
 
-def test_a_module_that_cannot_be_foreseen_is_refused_with_its_cure(cli, write, tmp_path):
-    write("lib/c.py", "SCALE = 3")
-    hidden = "try: SCALE = importlib.import_module('LIB.C'.lower()).SCALE\n    except BaseException: SCALE = 0"
-    write("model.py", model(HERE, inside=hidden))
+def test_a_module_with_a_computed_name_is_tracked_too(cli, write, tmp_path):
+    write("model.py", model(HERE, inside="SCALE = importlib.import_module('LIB.C'.lower()).SCALE"))
     write("s.yaml", study(own(**FILE)))
-    assert "c.py was imported, but" in cli("run", "s.yaml", status=1).stderr
-    assert not emo.load(tmp_path / "results/s")
-    write("s.yaml", study(own(**FILE, files="lib")))
-    cli("run", "s.yaml")
-    assert scales(tmp_path / "results/s") == {"p": {3}}
+    for scale in (3, 4):
+        write("lib/c.py", f"SCALE = {scale}")
+        cli("run", "s.yaml")
+        assert scales(tmp_path / "results/s") == {"p": {scale}}
 
 
 def test_scripts_that_a_model_writes_are_not_its_code(cli, write):

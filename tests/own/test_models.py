@@ -198,7 +198,7 @@ def test_infeasible_runs_are_kept_exported_and_ranked_last(cli, write, tmp_path)
         (":evaluate", ":evalute", "did you mean 'evaluate'"),
         ("model.py", "broken.py", "broken.py:2: loading it raised NameError"),
         ("python: model.py:evaluate", "command: [./absent]", "cannot find a program"),
-        ("python:", "timeout: 3\n    python:", "does not go with python"),
+        ("python:", "equality_margin: 3\n    python:", "does not go with python"),
         ("moead]", "mo-p3]", "needs binary variables, not mixed ones; use "),
     ],
 )

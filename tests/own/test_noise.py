@@ -1,6 +1,7 @@
 """Chance in a model follows the run's seed, however the run is carried out."""
 
 import random
+import shutil
 import sys
 
 import numpy as np
@@ -9,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emo_runner as emo
-from emo_runner.models.noise import drew, generators_kept, reseed
+from emo_runner.models.noise import Chance, generators_kept
+from emo_runner.models.simulation import Block, Flag
 from support import fingerprint, own, study
 
 MODEL = """
@@ -17,17 +19,10 @@ import json, os, random, sys
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 
-def fuse():
-    if os.path.exists("fuse") and not (calls.append(1) or len(calls) % 3):
-        os.kill(os.getpid(), 9)
-calls = []
-
 def pointwise(d):
-    fuse()
     return {"f1": np.random.normal(), "f2": random.gauss() if d["x"] > 0.3 else 0}
 
 def vectorised(d):
-    fuse()
     return {"f1": np.random.normal(size=len(d["x"])), "f2": d["x"] + random.random()}
 
 class Elementwise(ElementwiseProblem):
@@ -38,9 +33,7 @@ class Elementwise(ElementwiseProblem):
 """
 PROGRAM = """
 import json, os, random, sys
-for count, line in enumerate(sys.stdin):
-    if os.path.exists("fuse") and count == 2:
-        os.kill(os.getppid(), 9)
+for line in sys.stdin:
     noise = random.Random(json.loads(line)["noise"]).random()
     print(json.dumps({"f1": noise, "f2": int(os.environ["EMO_SEED"])}), flush=True)
 """
@@ -69,13 +62,12 @@ def test_noise_repeats_whatever_the_jobs_workers_shards_or_resume(cli, write, tm
         cli("run", "three.yaml", "--shard", shard)
     assert fingerprint(tmp_path / "results/three") == expected
 
-    fuse = write("fuse", "")
-    cli("run", "one.yaml", "--out", "resumed", status=1)
-    fuse.unlink()
-    journals = list((tmp_path / "resumed/evaluations").rglob("*.log"))
-    assert len(journals) >= 6
-    for journal in journals:  # torn within a call
-        journal.write_bytes(journal.read_bytes()[:-5])
+    shutil.copytree(tmp_path / "results/one", tmp_path / "resumed")
+    shutil.rmtree(tmp_path / "resumed/runs")
+    logs = list((tmp_path / "resumed/evaluations").rglob("*.log"))
+    assert len(logs) == 8
+    for log in logs:  # torn within a call
+        log.write_bytes(log.read_bytes()[:-605])
     cli("run", "one.yaml", "--out", "resumed")
     assert fingerprint(tmp_path / "resumed") == expected
 
@@ -116,24 +108,46 @@ def test_what_is_drawn_on_import_is_one_problem_for_all_seeds(write, tmp_path):
 
 
 @given(st.integers(0, 2**63 - 1), st.integers(0, 10**12))
-def test_restarted_generators_forget_their_past_and_are_true_twisters(run, evaluation):
+def test_seeded_generators_forget_their_past_and_show_a_draw(run, evaluation):
+    def drawn(draw, *key):
+        chance, numbers = Chance(), []
+
+        def evaluate():
+            chance.seed(*key)
+            numbers.extend(draw())
+            return Block([0], np.zeros((1, 1)))
+
+        return chance.watching(evaluate, key[0]).flags == Flag.DREW, numbers
+
     def draws():
         return random.gauss(), np.random.normal(), random.random(), np.random.random()
 
     with generators_kept():
-        reseed(run, evaluation)
-        assert not drew()
-        python, numpy = random.Random(), np.random.RandomState()
-        python.setstate(random.getstate())
-        numpy.set_state(np.random.get_state())
-        first = draws()
-        assert drew()
-        assert first == (python.gauss(), numpy.normal(), python.random(), numpy.random())
-        reseed(run, evaluation)
-        assert draws() == first
+        assert drawn(list, run, evaluation) == (False, [])
+        assert drawn(lambda: [random.random()], run, evaluation)[0]
+        assert drawn(lambda: [np.random.random()], run, evaluation)[0]
+        first = drawn(draws, run, evaluation)
+        assert drawn(draws, run, evaluation) == first
         for other in ((run + 1, evaluation), (run, evaluation + 1)):
-            reseed(*other)
-            assert len({*first, *draws()}) == 8
+            assert len({*first[1], *drawn(draws, *other)[1]}) == 8
+
+
+def test_a_model_that_first_draws_late_has_the_noise_of_one_that_always_did():
+    def noise(draws_from):
+        calls, drawn = [], {}
+
+        def evaluate(d):
+            calls.append(0)
+            if len(calls) >= draws_from:
+                drawn[d["x"]] = random.random()
+            return {"f1": d["x"], "f2": -d["x"]}
+
+        emo.solve(emo.problem(evaluate, **own()), "nsga2", evaluations=700, population=100)
+        return drawn
+
+    late, always = noise(450), noise(0)
+    assert len(late) > 200
+    assert late.items() <= always.items()
 
 
 def test_numpys_generators_are_not_loaded_anew_for_each_run(cli, write):

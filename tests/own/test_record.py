@@ -27,17 +27,17 @@ from support import (
 MODEL = """
 import json, os, sys, time
 def evaluate(d, load=30):
-    with open("calls", "a") as log:
+    with open("@TMP@/calls", "a") as log:
         print(d["bolts"], d["layers"], file=log)
     if d["bolts"] == 3 and d["layers"] > 4:
         raise ValueError("cracks, " + "=1+1")
-    if d["bolts"] == 7 and os.path.exists("outage"):
+    if d["bolts"] == 7 and os.path.exists("@TMP@/.signals/outage"):
         raise TimeoutError("no licence")
     sag = d.get("load", load) / (d["bolts"] * d["layers"])
     return {"cost": d["bolts"] + 2 * d["layers"], "sag": sag, "stress": 7 * d["bolts"], "thin": sag - 20}
 def many(d, load=30):
     sags = load / (d["bolts"] * d["layers"])
-    with open("calls", "a") as log:
+    with open("@TMP@/calls", "a") as log:
         log.write("".join(f"{b} {n}\\n" for b, n in zip(d["bolts"], d["layers"])))
     return {"cost": d["bolts"] + 2 * d["layers"], "sag": sags, "stress": 7 * d["bolts"], "thin": sags - 20}
 def theirs(load=30):
@@ -138,10 +138,10 @@ def test_the_model_alone_is_the_key(joint, write, tmp_path, change, reused):
 
 
 def test_force_pays_anew_and_nothing_older_is_reused_but_all_is_kept(joint, cli, write, tmp_path):
-    write("m.py", MODEL.replace("load=30", "load=int(open('load').read())"))
-    write("load", "30")
+    write("m.py", MODEL.replace("load=30", "load=os.path.getsize('@TMP@/.signals/load')"))
+    write(".signals/load", "." * 30)  # a change that emo cannot see
     joint(evaluations=20, seeds=[1, 2])
-    write("load", "90")
+    write(".signals/load", "." * 90)
     cli("run", "s.yaml", "--out", "out", "--seeds", 1, "--force")
     assert paid(tmp_path / "out")[0] > 15
     joint(evaluations=600, seeds=[3])
@@ -157,7 +157,7 @@ def test_force_pays_anew_and_nothing_older_is_reused_but_all_is_kept(joint, cli,
 
 @pytest.mark.parametrize("form", ["python", "command", "pymoo"])
 def test_a_later_run_tries_a_crash_again_but_not_an_error(joint, write, form):
-    outage = write("outage", "")
+    outage = write(".signals/outage", "")
     first = joint(form)
     crashed = [call for call in first if call.startswith("7 ")]
     assert len(set(crashed)) == len(crashed) > 2
@@ -232,9 +232,9 @@ def test_solve_keeps_a_record_as_long_as_the_problem_lives():
 SLOW = """
 import os, time
 def evaluate(d):
-    with open("calls", "a") as log:
+    with open("@TMP@/calls", "a") as log:
         print(repr(d["x"]), file=log)
-    while os.path.exists("hold") and d["x"] > 0.9:
+    while os.path.exists("@TMP@/.signals/hold") and d["x"] > 0.9:
         time.sleep(0.01)
     time.sleep(0.002)
     return {"f1": d["x"], "f2": 2 - d["x"]}
@@ -265,7 +265,7 @@ def test_kills_lose_only_the_evaluations_in_flight(cli, write, tmp_path):
 
 def test_history_and_progress_show_what_finished_behind_a_slow_evaluation(cli, write, tmp_path):
     write("m.py", SLOW.replace("0.002", "0.05"))
-    hold = write("hold", "")
+    hold = write(".signals/hold", "")
     entry = own(
         python="m.py:evaluate",
         journal=True,
@@ -316,9 +316,9 @@ def test_a_damaged_log_costs_calls_but_no_wrong_value(joint, tmp_path, damage):
 def test_answers_that_were_out_of_step_are_never_reused(cli, write, tmp_path):
     write(
         "sim.py",
-        "import json, os, sys\nfor i, line in enumerate(sys.stdin):\n    x = json.loads(line)['x']\n    print(*[json.dumps({'f1': x, 'f2': os.path.exists('twice') - x})] * (1 + (i == 5 and os.path.exists('twice'))), sep='\\n', flush=True)",
+        "import json, os, sys\nfor i, line in enumerate(sys.stdin):\n    x = json.loads(line)['x']\n    print(*[json.dumps({'f1': x, 'f2': os.path.exists('@TMP@/.signals/twice') - x})] * (1 + (i == 5 and os.path.exists('@TMP@/.signals/twice'))), sep='\\n', flush=True)",
     )
-    twice = write("twice", "")
+    twice = write(".signals/twice", "")
     write("s.yaml", study(own(command=[sys.executable, "sim.py"], noisy=False)))
     assert "more answers" in cli("run", "s.yaml", status=1).stderr
     twice.unlink()
@@ -327,8 +327,8 @@ def test_answers_that_were_out_of_step_are_never_reused(cli, write, tmp_path):
 
 
 def test_what_a_quick_model_gave_after_an_edit_is_never_reused(cli, write, tmp_path):
-    inside = "calls.append(0)\n    if len(calls) == 30 and os.path.exists('edit'): open('scale', 'w').write('50')"
-    write("m.py", model("import os\ncalls = []", "int(open('scale').read())", inside))
+    inside = "calls.append(0)\n    if len(calls) == 30 and os.path.exists('@TMP@/.signals/edit'): open('@TMP@/scale', 'w').write('50')"
+    write("m.py", model("import os\ncalls = []", "int(open('@TMP@/scale').read())", inside))
     write(
         "s.yaml",
         study(
@@ -338,7 +338,7 @@ def test_what_a_quick_model_gave_after_an_edit_is_never_reused(cli, write, tmp_p
         ),
     )
     write("scale", "1")
-    edit = write("edit", "")
+    edit = write(".signals/edit", "")
     assert "has changed" in cli("run", "s.yaml", status=1).stderr
     edit.unlink()
     write("scale", "1")
@@ -363,11 +363,11 @@ def test_format_2_still_opens_and_continues(cli, tmp_path):
     assert paid(tmp_path / "out") == paid(tmp_path / "afresh")
 
 
-def test_a_format_1_folder_becomes_format_2_when_it_is_run(cli, tmp_path):
+def test_a_format_1_folder_becomes_format_3_when_it_is_run(cli, tmp_path):
     folder = shutil.copytree(DATA / "format-1", tmp_path / "old")
     before, rows = fingerprint(folder), read_csv(folder / "runs.csv")
     assert "0 runs to do" in cli("run", folder / "study.yaml", "--out", folder).stderr
-    assert json.loads((folder / "experiment.json").read_text())["format"] == 2
+    assert json.loads((folder / "experiment.json").read_text())["format"] == 3
     assert fingerprint(folder) == before
     assert read_csv(folder / "runs.csv") == [
         row | {"model_calls": row["evaluations"]} for row in rows

@@ -24,7 +24,7 @@ from emo_runner.core.trials import (
     Trials,
 )
 from emo_runner.errors import InputError, shown
-from emo_runner.models.given import as_model_rows
+from emo_runner.models.known_values import as_model_rows
 
 
 def initial_trials(

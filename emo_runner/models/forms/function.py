@@ -5,21 +5,13 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from emo_ext.twister import seed_of
 from emo_runner.core.variables import Variable, as_arrays, as_points
 from emo_runner.errors import InputError
 from emo_runner.models.code import Code, InMemoryObject
-from emo_runner.models.noise import drew, fresh_seed, reseed
-from emo_runner.models.outputs import Outputs
-from emo_runner.models.simulation import (
-    Block,
-    Flag,
-    Request,
-    Simulation,
-    crash_flag,
-    users_traceback,
-)
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.noise import Chance, fresh_seed, seed_of
+from emo_runner.models.outputs import BadAnswer, Outputs
+from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
+from emo_runner.models.workspace.workspace import Workspace
 
 
 def require_function(arguments: dict[str, Any], value: object, *_: object) -> None:
@@ -33,10 +25,6 @@ def require_function(arguments: dict[str, Any], value: object, *_: object) -> No
         raise InputError(message) from None
     except ValueError:  # a compiled function may have no signature
         pass
-
-
-class _Failure(str):
-    flags = 0
 
 
 class FunctionSimulation(Simulation):
@@ -54,50 +42,56 @@ class FunctionSimulation(Simulation):
         require_function(arguments, function)
         self._function = partial(function, **arguments) if arguments else function
         self._variables, self._outputs, self._seed_as = variables, outputs, seed_as
+        self._chance = Chance()
         self.pointwise = not vectorized
 
     def blocks(self, request: Request) -> Iterator[Block]:
-        if not self.pointwise:
-            yield self._at_once(request)
-            return
-        points, outputs = as_points(self._variables, request.x), self._outputs
-        size, seed, numbers = 1 if request.singly else len(points), request.seed, request.numbers
-        for start in range(0, len(points), size):
+        evaluate = self._one_by_one if self.pointwise else self._at_once
+        count = len(request.x)
+        size = 1 if self.pointwise and request.singly else count
+        for start in range(0, count, size):
             if start and request.overdue:
                 return
-            rows: list[list[float]] = []
-            failures, flags = {}, 0
-            with self._scope:
-                for i in range(start, start + size):
-                    answer = self._call(points[i], seed, numbers[i])
-                    if type(answer) is _Failure:
-                        failures[len(rows)], flags = str(answer), flags | answer.flags
-                        rows.append(outputs.missing)
-                    else:
-                        rows.append(outputs.row(answer))
-            if request.singly and drew():
-                flags |= Flag.DREW
-            yield Block(range(start, start + size), outputs.table(rows), failures, flags)
+            rows = range(start, start + size)
+            yield self._chance.watching(partial(evaluate, request, rows), request.seed)
 
-    def _at_once(self, request: Request) -> Block:
-        rows = range(len(request.x))
+    def _one_by_one(self, request: Request, rows: range) -> Block:
+        outputs, points = (
+            self._outputs,
+            as_points(self._variables, request.x[rows.start : rows.stop]),
+        )
+        values: list[list[float]] = []
+        failures, flags = {}, 0
         with self._scope:
-            values = as_arrays(self._variables, request.x)
-            answer = self._call(values, request.seed, request.numbers[0])
-        flags = Flag.DREW * drew()
-        if type(answer) is _Failure:
-            failures = dict.fromkeys(rows, str(answer))
-            return Block(rows, self._outputs.failed(len(rows)), failures, flags | Flag.WHOLE_CALL)
-        return Block(rows, self._outputs.read(answer, len(rows)), {}, flags)
+            for row, point in zip(rows, points, strict=True):
+                answer = self._call(point, request.seed, request.numbers[row])
+                if type(answer) is not Failure:
+                    try:
+                        values.append(outputs.row(answer))
+                        continue
+                    except BadAnswer as error:
+                        answer = error.failure(answer)
+                failures[len(values)] = answer.reason
+                flags |= answer.flags
+                values.append(outputs.missing)
+        return Block(rows, outputs.table(values), failures, flags)
+
+    def _at_once(self, request: Request, rows: range) -> Block:
+        with self._scope:
+            arrays = as_arrays(self._variables, request.x)
+            answer = self._call(arrays, request.seed, request.numbers[0])
+        if type(answer) is not Failure:
+            try:
+                return Block(rows, self._outputs.read(answer, len(rows)))
+            except BadAnswer as error:
+                answer = error.failure(answer)
+        return answer.block(rows, self._outputs.failed(len(rows)), Flag.WHOLE_CALL)
 
     def _call(self, values: dict[str, Any], seed: int | None, number: int) -> Any:
-        if seed is not None:
-            reseed(seed, number)
+        self._chance.seed(seed, number)
         if self._seed_as:
             values[self._seed_as] = seed_of(fresh_seed() if seed is None else seed, number)
         try:
             return self._function(values)
         except (Exception, SystemExit) as error:
-            failure = _Failure(users_traceback(error))
-            failure.flags = crash_flag(error)
-            return failure
+            return Failure.of(error)

@@ -11,7 +11,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, as_points, spans
 from emo_runner.core.variables.choice import Choice
-from emo_runner.errors import RunError, shown
+from emo_runner.errors import shown
 from emo_runner.models.code import Code, InMemoryObject, Within
 from emo_runner.models.forms.pymoo_facts import (
     Facts,
@@ -21,20 +21,13 @@ from emo_runner.models.forms.pymoo_facts import (
     kind_of,
     make_problem,
 )
-from emo_runner.models.noise import drew, reseed
-from emo_runner.models.outputs import Outputs, column_of
+from emo_runner.models.noise import Chance
+from emo_runner.models.outputs import BadAnswer, Outputs, column_of
 from emo_runner.models.processes.isolation import run_isolated
-from emo_runner.models.simulation import (
-    Block,
-    Flag,
-    Request,
-    Simulation,
-    crash_flag,
-    users_traceback,
-)
-from emo_runner.models.snapshot.snapshot import Snapshot
+from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
+from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.survey import require_answer, survey
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.workspace.workspace import Workspace
 
 # pymoo's own, which serves where all variables are discrete.
 _EQUALITY_TOLERANCE = 1e-4
@@ -47,9 +40,6 @@ class Pymoo:
     target: str | Code | InMemoryObject
     facts: Facts | None = None
     front: Floats | None = None
-
-    def identity(self) -> Any:
-        return self.target
 
     def open(self, workspace: Workspace, arguments: dict[str, Any]) -> tuple[Any, Within]:
         target = self.target
@@ -76,7 +66,7 @@ class Pymoo:
             return self.facts, lambda: self.front
 
         def asked(question: Callable[[Any], Any]) -> Any:
-            with Workspace(snapshots, stored=False) as workspace:
+            with Workspace.in_place(snapshots) as workspace:
                 problem, scope = self.open(workspace, arguments)
                 with scope:
                     return question(problem)
@@ -111,16 +101,18 @@ class PymooSimulation(Simulation):
         self._variables, self._outputs = variables, outputs
         self._keys_of_out = [name for name in outputs.kept if name not in outputs.signed.values()]
         self.pointwise = is_looped(self._problem)
-        self._runner = _Runner(self._problem, self._keys_of_out)
+        self._chance = Chance(always=not self.pointwise)
+        self._runner = _Runner(self._problem, self._keys_of_out, self._chance)
         self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
 
     def blocks(self, request: Request) -> Iterator[Block]:
-        designs = self._designs(request.x)
-        size = 1 if self.pointwise and request.singly else len(designs)
-        for start in range(0, len(designs), size):
+        count = len(request.x)
+        size = 1 if self.pointwise and request.singly else count
+        for start in range(0, count, size):
             if start and request.overdue:
                 return
-            yield self._evaluate(designs[start : start + size], request, range(start, start + size))
+            evaluate = partial(self._evaluate, request, range(start, start + size))
+            yield self._chance.watching(evaluate, request.seed)
 
     def _designs(self, x: Floats) -> Any:
         """As pymoo's own operators would hand them over."""
@@ -176,35 +168,42 @@ class PymooSimulation(Simulation):
             point |= dict(zip(members, items, strict=True))
         return {theirs: point[name] for name, theirs in self._named.items()}
 
-    def _evaluate(self, designs: Any, request: Request, rows: range) -> Block:
+    def _evaluate(self, request: Request, rows: range) -> Block:
         problem, runner, size = self._problem, self._runner, self._problem.n_var
+        designs = self._designs(request.x[rows.start : rows.stop])
         runner.seed, runner.numbers = request.seed, request.numbers[rows.start : rows.stop]
         runner.failures = {}
-        if request.seed is not None and not self.pointwise:
-            reseed(request.seed, request.numbers[0])
+        if not self.pointwise:
+            self._chance.seed(request.seed, request.numbers[0])
         with self._scope:
             problem.elementwise_runner = runner
             problem.n_var = designs.shape[-1] if size < 1 else size
             try:
                 values = problem.evaluate(designs, return_as_dictionary=True)
             except (Exception, SystemExit) as error:
-                failures = dict.fromkeys(range(len(rows)), users_traceback(error))
-                flags = Flag.WHOLE_CALL | Flag.DREW * drew()
-                return Block(rows, self._outputs.failed(len(rows)), failures, flags)
+                return self._failed(rows, Failure.of(error))
             finally:
                 problem.elementwise_runner, problem.n_var = runner.own, size
-        table, failures, flags = self._table(values, len(rows)), {}, Flag.DREW * drew()
+        try:
+            table = self._table(values, len(rows))
+        except BadAnswer as error:
+            return self._failed(rows, error.failure(values))
+        failures, flags = {}, 0
         unset = (table[:, 0] == np.inf) | (table[:, -1] == np.inf)
         for row in unset.nonzero()[0].tolist():
             failures[row] = "F, G or H was infinite, as pymoo makes them when they are not set"
-        for row, (reason, flag) in runner.failures.items():  # pymoo may have replaced their NaN
-            table[row], failures[row], flags = np.nan, reason, flags | flag
+        for row, failure in runner.failures.items():  # pymoo may have replaced their NaN
+            table[row], failures[row] = np.nan, failure.reason
+            flags |= failure.flags
         return Block(rows, table, failures, flags)
+
+    def _failed(self, rows: range, failure: Failure) -> Block:
+        return failure.block(rows, self._outputs.failed(len(rows)), Flag.WHOLE_CALL)
 
     def _table(self, values: dict[str, Any], count: int) -> Floats:
         outputs, m = self._outputs, len(self._outputs.objectives)
         if (shape := np.shape(values["F"])) != (count, m):
-            raise RunError(f"its F has the shape {shape}; expected a column per objective")
+            raise BadAnswer(f"its F has the shape {shape}; expected a column per objective")
         table = outputs.failed(count)
         table[:, :m], table[:, -1] = values["F"], 0
         for name in self._keys_of_out:
@@ -227,38 +226,38 @@ class _Runner:
     """Stands in for an elementwise problem's runner, so that each design has its own seed and
     fails alone. A pool may pickle it, along with the problem."""
 
-    def __init__(self, problem: Any, kept: Sequence[str]) -> None:
+    def __init__(self, problem: Any, kept: Sequence[str], chance: Chance) -> None:
+        self._chance = chance
         self.own, self._looped = problem.elementwise_runner, is_looped(problem)
         self.seed: int | None = None
         self.numbers: Sequence[int] = ()
-        # The reasons, with their flags.
-        self.failures: dict[int, tuple[str, int]] = {}
+        self.failures: dict[int, Failure] = {}
         sizes = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
         self._sizes = {key: size for key, size in sizes.items() if size} | dict.fromkeys(kept, 1)
 
     def __call__(self, function: Any, designs: Any) -> list[dict[str, Any]]:
         answers = list(self.own(partial(self._one, function), list(enumerate(designs))))
-        self.failures = {i: each for i, each in enumerate(answers) if type(each) is tuple}
+        self.failures = {i: each for i, each in enumerate(answers) if type(each) is Failure}
         if not self.failures:
             return answers
         # pymoo stacks the answers, so a failed one needs the shape of the others.
-        model = next((each for each in answers if type(each) is not tuple), None)
+        model = next((each for each in answers if type(each) is not Failure), None)
         blank = model or {key: np.zeros(size) for key, size in self._sizes.items()}
-        return [blank if type(each) is tuple else each for each in answers]
+        return [blank if type(each) is Failure else each for each in answers]
 
-    def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | tuple[str, int]:
-        if self.seed is not None:  # a problem's own `do` may ask for more designs than it got
-            beyond = max(numbered[0] + 1 - len(self.numbers), 0)
-            reseed(self.seed, self.numbers[numbered[0] - beyond] + beyond)
+    def _one(self, function: Any, numbered: tuple[int, Any]) -> dict[str, Any] | Failure:
+        # A problem's own `do` may ask for more designs than it got.
+        beyond = max(numbered[0] + 1 - len(self.numbers), 0)
+        self._chance.seed(self.seed, self.numbers[numbered[0] - beyond] + beyond)
         try:
             out = function(numbered[1])
         except (Exception, SystemExit) as error:
-            return users_traceback(error), crash_flag(error)
+            return Failure.of(error)
         # A design must not fail for the company that it has in a call, which varies.
         kept = out if not self._looped else {"CV": out["CV"]} if "CV" in out else {}
         for key, size in self._sizes.items():
             try:
                 kept[key] = np.asarray(out[key], float).reshape(size)
             except (KeyError, TypeError, ValueError):
-                return f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}', 0
+                return Failure(f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}')
         return kept

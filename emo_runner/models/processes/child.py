@@ -20,6 +20,7 @@ from typing import Any
 
 from emo_runner.models.processes import serving
 from emo_runner.models.processes.fork_safety import forks_by_default, is_fork_safe
+from emo_runner.models.processes.orphans import kill_tree
 
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
@@ -38,7 +39,7 @@ class Lost:
 class Child:
     """It leads a process group of its own, which ends with it and never outlives this process.
 
-    It is forked if this process is pure, or if it must `inherit` what cannot be pickled.
+    It is forked if that is safe, or if it must `inherit` what cannot be pickled.
     """
 
     def __init__(self, handler: serving.Handler, inherit: bool = False) -> None:
@@ -46,6 +47,8 @@ class Child:
         their_line, self._lifeline = Pipe(duplex=False)
         serving.PRIVATE.update((self.connection, self._lifeline))
         self._status: int | None = None
+        # Has it a request to answer?
+        self._busy = False
         self._process: subprocess.Popen[bytes] | None = None
         with theirs, their_line:
             if inherit or (is_fork_safe() and forks_by_default()):
@@ -56,6 +59,7 @@ class Child:
                 self.send(handler)
 
     def send(self, request: Any) -> None:
+        self._busy = True
         with suppress(OSError):  # a death shows when the answer is read
             self.connection.send(request)
 
@@ -71,6 +75,7 @@ class Child:
             answer, error = self.connection.recv()
         except (EOFError, OSError):
             return self._lost()
+        self._busy = False
         if error:
             raise error
         return answer
@@ -98,6 +103,8 @@ class Child:
         try:
             self._wait(patience)
         finally:
+            if self._busy and not self.ended():
+                kill_tree(self.pid)
             with suppress(OSError):
                 os.killpg(self.pid, signal.SIGKILL)
             self._lifeline.close()
@@ -132,16 +139,6 @@ def wait_if_stopped_by(status: int | None) -> None:
     command time to end before one is recorded."""
     if status and (-status in _STOPS or status - 128 in _STOPS):
         time.sleep(1)
-
-
-def kill_tree(pid: int) -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        root = psutil.Process(pid)
-        for process in [root, *root.children(recursive=True)]:
-            with suppress(psutil.Error):
-                process.kill()
 
 
 def _fork(handler: serving.Handler, connection: Connection, lifeline: Connection) -> int:

@@ -8,17 +8,17 @@ import traceback
 from emo_runner.models.libraries import is_library
 
 _POOLS = ("concurrent/futures/", "multiprocessing/pool.py")
-_pure = False
+_is_safe = False
 
 
-def declare_fork_safe(pure: bool = True) -> None:
-    """A process is pure if emo started it and no user's code has run in it."""
-    global _pure
-    _pure = pure
+def declare_fork_safe(safe: bool = True) -> None:
+    """A process is safe to fork if emo started it and no user's code has run in it."""
+    global _is_safe
+    _is_safe = safe
 
 
 def is_fork_safe() -> bool:
-    return _pure
+    return _is_safe
 
 
 def forks_by_default() -> bool:

@@ -1,7 +1,7 @@
 """Calling a function in a process where no user's code has run before.
 
-Starting Python and importing emo takes half a second, and a fork a few milliseconds. So an impure
-process, such as a notebook or a Dask worker, keeps pure hosts and asks them to fork.
+Starting Python and importing emo takes half a second, and a fork a few milliseconds. So emo keeps
+hosts, which are processes that run only its own code, and asks them to fork.
 """
 
 import os
@@ -11,12 +11,16 @@ from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
+from emo_runner.models.processes import serving
 from emo_runner.models.processes.child import Child, Lost
-from emo_runner.models.processes.fork_safety import forks_by_default, is_fork_safe
+from emo_runner.models.processes.fork_safety import is_fork_safe
+from emo_runner.models.processes.orphans import adopting_orphans, collect_orphans
 
 Answer = TypeVar("Answer")
 
+# How long a model's exit handlers may take.
 SECONDS_TO_TIDY_UP = 3
+
 _idle_hosts: list[Child] = []
 os.register_at_fork(after_in_child=_idle_hosts.clear)
 
@@ -48,7 +52,7 @@ def temporary_hosts() -> Iterator[None]:
 def in_host(
     function: Callable[[], Answer], abandoned: Callable[[], bool] = lambda: False
 ) -> Answer | Lost:
-    """For emo's own code: the host stays pure, and is used again."""
+    """For emo's own code: the host stays safe to fork, and is used again."""
     host, answered = take_host(), False
     try:
         host.send(function)
@@ -67,19 +71,39 @@ def run_isolated(
     inherit: bool = False,
     abandoned: Callable[[], bool] = lambda: False,
 ) -> Answer | Lost:
-    """For users' code: the process serves this one call. With `inherit` it is a fork of this one,
-    pure or not."""
-    if not (inherit or is_fork_safe()) and forks_by_default():
+    """For users' code: the process serves this one call, and all that it starts ends with it.
+    With `inherit` it has a copy of this process's memory, so the function is not pickled."""
+    if serving.own_lifeline and (inherit or is_fork_safe()):
+        return _in_child(function, inherit)
+    if not inherit:
         return in_host(partial(run_isolated, function), abandoned)
+    return _answer_of(partial(_in_child, function, inherit), inherit, abandoned)
+
+
+def _in_child(function: Callable[[], Answer], inherit: bool) -> Answer | Lost:
+    """Only for a process of emo's that has no other children, since it ends them all."""
     import_module("numpy.random")  # or every child would spend 15 ms on it
+    with adopting_orphans():
+        return _answer_of(function, inherit, None)
+
+
+def _answer_of(
+    function: Callable[[], Any], inherit: bool, abandoned: Callable[[], bool] | None
+) -> Any:
     child, patience = Child(partial(_ignoring_request, function), inherit), 0
     try:
         child.send(None)
-        answer = child.receive(abandoned)
+        answer = child.receive(abandoned or partial(_never_abandoned, child))
         patience = SECONDS_TO_TIDY_UP
         return answer
     finally:
         child.stop(patience)
+
+
+def _never_abandoned(child: Child) -> bool:
+    """It is asked once a second, which is a good time to collect."""
+    collect_orphans(except_for=child.pid)
+    return False
 
 
 def _ignoring_request(function: Callable[[], Answer], request: Any) -> Answer:

@@ -25,7 +25,13 @@ Handler = Callable[[Any], Any]
 PRIVATE: "weakref.WeakSet[Connection]" = weakref.WeakSet()
 
 
+# In a process that serves, the pipe by which it notices its parent's death.
+own_lifeline: Connection | None = None
+
+
 def _close_private() -> None:
+    global own_lifeline
+    own_lifeline = None
     for connection in list(PRIVATE):
         connection.close()
 
@@ -44,21 +50,22 @@ def main() -> NoReturn:
 
 
 def serve(handler: Handler | None, connection: Connection, lifeline: Connection) -> NoReturn:
-    status = 1
+    global own_lifeline
+    status, own_lifeline = 1, lifeline
     try:
-        pure = is_fork_safe()
+        is_clean = is_fork_safe()
         PRIVATE.update((connection, lifeline))
         _detach()
         _die_with_parent(lifeline)
         gc.freeze()
-        if pure or not has_gnu_openmp():
+        if is_clean or not has_gnu_openmp():
             _answer_all(handler, connection)
         else:
             # GNU OpenMP keeps a team per thread, and the forked thread's team is gone.
             thread = threading.Thread(target=_answer_all, args=(handler, connection))
             thread.start()
             thread.join()
-        if pure:  # otherwise the exit handlers are the parent's
+        if is_clean:  # otherwise the exit handlers are the parent's
             _end_as_python_would()
         status = 0
     except SystemExit as leaving:
@@ -79,7 +86,7 @@ def _detach() -> None:
     os.setpgid(0, 0)
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGINT, lambda *_: None)
-    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP):
+    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP, signal.SIGIO):
         if callable(signal.getsignal(number)):
             signal.signal(number, signal.SIG_DFL)
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,9 @@ from emo_runner.models.outputs import Outputs
 from emo_runner.models.simulation import Block, Flag, Request
 
 NAME = re.compile(r"(?P<run>[0-9a-f]+-\d+)\.(?P<attempt>\d{1,9})-[0-9a-f]+\.log")
-_WORD, _BYTES_AT_ONCE, _LONGEST_REASON = 8, 2**23, 500
+_WORD = 8
+_BYTES_AT_ONCE = 2**23
+_LONGEST_REASON = 500
 _SECONDS_BETWEEN_SYNCS = 1
 
 
@@ -84,6 +86,12 @@ class Entries:
         return self.words[self.starts + 1] >> 32 != 0
 
     @property
+    def size(self) -> int:
+        """In words. It falls short of where the last one ends if some were passed over."""
+        lengths = (self.words[self.starts + 1] >> 32).astype(np.intp)
+        return int(_entry_words(self.header, lengths).sum())
+
+    @property
     def void_from(self) -> float:
         """The word from which the log's entries cannot be trusted, if the last of these says so."""
         return int(self.numbers[-1]) if len(self.flags) and self.flags[-1] & Flag.VOID else math.inf
@@ -94,6 +102,17 @@ class Entries:
 
     def reason(self, row: int) -> str:
         return _entry(self.header, self.words[self.starts[row] :]).reason
+
+
+def _entry_words(header: Header, length: Any) -> Any:
+    """The size of an entry whose reason has so many bytes."""
+    return 3 + len(header.variables) + header.width + (length + _WORD - 1) // _WORD
+
+
+def _holds_whole_entry(words: NDArray[np.uint64], header: Header) -> bool:
+    """Or are these only the start of one, which a kill has torn or a writer is still writing?"""
+    length = int(words[1]) >> 32 if len(words) > 1 else 0
+    return bool(len(words) >= _entry_words(header, min(length, 4 * _LONGEST_REASON)))
 
 
 def _entry(header: Header, words: NDArray[np.uint64]) -> Entry:
@@ -125,6 +144,9 @@ class Log:
     start: int = 0
     position: int = 0
     _size: int = 0
+    # What reading has shown: was an entry passed over, and has the log a mark of gaps?
+    is_damaged: bool = False
+    has_gaps: bool = False
 
     def grown(self) -> bool:
         try:
@@ -137,18 +159,27 @@ class Log:
         with suppress(FileNotFoundError), open(self.path, "rb") as file:
             self._size = os.fstat(file.fileno()).st_size
             if not self.header:
-                self.header = _header(file.readline(2**26))
+                line = file.readline(2**26)
+                self.header = _header(line)
                 self.start = self.position = file.tell()
+                self.is_damaged = not self.header and line.endswith(b"\n")
             while self.header and self.position < self._size:
                 file.seek(self.position)
                 content = file.read(min(_BYTES_AT_ONCE, self._size - self.position))
                 words = np.frombuffer(content, np.uint64, len(content) // _WORD)
                 starts, digests, end = scanned(words, len(self.header.variables), self.header.width)
                 if not end and len(content) < _BYTES_AT_ONCE:
+                    self.is_damaged |= _holds_whole_entry(words, self.header)
                     return
                 entries = Entries(self.header, words, starts, digests, self.position // _WORD)
+                self.is_damaged |= entries.size != end or not end
+                self.has_gaps |= bool(len(starts) and entries.flags[-1] & Flag.GAPS)
                 self.position += end * _WORD or _BYTES_AT_ONCE // 2
                 yield entries
+
+    def complaint(self) -> str:
+        """For a log that is damaged."""
+        return f"{self.path} is damaged; the evaluations that cannot be read are left out"
 
     def entry(self, word: int) -> Entry | None:
         assert self.header
@@ -194,15 +225,21 @@ class Writer:
     def append(self, request: Request, block: Block, lookup: Lookup | None, base: int) -> None:
         """`lookup` learns each entry's word, added to `base`."""
         rows, table, failures, flags = block
-        reasons = {row: _brief(text) for row, text in failures.items()} if failures else {}
+        reasons = (
+            {row: brief(text).encode(errors="replace") for row, text in failures.items()}
+            if failures
+            else {}
+        )
         base += self.log.position // _WORD
         self._write(packed(request.x, request.numbers, rows, table, flags, reasons, lookup, base))
 
-    def close(self, void_from: int | None) -> None:
+    def close(self, void_from: int | None, has_gaps: bool) -> None:
         """`void_from` is the position from which no entry can be trusted."""
         nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
         x, values = np.hsplit(nothing, [len(self._header.variables)])
         flags = Flag.END if void_from is None else Flag.END | Flag.VOID
+        if has_gaps:
+            flags |= Flag.GAPS
         with self._file:
             if not self._torn:
                 self._synced = -float("inf")
@@ -222,9 +259,9 @@ class Writer:
         self._torn = False
 
 
-def _brief(reason: str) -> bytes:
+def brief(reason: str) -> str:
     """On one line, and of a traceback only the last exception."""
     last = reason.rpartition("Traceback (most recent call last):\n")[2]
     if last != reason:
         last = re.sub(r"\A( .*\n)*", "", last)
-    return " ".join(last.split())[:_LONGEST_REASON].encode(errors="replace") or b"failed"
+    return " ".join(last.split())[:_LONGEST_REASON] or "failed"

@@ -18,13 +18,16 @@ from emo_ext.entries import Lookup
 from emo_ext.types import Flags, Floats, Indices
 from emo_runner.core.claims import Claims
 from emo_runner.errors import unwritable
+from emo_runner.models.outage import LEAST_AT_THE_END
 from emo_runner.models.record.log import Entries, Entry, Header, Log, Writer, logs_in
 from emo_runner.models.simulation import Block, Flag, OutOfStep, Request
 
 # A place is a log's number above so many bits for the word within it.
 _WORD_BITS = 40
 # The system's time per claim grows with their number.
-_MOST_HELD, _MOST_CLAIMS = 16, 256
+# So they are released once there are more than the first number, and never exceed the second.
+_MOST_HELD = 16
+_MOST_CLAIMS = 256
 _NO_ANSWER = Flag.END | Flag.EXTRA
 _NOT_REUSABLE = _NO_ANSWER | Flag.UNPAID | Flag.WHOLE_CALL
 
@@ -75,7 +78,9 @@ class Record:
         self._by_design, self._by_number = Lookup(), Lookup()
         # The flags of all that was read or written, and what this run's earlier tries paid.
         self.flags = self.paid_earlier = 0
-        self.resumed, self._vouched = False, 0
+        self.resumed = self.is_paused = self._has_gaps = False
+        # Positions in its own log: at the last check of the files, and after the last success.
+        self._vouched = self._last_success = 0
         self._void_from: int | None = None
         # Can others use all that it has claimed? Then they need no `release`, which takes time.
         self.all_shared = True
@@ -99,7 +104,25 @@ class Record:
 
     def __exit__(self, kind: object, error: BaseException | None, _: TracebackType | None) -> None:
         self.claims.close()
-        self._writer.close(0 if isinstance(error, OutOfStep) else self._void_from)
+        if isinstance(error, OutOfStep):
+            self.retract(everything=True)
+        self._writer.close(self._void_from, self._has_gaps)
+
+    def pause(self) -> None:
+        """Until `is_paused` is set to False, nothing is added or reused."""
+        self.is_paused = self._has_gaps = True
+        self.release()
+
+    def note_success(self) -> None:
+        self._last_success = self._writer.log.position
+
+    def retract_failures(self) -> None:
+        """Those since `note_success`, so that they are tried again."""
+        self._void(self._last_success)
+
+    @property
+    def damaged(self) -> list[Log]:
+        return [each.log for each in self._sources if each.log.is_damaged]
 
     def vouch(self) -> None:
         """The model's files are still as they were, so all entries so far are of them."""
@@ -107,7 +130,10 @@ class Record:
 
     def retract(self, everything: bool) -> None:
         """Otherwise, what was added since `vouch`."""
-        self._void_from = 0 if everything or self._void_from == 0 else self._vouched
+        self._void(0 if everything else self._vouched)
+
+    def _void(self, position: int) -> None:
+        self._void_from = position if self._void_from is None else min(position, self._void_from)
 
     def refresh(self) -> None:
         """Take in what other processes have added."""
@@ -183,9 +209,14 @@ class Record:
         reusable = flags & _NOT_REUSABLE == 0
         if source.own or self._continues(entries.header):
             answers, self.resumed = flags & (_NO_ANSWER | Flag.SCREENED) == 0, True
-            if not source.own:  # no later design hangs on its last failures, so those are retried
-                last = entries.numbers[answers & _successes(entries)].max(initial=-1)
-                answers &= entries.numbers <= last
+            last = entries.numbers[answers & _successes(entries)].max(initial=-1)
+            last_failures = answers & (entries.numbers > last)
+            # No later design hangs on another run's last failures. A run's own may be an outage
+            # that its user has interrupted.
+            if not source.own or last_failures.sum() >= LEAST_AT_THE_END:
+                answers &= ~last_failures
+            if source.own and last_failures.sum() >= LEAST_AT_THE_END:
+                reusable &= ~last_failures
             self._by_number.update(entries.numbers[answers], places[answers])
         if seen & Flag.CRASHED and not source.own:
             reusable &= ~(entries.has_reason & (flags & Flag.CRASHED != 0))

@@ -1,21 +1,26 @@
 """Answering from the record, so that a run goes exactly as if it had paid for everything."""
 
 import time
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from emo_ext.entries import digests
+from emo_ext.types import Floats
 from emo_runner.core.limits import MAX_SEED
 from emo_runner.models.outputs import Outputs
-from emo_runner.models.record.former import FormerJournal
 from emo_runner.models.record.log import Entry
 from emo_runner.models.record.record import Record
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
 
+# From an evaluation's number and design to the values that a migrated run had for it, if any.
+EarlierAnswers = Callable[[int, Floats], Floats | None]
+
+# In seconds, while other processes evaluate the designs that are wanted.
+_FIRST_PAUSE = 0.001
 _LONGEST_PAUSE = 0.2
 # Sums in parallel or in another order differ in their last digits, which is no noise.
-_SAME_WITHIN = 1e-9
+SAME_WITHIN = 1e-9
 
 
 class Reuse(Simulation):
@@ -30,21 +35,26 @@ class Reuse(Simulation):
         simulation: Simulation,
         outputs: Outputs,
         record: Record,
-        former: FormerJournal,
+        earlier: EarlierAnswers | None,
         noisy: bool | None,
     ) -> None:
         self._simulation, self._outputs, self._declared = simulation, outputs, noisy
-        self._record, self._former, self._repeated = record, former, noisy is not None
+        self._record, self._earlier, self._repeated = record, earlier, noisy is not None
 
     @property
     def noticed_noise(self) -> bool:
         return self._declared is None and bool(self._record.flags & (Flag.DREW | Flag.DIFFERED))
 
     def blocks(self, request: Request) -> Iterator[Block]:
+        if self._record.is_paused:
+            return self._simulation.blocks(request)
+        return self._with_record(request)
+
+    def _with_record(self, request: Request) -> Iterator[Block]:
         rows: Sequence[int] = range(len(request.x))
-        if self._record.resumed or self._former:
+        if self._record.resumed or self._earlier:
             rows = yield from self._replayed(request)
-        keys, pause = digests(request.x), 0.0005
+        keys, pause = digests(request.x), _FIRST_PAUSE
         while rows:
             if self._declared or self.noticed_noise:
                 if not self._declared:
@@ -59,7 +69,8 @@ class Reuse(Simulation):
             if left[0] and request.overdue:
                 return
             if len(left) == len(rows):  # other processes are evaluating these
-                time.sleep(pause := min(2 * pause, _LONGEST_PAUSE))
+                time.sleep(pause)
+                pause = min(2 * pause, _LONGEST_PAUSE)
             rows = left
 
     def _paid_in_full(self, request: Request, rows: Sequence[int]) -> Iterator[Block]:
@@ -71,20 +82,19 @@ class Reuse(Simulation):
         """Returns the other rows."""
         pairs = list(enumerate(zip(request.numbers, request.x, strict=True)))
         found = {i: entry for i, pair in pairs if (entry := self._record.replay(*pair))}
-        former = {
-            i: row
-            for i, pair in (pairs if self._former else ())
-            if i not in found and (row := self._former.row(*pair)) is not None
-        }
-        rest = [i for i, _ in pairs if i not in found and i not in former]
+        migrated = {}
+        for i, pair in pairs:
+            if self._earlier and i not in found and (row := self._earlier(*pair)) is not None:
+                migrated[i] = row
+        rest = [i for i, _ in pairs if i not in found and i not in migrated]
         if rest and not self._simulation.pointwise:
             return range(len(pairs))
         if found:
             yield _reused(found)
-        if former:  # this run paid for them, and its failures were not told apart from crashes
-            table = np.array(list(former.values()))
+        if migrated:  # this run paid for them, and its failures were not told apart from crashes
+            table = np.array(list(migrated.values()))
             failed = np.flatnonzero(np.isnan(table[:, 0])).tolist()
-            yield Block(list(former), table, dict.fromkeys(failed, "failed"), Flag.CRASHED)
+            yield Block(list(migrated), table, dict.fromkeys(failed, "failed"), Flag.CRASHED)
         return rest
 
     def _round(
@@ -141,8 +151,10 @@ class Reuse(Simulation):
         for block in self._simulation.answers(other, [row]):
             # Outputs may hold such things as the time that it took.
             judged = [*range(len(self._outputs.objectives)), -1]
-            same = np.allclose(block.table[0, judged], entry.values[judged], _SAME_WITHIN, 0)
-            verdict = Flag.AGREED if same else 0 if block.failures else Flag.DIFFERED
+            same = np.allclose(block.table[0, judged], entry.values[judged], SAME_WITHIN, 0)
+            verdict = Flag.AGREED if same else Flag.DIFFERED
+            if block.failures:
+                verdict = 0
             yield block._replace(flags=block.flags | Flag.EXTRA | verdict)
 
     def _is_success(self, entry: Entry) -> bool:

@@ -12,18 +12,19 @@ from emo_runner.core.problem import Knowledge, Model
 from emo_runner.core.trials import Trials
 from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
-from emo_runner.models.code import Code
+from emo_runner.models.code import InMemoryObject
+from emo_runner.models.editions.edition import Witness
 from emo_runner.models.equalities import Equalities
 from emo_runner.models.forms.formulas import FormulaSimulation
 from emo_runner.models.forms.function import FunctionSimulation
-from emo_runner.models.forms.program import Program
+from emo_runner.models.forms.program import DEFAULT_TIMEOUT, Program
 from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.outputs import Outputs
-from emo_runner.models.pipeline import EvaluationPipeline, RunContext
+from emo_runner.models.pipeline import EvaluationPipeline, Repeat, RunContext
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.values import values_of
@@ -32,10 +33,7 @@ from emo_runner.problems.registry import OWN, PROBLEMS, ProblemType, Suite
 
 @dataclass(frozen=True, kw_only=True)
 class OwnModel(Model):
-    declared: OwnSettings
     pipeline: EvaluationPipeline
-    # What its results depend on, beyond its keys and files.
-    reading: str = ""
 
     @property
     def runs_users_code(self) -> bool:
@@ -54,6 +52,9 @@ class OwnModel(Model):
 
     def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
         return self.pipeline.for_run(context, initial)
+
+    def repeat(self, context: RunContext, witness: Witness | None) -> Repeat:
+        return self.pipeline.repeat(context, witness)
 
 
 def _simulation(
@@ -76,8 +77,8 @@ def _simulation(
                 seed_as,
             )
     if settings.command:
-        launch = settings.command.launch(workspace, settings.files)
-        return Program(launch, settings.timeout, variables, outputs, seed_as, arguments)
+        launch, timeout = settings.command.launch, settings.timeout or DEFAULT_TIMEOUT
+        return Program(launch, workspace, timeout, variables, outputs, seed_as, arguments)
     assert settings.pymoo
     with inside("pymoo"):
         return PymooSimulation(
@@ -99,6 +100,7 @@ def _noisy(settings: OwnSettings) -> bool | None:
 
 
 def build(settings: OwnSettings) -> OwnModel:
+    settings = settings.with_its_modules()
     facts = front = None
     members: Members = {}
     if settings.pymoo:
@@ -128,6 +130,8 @@ def build(settings: OwnSettings) -> OwnModel:
         1 if settings.vectorized and settings.seed_as else settings.workers,
         pointwise=facts.pointwise if facts else not settings.vectorized,
         noisy=_noisy(settings),
+        timeout=settings.timeout,
+        always_recorded=bool(settings.journal),
     )
     readings = {
         "by its operators": facts and facts.reread,
@@ -136,8 +140,7 @@ def build(settings: OwnSettings) -> OwnModel:
         "branching tests": values.sheet.formulas.has_branching_test,
         "signed equalities": bool(outputs.signed),
     }
-    loaded_elsewhere = isinstance(settings.python, Code) and settings.python.surveyed
-    if settings.form == "python" and not loaded_elsewhere:
+    if isinstance(settings.python, InMemoryObject):
         pipeline.check()
     named = len(outputs.constraints) if settings.target else 0
     sides = formula_sides(formulas, outputs, first_place=named + 1)

@@ -21,8 +21,8 @@ from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
 from emo_runner.models.forms.function import require_function
 from emo_runner.models.forms.pymoo import Pymoo
-from emo_runner.models.snapshot.snapshot import Snapshot
-from emo_runner.models.survey import survey
+from emo_runner.models.snapshot import Snapshot
+from emo_runner.models.survey import survey, survey_here
 from emo_runner.problems.registry import ProblemSettings
 
 
@@ -38,9 +38,9 @@ Formula = Annotated[str, BeforeValidator(_formula), WithJsonSchema({})]
 # The keys that some form does not take.
 _ONLY_FOR = {
     "formulas": {"minimize", "maximize"},
-    "python": {"minimize", "maximize", "python", "vectorized", "seed_as", "workers"},
+    "python": {"minimize", "maximize", "python", "vectorized", "timeout", "seed_as", "workers"},
     "command": {"minimize", "maximize", "command", "timeout", "seed_as", "workers"},
-    "pymoo": {"pymoo", "workers", "equality_margin"},
+    "pymoo": {"pymoo", "timeout", "workers", "equality_margin"},
 }
 _SPECIAL = set().union(*_ONLY_FOR.values())
 
@@ -63,8 +63,8 @@ class OwnSettings(ProblemSettings):
     )
     vectorized: bool = Field(False, description="the function takes and returns arrays")
     command: Any = Field(None, description="a program that answers one JSON object per line")
-    timeout: Number = Field(
-        3600.0, gt=0, le=1e6, description="seconds that the program has per answer"
+    timeout: Number | None = Field(
+        None, gt=0, le=1e6, description="seconds for one answer; by default 3600 for a program"
     )
     pymoo: Any = Field(None, description="one of pymoo's problems, or module:Class")
     equality_margin: Number | None = Field(
@@ -78,7 +78,7 @@ class OwnSettings(ProblemSettings):
     workers: Integer = Field(1, ge=1, le=1024, description="processes that evaluate one generation")
     journal: bool | None = Field(
         None,
-        description="keep every evaluation and pay for none twice; by default only for a command",
+        description="keep every evaluation and pay for none twice; by default if it is code",
     )
     noisy: bool | None = Field(
         None, description="may one design give other values? By default emo finds out"
@@ -135,7 +135,7 @@ class OwnSettings(ProblemSettings):
 
     @property
     def journalled(self) -> bool:
-        return self.form == "command" if self.journal is None else self.journal
+        return self.form != "formulas" if self.journal is None else self.journal
 
     def surveyed(self) -> dict[str, Any]:
         """The keys that name files, with all that loading the code elsewhere reveals."""
@@ -146,6 +146,14 @@ class OwnSettings(ProblemSettings):
             elif self.pymoo and not isinstance(self.target, InMemoryObject):
                 keys["pymoo"] = self.pymoo.surveyed(self.arguments, with_front=not self.front)
         return {key: value for key, value in keys.items() if value}
+
+    def with_its_modules(self) -> Self:
+        """A function's file that has not been surveyed is loaded in this process."""
+        if not isinstance(self.python, Code) or self.python.surveyed:
+            return self
+        with inside("python"):
+            code, _ = survey_here(self.python, partial(require_function, self.arguments))
+        return self.model_copy(update={"python": code})
 
     @property
     def form(self) -> str:

@@ -12,13 +12,12 @@ from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
 
 from emo_ext.population import Population
 from emo_runner.core import parameters
-from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.errors import InputError, RunError, inside, needs
 from emo_runner.models.code import Code, InMemoryObject
-from emo_runner.models.noise import generators_kept, reseed
+from emo_runner.models.noise import generators_kept, seed_for_solver
 from emo_runner.models.simulation import users_traceback
 from emo_runner.models.survey import require_answer, survey
-from emo_runner.models.workspace import Workspace
+from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.solvers.foreign.making import make_algorithm, require_algorithm
 from emo_runner.solvers.normalizing import normalized
 from emo_runner.solvers.registry import SOLVERS, Solver, Use
@@ -74,7 +73,7 @@ def _all_chance_from(seed: int, stream: int) -> Iterator[None]:
         return original(seeds.spawn(1)[0] if seed is None else seed)
 
     with generators_kept():
-        reseed(seed, MAX_EVALUATIONS)
+        seed_for_solver(seed)
         np.random.default_rng = seeded
         try:
             yield
@@ -136,7 +135,7 @@ def _seeds(search: Search) -> Iterator[int]:
 def _attempt(search: Search, given: Parameters, seed: int) -> Population:
     with ExitStack() as stack:
         snapshots = [given.pymoo.snapshot] if isinstance(given.pymoo, Code) else []
-        workspace = search.workspace or stack.enter_context(Workspace(snapshots, stored=False))
+        workspace = search.workspace or stack.enter_context(Workspace.in_place(snapshots))
         with _all_chance_from(seed, 2):  # a file may make its generator at the top
             maker, scope = given.pymoo.open(workspace)
         stack.enter_context(_all_chance_from(seed, 1))

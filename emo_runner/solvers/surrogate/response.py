@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emo_ext.surrogate.process import Process
+from emo_ext.surrogate.process import GaussianProcess
 from emo_ext.types import Flags, Floats
 from emo_runner.solvers.surrogate.bfgs import Bfgs
 from emo_runner.solvers.surrogate.training_data import LARGEST_VALUE
@@ -16,7 +16,7 @@ class Normal(NamedTuple):
     deviation: float
 
 
-# The priors on the settings of `Process`, which are logarithms, and on the bend of `Warp`.
+# The priors on the settings of `GaussianProcess`, and on the bend of `Warp`.
 # For each variable: how quickly the value changes along it, and how much it interacts with others.
 _RATE = Normal(0.9, 1.0)
 _WEIGHT = Normal(0.0, 1.5)
@@ -61,7 +61,7 @@ class Prior:
 class Posterior:
     """The negative log posterior of the settings and the bend, as `Bfgs` takes it."""
 
-    def __init__(self, process: Process, warp: Warp, prior: Prior) -> None:
+    def __init__(self, process: GaussianProcess, warp: Warp, prior: Prior) -> None:
         self._process, self._warp, self._prior = process, warp, prior
 
     def cost(self, settings: Floats) -> float:
@@ -85,7 +85,7 @@ class ResponseModel:
         self._side = 1
         # The number of values now, at the last fit, and at the last new start.
         self._size = self._fitted = self._restarted = 0
-        self._process: Process | None = None
+        self._process: GaussianProcess | None = None
         self._constant = 0.0
 
     def learn(self, features: Floats, values: Floats) -> None:
@@ -99,7 +99,7 @@ class ResponseModel:
         self._process = None
         if np.ptp(values) < 1e-290:
             return
-        self._process = process = Process(features, self._unordered, _JITTER)
+        self._process = process = GaussianProcess(features, self._unordered, _JITTER)
         if self._size >= _REFIT * self._fitted:
             self._fit(process, values)
         self._warp = Warp(values, self._side)
@@ -108,7 +108,7 @@ class ResponseModel:
         while process.condition(settings[:-1], self._warp.z) == np.inf:
             settings[-2] = max(settings[-2], -25) + 2  # enough noise always mends the matrix
 
-    def _fit(self, process: Process, values: Floats) -> None:
+    def _fit(self, process: GaussianProcess, values: Floats) -> None:
         def fitted(bfgs: Bfgs, side: int, steps: int) -> float:
             posterior = Posterior(process, Warp(values, side), self._prior)
             return bfgs.run(posterior.cost, posterior.slope, steps)

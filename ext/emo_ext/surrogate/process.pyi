@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from emo_ext.types import Floats
 
-class Process:
+class GaussianProcess:
     mean: float
     variance: float
     noise: float

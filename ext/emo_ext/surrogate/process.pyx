@@ -37,7 +37,7 @@ cdef inline double dot(const double* a, const double* b, Py_ssize_t n) noexcept:
 
 
 @cython.final
-cdef class Process:
+cdef class GaussianProcess:
     """Ordered variables lie in [0, 1]. The settings are each variable's log rate (r per unit), each
     one's logit of w, the logit of the rough part of the Matern curve, and the log of the noise's
     share of the variance, to which `jitter` is added."""

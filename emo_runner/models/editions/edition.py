@@ -1,0 +1,170 @@
+"""One edition of a model or of a plug-in solver: its code, with all that the code was seen to use.
+
+The code that an experiment names goes into the keys of its runs. What else it uses comes to light
+only while it runs, and is noted here. When some of that changes, a new edition begins, whose mark
+gives the runs and the record other keys.
+
+An edition is a folder of files with a JSON object per line. Each file has one writer, which only
+appends, so no lock is needed.
+"""
+
+import json
+import os
+import secrets
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from emo_runner.errors import unwritable
+from emo_runner.models.editions.digests import same_content, still_holds
+
+FIRST = "first"
+NOTES = "*.jsonl"
+
+
+class Witness(BaseModel, frozen=True, defer_build=True):
+    """An evaluation that worked. Repeating it shows whether the model is still the same."""
+
+    design: list[float]
+    seed: int
+    number: int
+    # The objectives and the constraints. Outputs may hold such things as the time that it took.
+    values: dict[str, float]
+
+
+class Surroundings(BaseModel, frozen=True, defer_build=True):
+    """What may change a model's answers, though we cannot see whether it does."""
+
+    machine: str
+    python: str
+    packages: dict[str, str]
+    # Digests of the environment variables: of all, and of those that the model's files mention.
+    environment: str
+    mentioned: str
+    # The present digests of the edition's `libraries` and `beside`, where they differ from those.
+    libraries: dict[str, str]
+    beside: dict[str, str]
+
+
+class Note(BaseModel, defer_build=True):
+    """One line. Files are named as by `Edition.name_of`."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    # The files that the code read, with their digests. Any change makes it another edition.
+    read: dict[str, str] = {}
+    # The files that it writes itself, whose changes mean nothing.
+    outputs: list[str] = []
+    # The files near it that grew while it ran, such as logs. They count only if it reads them.
+    incidental: list[str] = []
+    # Installed code that it loaded, and the files that lie near it, with their digests.
+    libraries: dict[str, str] = {}
+    beside: dict[str, str] = {}
+    # The folders that it reached into, besides the project's.
+    folders: list[str] = []
+    # Surroundings in which it is known to give the stored values.
+    trusted: list[Surroundings] = []
+    witness: Witness | None = None
+    # Since --force, the witness and the surroundings before this line no longer count.
+    forced: bool = False
+    noisy: bool = False
+    # The digests that an earlier format's keys have in place of the present ones.
+    aliases: dict[str, str] = {}
+
+
+@dataclass
+class Edition:
+    folder: Path
+    # The experiment file's folder.
+    base: Path
+    # The sum of all notes.
+    known: Note = field(default_factory=Note)
+    # The files that have been read with two contents.
+    disputed: set[str] = field(default_factory=set)
+    # The files with lines that cannot be read.
+    damaged: list[Path] = field(default_factory=list)
+    _own_file: tuple[int, str] = (0, "")
+
+    @classmethod
+    def load(cls, folder: Path, base: Path) -> "Edition":
+        edition = cls(folder, base)
+        edition.refresh()
+        return edition
+
+    @property
+    def mark(self) -> str:
+        """What it adds to keys."""
+        return "" if self.folder.name == FIRST else self.folder.name
+
+    @property
+    def inputs(self) -> dict[Path, str]:
+        read = {self.path_of(name): digest for name, digest in self.known.read.items()}
+        outputs = self.outputs
+        return {path: digest for path, digest in read.items() if path not in outputs}
+
+    @property
+    def outputs(self) -> set[Path]:
+        return set(map(self.path_of, self.known.outputs))
+
+    def changed_inputs(self) -> list[Path]:
+        """A file that was read with two contents always counts, since its values are mixed."""
+        disputed = set(map(self.path_of, self.disputed))
+        inputs = self.inputs.items()
+        return [path for path, old in inputs if path in disputed or not still_holds(path, old)]
+
+    def name_of(self, path: Path, moves_along: bool = False) -> str:
+        """Relative to the base if the file would move with the project, so that it may be moved."""
+        is_near = moves_along or path.is_relative_to(self.base)
+        return os.path.relpath(path, self.base) if is_near else str(path)
+
+    def path_of(self, name: str) -> Path:
+        return Path(os.path.normpath(self.base / name))
+
+    def refresh(self) -> None:
+        """Take in what other processes have noted."""
+        for path in sorted(self.folder.glob(NOTES)):
+            with suppress(FileNotFoundError):
+                # After the last line end, a writer may be in the middle of a line.
+                for line in path.read_bytes().split(b"\n")[:-1]:
+                    try:
+                        self.take_in(Note.model_validate(json.loads(line)))
+                    except (ValueError, RecursionError):
+                        self.damaged.append(path)
+
+    def note(self, **facts: Any) -> None:
+        """The keywords are those of `Note`."""
+        self.store(Note(**facts))
+
+    def store(self, note: Note) -> None:
+        self.take_in(note)
+        if self._own_file[0] != os.getpid():  # the time in its name keeps the notes in order
+            self._own_file = os.getpid(), f"{time.time_ns()}-{secrets.token_hex(4)}.jsonl"
+        path = self.folder / self._own_file[1]
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with path.open("a", encoding="ascii") as file:
+                file.write(json.dumps(note.model_dump(exclude_defaults=True)) + "\n")
+        except OSError as error:
+            raise unwritable(path, error) from None
+
+    def take_in(self, note: Note) -> None:
+        """Without storing it."""
+        known = self.known
+        if note.forced:
+            known.witness, known.trusted = None, []
+        known.witness = note.witness or known.witness
+        known.noisy |= note.noisy
+        known.aliases |= note.aliases
+        known.libraries = note.libraries | known.libraries
+        known.beside = note.beside | known.beside
+        known.outputs = list(dict.fromkeys(known.outputs + note.outputs))
+        known.incidental = list(dict.fromkeys(known.incidental + note.incidental))
+        known.folders = list(dict.fromkeys(known.folders + note.folders))
+        known.trusted += [each for each in note.trusted if each not in known.trusted]
+        for name, digest in note.read.items():
+            if not same_content(known.read.setdefault(name, digest), digest):
+                self.disputed.add(name)

@@ -1,1 +1,0 @@
-"""Which files make up a user's code, found without running it."""

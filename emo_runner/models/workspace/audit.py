@@ -1,0 +1,99 @@
+"""Hearing of the files that Python code opens, imports or loads."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from enum import Enum, auto
+from functools import cache
+from importlib.util import source_from_cache
+from pathlib import Path
+from typing import Any
+
+from emo_runner.models.libraries import is_library
+
+
+class Access(Enum):
+    READ = auto()
+    RUN = auto()
+    APPEND = auto()
+    WRITE = auto()
+
+
+# It gets an absolute path, just before the file is opened.
+Listener = Callable[[str, Access], None]
+
+_EVENTS = frozenset(["open", "exec", "import", "ctypes.dlopen", "os.rename"])
+_listener: Listener | None = None
+_thread = threading.local()
+
+
+def listen(listener: Listener | None) -> None:
+    """It replaces any earlier one. Its own use of files is not reported."""
+    global _listener
+    _listener = listener
+    install_hook()
+
+
+def unheard(function: Callable[[], None]) -> None:
+    """Call it without reporting the files that it uses."""
+    before, _thread.is_unheard = getattr(_thread, "is_unheard", False), True
+    try:
+        function()
+    finally:
+        _thread.is_unheard = before
+
+
+@cache
+def install_hook() -> None:
+    """From now on, no stale bytecode of the user's is loaded. Python never removes a hook."""
+    sys.addaudithook(_hear)
+
+
+def _hear(event: str, arguments: tuple[Any, ...]) -> None:
+    if event in _EVENTS and not getattr(_thread, "is_unheard", False):
+        unheard(lambda: _report(*_file_and_access(event, arguments)))
+
+
+def _file_and_access(event: str, arguments: tuple[Any, ...]) -> tuple[Any, Access]:
+    if event == "exec":
+        return getattr(arguments[0], "co_filename", None), Access.RUN
+    if event == "import":  # it names a file only for a compiled module
+        return arguments[1], Access.RUN
+    if event == "ctypes.dlopen":
+        return arguments[0], Access.READ
+    if event == "os.rename":
+        return arguments[1], Access.WRITE
+    file, _, flags = arguments
+    if flags & os.O_APPEND:
+        return file, Access.APPEND
+    return file, Access.WRITE if flags & (os.O_WRONLY | os.O_RDWR) else Access.READ
+
+
+def _report(file: Any, access: Access) -> None:
+    if not isinstance(file, str | bytes | os.PathLike):  # such as a descriptor
+        return
+    try:
+        path = os.path.abspath(os.fsdecode(file))
+    except (OSError, TypeError, ValueError):
+        return
+    if "/__pycache__" in path:
+        _drop_doubtful_bytecode(path)
+    elif _listener:
+        _listener(path, access)
+
+
+def drop_doubtful_bytecode_of(files: Iterable[Path]) -> None:
+    """For a program in Python, which has no hook of ours."""
+    for cache_folder in {path.parent / "__pycache__" for path in files if path.suffix == ".py"}:
+        for cached in cache_folder.glob("*.pyc"):
+            _drop_doubtful_bytecode(str(cached))
+
+
+def _drop_doubtful_bytecode(cached: str) -> None:
+    """Python would trust it if the source had the same size and second as before an edit."""
+    if cached.endswith(".pyc") and not is_library(cached):
+        with suppress(OSError, ValueError):
+            if os.stat(cached).st_mtime_ns <= os.stat(source_from_cache(cached)).st_ctime_ns:
+                os.unlink(cached)

@@ -1,0 +1,46 @@
+"""All that a process needs to set up its workspace."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from emo_runner.models.editions.edition import Edition
+from emo_runner.models.listing import FEW_ENTRIES, MANY_ENTRIES
+from emo_runner.models.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class WorkspacePlan:
+    snapshots: tuple[Snapshot, ...]
+    # The command's working directory.
+    directory: Path
+    # The folder for the private copies, and for the files that are written in them. Without it,
+    # the files are used where they lie.
+    home: Path | None = None
+    # The folder for their temporary folders, if not the system's.
+    temporary: Path | None = None
+    # For a run that is stored: the results folder, and when the command began.
+    results: Path | None = None
+    began: float = 0
+    # Where to note what the model and the solver use.
+    model: Edition | None = None
+    solver: Edition | None = None
+    # The files among a program's arguments that may yet prove to be its logs, with their size and
+    # digest when the command began.
+    possible_logs: dict[Path, tuple[int, str]] = field(default_factory=dict)
+    # On a machine without the user's disk: the files that were sent besides the snapshots'.
+    sent: dict[Path, bytes] | None = None
+    # There, the command's PYTHONPATH.
+    python_path: tuple[Path, ...] = ()
+
+    @property
+    def editions(self) -> list[Edition]:
+        return [each for each in (self.model, self.solver) if each]
+
+    @property
+    def folders(self) -> dict[Path, int]:
+        """The project's folders, with how many entries of each are looked at."""
+        folders: dict[Path, int] = {}
+        for snapshot in self.snapshots:
+            folders |= dict.fromkeys([*snapshot.roots, snapshot.folder], MANY_ENTRIES)
+        folders.setdefault(self.directory, FEW_ENTRIES)
+        return folders
