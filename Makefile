@@ -29,7 +29,7 @@ sanitize: build .venv/has-dev
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$(CURDIR)/build/sanitize/ext" \
 		$(BIN)/pytest -q -n auto -W error::pytest.PytestUnraisableExceptionWarning \
-		tests/kernels tests/problems tests/inputs tests/solvers
+		tests/kernels tests/problems tests/files tests/store tests/solvers
 
 gate: build
 	$(BIN)/emo run configs/regression.yaml --force

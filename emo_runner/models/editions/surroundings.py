@@ -130,7 +130,7 @@ def mentioned_variables(plan: WorkspacePlan) -> list[str]:
 
 
 def mentioned_scripts(plan: WorkspacePlan, files: Iterable[Path]) -> list[Path]:
-    """Outside its mirror we cannot see which files a program reads, but these it most likely runs."""
+    """We cannot see what a program reads outside its mirror, but it most likely runs these."""
     return [path for path in files if is_script(path) and _is_mentioned(path.stem, plan)]
 
 
