@@ -10,7 +10,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import Constraint
-from emo_runner.models.forms.formula_compiler import parse
+from emo_runner.models.forms.formula_text import unparse
 from emo_runner.models.forms.terms import Scope, Term
 from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.store.pool import Pool
@@ -23,18 +23,23 @@ def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
     with np.errstate(all="ignore"):
         scope = sheet.scope(np.nan_to_num(designs.trials.x)) | {"values": designs.columns}
         for text in tests:
-            node = parse(text)
-            if not sheet.formulas.is_test(node):
-                raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
-            both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
-            for part in node.values if both and isinstance(node, ast.BoolOp) else [node]:
-                test = Constraint(ast.unparse(part), sheet, is_filter=True)
+            for test in _parts(text, sheet):
                 value, violation = test.measure(scope)
                 if test.sources - {*designs.about.objectives}:  # imported runs have no variables
                     total[np.isnan(designs.trials.x).any(axis=1)] = np.inf
                 known = np.extract(np.isfinite(value), value)
                 total += violation / ((len(known) and np.ptp(known)) or 1)
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
+
+
+def _parts(text: str, sheet: Worksheet) -> list[Constraint]:
+    """The tests that `and` joins."""
+    with sheet.formulas.reading(text) as node:
+        if not sheet.formulas.is_test(node):
+            raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
+        both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
+        parts = node.values if both and isinstance(node, ast.BoolOp) else [node]
+        return [Constraint(unparse(part), sheet, is_filter=True) for part in parts]
 
 
 def _sheet(designs: Pool) -> Worksheet:
@@ -44,7 +49,7 @@ def _sheet(designs: Pool) -> Worksheet:
     for place, name in enumerate(designs.names):
         if name in about.objectives or name in about.outputs:
             names[name] = Term(partial(_column, place))
-    # A formula cannot hold a name with a space or a dash.
+    # Backquotes are awkward in a shell, so unit_cost also stands for `unit cost`.
     for name, term in list(names.items()):
         names.setdefault(re.sub(r"\W+", "_", name).strip("_"), term)
     return sheet

@@ -105,6 +105,8 @@ def read_yaml(source: Source, verbatim: re.Pattern[str]) -> Document:
         message = f"this is not valid YAML: {error.problem}; check indentation, brackets and quotes"
         if "'\\t'" in str(error.problem):
             message = "some lines are indented by tabs and others by spaces; use spaces throughout"
+        if "'`'" in str(error.problem):
+            message = 'a formula that starts with a backquote needs quotes, as in "`oil (%)` <= 5"'
         raise source.error(mark.line + 1 if mark else 1, message) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1

@@ -88,7 +88,7 @@ def test_violations(constraint, expected):
         ("__import__('os').getcwd()", "not allowed"),
         ("a.real", "not allowed"),
         ("[i for i in v]", "not allowed"),
-        ("lambda: 1", "not allowed"),
+        ("lambda: 1", "not a formula"),
         ("'a' * 9", "not allowed"),
         ("(b := 1)", "not allowed"),
         ("open(1)", "unknown function"),

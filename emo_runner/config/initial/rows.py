@@ -112,8 +112,9 @@ def listed(value: Any, problem: Problem) -> Iterator[InputRow]:
                 name if name in twins else name.lower(): value
                 for name, value in _flattened(entry, problem)
             }
-            for name in (name for name in cells if name.lower().partition(" (")[0] not in known):
-                raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
+            for name in cells:
+                if not {name.lower(), name.lower().rpartition(" (")[0]} & known:
+                    raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
             if lacking := twins - cells.keys():
                 raise InputError(f"{min(lacking)} has no value; give one")
         yield _entry(cells, f"design {index + 1}", index)

@@ -10,7 +10,8 @@ import numpy as np
 
 from emo_runner.errors import InputError
 from emo_runner.models.forms.constraints import Constraint
-from emo_runner.models.forms.formula_compiler import Formulas, parse
+from emo_runner.models.forms.formula_compiler import Formulas
+from emo_runner.models.forms.formula_text import parse, unparse
 
 # Each `abs` in a sum doubles the limits, and each limit costs a solver a Gaussian process.
 _MOST_BRANCHES = 8
@@ -20,7 +21,7 @@ def limits_of(constraint: Constraint) -> list[Constraint]:
     """Constraints that all hold exactly where this one does."""
     parts = _parts(parse(constraint.text), constraint.sheet.formulas)
     try:
-        return [Constraint(ast.unparse(part), constraint.sheet) for part in parts]
+        return [Constraint(unparse(part), constraint.sheet) for part in parts]
     except InputError:  # written out again, a formula may be over the limits on its size
         return [constraint]
 

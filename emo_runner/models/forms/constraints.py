@@ -10,7 +10,8 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.errors import InputError
-from emo_runner.models.forms.formula_compiler import parse, reduced, truth
+from emo_runner.models.forms.formula_compiler import reduced, truth
+from emo_runner.models.forms.formula_text import parse
 from emo_runner.models.forms.terms import Scope, Term, apply, number
 from emo_runner.models.forms.worksheet import Worksheet
 
@@ -60,7 +61,8 @@ class Constraint:
     def __post_init__(self) -> None:
         self.sheet.formulas.used.clear()
         # The violation is None where it is just the value's positive part.
-        self._value, self._violation = self._compile(parse(self.text), required=True)
+        with self.sheet.formulas.reading(self.text) as node:
+            self._value, self._violation = self._compile(node, required=True)
         self.sources = self.sheet.sources(self.sheet.formulas.used)
 
     @property

@@ -3,8 +3,10 @@
 import ast
 import itertools
 import math
-import warnings
-from collections.abc import Callable
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -12,12 +14,9 @@ from typing import Any
 import numpy as np
 
 from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.models.forms.formula_text import lacks_backquotes, parse, unparse, written
 from emo_runner.models.forms.terms import Term, apply, number
 
-# Characters. Nobody types more, and `define` splits a formula that is generated.
-MAX_LENGTH = 20_000
-# Compiling and computing recurse, and must stay within Python's limit on that.
-MAX_DEPTH = 250
 # A larger power overflows for nearly every base, so it is a typing error.
 MAX_EXPONENT = 1_000
 
@@ -102,8 +101,16 @@ class Formulas:
         self.has_branching_test = False
 
     def value(self, text: str) -> Term:
-        node = parse(text)
-        return replace(apply(lambda value: value, self.term(node)), test=self.is_test(node))
+        with self.reading(text) as node:
+            return replace(apply(lambda value: value, self.term(node)), test=self.is_test(node))
+
+    @contextmanager
+    def reading(self, text: str) -> Iterator[ast.expr]:
+        """Gives the tree. An error in the block is put down to missing backquotes, if any are."""
+        try:
+            yield parse(text)
+        except InputError as error:
+            raise lacks_backquotes(text, self.names) or error from None
 
     def is_test(self, node: ast.expr) -> bool:
         match node:
@@ -163,7 +170,7 @@ class Formulas:
             case ast.Call(ast.Name(id=name), arguments, []):
                 return self._call(name.lower(), arguments)
         raise InputError(
-            f"{shown(ast.unparse(node))} is not allowed; formulas have arithmetic, "
+            f"{shown(unparse(node))} is not allowed; formulas have arithmetic, "
             "comparisons and maths functions"
         )
 
@@ -171,7 +178,7 @@ class Formulas:
         """The name as `names` has it, since a formula may use another case."""
         if name in self.names or name in _CONSTANTS:
             return name
-        matches = [each for each in self.names if each.lower() == name.lower()]
+        matches = [each for each in self.names if _folded(each) == _folded(name)]
         return matches[0] if len(matches) == 1 else name
 
     def _named(self, name: str) -> Term:
@@ -181,7 +188,14 @@ class Formulas:
             return self.names[name]
         if name in _CONSTANTS:
             return number(np.float64(_CONSTANTS[name]))
-        raise UnknownName(f"unknown name {shown(name)}; {suggestion(name, self.names)}")
+        raise UnknownName(f"unknown name {shown(name)}; {self._hint(name)}")
+
+    def _hint(self, unknown: str) -> str:
+        start = unknown.lower()
+        for name in self.names:  # as resin is the start of `resin (%)`
+            if name.lower().startswith(start) and re.match(r"\W", name[len(start) :]):
+                return f"did you mean {written(name)}, with the backquotes?"
+        return suggestion(unknown, map(written, self.names))
 
     def pairs(self, node: ast.Compare) -> list[tuple[type, Term, Term]]:
         pairs = []
@@ -237,7 +251,7 @@ class Formulas:
         items = len(picked) if isinstance(picked, range) else None
         if items == 0:
             raise InputError(
-                f"[{ast.unparse(index)}] picks nothing; items count from 0 to {term.items - 1}"
+                f"[{unparse(index)}] picks nothing; items count from 0 to {term.items - 1}"
             )
         return Term(lambda scope: term.compute(scope)[key], items, term.constant, term.labels)
 
@@ -256,27 +270,9 @@ class Formulas:
         return apply(_FUNCTIONS[name], *terms) if name in _FUNCTIONS else reduced(name, terms[0])
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).lower()
+
+
 def _is_truth(node: ast.expr) -> bool:
     return isinstance(node, ast.Constant) and isinstance(node.value, bool)
-
-
-def parse(text: str) -> ast.expr:
-    too_big = InputError(
-        f"is over {MAX_LENGTH:,} characters or {MAX_DEPTH} steps deep; split it with `define`"
-    )
-    if len(text) > MAX_LENGTH:
-        raise too_big
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(text.replace("\u2212", "-").split()), mode="eval").body
-    except (SyntaxError, ValueError) as error:
-        raise InputError(
-            f"{shown(text)} is not a formula: {getattr(error, 'msg', error)}"
-        ) from None
-    except (RecursionError, MemoryError):
-        raise too_big from None
-    layer: list[ast.AST] = [tree]
-    for _ in range(MAX_DEPTH):
-        if not (layer := [child for node in layer for child in ast.iter_child_nodes(node)]):
-            return tree
-    raise too_big

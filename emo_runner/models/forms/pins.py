@@ -20,7 +20,7 @@ from emo_runner.core.coding import Coding
 from emo_runner.core.parameters import Operators
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import addends_of
-from emo_runner.models.forms.formula_compiler import parse
+from emo_runner.models.forms.formula_text import parse
 from emo_runner.models.forms.terms import Scope
 from emo_runner.models.forms.worksheet import Worksheet
 

@@ -11,7 +11,8 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, inside
-from emo_runner.models.forms.formula_compiler import Formulas, parse
+from emo_runner.models.forms.formula_compiler import Formulas
+from emo_runner.models.forms.formula_text import parse
 from emo_runner.models.forms.terms import Scope, Term
 
 

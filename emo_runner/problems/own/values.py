@@ -1,5 +1,6 @@
 """What an own problem's objectives, outputs and constraints are: a model's values, or formulas."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.models.forms.constraints import Constraint, is_comparison, is_equation
 from emo_runner.models.forms.formula_compiler import UnknownName
+from emo_runner.models.forms.formula_text import lacks_backquotes
 from emo_runner.models.forms.pins import Pins, without_margin
 from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.forms.worksheet import Worksheet
@@ -105,6 +107,8 @@ def _of_a_model(
                     f"the constraint {shown(text)} is taken for the name of a value of the "
                     f"model's. As a formula it has the {error.message}, or add to `outputs`"
                 )
+            if re.search("[<>=]", text) and (slip := lacks_backquotes(text, sheet.formulas.names)):
+                raise slip
             named.append(text)
     signed = _signed_equalities(facts) if facts and settings.equality_margin else {}
     kept = list(dict.fromkeys([*settings.outputs, *signed.values()]))
