@@ -14,16 +14,26 @@ from support import fingerprint, processes_naming, read_csv, start, stored, wait
 
 STUDY = "evaluations: 20000\nseeds: 30\nproblems: [zdt1, dtlz2]\nsolvers: [nsga2, moead]\n"
 MODEL = """
-import os, pathlib, signal
+import os, signal, time
 calls = 0
 def evaluate(d):
     global calls
     calls += 1
     with open("@TMP@/calls", "a") as log:
         log.write(".")
-    if pathlib.Path("@TMP@/.signals/fuse").exists() and calls == 45:
-        os.kill(os.getpid(), signal.SIGKILL)
+    for command in os.listdir("@TMP@/.signals") if calls == 45 else ():
+        os.kill(int(command), signal.SIGKILL)
+        time.sleep(60)
     return {"a": d["x"], "b": 1 - d["x"]}
+"""
+DYING_SOLVER = """
+import os, signal
+import emo_runner as emo
+@emo.register_solver("mine")
+def mine(search):
+    if os.path.exists("@TMP@/.signals/fuse"):
+        os.kill(os.getpid(), signal.SIGKILL)
+    return search.random_population()
 """
 OWN = "evaluations: 100\npopulation: 10\nsolvers: [{solver}]\nproblems:\n  - {{label: p, variables: {{x: [0, 1]}}, minimize: [a, b], {model}}}\n"
 
@@ -132,8 +142,8 @@ def test_a_full_or_read_only_folder_damages_nothing(
 
 
 def test_a_dead_worker_costs_one_run_which_is_tried_again(cli, write, tmp_path):
-    write("model.py", MODEL)
-    write("s.yaml", OWN.format(solver="nsga2", model="python: 'model.py:evaluate'") + "  - zdt1")
+    write("mine.py", DYING_SOLVER)
+    write("s.yaml", "evaluations: 100\npopulation: 100\nplugins: [mine.py]\nproblems: zdt1\nsolvers: [mine, nsga2]")
     fuse = write(".signals/fuse", "")
     assert "worker process died" in cli("run", "s.yaml", "--jobs", 1, status=1).stderr
     assert [row["status"] for row in read_csv(tmp_path / "results/s/runs.csv")] == ["failed", "ok"]
@@ -145,15 +155,17 @@ def test_a_dead_worker_costs_one_run_which_is_tried_again(cli, write, tmp_path):
 @pytest.mark.parametrize("solver", ["nsga2", "moead", "lsea"])
 def test_a_journal_restores_a_run_without_evaluating_again(cli, write, tmp_path, solver):
     write("model.py", MODEL)
-    write("s.yaml", OWN.format(solver=solver, model="python: 'model.py:evaluate', journal: true"))
-    fuse = write(".signals/fuse", "")
-    cli("run", "s.yaml", status=1)
+    write("s.yaml", OWN.format(solver=solver, model="python: 'model.py:evaluate'"))
+    with start(tmp_path) as process:  # the model kills the whole command
+        fuse = write(f".signals/{process.pid}", "")
+        process.communicate()
+    assert process.returncode == -signal.SIGKILL
     fuse.unlink()
-    (log,) = (tmp_path / "results/s/evaluations").rglob("*.log")
+    (log,) = (tmp_path / "out/evaluations").rglob("*.log")
     log.write_bytes(log.read_bytes() + b"torn")
-    cli("run", "s.yaml")
+    cli("run", "s.yaml", "--out", "out")
     resumed = len((tmp_path / "calls").read_text())
     (tmp_path / "calls").unlink()
     cli("run", "s.yaml", "--out", "straight")
-    assert fingerprint(tmp_path / "results/s") == fingerprint(tmp_path / "straight")
+    assert fingerprint(tmp_path / "out") == fingerprint(tmp_path / "straight")
     assert resumed == len((tmp_path / "calls").read_text()) + 1
