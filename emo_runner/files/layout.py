@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -66,14 +66,18 @@ class Layout:
         return is_whole and _is_like(uncommented(cells), self.numeric)
 
 
-def layout_by_names(source: Source, required: Sequence[str], aliases: Mapping[str, str]) -> Layout:
-    """The header is the first record that has all the `required` names."""
+def layout_by_names(
+    source: Source, required: Sequence[str], names_of: Callable[[list[str]], list[str]]
+) -> Layout:
+    """The header is the first record that has all the `required` names. `names_of` gives the
+    columns' names, in lower case, for a record's cells."""
     missing, nearest = list(required), 1
     for line, cells, delimiter in _possible_headers(source):
         header = [cleaned(cell) for cell in cells]
-        names = [name.lower() for name in header]
-        names = [name if aliases.get(name, name) in names else aliases[name] for name in names]
-        absent = [name for name in required if name not in names]
+        with source.at(line):
+            names = names_of(header)
+        present = set(names)
+        absent = [name for name in required if name.lower() not in present]
         if not absent:
             # Between blanks, a missing cell would shift the others.
             least_width = len(trimmed(header)) if delimiter == BLANKS else 1

@@ -1,6 +1,5 @@
 """What the columns of a table of points mean, and reference fronts."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -13,13 +12,13 @@ from emo_runner.files.moea_header import MoeaHeader
 from emo_runner.files.number_table import NumberTable, Rows, read_numbers
 from emo_runner.files.records import BLANKS, TRUTHS
 from emo_runner.files.source import Source
+from emo_runner.files.summaries import is_summary, summary_error
 
 _FEASIBLE = TRUTHS | {"1": True, "1.0": True, "1,0": True, "0": False, "0.0": False, "0,0": False}
 # An equality of real numbers is never met exactly. This is the margin of the CEC competitions.
 EQUALITY_MARGIN = 1e-4
 # Fewer rows may go 1, 2 by chance.
 _FEWEST_COUNTED = 3
-_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
 def familiar(names: Sequence[str]) -> Callable[[str], bool]:
@@ -47,9 +46,8 @@ def _refuse_summaries(table: NumberTable) -> None:
         return
     texts, codes = table.texts(0)
     for code, text in enumerate(texts):
-        if _SUMMARY.fullmatch(text) and len(lines := table.lines[codes == code]) == 1:
-            message = f"the row {shown(text)} may sum up the others; remove it, or rename the point"
-            raise table.source.error(int(lines[0]), message)
+        if is_summary(text) and len(lines := table.lines[codes == code]) == 1:
+            raise summary_error(table.source, int(lines[0]), text)
 
 
 def _has_digits(table: NumberTable, place: int) -> bool:

@@ -116,7 +116,12 @@ def _repeats(cells: list[str], header: list[str]) -> bool:
 def read_table(source: Source, required: Sequence[str], aliases: Mapping[str, str] = {}) -> Table:
     """The table whose header is the first row with all `required` columns, in any order or case.
     `aliases` are other names for a column."""
-    table = Table(source, layout_by_names(source, required, aliases))
+
+    def names_of(header: list[str]) -> list[str]:
+        names = [heading.lower() for heading in header]
+        return [name if aliases.get(name, name) in names else aliases[name] for name in names]
+
+    table = Table(source, layout_by_names(source, required, names_of))
     header_line = table.layout.start - 1
     if len(set(table.columns)) < len(table.columns):
         raise source.error(header_line, "two columns have one name; rename or remove one")
