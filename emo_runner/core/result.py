@@ -19,6 +19,8 @@ class Result:
     `x`, `f` and `outputs` hold the feasible solutions that nothing dominates, by the priorities.
     `population` holds all final solutions, as its own `x`, `f`, `outputs` and `violation`. There a
     design that broke a formula before it reached the model has NaN for `f` and `outputs`.
+
+    For a noisy model the values are means: see `samples`, `f_se` and `outputs_se`.
     """
 
     population: Trials
@@ -57,6 +59,21 @@ class Result:
         return self.population.outputs[self.best]
 
     @property
+    def samples(self) -> Indices:
+        """How many evaluations each row of `f` and `outputs` is the mean of."""
+        return self.population.estimated.samples[self.best]
+
+    @property
+    def f_se(self) -> Floats:
+        """The standard errors of `f`. They are NaN where a design was not repeated."""
+        return self.population.estimated.standard_errors[self.best, : self.population.f.shape[1]]
+
+    @property
+    def outputs_se(self) -> Floats:
+        """The standard errors of `outputs`, likewise."""
+        return self.population.estimated.standard_errors[self.best, self.population.f.shape[1] :]
+
+    @property
     def status(self) -> str:
         """Either "ok", or "infeasible" if no solution meets the constraints."""
         return "ok" if len(self.best) else "infeasible"
@@ -78,12 +95,16 @@ class Record(Result):
 
 
 def best_rows(priority: Priority, trials: Trials) -> Indices:
-    """The feasible rows that nothing dominates, one for each distinct objective vector."""
+    """The feasible rows that nothing dominates, one for each distinct objective vector.
+
+    Noisy rows are compared by their estimates for choosing.
+    """
     feasible = trials.feasible
-    if feasible.all():
+    if feasible.all() and not trials.estimates:
         return priority.best(trials.f)
     rows = np.flatnonzero(feasible)
-    return rows[priority.best(trials.f[rows])]
+    rows = rows[priority.best(trials.swapped().f[rows])]
+    return rows[np.lexsort(trials.f[rows].T[::-1])] if trials.estimates else rows
 
 
 def pooled_margins(of_runs: Iterable[tuple[Floats | None, bool]]) -> Floats | None:

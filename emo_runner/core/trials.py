@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from emo_ext.types import Flags, Floats, Indices
+from emo_runner.core.estimates import Estimates, Tally, distinct_designs
 
 # The names of two parts of the violation, for tables that keep them as constraints of their own.
 MODEL_VIOLATION = "(violation of the model's constraints)"
@@ -42,6 +43,11 @@ class Names(NamedTuple):
     objectives: Sequence[str]
     outputs: Sequence[str] = ()
     constraints: Sequence[str] = ()
+
+    @property
+    def shown(self) -> list[str]:
+        """Of the values that a result shows, and that `Estimates` has columns for."""
+        return [*self.objectives, *self.outputs]
 
 
 _UNKNOWN_ORIGIN = Provenance()
@@ -74,6 +80,8 @@ class Trials:
     seconds: Floats
     # Why its values cannot be used, or else an empty text.
     error: NDArray[np.object_]
+    # None unless the values are noisy. Then a row may stand for several evaluations.
+    estimates: Estimates | None = None
 
     @classmethod
     def of(
@@ -134,7 +142,10 @@ class Trials:
             name: np.concatenate([getattr(each, name) for each in parts]) for name in _COLUMNS
         }
         columns["origin"] = np.concatenate(origin)
-        return cls(names, origins=tuple(places), **columns)
+        estimates = None
+        if any(each.estimates for each in parts):
+            estimates = Estimates.joined([each.estimated for each in parts])
+        return cls(names, origins=tuple(places), estimates=estimates, **columns)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -149,11 +160,48 @@ class Trials:
         else:
             places = np.arange(len(self))[rows]
         columns = {name: _taken(getattr(self, name), places) for name in _COLUMNS}
-        return Trials(self.names, origins=self.origins, **columns)
+        estimates = self.estimates[places] if self.estimates else None
+        return Trials(self.names, origins=self.origins, estimates=estimates, **columns)
 
     @property
     def feasible(self) -> Flags:
         return (self.state == State.DONE.value) & (self.violation == 0)
+
+    @property
+    def estimated(self) -> Estimates:
+        """Its `estimates`, or else those of one evaluation a row."""
+        return self.estimates or Estimates.of_single_evaluations(len(self), len(self.names.shown))
+
+    def swapped(self) -> "Trials":
+        """With the estimates for choosing in place of its values, and those in their place.
+
+        Whatever selects designs works on this table, and swaps back what it has selected.
+        """
+        if not self.estimates:
+            return self
+        shown, other = np.hstack([self.f, self.outputs]), self.estimates.for_choosing
+        stays = np.isnan(shown) | np.isnan(other)
+        f, outputs = np.hsplit(np.where(stays, shown, other), [self.f.shape[1]])
+        estimates = replace(self.estimates, for_choosing=np.where(stays, np.nan, shown))
+        return replace(self, f=f, outputs=outputs, estimates=estimates)
+
+    def averaged(self) -> "Trials":
+        """A row for each design, with the means of its rows, their number and standard errors.
+
+        Leave out failed rows first. The violation is a mean too, which is positive if any row's
+        is: judge the design anew from the means of its constraints where they are known.
+        """
+        firsts, design = distinct_designs(self.x)
+        values = np.column_stack([self.f, self.outputs, self.constraints, self.violation])
+        tally, width = Tally.of(values, design, len(firsts)), len(self.names.shown)
+        f, outputs, rest = np.hsplit(tally.means, [self.f.shape[1], width])
+        estimates = Estimates(
+            samples=np.bincount(design, minlength=len(firsts)),
+            standard_errors=tally.standard_errors[:, :width],
+            for_choosing=np.full((len(firsts), width), np.nan),
+        )
+        means = replace(self[firsts], f=f, outputs=outputs, constraints=rest[:, :-1])
+        return replace(means, violation=rest[:, -1], estimates=estimates)
 
     def values(self, names: Sequence[str]) -> Floats:
         """A column for each of these objectives, outputs and constraints; NaN if it has none."""
@@ -171,6 +219,8 @@ class Trials:
             columns = {} if field == "x" else self._value_columns()
             columns |= zip(own_names, getattr(self, field).T, strict=True)
             blocks[field] = _gathered(columns, wanted, len(self))
+        if self.estimates:
+            blocks["estimates"] = self.estimates.with_columns(self.names.shown, names.shown)
         return replace(self, names=names, **blocks)
 
     def _value_columns(self) -> dict[str, Floats]:
@@ -184,7 +234,8 @@ class Trials:
 
 # In the order of `Names`.
 _BLOCKS = ("x", "f", "outputs", "constraints")
-_COLUMNS = [each.name for each in fields(Trials) if each.name not in ("names", "origins")]
+_NO_ARRAYS = ("names", "origins", "estimates")
+_COLUMNS = [each.name for each in fields(Trials) if each.name not in _NO_ARRAYS]
 
 
 def _states(f: Floats, violation: Floats) -> ArrayLike:

@@ -1,7 +1,7 @@
 """One problem's trials from several runs, among which the best are chosen."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,6 +20,10 @@ class Pool:
     trials: Trials
     # The differences that the runs took for ties, by objective.
     margins: Floats | None = None
+    # For noisy trials, the outputs that were added: the one that counts the samples, and by the
+    # name of each value the one with its standard error.
+    samples_name: str = ""
+    error_names: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -27,7 +31,8 @@ class Pool:
     ) -> "Pool":
         about = problem.description
         names = Names(about.variables, about.objectives, about.outputs)
-        return cls(problem, Trials.joined(names, parts), margins)
+        pool = cls(problem, Trials.joined(names, parts), margins)
+        return _with_uncertainty(pool) if pool.trials.estimates else pool
 
     @classmethod
     def of_results(
@@ -68,6 +73,10 @@ class Pool:
         """The objectives, variables and outputs, in the order in which tables show them."""
         return [*self.trials.f.T, *self.trials.x.T, *self.trials.outputs.T]
 
+    def swapped(self) -> "Pool":
+        """See `Trials.swapped`."""
+        return replace(self, trials=self.trials.swapped())
+
     def contenders(self) -> "Pool":
         """Without the designs that a level before the last drops, where there are margins. A filter
         that removed the designs from which the margins count would otherwise move them."""
@@ -76,7 +85,7 @@ class Pool:
         if not priority.slack or len(priority.groups) < 2 or not len(feasible):
             return self
         earlier = priority.up_to(len(priority.groups) - 1)
-        return self[feasible[earlier.undominated(self.trials.f[feasible])]]
+        return self[feasible[earlier.undominated(self.trials.swapped().f[feasible])]]
 
     def best(self) -> "Pool":
         """What nothing dominates, by the priorities; or else the least violating design."""
@@ -86,6 +95,25 @@ class Pool:
 
     def _priority(self) -> Priority:
         return self.about.priority().widened(self.margins)
+
+
+def _with_uncertainty(pool: Pool) -> Pool:
+    """The samples and standard errors become outputs, which every table shows and filters by."""
+    trials, estimates = pool.trials, pool.trials.estimated
+
+    def unused(name: str) -> str:
+        return f"{name} (noise)" if name in pool.names else name
+
+    samples_name = unused("samples")
+    error_names = {name: unused(f"{name}_se") for name in trials.names.shown}
+    names = [*trials.names.outputs, samples_name, *error_names.values()]
+    outputs = np.column_stack([trials.outputs, estimates.samples, estimates.standard_errors])
+    trials = replace(trials.with_columns(trials.names._replace(outputs=names)), outputs=outputs)
+    about = pool.about.model_copy(update={"outputs": names})
+    problem = pool.problem.model_copy(update={"description": about})
+    return replace(
+        pool, problem=problem, trials=trials, samples_name=samples_name, error_names=error_names
+    )
 
 
 def _least_violating(trials: Trials) -> Indices:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.core.estimates import Estimates
 from emo_runner.core.problem import Description
 from emo_runner.core.result import Record, Result
 from emo_runner.core.space import numbered
@@ -95,6 +96,8 @@ def encode(result: Result, name: str) -> bytes:
     optional: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
     if result.margins is not None:
         optional |= {"margins": result.margins, "coarse": result.coarse}
+    if population.estimates:
+        optional |= vars(population.estimates)
     np.savez(
         content,
         meta=np.bytes_(json.dumps(meta)),
@@ -189,7 +192,13 @@ def _population(archive: Any) -> Trials:
     names = Names(
         numbered("x", x.shape[1]), numbered("f", f.shape[1]), numbered("output", outputs.shape[1])
     )
-    return Trials.of(names, x, f, archive["violation"], outputs=outputs)
+    population = Trials.of(names, x, f, archive["violation"], outputs=outputs)
+    if "samples" not in archive:
+        return population
+    samples = archive["samples"].astype(np.intp).reshape(len(f))
+    errors = archive["standard_errors"].astype(float).reshape(len(f), len(names.shown))
+    for_choosing = archive["for_choosing"].astype(float).reshape(errors.shape)
+    return replace(population, estimates=Estimates(samples, errors, for_choosing))
 
 
 @contextmanager
