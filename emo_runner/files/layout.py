@@ -33,7 +33,7 @@ _ROWS_SAMPLED = 200
 # They are sought in so many lines, since a tool may first define each of its variables.
 _LINES_SEARCHED = 100_000
 _SPACED_NUMBERS = re.compile(r" *[-+.\deE]+( +[-+.\deE]+)+\s*")
-_STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d[-+.,\deE]*(\s|$)")
+_STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d[-+.,\uff0c\uff0e\deE]*(\s|$)")
 _NAME = re.compile(r"(?!(nan?|n/a|none|null|inf(inity)?)$)[^\W\d]", re.IGNORECASE)
 
 

@@ -11,10 +11,12 @@ from emo_runner.files.records import WORKBOOK
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'\u2019](?=\d{3}(\D|$))")
+# A typographer's minus, and the full-width signs of East Asian keyboards. `float` knows the digits.
+_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff25\uff45", "--+.Ee")
 
 
 def _plain(cell: str) -> str:
-    return _SPACED.sub("", cell).replace("\u2212", "-")
+    return _SPACED.sub("", cell if cell.isascii() else cell.translate(_SIGNS))
 
 
 def _value(text: str) -> float:

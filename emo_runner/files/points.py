@@ -42,12 +42,17 @@ def columns_of(table: NumberTable) -> list[Column]:
 
 def _refuse_summaries(table: NumberTable) -> None:
     """A spreadsheet's row of totals or means would pass for a point."""
-    if len(table.values) < _FEWEST_COUNTED or not np.isnan(table.values[-1, 0]):
+    if len(table.values) < _FEWEST_COUNTED:
         return
-    texts, codes = table.texts(0)
-    for code, text in enumerate(texts):
-        if is_summary(text) and len(lines := table.lines[codes == code]) == 1:
-            raise summary_error(table.source, int(lines[0]), text)
+    for place in np.flatnonzero(np.isnan(table.values[-1])).tolist():
+        if place and role_of(table.layout.header[place]) != Role.UNKNOWN:
+            continue
+        texts, codes = table.texts(place)
+        if place and not is_summary(texts[codes[-1]]):
+            continue
+        for code, text in enumerate(texts):
+            if is_summary(text) and len(lines := table.lines[codes == code]) == 1:
+                raise summary_error(table.source, int(lines[0]), text)
 
 
 def _has_digits(table: NumberTable, place: int) -> bool:

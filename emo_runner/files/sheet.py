@@ -173,18 +173,20 @@ class Sheet:
 
     def _refuse_summaries(self) -> None:
         """They stand at the end, and no other row has their labels."""
-        first = self.table.layout.names[0]
-        if first in self._words:
-            return
         counts = Counter[str]()
         at_end: list[tuple[int, str]] = []
+        names = self.table.layout.names
+        places = [place for place, name in enumerate(names) if name not in self._words]
         for line, cells in self.table.records():
-            if is_summary(cells[0]):
-                counts[cells[0]] += 1
-                at_end.append((line, cells[0]))
+            labels = [
+                cells[each] for each in places if each < len(cells) and is_summary(cells[each])
+            ]
+            counts.update(labels)
+            if labels and line not in self.describing_lines:
+                at_end.append((line, labels[0]))
             else:
                 at_end.clear()
-        if at_end and max(counts.values()) == 1:
+        if at_end and all(counts[label] == 1 for _, label in at_end):
             raise summary_error(self.source, *at_end[0])
 
 

@@ -13,7 +13,7 @@ _SUMMARY = re.compile(
 
 
 def is_summary(label: str) -> bool:
-    return bool(_SUMMARY.fullmatch(label))
+    return label[:1].isalpha() and bool(_SUMMARY.fullmatch(label))
 
 
 def summary_error(source: Source, line: int, label: str) -> InputError:

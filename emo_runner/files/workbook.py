@@ -49,11 +49,13 @@ def _read_sheet(source: Source, wanted: str) -> Source:
 
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    from emo_runner.files.sheet_extent import farthest_cell
+
     too_large = f"is over the limit of {MAX_BYTES // 2**20} MB unpacked; save the sheet as CSV"
-    if source.data.startswith(_ZIP):
-        parts = zipfile.ZipFile(io.BytesIO(source.data)).infolist()
-        if sum(part.file_size for part in parts) > MAX_BYTES:
-            raise InputError(too_large)
+    too_wide = "spans over {:,} cells{}; delete any stray ones, or save the sheet as CSV"
+    archive = zipfile.ZipFile(io.BytesIO(source.data)) if source.data.startswith(_ZIP) else None
+    if archive and sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+        raise InputError(too_large)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     if wanted:
@@ -62,12 +64,13 @@ def _read_sheet(source: Source, wanted: str) -> Source:
         names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
     if not names:
         raise InputError(f"has no sheet {shown(wanted)}; {suggestion(wanted, book.sheet_names)}")
+    if archive and (stray := farthest_cell(archive, names[0], MAX_CELLS)):
+        raise InputError(too_wide.format(MAX_CELLS, f", as far as {stray}"))
     sheet = book.get_sheet_by_name(names[0])
     if sheet.start is None:
         raise InputError(f"the sheet {names[0]} is empty; name another, as in book.xlsx#Sheet2")
     if sheet.height * sheet.width > MAX_CELLS:
-        message = f"spans over {MAX_CELLS:,} cells; delete any stray ones, or save the sheet as CSV"
-        raise InputError(message)
+        raise InputError(too_wide.format(MAX_CELLS, ""))
     text = io.StringIO()
     text.write("\n" * sheet.start[0])
     writer = csv.writer(text, delimiter=WORKBOOK, lineterminator=WORKBOOK + "\n")

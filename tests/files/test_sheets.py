@@ -72,6 +72,7 @@ def test_names_may_have_units_too():
         ("temp,waste\n30,<0.1\n", ["waste"], ":2: waste is '<0.1'"),
         ("temp,waste,status\n1,3,done\n2,3,meh\n", ["waste"], ":3: status is 'meh'"),
         ("temp,waste,state\n1,3,ok\n2,3,completed with errors\n", ["waste"], ":3: state is"),
+        ("temp,waste,\n1,3,\n3,5,\n2,4,mean\n", ["waste"], ":4: the row 'mean'"),
         ("run,temp,waste\na,1,3\nb,2,4\nMin,1,3\nMax,2,4\n", ["waste"], ":4: the row 'Min'"),
     ],
 )

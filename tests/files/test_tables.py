@@ -102,3 +102,23 @@ def test_labels_never_hide_a_row(rows, delimiter, quoting):
     assert values(text.getvalue()) == [(name.replace("\n", " "), a) for name, a, _ in rows]
     points, _ = read_front(Source("t", text.getvalue().encode()), ["value", "other"])
     assert points.tolist() == [[a, b] for _, a, b in rows]
+
+
+def test_a_first_row_in_full_width_signs_is_a_point_or_refused():
+    wide = str.maketrans({sign: ord(sign) + 0xFEE0 for sign in "-.0123456789"})
+    source = Source("f.csv", ("-1.5,2.5".translate(wide) + "\n3,1\n").encode())
+    assert read_front(source, ["f1", "f2"])[0].tolist() == [[-1.5, 2.5], [3, 1]]
+    with pytest.raises(InputError, match=r"f\.csv:1: "):
+        read_front(Source("f.csv", "1\uff0c2\n3,1\n4,0\n".encode()), ["f1", "f2"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,f1,f2\na,1,2\nb,2,1\nMin,1,1\nMax,2,2\n",
+        "f1,f2,note\n1,2,\n2,1,\n1,1,Min\n",
+    ],
+)
+def test_a_row_of_extremes_is_no_point(text):
+    with pytest.raises(InputError, match=":4: the row 'Min' may sum up"):
+        read_front(Source("f.csv", text.encode()), ["f1", "f2"])

@@ -111,3 +111,17 @@ def test_every_kind_of_table_may_be_a_sheet(write, cli, tmp_path):
     assert [cell.key for cell in load_experiment(study).cells] == keys
     (tmp_path / "b.xlsx").unlink()
     assert emo.compare(tmp_path / "results/s").summary
+
+
+def test_a_far_stray_cell_is_named_before_the_sheet_is_loaded(write):
+    book = openpyxl.Workbook()
+    for row in FRONT:
+        book.active.append(row)
+    book.active["ZZ900000"].number_format = "0%"
+    book.create_sheet("notes")["A1"] = 1
+    book["notes"]["ZZ90000"] = "oops"
+    book.save(file := io.BytesIO())
+    path = write("b.xlsx", file.getvalue())
+    assert front(path) == FRONT[1:]
+    with pytest.raises(emo.InputError, match="cells, as far as ZZ90000;"):
+        front(path.with_name("b.xlsx#notes"))
