@@ -19,6 +19,9 @@ if __name__ == "__main__":
     for line in sys.stdin: print(json.dumps(evaluate(json.loads(line))), flush=True)
 """
 TINY = "evaluations: 8\npopulation: 4\n"
+FURTHER_RUNS = 40
+FURTHER_EVALUATIONS = 20_000
+LONG = f"evaluations: {8 + FURTHER_EVALUATIONS}\npopulation: 100\n"
 OWN = "variables: {x: [0, 1]}, minimize: "
 FORMS = {
     "formulas": OWN + "{f1: x, f2: 1 - x}",
@@ -35,25 +38,36 @@ def main() -> None:
 
 
 def _own_models() -> None:
-    """Formulas need no process of their own, so what the others take beyond them is its price."""
+    """With default settings. Formulas need no process of their own, so they show the floor."""
     heading(
         "Tiny runs of own models on one core: wall clock",
         "form",
         "a study of one run (s)",
         "each further run (ms)",
-        "beyond formulas (ms)",
+        "each further evaluation (µs)",
     )
-    further: dict[str, float] = {}
     for form, keys in FORMS.items():
         with tempfile.TemporaryDirectory() as folder:
             config = Path(folder, "tiny.yaml")
-            config.write_text(f"{TINY}solvers: nsga2\nproblems: {{label: p, {keys}}}")
+            rest = f"solvers: nsga2\nproblems: {{label: p, {keys}}}"
+            config.write_text(f"{TINY}{rest}")
             Path(folder, "model.py").write_text(MODEL)
-            run = ("run", config, "--out", folder, "--jobs", 1, "--force", "--seeds")
-            one, many = (min(command(*run, seeds).wall for _ in range(3)) for seeds in (1, 41))
-        further[form] = (many - one) / 40 * 1e3
-        beyond = further[form] - further["formulas"]
-        row(form, f"{one:.2f}", f"{further[form]:.0f}", f"{beyond:.0f}")
+            one = _seconds(config)
+            many_runs = _seconds(config, "--seeds", 1 + FURTHER_RUNS)
+            config.write_text(f"{LONG}{rest}")
+            long_run = _seconds(config)
+        per_run = (many_runs - one) / FURTHER_RUNS
+        per_evaluation = (long_run - one) / FURTHER_EVALUATIONS
+        row(form, f"{one:.2f}", f"{per_run * 1e3:.0f}", f"{per_evaluation * 1e6:.1f}")
+
+
+def _seconds(config: Path, *options: object) -> float:
+    """The least of three studies, each in an empty folder."""
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as out:
+            times.append(command("run", config, "--out", out, "--jobs", 1, *options).wall)
+    return min(times)
 
 
 def _many_runs() -> None:

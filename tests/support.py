@@ -122,10 +122,18 @@ def scales(folder):
     return found
 
 
+class Background(subprocess.Popen):
+    def __exit__(self, kind, *rest):
+        """A test that has failed does not wait for it."""
+        if kind:
+            self.kill()
+        super().__exit__(kind, *rest)
+
+
 def start(tmp_path, *arguments, **options):
     """`emo run s.yaml` in the background."""
     command = [sys.executable, "-m", "emo_runner", "run", tmp_path / "s.yaml"]
-    return subprocess.Popen(
+    return Background(
         [*command, "--out", tmp_path / "out", *map(str, arguments)],
         cwd=tmp_path,
         stdout=subprocess.DEVNULL,

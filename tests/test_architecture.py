@@ -27,6 +27,7 @@ LAYERS = [
     "files",
     "errors",
 ]
+PAGE = (ROOT / "docs/architecture.md").read_text()
 MODULES = [
     path
     for path in sorted((ROOT / "emo_runner").rglob("*.py"))
@@ -61,6 +62,26 @@ def test_imports_go_one_way_and_only_commands_print(layer):
 
 def test_every_module_has_a_layer():
     assert {path.relative_to(ROOT).parts[1].removesuffix(".py") for path in MODULES} == set(LAYERS)
+
+
+def test_the_page_lists_the_layers_in_order():
+    table = PAGE.partition("| under `emo_runner/` |")[2].partition("\n\n")[0]
+    first_cells = [line.split("|")[1] for line in table.splitlines()[2:]]
+    assert re.findall(r"`(\w+)`", "".join(first_cells)) == LAYERS[1:]
+
+
+def test_the_classes_and_functions_on_the_page_exist():
+    sources = [*MODULES, *(ROOT / "ext").rglob("*.pyx")]
+    text = "".join(path.read_text() for path in sources)
+    defined = set(re.findall(r"(?:class|def) (\w+)", text))
+    named = set(re.findall(r"`([A-Z][a-z]\w+|[a-z]+_[a-z_]+)`", PAGE)) - {"emo_runner"}
+    assert len(named) > 20
+    assert named - defined == set()
+
+
+def test_the_tests_are_laid_out_like_the_packages():
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert folders - set(LAYERS) == {"kernels"}
 
 
 def test_kernels_have_stubs_and_never_import_the_runner():

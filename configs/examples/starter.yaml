@@ -24,7 +24,6 @@ problems:
     #
     # For a model of your own, list the names that it returns in place of the formulas, and add:
     # python: model.py:evaluate
-    # journal: true     # keep every evaluation, and pay for none twice
 
 # `auto` chooses a solver and says why. To compare others, list them here: `emo list solvers` shows
 # them all, and `emo stats results/experiment` which did better.

@@ -18,7 +18,7 @@ from emo_runner.execution import remote_log
 from emo_runner.execution.backstop import agrees, repeated
 from emo_runner.execution.editions import EditionChooser
 from emo_runner.execution.worker import Repeated, Worker
-from emo_runner.models.editions.digests import stamp_of
+from emo_runner.models.editions.digests import stamp_of, still_holds
 from emo_runner.models.editions.edition import Edition, Surroundings, Witness
 from emo_runner.models.editions.surroundings import (
     differences,
@@ -33,6 +33,7 @@ from emo_runner.models.processes.child import Lost
 from emo_runner.models.processes.isolation import in_host
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.workspace.plan import WorkspacePlan
+from emo_runner.models.workspace.watch import Edited
 from emo_runner.store.atomic import write_atomically
 from emo_runner.store.folder import progress_path
 
@@ -59,6 +60,8 @@ class Dispatch:
     ) -> None:
         self._worker, self._editions, self._do_on = worker, editions, do_on
         self._sends_files = False
+        # Each file is read once, so that all runs get the same content.
+        self._contents: dict[Path, bytes] = {}
         # The folders of the editions whose models have been evaluated on this machine.
         self._tried_here: set[Path] = set()
         write_atomically(_token_path(worker), "")
@@ -117,8 +120,32 @@ class Dispatch:
     def _worker_for(self, cell: Cell) -> Worker:
         if not (self._sends_files and cell.users_code):
             return self._worker
-        sent = _files_to_send(self._worker, cell)
+        sent = self._files_to_send(cell)
         return replace(self._worker, sent=sent, python_path=tuple(python_path()))
+
+    def _files_to_send(self, cell: Cell) -> dict[Path, bytes]:
+        """What the code is known to read, and the scripts near it. No other data leaves."""
+        worker = self._worker
+        plan = WorkspacePlan((Snapshot(worker.base), *cell.snapshots), worker.directory)
+        editions = [each for each in (cell.model_edition, cell.solver_edition) if each]
+        inputs = {path: digest for each in editions for path, digest in each.inputs.items()}
+        scripts = [
+            path for each in editions for path in files_beside(plan, each) if is_script(path)
+        ]
+        sent, room = {}, _MOST_BYTES_SENT
+        for path in dict.fromkeys([*inputs, *scripts]):
+            if path not in self._contents and (stamp := stamp_of(path)) and stamp[1] <= room:
+                self._read(path, inputs.get(path))
+            if path in self._contents:
+                sent[path] = self._contents[path]
+                room -= len(sent[path])
+        return sent
+
+    def _read(self, path: Path, digest: str | None) -> None:
+        with suppress(OSError):
+            self._contents[path] = path.read_bytes()
+        if digest and not still_holds(path, digest):
+            raise Edited(path)
 
 
 def _unfit(cell: Cell, edition: Edition, unready: Unready, what: str, end: str = "") -> RunError:
@@ -132,31 +159,15 @@ def _unfit(cell: Cell, edition: Edition, unready: Unready, what: str, end: str =
     )
 
 
-def _files_to_send(worker: Worker, cell: Cell) -> dict[Path, bytes]:
-    """What the code is known to read, and the scripts near it. No other data leaves the machine."""
-    plan = WorkspacePlan((Snapshot(worker.base), *cell.snapshots), worker.directory)
-    editions = [each for each in (cell.model_edition, cell.solver_edition) if each]
-    paths = [path for edition in editions for path in edition.inputs]
-    for edition in editions:
-        near = files_beside(plan, edition)
-        paths += [path for path in near if is_script(path)]
-    sent, room = {}, _MOST_BYTES_SENT
-    for path in dict.fromkeys(paths):
-        if (stamp := stamp_of(path)) and stamp[1] <= room:
-            with suppress(OSError):
-                sent[path] = path.read_bytes()
-                room -= stamp[1]
-    return sent
-
-
 def _token_path(worker: Worker) -> Path:
     """A worker that sees this file shares the command's disk. A copy of the folder lacks it."""
     return progress_path(worker.folder, f"command-{worker.token}")
 
 
-def _on_this_disk(worker: Worker) -> tuple[Worker, bool]:
-    """The worker as it is to work here, and whether the results folder is the command's."""
-    if _token_path(worker).exists():
+def _on_this_disk(worker: Worker, cell: Cell) -> tuple[Worker, bool]:
+    """The worker as it is to work here, and whether it sees the command's files."""
+    named = [path for snapshot in cell.snapshots for path in snapshot.files]
+    if _token_path(worker).exists() and all(path.exists() for path in named):
         return replace(worker, sent=None), True
     return worker, False
 
@@ -170,7 +181,7 @@ def _do_run(
     send: Callable[[list[object]], None],
 ) -> tuple[Any, list[remote_log.Piece]]:
     cell, edition = run.cell, run.cell.model_edition
-    worker, is_shared = _on_this_disk(worker)
+    worker, is_shared = _on_this_disk(worker, cell)
     if cell.users_code and not is_shared and worker.sent is None:
         return Unready(address, lacks_files=True), []
     if edition:
@@ -187,7 +198,7 @@ def _do_run(
 def _do_repeat(
     worker: Worker, cell: Cell, witness: Witness, _: str, abandoned: Callable[[], bool], __: object
 ) -> tuple[Any, list[remote_log.Piece]]:
-    worker, is_shared = _on_this_disk(worker)
+    worker, is_shared = _on_this_disk(worker, cell)
     with tempfile.TemporaryDirectory(prefix="emo-", ignore_cleanup_errors=True) as scratch:
         if not is_shared:
             worker = replace(worker, folder=Path(scratch).resolve())

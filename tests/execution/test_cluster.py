@@ -39,6 +39,9 @@ WAITING = model(
     "open('@TMP@/pid', 'w').write(str(os.getpid()))\n    while os.path.exists('@TMP@/.signals/hold'): time.sleep(0.01)",
 )
 
+# A worker that preloads this sees none of the files that a command has just written.
+BLIND = "import emo_runner.execution.cluster_jobs as j\nj._token_path = lambda _: j.Path('none')"
+
 
 class Dask:
     def __init__(self, folder, stack):
@@ -49,10 +52,10 @@ class Dask:
         wait_until(lambda: self.file.exists() and self.file.read_text().endswith("}"))
         self.address = json.loads(self.file.read_text())["address"]
 
-    def launch(self, name, *arguments):
+    def launch(self, name, *arguments, inside=()):
         (self.folder / name).mkdir()
         process = subprocess.Popen(
-            [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
+            [*inside, sys.executable, "-m", "dask", *arguments, *LOOPBACK],
             cwd=self.folder / name,
             stderr=self.stack.enter_context((self.folder / name / "log").open("w")),
             env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL": "3s"},
@@ -62,8 +65,10 @@ class Dask:
         self.stack.callback(lambda: process.poll() is None and os.killpg(process.pid, 9))
         return process
 
-    def add_worker(self, name, *arguments):
-        process = self.launch(name, "worker", self.address, "--nthreads", "1", *arguments)
+    def add_worker(self, name, *arguments, inside=()):
+        """`inside` is a command that runs the worker's."""
+        arguments = "worker", self.address, "--nthreads", "1", *arguments
+        process = self.launch(name, *arguments, inside=inside)
         wait_until(lambda: "Registered to" in self.log(name))
         return process
 
@@ -143,11 +148,7 @@ def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
 
 
 def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, tmp_path, dask):
-    """To this worker every results folder is missing."""
-    blind = write(
-        "blind.py",
-        "import emo_runner.execution.cluster_jobs as j\nj._token_path = lambda _: j.Path('none')",
-    )
+    blind = write("blind.py", BLIND)
     calls, hold = tmp_path / "calls", write(".signals/hold", "")
     inside = (
         f"print(d['x'], file=open({str(calls)!r}, 'a'))\n"
@@ -157,14 +158,15 @@ def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, 
     write(
         "s.yaml",
         study(
-            own(python="model.py:evaluate", journal=True, noisy=False),
+            own(python="model.py:evaluate", noisy=False),
             evaluations=20,
             population=20,
         ),
     )
     first = dask.add_worker("first", "--no-nanny", "--preload", blind)
     with start(tmp_path, "--scheduler", dask.address) as command:
-        wait_until(lambda: any(log.stat().st_size > 500 for log in tmp_path.rglob("*.log")))
+        record = tmp_path / "out/evaluations"
+        wait_until(lambda: any(log.stat().st_size > 550 for log in record.rglob("*.log")))
         assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 8
         first.kill()
         dask.add_worker("second", "--no-nanny", "--preload", blind)
@@ -188,6 +190,44 @@ def test_a_worker_keeps_nothing_from_one_command_to_the_next(cli, write, tmp_pat
             write(f"{name}/lib/c.py", f"SCALE = {scale * factor}")
         cli("run", "s.yaml", "--scheduler", lasting.address)
         assert scales(tmp_path / "results/s") == {"a": {scale}, "b": {scale * 10}}
+
+
+def test_a_worker_whose_environment_changes_the_values_is_refused(cli, write, tmp_path, lasting):
+    inside = "print(file=open('@TMP@/.signals/calls', 'a'))"
+    write("model.py", model("import os", "int(os.environ.get('LOAD', 1))", inside))
+    write("s.yaml", study(own(python="model.py:evaluate", noisy=False), evaluations=4))
+    calls = write(".signals/calls", "")
+    run = "run", "s.yaml", "--out", "out", "--scheduler", lasting.address
+    message = cli(*run, status=1, LOAD="100").stderr
+    assert "gives other values for the same design" in message
+    assert "differs in the environment variables" in message
+    assert not list(tmp_path.glob("out/runs/*.npz"))
+
+    cli(*run)
+    assert scales(tmp_path / "out") == {"p": {1}}
+    # The worker is known by now, so another seed pays for its own designs only.
+    calls.write_text("")
+    cli(*run, "--seeds", 2)
+    assert len(calls.read_text()) == 4
+
+
+def test_a_workers_own_copy_at_the_same_path_is_no_shared_disk(cli, write, tmp_path, dask):
+    if not shutil.which("unshare") or subprocess.run(["unshare", "-rm", "true"]).returncode:
+        pytest.skip("needs a mount namespace")
+    write("scale.txt", "3")
+    write("model.py", model("SCALE = int(open('scale.txt').read())"))
+    write("s.yaml", study(own(python="model.py:evaluate")))
+    cli("run", "s.yaml", "--out", "out")
+    copy = shutil.copytree(tmp_path, dask.folder / "copy")
+    (copy / "scale.txt").write_text("5")
+    before = sorted(copy.rglob("*"))
+    script = 'mount --bind "$1" "$2" && shift 2 && exec "$@"'
+    inside = ["unshare", "-rm", "sh", "-c", script, "sh", copy, tmp_path]
+    dask.add_worker("worker", "--no-nanny", inside=inside)
+    cli("run", "s.yaml", "--out", "out", "--seeds", 2, "--scheduler", dask.address)
+    assert scales(tmp_path / "out") == {"p": {3}}
+    assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 2 * 12
+    assert sorted(copy.rglob("*")) == before
 
 
 def test_a_crash_fails_no_other_run_and_a_held_lock_is_no_death(cli, write, tmp_path, lasting):
@@ -252,8 +292,12 @@ def test_a_lost_workers_run_is_redone_and_a_lost_scheduler_is_named(write, tmp_p
             "import distributed.versions as v\nv.get_system_info = lambda real=v.get_system_info: real() | {'python': '3.9.1.final.0'}",
             "has Python 3.9 and this command",
         ),
+        (
+            "import distributed.versions as v\nv.get_package_info = lambda _, real=v.get_package_info: real(_) | {'distributed': '2020.1.0'}",
+            "has distributed 2020.1.0 and this command",
+        ),
     ],
-    ids=["emo", "none", "python"],
+    ids=["emo", "none", "python", "dask"],
 )
 def test_a_worker_with_other_versions_is_refused(cli, write, dask, preload, words):
     dask.add_worker("other", "--no-nanny", "--preload", write("other.py", preload))

@@ -143,7 +143,10 @@ def test_a_full_or_read_only_folder_damages_nothing(
 
 def test_a_dead_worker_costs_one_run_which_is_tried_again(cli, write, tmp_path):
     write("mine.py", DYING_SOLVER)
-    write("s.yaml", "evaluations: 100\npopulation: 100\nplugins: [mine.py]\nproblems: zdt1\nsolvers: [mine, nsga2]")
+    write(
+        "s.yaml",
+        "evaluations: 100\npopulation: 100\nplugins: [mine.py]\nproblems: zdt1\nsolvers: [mine, nsga2]",
+    )
     fuse = write(".signals/fuse", "")
     assert "worker process died" in cli("run", "s.yaml", "--jobs", 1, status=1).stderr
     assert [row["status"] for row in read_csv(tmp_path / "results/s/runs.csv")] == ["failed", "ok"]
