@@ -73,7 +73,7 @@ def test_the_page_lists_the_layers_in_order():
 def test_the_classes_and_functions_on_the_page_exist():
     sources = [*MODULES, *(ROOT / "ext").rglob("*.pyx")]
     text = "".join(path.read_text() for path in sources)
-    defined = set(re.findall(r"(?:class|def) (\w+)", text))
+    defined = set(re.findall(r"\b(?:class|def) (\w+)", text))
     named = set(re.findall(r"`([A-Z][a-z]\w+|[a-z]+_[a-z_]+)`", PAGE)) - {"emo_runner"}
     assert len(named) > 20
     assert named - defined == set()
