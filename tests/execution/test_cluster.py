@@ -33,10 +33,13 @@ PYMOO = f"""
 from pymoo.problems.functional import FunctionalProblem
 mine = FunctionalProblem(1, [sum, lambda x: SCALE * (2 - x[0])], xl=0, xu=1)
 """
+# It waits in a run, but not for the design that is repeated beforehand with the seed 0.
 WAITING = model(
     "import os, time",
     "1",
-    "open('@TMP@/pid', 'w').write(str(os.getpid()))\n    while os.path.exists('@TMP@/.signals/hold'): time.sleep(0.01)",
+    "if os.environ['EMO_SEED'] == '0': return {'f1': 1, 'f2': 1}\n"
+    "    open('@TMP@/pid', 'w').write(str(os.getpid()))\n"
+    "    while os.path.exists('@TMP@/.signals/hold'): time.sleep(0.01)",
 )
 
 # A worker that preloads this sees none of the files that a command has just written.
