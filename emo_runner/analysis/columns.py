@@ -25,12 +25,13 @@ class Columns:
     def __init__(self, problems: Sequence[StoredProblem], last: Sequence[str] = ()) -> None:
         self.header = list(RUN_COLUMNS)
         self._places: dict[tuple[str, str], int] = {}
+        names = [_names(each.description) for each in problems]
         for kind in ("objective", "variable", "output"):
             taken = {*self.header, *last, "violation"}
             if kind == "objective":
                 taken.remove("violation")
-            for problem in problems:
-                for name in _names(problem.description)[kind]:
+            for of_problem in names:
+                for name in of_problem[kind]:
                     if (kind, name) not in self._places:
                         self._places[kind, name] = len(self.header)
                         self.header.append(f"{name} ({kind})" if name in taken else name)
@@ -41,6 +42,7 @@ class Columns:
 
     def rows(self, pool: Pool) -> Iterator[list[object]]:
         """A row of cells for each trial, with None for what is unknown."""
+        pool = pool.printed()
         about, trials, columns = pool.about, pool.trials, pool.columns
         places = self.places(about)
         labels = {self._places["variable", name]: each for name, each in about.choices.items()}
@@ -57,7 +59,7 @@ class Columns:
 
 
 def _names(about: Description) -> dict[str, list[str]]:
-    return {"objective": about.objectives, "variable": about.variables, "output": about.outputs}
+    return {"objective": about.objectives, "variable": about.headings, "output": about.outputs}
 
 
 def brief(value: float) -> float:

@@ -20,13 +20,16 @@ from emo_runner.store.variables import printed_variables
 def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
     """0 for a design that passes. A test counts by the spread of its values, not their unit."""
     sheet, total = _sheet(designs), np.zeros(len(designs))
+    x = designs.trials.x
+    # Imported runs have no variables. Others lack only those that `when` has left out.
+    is_imported = np.asarray(np.isnan(x).all(axis=1) & bool(x.shape[1]))
     with np.errstate(all="ignore"):
-        scope = sheet.scope(np.nan_to_num(designs.trials.x)) | {"values": designs.columns}
+        scope = sheet.scope(np.where(is_imported[:, None], 0, x)) | {"values": designs.columns}
         for text in tests:
             for test in _parts(text, sheet):
                 value, violation = test.measure(scope)
-                if test.sources - {*designs.about.objectives}:  # imported runs have no variables
-                    total[np.isnan(designs.trials.x).any(axis=1)] = np.inf
+                if test.sources - {*designs.about.objectives}:
+                    total[is_imported] = np.inf
                 known = np.extract(np.isfinite(value), value)
                 total += violation / ((len(known) and np.ptp(known)) or 1)
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)

@@ -66,7 +66,7 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
     """`found` holds at least one design."""
     found, notes = _without_penalties(found)
     found = found.contenders()
-    weights, near = _by_column(found, options)
+    weights, near = _by_column(found[[0]].printed(), options)
     with inside("where"):
         lacks = shortfalls(found, options.where)
     if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
@@ -78,7 +78,7 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
         return ShortList(nearest[[0]], ["nearest miss"], 0, found, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
-    scales, reasons = Scales(best), dict[int, str]()
+    scales, reasons = Scales(best.printed()), dict[int, str]()
     if weights or near:
         order = _ranked(scales, weights, near)[: options.count].tolist()
         basis = "nearest" if near else "best by the weights"

@@ -76,7 +76,7 @@ def plot_data_of(
             plot_data.surfaces[solver] = _median_surface(list(found[solver].values()), references)
         paths = {seed: folder.run_path(run_name(keys[solver], seed)) for seed in found[solver]}
         try:
-            if len(description.variables) in (2, 3) and not description.choices:
+            if len(description.variables) in (2, 3) and _are_points(description):
                 _add_designs(plot_data, solver, paths[middle], references)
             if len(reference.points):
                 with ThreadPoolExecutor(max(threads, 1)) as pool:
@@ -88,6 +88,12 @@ def plot_data_of(
                 f"{error}; some plots lack {solver} until `emo run` redoes it"
             )
     return plot_data
+
+
+def _are_points(about: Description) -> bool:
+    """Do all its designs have the same plain numbers?"""
+    has_conditions = any("when" in each for each in about.declared or ())
+    return not (about.choices or about.has_composite or has_conditions)
 
 
 def _add_designs(plot_data: PlotData, solver: str, path: Path, references: References) -> None:

@@ -12,6 +12,7 @@ from emo_ext.types import Flags, Floats
 from emo_runner.core.variables import spans
 from emo_runner.errors import InputError
 from emo_runner.models.forms.constraints import Constraint, is_comparison
+from emo_runner.models.forms.when import blanker
 from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.variables import variables_in_settings
@@ -23,9 +24,11 @@ class StoredConstraints:
         self._names, self._constraints = [*about.objectives, *about.outputs], problem.constraints
         self._variables = variables_in_settings(problem)
         self._formulas: dict[str, Constraint] = {}
+        self._blank = None
         if not self._variables:
             return
         with suppress(InputError):
+            self._blank = blanker(self._variables, settings.get("arguments", {}))
             sections = {"define": settings.get("define", {})}
             sheet = Worksheet(self._variables, settings.get("arguments", {}), sections)
             sheet.expect(self._names)
@@ -40,10 +43,17 @@ class StoredConstraints:
         return bool(self._variables)
 
     def outside(self, x: Floats) -> Flags:
-        """The designs that are known to lie beyond the bounds or off the steps."""
+        """The designs that are known to lie beyond the bounds or off the steps, or to have other
+        variables than `when` now gives them."""
         outside = np.zeros(len(x), bool)
         for variable, span in spans(self._variables):
-            outside |= variable.outside(x[:, span])
+            outside |= variable.outside(variable.filled(x[:, span]))
+            if not variable.when:  # it had one when these were evaluated
+                outside |= np.isnan(x[:, span.start])
+        if self._blank:
+            now = np.nan_to_num(x)
+            self._blank(now)
+            outside |= (np.isnan(now) != np.isnan(x)).any(axis=1)
         return outside
 
     def measure(

@@ -17,6 +17,9 @@ from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
 from emo_runner.core.trials import MODEL_VIOLATION, Names, Trials
 from emo_runner.core.variables import Variable
+from emo_runner.core.variables.base import KINDS, Column
+from emo_runner.core.variables.rows import printed
+from emo_runner.core.variables.storing import from_stored
 from emo_runner.errors import InputError
 
 FRONT_POINTS = 10_000
@@ -49,6 +52,25 @@ class Description(BaseModel, frozen=True, defer_build=True):
         return make_priority(
             self.objectives, self.maximize, self.levels, self.chains, self.tolerance, self.within
         )
+
+    @property
+    def has_composite(self) -> bool:
+        return any(KINDS[each["kind"]].is_composite for each in self.declared or ())
+
+    def printed(self, x: Floats) -> list[Column]:
+        """Designs as tables show them: a subset is one column, and a catalogue's row has many."""
+        if self.has_composite:
+            return printed(list(map(from_stored, self.declared or ())), x)
+        logarithmic = set(self.logarithmic)
+        return [
+            Column(name, values, self.choices.get(name), name in logarithmic)
+            for name, values in zip(self.variables, x.T, strict=True)
+        ]
+
+    @property
+    def headings(self) -> list[str]:
+        """The names of the `printed` columns."""
+        return [each.name for each in self.printed(np.empty((0, len(self.variables))))]
 
 
 @dataclass(frozen=True)
@@ -104,6 +126,8 @@ class Model:
     screen: Callable[[Floats], Floats] | None = None
     # By its place, the sides of each measured constraint that has several, such as a band.
     sides: dict[int, list[Side]] = field(default_factory=dict)
+    # The least and the greatest count of set bits that the constraints allow, by variable.
+    bit_counts: dict[str, tuple[int, int]] = field(default_factory=dict)
     # From solvers' points to those that are evaluated in their place, if they differ.
     move: Callable[[Floats], Floats] | None = None
     noisy: bool = False
@@ -228,6 +252,8 @@ class Problem:
         space, designs = self.model.design_space, np.atleast_2d(x)
         space.check(designs)
         space.require_options(designs)
+        if self.model.coding:
+            designs = self.model.coding.without_absent(designs)
         return np.clip(designs, space.lower, space.upper)
 
     def decode(self, x: ArrayLike) -> list[dict[str, Any]]:

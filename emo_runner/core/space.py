@@ -32,6 +32,11 @@ class Space:
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def dimensions(self) -> int:
+        """How many variables it counts as, where a solver limits their number."""
+        return len(self)
+
     def variation(self, operators: Operators) -> Variation:
         raise NotImplementedError
 

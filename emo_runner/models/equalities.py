@@ -74,6 +74,8 @@ class Equalities:
 
     def _fixed_slopes(self) -> Floats | None:
         """Per range of each free variable, if they are the same wherever they are measured."""
+        if any(each.when for each in self._sheet.variables):
+            return None
         space, free, found = self._coding.space, self._free, []
         size = max(_MOST_PROBED_VALUES // len(space), 1)
         for point in self._samples[:_SAMPLES_FOR_SLOPES]:

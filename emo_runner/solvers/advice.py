@@ -1,9 +1,11 @@
 """What a user should be told about a finished run."""
 
+import math
 from collections.abc import Iterator
 
 from emo_ext.types import Floats
 from emo_runner.core.problem import Problem
+from emo_runner.core.variables.rows import comparable
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.record.log import brief
 
@@ -24,7 +26,7 @@ def on_few_designs(problem: Problem, x: Floats) -> Iterator[str]:
             "a run found no feasible design; raise `evaluations`, give one under `initial`, or "
             "relax the constraints. `emo pick` shows the nearest"
         )
-    elif trades_off and (x == x[0]).all():
+    elif trades_off and (comparable(x) == comparable(x[0])).all():
         causes = "the objectives do not conflict, or the budget is too small"
         if problem.model.constrained:
             causes = f"the constraints leave little room, {causes}"
@@ -43,11 +45,13 @@ def on_first_failure(problem: Problem, evaluations: Evaluations) -> Iterator[str
     if not evaluations.first_failure:
         return
     design, reason = evaluations.first_failure
-    choices, settings = problem.description.choices, []
-    for name, value in zip(problem.variables[:_MOST_SHOWN], design.tolist(), strict=False):
-        text = choices[name][int(value)] if name in choices else repr(value).removesuffix(".0")
+    columns = problem.description.printed(design[None])
+    columns = [each for each in columns if not (each.is_repeat or math.isnan(each.values[0]))]
+    settings = []
+    for name, (value,), labels, *_ in columns[:_MOST_SHOWN]:
+        text = labels[int(value)] if labels else repr(float(value)).removesuffix(".0")
         settings.append(f"{name}={text}")
-    if len(design) > _MOST_SHOWN:
+    if len(columns) > _MOST_SHOWN:
         settings.append("...")
     yield f"{FAILED_DESIGN}{', '.join(settings)} failed: {brief(reason)}"
 

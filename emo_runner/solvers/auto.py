@@ -39,7 +39,10 @@ def _choice(problem: Problem, budget: int) -> Choice:
         return Choice("pl-cascade", "the objectives have priority levels")
     if kind == "chains":
         return Choice("pc-nsga2", "the objectives have priority chains", {"straighten": True})
-    if model.space.kind == "binary" and fits("mo-p3") and model.workers == 1 and not model.noisy:
+    # `mo-p3` flips one bit at a time, so at a constraint's limit it cannot exchange two.
+    has_limits = model.constrained and not problem.known.is_benchmark
+    suits_climbing = model.workers == 1 and not (model.noisy or has_limits)
+    if model.space.kind == "binary" and fits("mo-p3") and suits_climbing:
         parameters = {"normalize": True, "straighten": True}
         return Choice("mo-p3", "all variables are bits, whose linkage it learns", parameters)
     if budget == MAX_EVALUATIONS:

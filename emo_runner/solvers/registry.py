@@ -108,8 +108,8 @@ class Solver:
         priority, model = problem.priority, problem.model
         if self.variables and model.space.kind not in self.variables:
             return f"it needs {' or '.join(self.variables)} variables, not {model.space.kind} ones"
-        if len(model.space) > self.max_variables:
-            return f"it takes at most {self.max_variables:,} variables, not {len(model.space):,}"
+        if (count := model.space.dimensions) > self.max_variables:
+            return f"it takes at most {self.max_variables:,} variables, not {count:,}"
         if len(model.objectives) > self.max_objectives:
             return f"it takes at most {self.max_objectives} objectives, not {len(model.objectives)}"
         if model.space.has_permutation and not self.permutations:

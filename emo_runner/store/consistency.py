@@ -1,8 +1,10 @@
 """Whether the parts of an experiment.json agree with each other, and with the stored runs."""
 
+import numpy as np
+
 from emo_runner.core.problem import Description
 from emo_runner.core.trials import Trials
-from emo_runner.core.variables.rows import column_names
+from emo_runner.core.variables.rows import column_names, spans
 from emo_runner.core.variables.storing import from_stored
 from emo_runner.store.manifest import Manifest
 
@@ -33,5 +35,11 @@ def fits(about: Description, solutions: Trials) -> bool:
     widths = solutions.x.shape[1], solutions.outputs.shape[1]
     if widths != (len(about.variables), len(about.outputs)):
         return False
-    greatest = dict(zip(about.variables, solutions.x.max(axis=0).tolist(), strict=True))
-    return all(greatest[name] < len(options) for name, options in about.choices.items())
+    greatest = np.nan_to_num(solutions.x).max(axis=0)
+    by_name = dict(zip(about.variables, greatest.tolist(), strict=True))
+    if not all(by_name[name] < len(options) for name, options in about.choices.items()):
+        return False
+    variables = list(map(from_stored, about.declared or ())) if about.has_composite else []
+    return all(
+        greatest[span].max() <= each.high for each, span in spans(variables) if each.is_composite
+    )

@@ -73,6 +73,25 @@ class Pool:
         """The objectives, variables and outputs, in the order in which tables show them."""
         return [*self.trials.f.T, *self.trials.x.T, *self.trials.outputs.T]
 
+    def printed(self, repeats: bool = True) -> "Pool":
+        """With a plain variable for each column that tables show of its designs."""
+        if not self.about.has_composite:
+            return self
+        columns = self.about.printed(self.trials.x)
+        columns = [each for each in columns if repeats or not each.is_repeat]
+        names = [each.name for each in columns]
+        about = self.about.model_copy(
+            update={
+                "variables": names,
+                "declared": [],
+                "choices": {each.name: each.labels for each in columns if each.labels is not None},
+            }
+        )
+        x = np.column_stack([each.values for each in columns])
+        trials = replace(self.trials, names=self.trials.names._replace(variables=names), x=x)
+        problem = self.problem.model_copy(update={"description": about})
+        return replace(self, problem=problem, trials=trials)
+
     def swapped(self) -> "Pool":
         """See `Trials.swapped`."""
         return replace(self, trials=self.trials.swapped())

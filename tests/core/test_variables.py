@@ -15,6 +15,7 @@ from emo_runner.core.parameters import Operators
 from emo_runner.core.variables import as_points, declare
 from emo_runner.core.variables.base import KINDS
 from emo_runner.core.variables.storing import as_stored, from_stored
+from emo_runner.files.catalogue import as_source
 
 SEEDS = st.integers(0, 2**32)
 COUNTS = st.none() | st.integers(1, 4)
@@ -48,6 +49,7 @@ def declarations(**keys):
     return st.fixed_dictionaries(keys)
 
 
+ROWS = [{"name": f"p{i}", "price": i * i % 7 + 0.5, "maker": "ab"[i % 2]} for i in range(30)]
 LOG = st.just(True)
 OPTIONS = st.text("abc", min_size=1) | st.integers(-9, 9) | st.floats(-9, 9) | st.booleans()
 DECLARATIONS = {
@@ -61,22 +63,37 @@ DECLARATIONS = {
     "integer step": stepped_integers(),
     "binary": declarations(binary=st.just(True), count=COUNTS),
     "choice": declarations(choice=st.lists(OPTIONS, min_size=1, unique_by=str), count=COUNTS),
+    "choice ordered": declarations(
+        choice=st.lists(OPTIONS, min_size=1, unique_by=str), ordered=st.just(True)
+    ),
+    "row": declarations(row=st.just(as_source(ROWS)), count=COUNTS),
+    "subset": declarations(subset=st.integers(5, 50), size=bounds(st.integers(1, 5))),
+    "subset of any size": declarations(subset=st.integers(1, 9)),
     "permutation": declarations(permutation=st.integers(1, 12)),
     "shares": declarations(shares=st.integers(2, 9)),
     "shares step": declarations(shares=st.integers(2, 9), step=st.sampled_from([0.5, 0.05, 1e-3])),
 }
 
 
-def sampled_designs(coding, seed):
+def sampled_designs(variables, seed):
+    coding = Coding(variables)
     space = coding.space
     x = space.variation(Operators()).random(20, Rng(seed))
-    if not space.has_permutation:
+    if not any(each.moves_as_a_whole for each in variables):
         x = np.vstack([x, space.lower, space.upper])
     return coding.designs(x)
 
 
 def assert_as_declared(declaration, value):
     """Judged by the declaration alone."""
+    if "row" in declaration:
+        assert all(row in ROWS for row in (value if declaration["count"] else [value]))
+        return
+    if "subset" in declaration:
+        least, most = declaration.get("size", (0, declaration["subset"]))
+        assert least <= len(value) <= most
+        assert value.tolist() == sorted(set(value) & set(range(declaration["subset"])))
+        return
     items = np.ravel(np.array(value, dtype=object)).tolist()
     size = declaration.get("permutation") or declaration.get("shares") or declaration.get("count")
     assert np.shape(value) == ((size,) if size else ())
@@ -107,7 +124,7 @@ def test_a_design_is_as_declared_and_comes_back_from_its_coordinates(case, data,
     declaration = data.draw(DECLARATIONS[case])
     variable = declare("v", declaration)
     coding = Coding([variable])
-    designs = sampled_designs(coding, seed)
+    designs = sampled_designs([variable], seed)
     assert np.array_equal(coding.designs(coding.coordinates(designs)), designs)
     coding.of_designs.check(designs)
     assert not variable.outside(designs).any()
@@ -120,7 +137,7 @@ def test_a_design_is_as_declared_and_comes_back_from_its_coordinates(case, data,
 def test_so_it_is_among_other_kinds(mixed, seed):
     variables = [declare(f"v{i}", each) for i, each in enumerate(mixed)]
     coding = Coding(variables)
-    designs = sampled_designs(coding, seed)
+    designs = sampled_designs(variables, seed)
     assert np.array_equal(coding.designs(coding.coordinates(designs)), designs)
     for point in as_points(variables, designs):
         for declaration, value in zip(mixed, point.values(), strict=True):
@@ -131,7 +148,7 @@ def test_so_it_is_among_other_kinds(mixed, seed):
 def test_a_permutation_may_count_from_another_problems_bound(size, first, seed):
     variable = declare("v", {"permutation": size}).fitted_to(first, first + size)
     coding = Coding([variable])
-    designs = sampled_designs(coding, seed)
+    designs = sampled_designs([variable], seed)
     assert (np.sort(designs) == range(first, first + size)).all()
     assert np.array_equal(coding.coordinates(designs), designs - first)
     assert from_stored(as_stored(variable)) == variable
@@ -148,13 +165,16 @@ def test_a_variable_comes_back_from_json(declaration):
 @pytest.mark.parametrize(
     ("declaration", "words"),
     [
-        (3, r"must be \[low, high\], binary, .* or \{shares: size\}"),
+        (3, r"must be \[low, high\], binary, .* or \{subset: 60, size: 8\}"),
         ({"count": 3}, "must be one of"),
         ({"binary": False}, "must be one of"),
         ({"binary": "n"}, "binary: must be true"),
         ({"real": [0, 1], "integer": [0, 1]}, "must be one of"),
         ({"rael": [0, 1]}, "rael: unknown key; did you mean 'real'"),
-        ({"permutation": 3, "count": 2}, "count: only goes with binary, choice, integer or real;"),
+        (
+            {"permutation": 3, "count": 2},
+            "count: only goes with binary, choice, integer, real or row;",
+        ),
         ({"shares": 3, "log": True}, "log: only goes with integer or real;"),
         ({"binary": True, "step": 1}, "step: only goes with integer, real or shares;"),
         ({"real": [1, 9], "step": 1, "log": True}, "step: does not go with log"),

@@ -7,18 +7,23 @@ A variable has three representations:
 - its *value*, which a model gets, such as a word or an array.
 
 A *block* holds its coordinates or its columns, with a row per solution.
+
+Where its `when` does not hold, a variable is *absent*, and its columns are NaN. Of a kind's methods
+only `printed` ever sees such rows.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from emo_ext.types import Flags, Floats
 from emo_ext.variation.base import Variation
+from emo_runner.core.catalogue import Catalogue
 from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Integer, Settings
@@ -39,6 +44,25 @@ class Grain(IntEnum):
     REAL = 0
     WHOLE = 1
     UNORDERED = -1
+
+
+class Column(NamedTuple):
+    """A column of a table of designs, with NaN for an empty cell."""
+
+    name: str
+    values: Floats
+    # What is shown in place of 0, 1, 2, ...; None if the numbers are.
+    labels: Sequence[str] | None = None
+    log: bool = False
+    # Does it say the same as an earlier column?
+    is_repeat: bool = False
+
+
+class Cells(NamedTuple):
+    """One row of a user's table, by the headings. The text of a cell that it lacks is empty."""
+
+    text: Callable[[str], str]
+    number: Callable[[str], float]
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,9 @@ class Variable(ABC):
     moves_as_a_whole: ClassVar[bool] = False
     # Does `balance` do anything?
     balances: ClassVar[bool] = False
+    # Do its columns hold the places of items, which mean little as numbers? Then it brings its own
+    # `printed`, `read` and `descriptors`, and `surrogate` breeds it by its own variation.
+    is_composite: ClassVar[bool] = False
 
     name: str
     # The bounds of each of its columns.
@@ -79,6 +106,8 @@ class Variable(ABC):
     high: float
     # None for a single value.
     count: Count | None = None
+    # A test on the other variables. Any kind may have one, so no kind's declaration holds it.
+    when: str = field(default="", kw_only=True)
 
     # Parsing
 
@@ -150,7 +179,26 @@ class Variable(ABC):
         """The columns that a solver can reach, for columns within the bounds."""
         return self.decode(self.encode(block).clip(*self.coordinate_bounds))
 
+    @property
+    def resting(self) -> Floats:
+        """The coordinates that stand for it where it is absent."""
+        low, high = self.coordinate_bounds
+        middle = low / 2 + high / 2
+        by_grain = {Grain.REAL: middle, Grain.WHOLE: middle // 1, Grain.UNORDERED: low}
+        return np.full(self.width, by_grain[self.grain], float)
+
+    def filled(self, block: Floats) -> Floats:
+        """Its columns, with some value where it is absent."""
+        if not self.when:
+            return block
+        return np.where(np.isnan(block), self.decode(self.resting[None]), block)
+
     # From columns to what models and formulas get
+
+    @property
+    def catalogue(self) -> Catalogue | None:
+        """The table whose rows it picks, if it does."""
+        return None
 
     @property
     def options(self) -> tuple[Any, ...]:
@@ -176,6 +224,11 @@ class Variable(ABC):
         """What a model gets: an array with a row per design."""
         values = block.copy() if self.dtype is float else block.astype(int)
         return values if self.count else values[:, 0]
+
+    def each_value(self, block: Floats) -> list[Any]:
+        """What a model gets that takes one design at a time."""
+        values = self.values(block)
+        return list(values) if self.count else values.tolist()
 
     def numbers(self, columns: Floats) -> Floats:
         """What a formula computes with, in the same shape."""
@@ -206,6 +259,16 @@ class Variable(ABC):
         """With the values that a reader of its tables would take it to have."""
         return self
 
+    def printed(self, block: Floats) -> list[Column]:
+        """What tables show of these designs. The headings do not depend on them."""
+        labels = self.labels or None
+        pairs = zip(self.columns, block.T, strict=True)
+        return [Column(name, values, labels, self.log) for name, values in pairs]
+
+    def read(self, cells: Cells) -> Floats:
+        """For a composite: its columns, from cells such as `printed` gives."""
+        raise NotImplementedError
+
     # Varying
 
     @property
@@ -223,6 +286,21 @@ class Variable(ABC):
         A problem of real coordinates only, or of bits only, has one kernel for all of them instead.
         """
 
+    def descriptors(self, block: Floats) -> tuple[Floats, Sequence[bool]]:
+        """For a composite: what a Gaussian process learns from in place of these coordinates; and
+        which of those columns have no order. The others lie in [0, 1]."""
+        raise NotImplementedError
+
+    @property
+    def combinations(self) -> float:
+        """If it moves as a whole: how many values it has; infinite if they are too many to list."""
+        return float("inf")
+
+    @property
+    def listed(self) -> Floats:
+        """The coordinates of all its `combinations`."""
+        raise NotImplementedError
+
 
 KINDS: dict[str, type[Variable]] = {}
 # The keys of all declarations, each with the kinds that take it; and those that are true or false.
@@ -235,8 +313,8 @@ Kind = TypeVar("Kind", bound=type[Variable])
 def kind(cls: Kind) -> Kind:
     """Let declarations use the decorated class."""
     KINDS[cls.keyword] = cls
-    for key, field in cls.declaration.model_fields.items():
+    for key, about in cls.declaration.model_fields.items():
         KEYS.setdefault(key, []).append(cls.keyword)
-        if field.annotation is bool:
+        if about.annotation is bool:
             SWITCHES.add(key)
     return cls

@@ -1,4 +1,8 @@
-"""`{choice: [steel, tin]}`: one of some words or numbers. Its column holds the option's index."""
+"""`{choice: [steel, tin]}`: one of some words or numbers.
+
+Its column holds the option's index in the list as it was typed. If the options have an order, its
+coordinate is their rank in it.
+"""
 
 import math
 import re
@@ -11,10 +15,12 @@ import numpy as np
 from pydantic import Field
 
 from emo_ext.types import Floats
+from emo_ext.variation.base import Variation
 from emo_ext.variation.mixed import ChoiceVariation
 from emo_runner.core.parameters import Operators
 from emo_runner.core.settings import Settings
-from emo_runner.core.variables.base import Count, Variable, kind
+from emo_runner.core.variables.base import Count, Grain, Variable, kind
+from emo_runner.core.variables.numeric import ordered_variation
 from emo_runner.errors import InputError
 from emo_runner.files.yaml import Unquoted
 
@@ -24,6 +30,9 @@ _CODE = re.compile(r"0[0-9]+$|[0-9]+(_[0-9]+)*_([0-9]{1,2}|[0-9]{4,})(_[0-9]+)*$
 
 class _Declaration(Settings):
     choice: list[Any] = Field(min_length=1)
+    ordered: bool | None = Field(
+        None, description="are neighbours alike? By default numbers are, and words are not"
+    )
     count: Count | None = None
 
 
@@ -38,6 +47,7 @@ class Choice(Variable):
     options: tuple[str | bool | int | float, ...] = ()
     # The options as they were typed.
     labels: tuple[str, ...] = ()
+    ordered: bool = False
 
     def __post_init__(self) -> None:
         if not len(self.options) == len(self.labels) == self.high + 1:
@@ -46,12 +56,10 @@ class Choice(Variable):
     @classmethod
     def parse(cls, name: str, given: _Declaration) -> Self:
         choice = cls.among(name, given.choice, given.count)
-        are_distinct = len(set(map(str, choice.options))) == len(choice.options)
-        if not (are_distinct and all(map(_is_plain, choice.options))):
-            raise InputError(
-                "must list distinct words or numbers; put unusual ones in quotes", "choice"
-            )
-        return choice
+        require_plain_and_distinct(choice.options, "choice")
+        # Between two options, an order would change nothing.
+        by_default = not choice.words and len(choice.options) > 2
+        return replace(choice, ordered=by_default if given.ordered is None else given.ordered)
 
     @classmethod
     def among(cls, name: str, typed: Sequence[Any], count: int | None = None) -> Self:
@@ -66,6 +74,27 @@ class Choice(Variable):
                 f"{self.high:g}, not {wrong[0]:g}; or give the design by name, as in "
                 f"{{{self.name!r}: ...}}"
             )
+
+    @property
+    def recodes(self) -> bool:
+        return self.ordered
+
+    def decode(self, block: Floats, clean: bool = True) -> Floats:
+        return self._in_order[block.astype(int)] if self.ordered else block
+
+    def encode(self, block: Floats) -> Floats:
+        return self._ranks[block.astype(int)] if self.ordered else block
+
+    @cached_property
+    def _in_order(self) -> Floats:
+        """The options' indices: numbers by their size, and words as they were listed."""
+        if self.words:
+            return np.arange(len(self.options), dtype=float)
+        return np.argsort(self._number_array, kind="stable").astype(float)
+
+    @cached_property
+    def _ranks(self) -> Floats:
+        return np.argsort(self._in_order).astype(float)
 
     @cached_property
     def words(self) -> tuple[str, ...]:
@@ -96,7 +125,13 @@ class Choice(Variable):
         are_distinct = len(set(numbers)) == len(numbers)
         return replace(self, options=numbers if are_distinct else self.labels)
 
-    def variation(self, operators: Operators, mutation_rate: float) -> ChoiceVariation:
+    @property
+    def grain(self) -> Grain:
+        return Grain.WHOLE if self.ordered else Grain.UNORDERED
+
+    def variation(self, operators: Operators, mutation_rate: float) -> Variation:
+        if self.ordered:
+            return ordered_variation(self, operators, mutation_rate)
         return ChoiceVariation(self.width, len(self.options), mutation_rate)
 
 
@@ -107,6 +142,12 @@ def read_options(typed: Iterable[Any]) -> list[Any]:
     if _are_words(typed, values):
         return [str(each) if isinstance(each, Unquoted) else each for each in typed]
     return values
+
+
+def require_plain_and_distinct(options: Sequence[Any], key: str) -> None:
+    are_distinct = len(set(map(str, options))) == len(options)
+    if not (are_distinct and all(map(_is_plain, options))):
+        raise InputError("must list distinct words or numbers; put unusual ones in quotes", key)
 
 
 def _are_words(typed: list[Any], values: list[Any]) -> bool:

@@ -1,6 +1,8 @@
 """From what stands under `variables:` to the kind that it names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from emo_runner.core.limits import MAX_OPTIONS
@@ -8,6 +10,13 @@ from emo_runner.core.settings import lower_keys
 from emo_runner.core.variables.base import KEYS, KINDS, SWITCHES, Variable
 from emo_runner.core.variables.choice import read_options
 from emo_runner.errors import InputError, inside, suggestion
+from emo_runner.files.catalogue import as_source
+from emo_runner.files.numerals import is_number
+from emo_runner.files.workbook import read_table_file
+
+WHEN = "when"
+# The keys that may name a catalogue.
+_WITH_CATALOGUE = ("row", "subset")
 
 
 def declare_all(declarations: dict[str, Any]) -> list[Variable]:
@@ -27,7 +36,11 @@ def declare_all(declarations: dict[str, Any]) -> list[Variable]:
 
 
 def declare(name: str, declaration: Any) -> Variable:
-    keys = _keys_in_use(_in_full(declaration))
+    keys = _in_full(declaration)
+    when = keys.pop(WHEN, None)
+    if when is not None and not (isinstance(when, str) and when.strip()):
+        raise InputError("must be a test in quotes, as in \"kernel == 'poly'\"", WHEN)
+    keys = _keys_in_use(keys)
     named = [KINDS[key] for key in keys if key in KINDS]
     if len(named) != 1:
         raise InputError(f"must be one of {_usages()}")
@@ -35,7 +48,27 @@ def declare(name: str, declaration: Any) -> Variable:
     for key in keys:
         if kind.keyword not in KEYS[key]:
             raise InputError(f"only goes with {_either(KEYS[key])}; remove it", key)
-    return kind.parse(name, kind.declaration.check(keys))
+    variable = kind.parse(name, kind.declaration.check(keys))
+    return replace(variable, when=when) if when else variable
+
+
+def with_catalogues(declarations: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """With each catalogue's content in place of its path or its rows."""
+    found = dict(declarations)
+    for name, declaration in declarations.items():
+        for key, value in declaration.items() if isinstance(declaration, Mapping) else ():
+            if (keyword := str(key).strip().lower()) in _WITH_CATALOGUE:
+                with inside(name, keyword):
+                    found[name] = {**found[name], key: _catalogue_in(value, folder)}
+    return found
+
+
+def _catalogue_in(value: Any, folder: Path) -> Any:
+    """Or the value itself, if it is a number or a list of items."""
+    if isinstance(value, Path) or (isinstance(value, str) and not is_number(value)):
+        return read_table_file(folder / value)
+    has_rows = isinstance(value, list | tuple) and any(isinstance(row, Mapping) for row in value)
+    return as_source(value) if has_rows or hasattr(value, "to_dict") else value
 
 
 def as_read(declaration: Any) -> Any:
@@ -63,7 +96,7 @@ def _keys_in_use(declaration: dict[str, Any]) -> dict[str, Any]:
     in_use = {}
     for key, value in declaration.items():
         if key not in KEYS:
-            raise InputError(f"unknown key; {suggestion(key, sorted(KEYS))}", key)
+            raise InputError(f"unknown key; {suggestion(key, sorted([*KEYS, WHEN]))}", key)
         is_off = key in SWITCHES and str(value).lower() in ("false", "no", "off", "0")
         if value is not None and not is_off:
             in_use[key] = value

@@ -70,5 +70,9 @@ class Permutation(Variable):
     def coordinate_bounds(self) -> tuple[float, float]:
         return 0, self.width - 1
 
+    @property
+    def resting(self) -> Floats:
+        return np.arange(self.width, dtype=float)
+
     def variation(self, operators: Operators, mutation_rate: float) -> PermutationVariation:
         return PermutationVariation(self.width, mutation_rate)

@@ -1,11 +1,13 @@
 """The spaces that variables span: that of their coordinates, and that of their designs."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from emo_ext.types import Floats
 from emo_ext.variation.mixed import MixedVariation
+from emo_ext.variation.subset import CountedBitVariation
 from emo_runner.core.limits import MAX_VARIABLES
 from emo_runner.core.parameters import Operators
 from emo_runner.core.space import Bits, Reals, Space
@@ -14,6 +16,8 @@ from emo_runner.core.variables.rows import column_names, spans
 from emo_runner.errors import InputError
 
 _Bounds = Sequence[tuple[float, float]]
+# Descriptors are only learnt from, and not searched, so several cost as much as one variable.
+_DESCRIPTORS_PER_VARIABLE = 8
 
 
 class _OfVariables(Space):
@@ -34,11 +38,21 @@ class DesignSpace(_OfVariables):
 
     def __init__(self, variables: Sequence[Variable]) -> None:
         super().__init__(variables, [(each.low, each.high) for each in variables])
+        self._conditional = [(each, span) for each, span in self._spans if each.when]
 
     def check(self, x: Floats) -> None:
+        if x.ndim == 2 and x.shape[1] == len(self):
+            x = self.filled(x)
         super().check(x)
         for variable, span in self._spans:
             variable.check(x[:, span])
+
+    def filled(self, designs: Floats) -> Floats:
+        """With some value for each variable that is absent."""
+        designs = np.array(designs)
+        for variable, span in self._conditional:
+            designs[:, span] = variable.filled(designs[:, span])
+        return designs
 
 
 class Mixed(_OfVariables):
@@ -46,7 +60,18 @@ class Mixed(_OfVariables):
 
     def __init__(self, variables: Sequence[Variable]) -> None:
         super().__init__(variables, [each.coordinate_bounds for each in variables])
-        self.has_permutation = any(each.moves_as_a_whole for each in variables)
+        self.has_permutation = any(
+            each.moves_as_a_whole and not each.is_composite for each in variables
+        )
+
+    @property
+    def dimensions(self) -> int:
+        return sum(
+            math.ceil(len(each.descriptors(each.resting[None])[1]) / _DESCRIPTORS_PER_VARIABLE)
+            if each.is_composite
+            else each.width
+            for each, _ in self._spans
+        )
 
     def variation(self, operators: Operators) -> MixedVariation:
         rate = operators.mutation_rate(len(self))
@@ -72,6 +97,20 @@ class Stepped(Mixed):
 
     def check(self, x: Floats) -> None:
         Space.check(self, x)
+
+
+def keeping_counts(
+    variables: Sequence[Variable], counts: Mapping[str, tuple[int, int]], operators: Operators
+) -> MixedVariation:
+    """A variation in which these binary variables keep their counts of set bits within limits."""
+    rate = operators.mutation_rate(sum(each.width for each in variables))
+    parts = [
+        CountedBitVariation(each.width, *counts[each.name], rate)
+        if each.name in counts
+        else each.variation(operators, rate)
+        for each in variables
+    ]
+    return MixedVariation(parts, operators.crossover_probability)
 
 
 def search_space(variables: Sequence[Variable]) -> Space:

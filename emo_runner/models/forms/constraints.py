@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -10,7 +10,8 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.errors import InputError
-from emo_runner.models.forms.formula_compiler import reduced, truth
+from emo_runner.models.forms.absence import filled, reduced
+from emo_runner.models.forms.formula_compiler import is_membership, truth
 from emo_runner.models.forms.formula_text import parse
 from emo_runner.models.forms.terms import Scope, Term, apply, number
 from emo_runner.models.forms.worksheet import Worksheet
@@ -84,7 +85,7 @@ class Constraint:
                 _joined(np.maximum if both else np.minimum, [value for value, _ in pairs]),
                 _joined(np.add if both else np.minimum, violations),
             )
-        if isinstance(node, ast.Compare):
+        if isinstance(node, ast.Compare) and not is_membership(node):
             sides = [node.left, *node.comparators]
             parts = [
                 self._excess(kind, a, b, sides[i : i + 2], required)
@@ -94,6 +95,8 @@ class Constraint:
             parts = [apply(lambda holds: 1 - holds, formulas.term(node))]
         else:
             parts = [apply(lambda value: value, formulas.term(node))]
+        # What is absent breaks no constraint, but neither does it pass a filter.
+        parts = [filled(each, float(self.is_filter and not each.items)) for each in parts]
         if len(parts) == 1 and parts[0].items is None:
             return parts[0], None
         return (
@@ -109,6 +112,7 @@ class Constraint:
         formulas = self.sheet.formulas
         earlier, formulas.used = formulas.used, set()
         addends = [formulas.term(each) for side in sides for each in addends_of(side)]
+        addends = [replace(filled(each, 0), labels=()) for each in addends]
         sources, formulas.used = self.sheet.sources(formulas.used), earlier
         variables = [each for each in self.sheet.variables if each.name in sources]
         size = apply(lambda *values: sum(map(abs, values)), *addends)
@@ -131,8 +135,8 @@ class Constraint:
 
         term = apply(excess, gap, size)
         if movable:
-            self.gaps.append(gap)
-            self.equalities.append(term)
+            self.gaps.append(filled(gap, 0))
+            self.equalities.append(filled(term, 0))
         return term
 
 

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 
 from emo_runner.errors import InputError, shown, suggestion
+from emo_runner.models.forms import absence, members
+from emo_runner.models.forms.absence import REDUCTIONS, reduced
 from emo_runner.models.forms.formula_text import lacks_backquotes, parse, unparse, written
 from emo_runner.models.forms.terms import Term, apply, number
 
@@ -40,8 +42,6 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
     ast.Not: truth(np.logical_not),
-    ast.And: truth(np.logical_and),
-    ast.Or: truth(np.logical_or),
     ast.Lt: truth(np.less),
     ast.LtE: truth(np.less_equal),
     ast.Gt: truth(np.greater),
@@ -72,22 +72,11 @@ _SAME_NAME = (
     "sign",
 )
 _FUNCTIONS: dict[str, Any] = {name: getattr(np, name) for name in _SAME_NAME} | {"round": np.rint}
-_REDUCTIONS: dict[str, Any] = {
-    "sum": np.add,
-    "mean": np.add,
-    "prod": np.multiply,
-    "min": np.minimum,
-    "max": np.maximum,
-}
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 
 
-def reduced(name: str, term: Term) -> Term:
-    if term.items is None:
-        return term
-    combine = _REDUCTIONS[name].reduce
-    divisor = term.items if name == "mean" else 1
-    return Term(apply(lambda rows: combine(rows) / divisor, term).compute, None, term.constant)
+def is_membership(node: ast.expr) -> bool:
+    return isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.In | ast.NotIn)
 
 
 class Formulas:
@@ -146,27 +135,29 @@ class Formulas:
                     and not np.all(abs(b.compute({})) <= MAX_EXPONENT)
                 ):
                     raise InputError(f"an exponent is over the limit of {MAX_EXPONENT:,}")
+                if isinstance(op, ast.Add | ast.Sub):
+                    return absence.without_absent(_OPERATORS[type(op)], 0, [a, b])
                 return apply(_OPERATORS[type(op)], a, b)
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
                 return apply(_OPERATORS[type(op)], self.term(operand))
             case ast.BoolOp(op, values):
-                return apply(
-                    lambda *each: reduce(_OPERATORS[type(op)], each), *map(self.term, values)
-                )
+                return absence.logical(list(map(self.term, values)), isinstance(op, ast.And))
+            case ast.Compare(item, [ast.In()], [among]):
+                return self._membership(item, among)
+            case ast.Compare(item, [ast.NotIn()], [among]):
+                return apply(_OPERATORS[ast.Not], self._membership(item, among))
             case ast.Compare():
-                return apply(
-                    lambda *each: math.prod(each),
-                    *(apply(_OPERATORS[kind], a, b) for kind, a, b in self.pairs(node)),
-                )
+                tests = [apply(_OPERATORS[kind], a, b) for kind, a, b in self.pairs(node)]
+                return absence.logical(tests, all_needed=True) if len(tests) > 1 else tests[0]
             case ast.IfExp(test, body, orelse):
-                return apply(np.where, *map(self.term, (test, body, orelse)))
+                return absence.either(*map(self.term, (test, body, orelse)))
             case ast.List(elements) if elements:
-                terms = list(map(self.term, elements))
-                stacked = apply(lambda *each: np.vstack(np.broadcast_arrays(*each)), *terms)
-                if stacked.items is None:
-                    return Term(stacked.compute, len(terms), stacked.constant)
+                if stacked := absence.stacked(list(map(self.term, elements))):
+                    return stacked
             case ast.Subscript(value, index):
                 return self._subscript(self.term(value), index)
+            case ast.Attribute(value, name):
+                return members.column_of(self.term(value), name)
             case ast.Call(ast.Name(id=name), arguments, []):
                 return self._call(name.lower(), arguments)
         raise InputError(
@@ -223,8 +214,16 @@ class Formulas:
                     )
                     raise InputError(f"{shown(other.value)} is not an option; {hint}")
                 index = np.float64(choice.labels.index(other.value))
-                return Term(choice.compute, choice.items), number(index)
-        return self.term(left), self.term(right)
+                return replace(choice, labels=()), number(index)
+        a, b = self.term(left), self.term(right)
+        return members.in_one_code(a, b) if symmetric and a.labels and b.labels else (a, b)
+
+    def _membership(self, item: ast.expr, among: ast.expr) -> Term:
+        if isinstance(among, ast.List | ast.Tuple | ast.Set) and among.elts:
+            pairs = [self._sides(item, each, symmetric=True) for each in among.elts]
+            tests = [apply(_OPERATORS[ast.Eq], *pair) for pair in pairs]
+            return absence.logical(tests, all_needed=False)
+        return members.holds(*self._sides(among, item, symmetric=True))
 
     def _subscript(self, term: Term, index: ast.expr) -> Term:
         def whole(node: ast.expr | None) -> int | None:
@@ -239,6 +238,8 @@ class Formulas:
 
         if term.items is None:
             raise InputError("only a list or a variable with a count has items")
+        if isinstance(index, ast.Name) and (picker := self.term(index)).picks:
+            return members.picked_from(term, picker)
         key: Any = (
             slice(*map(whole, (index.lower, index.upper, index.step)))
             if isinstance(index, ast.Slice)
@@ -253,16 +254,17 @@ class Formulas:
             raise InputError(
                 f"[{unparse(index)}] picks nothing; items count from 0 to {term.items - 1}"
             )
-        return Term(lambda scope: term.compute(scope)[key], items, term.constant, term.labels)
+        return members.part_of(term, key, items)
 
     def _call(self, name: str, arguments: list[ast.expr]) -> Term:
-        if name not in _FUNCTIONS | _REDUCTIONS:
+        if name not in _FUNCTIONS | REDUCTIONS:
             raise InputError(
-                f"unknown function {shown(name)}; {suggestion(name, _FUNCTIONS | _REDUCTIONS)}"
+                f"unknown function {shown(name)}; {suggestion(name, _FUNCTIONS | REDUCTIONS)}"
             )
         terms = list(map(self.term, arguments))
         if name in ("min", "max") and len(terms) > 1:
-            return apply(lambda *each: reduce(_REDUCTIONS[name], each), *terms)
+            extreme, neutral = REDUCTIONS[name]
+            return absence.without_absent(lambda *each: reduce(extreme, each), neutral, terms)
         needed = _FUNCTIONS[name].nin if name in _FUNCTIONS else 1
         if len(terms) != needed:
             noun = "arguments" if needed > 1 else "argument"

@@ -34,7 +34,7 @@ _MOST_LIMITS = 2_000
 _ROUNDING = 1e-9
 # Likewise in the distance between two limits, which takes only a few operations.
 _LAST_DIGITS = 1e-14
-_STEPWISE = ("floor", "ceil", "round", "sign")
+_STEPWISE = ("floor", "ceil", "round", "sign", "len")
 # Of terms that are never negative, these are 0 only where all the terms are.
 _ZERO_ONLY_IF_ALL_ARE = ("sum", "mean", "max", "sqrt")
 _OPPOSITE: dict[type, type] = {
@@ -137,6 +137,9 @@ class Pins:
                     yield from self._comparisons(index, tree, negated, required, False)
             case ast.Subscript(value) if is_test:
                 yield from self._comparisons(index, value, negated, False, False)
+            case ast.Compare(item, [ast.In() | ast.NotIn() as op], [among]):
+                for each in getattr(among, "elts", ()) if isinstance(op, ast.In) != negated else ():
+                    yield _Comparison(index, item, each, True, required=False, direct=False)
             case ast.Compare(first, ops, others):
                 required = required and not (negated and len(ops) > 1)
                 kinds = [_OPPOSITE[type(each)] if negated else type(each) for each in ops]

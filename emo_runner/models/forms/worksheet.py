@@ -11,8 +11,10 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, inside
+from emo_runner.models.forms.absence import filled
 from emo_runner.models.forms.formula_compiler import Formulas
 from emo_runner.models.forms.formula_text import parse
+from emo_runner.models.forms.members import variable_term
 from emo_runner.models.forms.terms import Scope, Term
 
 
@@ -45,7 +47,7 @@ class Worksheet:
                         raise InputError("is a list; reduce it with sum, mean, prod, min or max")
                     if section == "define" and name in names:
                         raise InputError("is the name of a variable or an argument; choose another")
-                self.steps[key] = term
+                self.steps[key] = replace(filled(term, np.nan), present=term.present)
                 self._sources.setdefault(name, {key, *self.sources(formulas.used)})
                 if name not in names:
                     self.trees[name] = parse(text)
@@ -66,17 +68,11 @@ class Worksheet:
 
     def scope(self, designs: Floats, only: set[str] | None = None) -> Scope:
         """The caller silences NumPy's warnings."""
-        scope = {"x": designs.T}
+        scope: Scope = {"x": designs.T}
         for key, term in self.steps.items():
             if only is None or key in only:
                 scope[key] = term.compute(scope)
         return scope
-
-
-def variable_term(variable: Variable, span: slice) -> Term:
-    rows = span if variable.count else span.start
-    numbers = variable.numbers
-    return Term(lambda scope: numbers(scope["x"][rows]), variable.count, labels=variable.words)
 
 
 def _constant(argument: Any) -> Term | None:

@@ -15,10 +15,12 @@ from emo_runner.errors import InputError, inside
 from emo_runner.models.code import InMemoryObject
 from emo_runner.models.editions.edition import Witness
 from emo_runner.models.equalities import Equalities
+from emo_runner.models.forms.bit_counts import bit_counts
 from emo_runner.models.forms.formulas import FormulaSimulation
 from emo_runner.models.forms.function import FunctionSimulation
 from emo_runner.models.forms.program import DEFAULT_TIMEOUT, Program
 from emo_runner.models.forms.pymoo import PymooSimulation
+from emo_runner.models.forms.when import blanker, require_objectives
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.pipeline import EvaluationPipeline, Repeat, RunContext
 from emo_runner.models.screen import broken, broken_with
@@ -111,8 +113,9 @@ def build(settings: OwnSettings) -> OwnModel:
         variables = declare_all(settings.variables)
     else:
         raise InputError("needs the `name` of a built-in problem, or `variables` of its own")
-    coding = Coding(variables)
+    coding = Coding(variables, blanker(variables, settings.arguments))
     values = values_of(settings, variables, coding, facts)
+    require_objectives(values.sheet, coding)
     outputs, formulas = values.outputs, values.formulas
     movable = [each for each in formulas if each.gaps]
     equalities = Equalities(movable, coding) if movable else None
@@ -160,6 +163,7 @@ def build(settings: OwnSettings) -> OwnModel:
         ],
         screen=(lambda designs: broken(formulas, designs)[1]) if formulas else None,
         sides=sides,
+        bit_counts=bit_counts(formulas),
         move=pipeline.mover(),
         noisy=bool(pipeline.noisy),
         workers=pipeline.workers,

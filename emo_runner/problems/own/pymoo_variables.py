@@ -64,7 +64,14 @@ def _declared(declarations: dict[str, Any]) -> list[Variable]:
             "declare the encoding under `variables`",
             "pymoo",
         )
-    return declare_all(declarations)
+    variables = declare_all(declarations)
+    for each in variables:
+        if each.when or each.is_composite:
+            message = (
+                "a pymoo problem takes one plain value for each of its variables; use `python`"
+            )
+            raise InputError(message, "variables", each.name, "when" if each.when else each.keyword)
+    return variables
 
 
 def _bounds(declaration: Any, kind: str) -> tuple[float, ...]:

@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from emo_runner.core.settings import Integer, Number, Text, as_list, as_text, one_or_more
+from emo_runner.core.variables.declaring import with_catalogues
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
@@ -83,6 +84,11 @@ class OwnSettings(ProblemSettings):
     noisy: bool | None = Field(
         None, description="may one design give other values? By default emo finds out"
     )
+
+    @field_validator("variables")
+    @classmethod
+    def _variables(cls, value: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        return with_catalogues(value, info.context or Path())
 
     @field_validator("minimize", "maximize")
     @classmethod

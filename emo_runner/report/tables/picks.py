@@ -22,10 +22,10 @@ _ROUNDING = 1e-12
 
 
 def pick_table(picks: ShortList) -> Table:
-    designs, notes = picks.chosen, list(picks.notes)
+    designs, notes = picks.chosen.printed(repeats=False), list(picks.notes)
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
     rows = [row[len(RUN_COLUMNS) :] for row in columns.rows(designs)]
-    digits = _digits(designs, picks.pool, columns)
+    digits = _digits(designs, picks.pool.printed(repeats=False), columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
     shown = [
         i

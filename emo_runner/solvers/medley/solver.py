@@ -6,6 +6,7 @@ from emo_ext.evaluator import HOPELESS
 from emo_ext.population import Population
 from emo_ext.surrogate.elementary import exp
 from emo_runner.core.parameters import Operators
+from emo_runner.core.variables.spaces import keeping_counts
 from emo_runner.solvers.medley.groups import Group, Scouts
 from emo_runner.solvers.medley.result import SmallFront, with_tips
 from emo_runner.solvers.medley.tips import Tips
@@ -168,6 +169,9 @@ def _first_population(search: Search) -> Population:
     revision=2,
 )
 def medley(search: Search, parameters: Operators) -> Population:
+    model = search.problem.model
+    if model.bit_counts:
+        search.variation = keeping_counts(model.variables, model.bit_counts, parameters)
     run = Medley(search)
     while search.running(run.core.members):
         run.next_generation()

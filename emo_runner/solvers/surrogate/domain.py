@@ -11,6 +11,7 @@ from emo_ext.rng import Rng
 from emo_ext.surrogate.moves import children
 from emo_ext.types import Floats, Indices
 from emo_runner.core.problem import Problem
+from emo_runner.solvers.surrogate.composites import Composites
 
 # Features lie on a grid this fine, so that the last digits of a C library's log10 change nothing.
 _GRID = 2.0**36
@@ -35,7 +36,9 @@ class Domain:
         self._units = np.where(self.unordered | (widths == 0), 1, widths)
         self.steps = np.where(grains > 0, 1 / self._units, 0)
         self._counts = np.where(self._whole | (widths == 0), widths + 1, np.inf)
-        self.enumerable = math.prod(self._counts.tolist()) * len(widths) <= _MOST_ENUMERATED
+        self.composites = Composites(problem, self.unordered, rng)
+        self._shape = self.composites.with_counts(self._counts)
+        self.enumerable = math.prod(self._shape.tolist()) * len(widths) <= _MOST_ENUMERATED
         # Up to here an ordered variable is so near its lower bound that predictions blur.
         self.near_lower_bound = np.where(
             self.unordered, -np.inf, problem.lower + _NEAR_BOUND * widths
@@ -73,7 +76,15 @@ class Domain:
         return features, excess
 
     def bred(self, parents: Floats, count: int) -> Floats:
-        return children(parents, self.steps, self.options, count, self._rng)
+        if not self.composites:
+            return children(parents, self.steps, self.options, count, self._rng)
+        plain, young = self.composites.is_plain, np.empty((count, len(self.steps)))
+        mothers = self._rng.integers(len(parents), count)
+        if plain.any():
+            own = np.ascontiguousarray(parents[:, plain]), self.steps[plain], self.options[plain]
+            young[:, plain] = children(*own, count, self._rng, mothers)
+        self.composites.breed(young, parents, mothers)
+        return young
 
     def random(self, count: int) -> Floats:
         return self._spread(self._rng.random(count * len(self.steps)).reshape(count, -1))
@@ -108,10 +119,12 @@ class Domain:
         """For distances: all options of a variable are equally far apart."""
         if not self.unordered.any():
             return features
-        columns = np.flatnonzero(self.unordered)
+        plain = self.composites.is_plain
+        columns = np.flatnonzero(self.unordered & plain)
         options = [features[:, [j]] == np.arange(min(self.options[j], 100)) for j in columns]
         ordered = features / np.where(self.unordered, 10 * self.options, 1)  # tells the rest apart
-        return np.hstack([ordered, *(0.7 * each for each in options)])
+        places = self.composites.for_distances(features)
+        return np.hstack([ordered, *(0.7 * each for each in options), *places])
 
     def _pool(self, wanted: int) -> Floats:
         features, excess = self.nearest_designs(self.random(_SAMPLE))
@@ -132,12 +145,14 @@ class Domain:
     @cached_property
     def _admissible(self) -> Floats:
         """All designs that meet the formulas."""
-        shape, found = self._counts.astype(int), []
+        shape, found = self._shape.astype(int), []
         total, stride = math.prod(shape.tolist()), _AT_ONCE // len(shape)
         places = np.cumprod([1, *shape[:-1]])
         for start in range(0, total, stride):
             grid = np.arange(start, min(start + stride, total))[:, None] // places % shape
-            features, excess = self.nearest_designs(self.features(self._problem.lower + grid))
+            features, excess = self.nearest_designs(
+                self.composites.from_counted(self.features(self._problem.lower + grid))
+            )
             found.append(features[excess == 0])
         return np.vstack(found)
 
@@ -151,7 +166,7 @@ class Domain:
     def _spread(self, uniform: Floats) -> Floats:
         """Each whole value gets an equal share of [0, 1)."""
         places = np.floor(uniform * np.where(self._whole, self._counts, 0)) / self._units
-        return np.where(self._whole, places, uniform)
+        return self.composites.redrawn(np.where(self._whole, places, uniform))
 
     def _keys(self, points: Floats) -> list[bytes]:
         return [row.tobytes() for row in self._problem.designs(points) + 0.0]  # -0 is 0

@@ -36,7 +36,7 @@ class Planner:
         self._objective_data = ObjectiveData(data, problem.priority)
         self._extrapolation = Extrapolation(self._objective_data, domain)
         self._predictor = Predictor(
-            data, self._objective_data, domain.unordered, problem.model.noisy
+            data, self._objective_data, domain.composites, problem.model.noisy
         )
         self._candidate_search = CandidateSearch(domain, self._predictor, self._rankings, rng)
         self._predicted: Floats = data.f[:0]

@@ -1,9 +1,12 @@
 """Predictions of all that an evaluation would tell."""
 
+from functools import partial
+
 import numpy as np
 
 from emo_ext.surrogate.elementary import exp
-from emo_ext.types import Flags, Floats
+from emo_ext.types import Floats
+from emo_runner.solvers.surrogate.composites import Composites
 from emo_runner.solvers.surrogate.objective_data import ObjectiveData
 from emo_runner.solvers.surrogate.response import ResponseModel
 from emo_runner.solvers.surrogate.training_data import LARGEST_VALUE, TrainingData
@@ -21,17 +24,18 @@ class Predictor:
     the responses' warped scales. A constraint's is shifted so that it holds up to 0."""
 
     def __init__(
-        self, data: TrainingData, objective_data: ObjectiveData, unordered: Flags, noisy: bool
+        self, data: TrainingData, objective_data: ObjectiveData, composites: Composites, noisy: bool
     ) -> None:
-        self._objective_data, self._unordered = objective_data, unordered
+        self._objective_data = objective_data
+        self._new = partial(ResponseModel, composites.unordered_inputs, inputs=composites.inputs)
         self._data, self._noisy = data, noisy
         self._m = data.f.shape[1]
-        self._all = [ResponseModel(unordered, noisy) for _ in range(self._m + data.g.shape[1])]
-        self._failure = ResponseModel(unordered, noisy=True)
+        self._all = [self._new(noisy) for _ in range(self._m + data.g.shape[1])]
+        self._failure = self._new(noisy=True)
 
     def forget_objectives(self) -> None:
         """What was fitted to them no longer holds once their scales have changed."""
-        self._all[: self._m] = [ResponseModel(self._unordered, self._noisy) for _ in range(self._m)]
+        self._all[: self._m] = [self._new(self._noisy) for _ in range(self._m)]
 
     def learn(self) -> None:
         data, objective_data, m = self._data, self._objective_data, self._m

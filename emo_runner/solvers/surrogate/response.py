@@ -1,5 +1,6 @@
 """The prediction of one objective or constraint."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -76,10 +77,15 @@ class Posterior:
 
 
 class ResponseModel:
-    """While all its values are equal it has no process, and predicts that value."""
+    """While all its values are equal it has no process, and predicts that value.
 
-    def __init__(self, unordered: Flags, noisy: bool) -> None:
-        self._unordered = unordered.tolist()
+    `inputs` turns features into what the process gets, and `unordered` is about those columns.
+    """
+
+    def __init__(
+        self, unordered: Flags, noisy: bool, inputs: Callable[[Floats], Floats] = np.asarray
+    ) -> None:
+        self._unordered, self._inputs = unordered.tolist(), inputs
         self._prior = Prior(len(unordered), noisy)
         self._bfgs = self._prior.start(_BEND.mean)
         self._side = 1
@@ -99,7 +105,7 @@ class ResponseModel:
         self._process = None
         if np.ptp(values) < 1e-290:
             return
-        self._process = process = GaussianProcess(features, self._unordered, _JITTER)
+        self._process = process = GaussianProcess(self._inputs(features), self._unordered, _JITTER)
         if self._size >= _REFIT * self._fitted:
             self._fit(process, values)
         self._warp = Warp(values, self._side)
@@ -124,7 +130,9 @@ class ResponseModel:
 
     def predict(self, features: Floats) -> Floats:
         """Two rows, the means and the deviations, on the warped scale."""
-        return self._process.predict(features) if self._process else np.zeros((2, len(features)))
+        if not self._process:
+            return np.zeros((2, len(features)))
+        return self._process.predict(self._inputs(features))
 
     def values(self, z: Floats) -> Floats:
         return self._warp.values(z) if self._process else z + self._constant

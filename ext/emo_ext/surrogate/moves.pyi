@@ -1,4 +1,6 @@
 from emo_ext.rng import Rng
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 
-def children(x: Floats, steps: Floats, options: Floats, count: int, rng: Rng) -> Floats: ...
+def children(
+    x: Floats, steps: Floats, options: Floats, count: int, rng: Rng, parents: Indices | None = None
+) -> Floats: ...

@@ -23,19 +23,24 @@ cdef inline Py_ssize_t neighbour(const double[:, ::1] x, Py_ssize_t i, Rng rng) 
 
 
 def children(const double[:, ::1] x not None, const double[::1] steps not None,
-             const double[::1] options not None, Py_ssize_t count, Rng rng not None):
+             const double[::1] options not None, Py_ssize_t count, Rng rng not None,
+             Py_ssize_t[::1] parents=None):
     """`count` rows near those of x. A variable with `options` is one of 0..options-1. The others
     lie in [0, 1], and are cut off there, since optima often lie on a bound; a mutation moves them
-    by at least `steps`."""
-    cdef Py_ssize_t n = x.shape[0], d = x.shape[1], _, j, parent, first, second, third, kind, sure
+    by at least `steps`. `parents` gets the row that each child takes after."""
+    cdef Py_ssize_t n = x.shape[0], d = x.shape[1], i, j, parent, first, second, third, kind, sure
     cdef double* child
     cdef double size, rate, move
     check_matrix(x, steps.shape[0])
     if not n or not d or options.shape[0] != d or count < 0:
         raise ValueError("expected a parent, and a step and a number of options per variable")
+    if parents is not None and parents.shape[0] != count:
+        raise ValueError("expected room for each child's parent")
     result = new_matrix(count, d, &child)
-    for _ in range(count):
+    for i in range(count):
         parent, kind, sure = below(rng, n), below(rng, 12), below(rng, d)
+        if parents is not None:
+            parents[i] = parent
         first, second = neighbour(x, parent, rng), below(rng, n)
         third = neighbour(x, second, rng)
         size = (1 + uniform(rng)) / (<Py_ssize_t>4 << below(rng, 9))

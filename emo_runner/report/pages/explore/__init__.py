@@ -50,7 +50,7 @@ def explore_page(best: Pool) -> tuple[str, list[str]]:
             f"the page shows a sample of {len(rows):,} of the {len(best):,} best designs, with the "
             "short list and each objective's extremes; `emo export --best` has them all"
         )
-    content = _content(best[rows], scales_of(best)) | {
+    content = _content(best[rows], scales_of(best.printed())) | {
         "picks": [
             {"row": int(np.searchsorted(rows, row)), "why": why}
             for row, why in zip(picked, picks.reasons, strict=True)
@@ -70,7 +70,7 @@ def explore_page(best: Pool) -> tuple[str, list[str]]:
 
 
 def _thinned(designs: Pool, picked: list[int]) -> Any:
-    most = min(max(_MOST_VALUES // len(designs.names), _FEWEST_DESIGNS), _MOST_DESIGNS)
+    most = min(max(_MOST_VALUES // len(designs.printed().names), _FEWEST_DESIGNS), _MOST_DESIGNS)
     if len(designs) <= most:
         return np.arange(len(designs))
     needed = {*picked, *designs.trials.f.argmin(axis=0), *designs.trials.f.argmax(axis=0)}
@@ -80,6 +80,8 @@ def _thinned(designs: Pool, picked: list[int]) -> Any:
 
 def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
     """Texts also come as they stand in a CSV file, so that the page needs no rules for that."""
+    repeats = {each.name for each in designs.about.printed(designs.trials.x[:0]) if each.is_repeat}
+    designs = designs.printed()
     about, header = designs.about, Columns([designs.problem]).header
     kinds = [
         *("maximised" if name in about.maximize else "minimised" for name in about.objectives),
@@ -112,6 +114,7 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
                 "approached": scale.approached,
                 "rowDigits": _row_digits(values, scale),
                 "labels": labels,
+                "repeats": kind == "variable" and own in repeats,
                 "cells": labels and [_line(each) for each in labels],
                 "values": [each if math.isfinite(each) else None for each in values.tolist()],
             }

@@ -7,7 +7,8 @@ const pickNumbers = new Map(content.picks.map((pick, i) => [pick.row, i + 1]));
 const BLUE = "#0072b2", GREY = "#dfe3e7", ORANGE = "#c45500";
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1f2933" };
 
-const columns = content.columns.filter((column) => column.values.some((value) => value !== null));
+const columns = content.columns.filter(({ repeats, values }) =>
+  !repeats && values.some((value) => value !== null));
 for (const column of columns) {
   column.objective = column.kind.endsWith("imised");
   addScale(column);
