@@ -21,6 +21,7 @@ from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import InputError
 from emo_runner.models.record.log import Log, logs_in
 from emo_runner.models.record.record import series_of
+from emo_runner.store.cut_logs import cut_logs
 from emo_runner.store.folder import record_path, run_name
 from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.pool import Pool
@@ -51,6 +52,8 @@ class _ProblemRecord:
         self._before_force = [log for logs in series[:-1] for log in logs]
         self._since_force = series[-1]
         self._reported: set[str] = set()
+        for log in cut_logs(selection.folder, problem.model) if problem.model else ():
+            self._report_damage(log)
         # Has reading shown a run whose model was too quick to be recorded to the end?
         self.has_gaps = False
         self.exists = bool(self._before_force or self._since_force)
@@ -95,11 +98,15 @@ class _ProblemRecord:
 
     def _read(self, log: Log, only_paid: bool = False) -> Trials | None:
         trials = read_trials(log, only_paid)
-        if log.is_damaged and log.path not in self._reported:
-            self._reported.add(log.path)
-            self._selection.warn(log.complaint())
+        if log.is_damaged:
+            self._report_damage(log)
         self.has_gaps |= log.has_gaps and not only_paid
         return trials
+
+    def _report_damage(self, log: Log) -> None:
+        if log.path not in self._reported:
+            self._reported.add(log.path)
+            self._selection.warn(log.complaint())
 
     def _paid_for(self, logs: list[Log], besides: list[Trials]) -> Iterator[Trials]:
         """Each answer once. There are none unless all of the experiment's runs are chosen."""

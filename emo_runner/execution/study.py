@@ -26,6 +26,7 @@ from emo_runner.models.progress import Progress
 from emo_runner.models.record.record import begin_series
 from emo_runner.models.workspace.mirror import put_away_all
 from emo_runner.solvers.advice import FAILED_DESIGN
+from emo_runner.store.cut_logs import cut_logs
 from emo_runner.store.folder import (
     Folder,
     default_folder,
@@ -127,6 +128,9 @@ class Study:
         }
         for name, run in chosen.items():
             study.consider(name, run)
+        for model in sorted({run.cell.record for run in chosen.values() if not force} - {""}):
+            for log in cut_logs(study.folder, model):
+                warn(log.complaint())
         return study
 
     def consider(self, name: str, run: Run) -> None:

@@ -57,7 +57,7 @@ class Evaluations:
         self._slow = False
         # The calls, and the model's seconds, when its speed was last judged.
         self._judged = 0, 0.0
-        self._is_noisy = False
+        self._is_noisy = self._has_initial_values = False
 
     @property
     def model_calls(self) -> int:
@@ -73,7 +73,7 @@ class Evaluations:
         """The solver has ended without an error."""
         if self.guard:
             with self._retracting_on_errors():
-                self.guard.finish()
+                self.guard.finish(self._has_initial_values)
 
     def close(self) -> None:
         with self.resources, self._retracting_on_errors():
@@ -114,6 +114,8 @@ class Evaluations:
                 record.note_success()
         if not block.flags & Flag.UNPAID:
             self._paid += len(block.rows)
+        elif block.flags & Flag.GIVEN:
+            self._has_initial_values = True
         if block.flags & (Flag.DREW | Flag.DIFFERED) and not self._is_noisy:
             self._note_noise()
         if block.flags & Flag.EXTRA:

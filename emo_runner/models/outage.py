@@ -55,17 +55,22 @@ class OutageGuard(Simulation):
         started, self._deadline = time.perf_counter(), request.deadline
         for block in self._simulation.blocks(request):
             self.seconds += time.perf_counter() - started
-            if not request.aside:
+            if not (request.aside or block.flags & Flag.EXTRA):
                 self._count(request, block)
             yield block
             if self.failures_in_a_row >= self._suspicious:
                 self._require_working()
             started = time.perf_counter()
 
-    def finish(self) -> None:
-        """The run has made its last evaluation."""
-        if self.failures_in_a_row >= LEAST_AT_THE_END and self._suspicious == _LEAST_IN_A_ROW:
-            self._require_working()
+    def finish(self, has_initial_values: bool) -> None:
+        """The run has made its last evaluation. With values from `initial`, it has a result even
+        if the model has never worked."""
+        if self.failures_in_a_row < LEAST_AT_THE_END:
+            return
+        if has_initial_values and not self._witness:
+            count = self.failures_in_a_row
+            raise Outage(f"all {count:,} evaluations of the model failed:\n{self._last_reason}")
+        self._require_working()
 
     def _count(self, request: Request, block: Block) -> None:
         last = block.table[-1].tolist()

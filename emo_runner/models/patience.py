@@ -34,10 +34,18 @@ class Patience:
         self._timeout = timeout or math.inf
         self._slowest = 0.0
 
+    @property
+    def usual_wait(self) -> float:
+        """In seconds: by then an evaluation like those so far has been answered."""
+        return _GRACE_FACTOR * self._slowest
+
+    @property
+    def grace(self) -> float:
+        return max(self.usual_wait, _LEAST_GRACE)
+
     def countdown(self, deadline: float) -> Countdown:
         """For an evaluation that begins now. The deadline is on the monotonic clock."""
-        grace = max(_GRACE_FACTOR * self._slowest, _LEAST_GRACE)
-        until_limit = max(deadline - time.monotonic(), 0) + grace
+        until_limit = max(deadline - time.monotonic(), 0) + self.grace
         if until_limit < self._timeout:
             return Countdown(until_limit, "had not answered when the `time_limit` was over")
         return Countdown(self._timeout, f"gave no answer in {self._timeout:g} s, its `timeout`")

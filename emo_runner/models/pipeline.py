@@ -29,6 +29,7 @@ from emo_runner.models.known_values import KnownValues
 from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.model_processes import ModelProcesses
 from emo_runner.models.noise import generators_kept
+from emo_runner.models.one_by_one import OneByOneAfterFailure
 from emo_runner.models.outage import OutageGuard
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.processes.fork_safety import has_users_threads
@@ -128,6 +129,8 @@ class EvaluationPipeline:
                 record = Record(context.record, context.name, header, shared=not self.noisy)
                 resources.enter_context(record)
             simulation = resources.enter_context(closing(self._model(workspace, context)))
+            if self.target and not simulation.pointwise:
+                simulation = OneByOneAfterFailure(simulation)
             if context.crash:
                 simulation = _AfterCrash(simulation, outputs, *context.crash)
             if self.target or workspace.plan.model:

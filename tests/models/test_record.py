@@ -205,7 +205,7 @@ def test_a_declared_noisy_model_pays_for_everything(joint):
     assert len(joint(entry={"noisy": True}, evaluations=120)) == 120
 
 
-def test_a_vectorised_call_fails_as_a_whole_whatever_is_recorded(joint, write, tmp_path):
+def test_a_vectorised_call_that_fails_has_one_result_whatever_is_recorded(joint, write, tmp_path):
     write(
         "m.py",
         MODEL.replace(

@@ -1,7 +1,7 @@
 """An external program, kept running: one JSON object per line each way."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
@@ -16,6 +16,8 @@ from emo_runner.models.simulation import Block, Failure, Flag, OutOfStep, Reques
 from emo_runner.models.workspace.workspace import Workspace
 
 DEFAULT_TIMEOUT = 3600
+# The least wait for a second answer. A longer one would be felt by a quick program's runs.
+_LEAST_SECONDS_FOR_SECOND_ANSWER = 0.05
 
 
 class Program(Simulation):
@@ -39,6 +41,7 @@ class Program(Simulation):
         self._variables, self._outputs = variables, outputs
         self._seed_as, self._arguments = seed_as, arguments
         self._running: Conversation | None = None
+        self._has_answered = self._has_failed = False
 
     def blocks(self, request: Request) -> Iterator[Block]:
         if request.aside:
@@ -60,7 +63,7 @@ class Program(Simulation):
         running, self._running = self._running, None
         if running:
             with closing(running):
-                self._refuse_surplus(running.last_words())
+                self._refuse_surplus(running.last_words(self._patience.grace))
 
     def _in_second_process(self, request: Request) -> Iterator[Block]:
         """A program may seed itself once, and then its run must not notice the request."""
@@ -84,8 +87,23 @@ class Program(Simulation):
             reason = f"{name} {error}; its standard error ends:\n{running.close()}"
             return Failure(reason, Flag.CRASHED)
         self._patience.learn_from(countdown)
+        values = self._values_in(answer)
+        if isinstance(values, Failure) and not self._has_failed:
+            self._has_failed = True
+            self._refuse_second_answer(self._running)
+        self._has_answered = True
+        return values
+
+    def _refuse_second_answer(self, running: Conversation) -> None:
+        """What looks like a failure may be a warning or a banner, with the values still to come.
+        If the program reads ahead, as in a pipeline, they would pass for the next design's."""
+        usual_wait = max(self._patience.usual_wait, _LEAST_SECONDS_FOR_SECOND_ANSWER)
+        seconds = usual_wait if self._has_answered else self._patience.grace
+        self._refuse_surplus(running.lines_within(seconds))
+
+    def _values_in(self, answer: dict[str, Any]) -> list[float] | Failure:
         if answer.get("error") and "error" not in self._outputs.names:
-            return Failure(f"{name} reported: {answer['error']}")
+            return Failure(f"{self._launch.name} reported: {answer['error']}")
         try:
             return self._outputs.row(answer)
         except BadAnswer as error:
@@ -107,12 +125,12 @@ class Program(Simulation):
             text = shown(reply.decode(errors="replace"))
             raise NoAnswer(f"wrote {text}, which is not JSON") from None
 
-    def _refuse_surplus(self, lines: list[bytes]) -> None:
+    def _refuse_surplus(self, lines: Iterable[bytes]) -> None:
         objectives = {each.lower() for each in self._outputs.objectives}
         for line in filter(_may_be_answer, lines):
             with suppress(ValueError, RecursionError):
-                keys = {key.lower() for key in json.loads(line)}
-                if "error" in keys or keys >= objectives:
+                answer = json.loads(line)
+                if answer.get("error") or {key.lower() for key in answer} >= objectives:
                     raise OutOfStep(
                         f"{self._launch.name} wrote more answers than it got designs, such as "
                         f"{shown(line.decode(errors='replace'))}; write exactly one for each"

@@ -9,7 +9,7 @@ import tempfile
 import termios
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,7 +22,7 @@ _LONGEST_LINE = 2**24
 # A pipe holds no more than this.
 _BYTES_AT_ONCE = 2**16
 _ERROR_BYTES_SHOWN = 4000
-_SECONDS_TO_EXIT = 1
+_MOST_LAST_WORDS = 10_000
 # Nothing signals that a pipe has been read, so we look: first without a pause, for so many seconds,
 _EAGER_SECONDS = 0.002
 # and then at this interval.
@@ -98,14 +98,26 @@ class Conversation:
         self._lines.clear()
         return lines
 
-    def last_words(self) -> list[bytes]:
-        """End its input, and return what it writes besides the answers that it owed."""
-        self._end_input()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_SECONDS_TO_EXIT)
+    def lines_within(self, seconds: float) -> Iterator[bytes]:
+        """Those that it writes until the time is over, or it has ended."""
+        countdown = Countdown(seconds, "")
         with suppress(NoAnswer):
-            return [] if self._owes_answer else self.waiting_lines()
-        return []
+            while True:
+                while self._lines:
+                    yield self._lines.popleft()
+                self._listen(countdown)
+
+    def last_words(self, seconds: float) -> list[bytes]:
+        """End its input, give it so long to exit, and return what it wrote besides the answers
+        that it owed."""
+        self._end_input()
+        if self._owes_answer:
+            return []
+        deadline = time.monotonic() + seconds
+        lines = list(deque(self.lines_within(seconds), _MOST_LAST_WORDS))
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(max(deadline - time.monotonic(), 0))
+        return lines
 
     def close(self) -> str:
         """Kill it if need be, and return the end of its standard error."""

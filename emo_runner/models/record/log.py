@@ -9,6 +9,7 @@ import os
 import re
 import secrets
 import time
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -26,8 +27,10 @@ from emo_runner.models.outputs import Outputs
 from emo_runner.models.simulation import Block, Flag, Request
 
 NAME = re.compile(r"(?P<run>[0-9a-f]+-\d+)\.(?P<attempt>\d{1,9})-[0-9a-f]+\.log")
+_CHECKSUM = "checksum"
 _WORD = 8
 _BYTES_AT_ONCE = 2**23
+_LONGEST_HEADER = 2**26
 _LONGEST_REASON = 500
 _SECONDS_BETWEEN_SYNCS = 1
 
@@ -159,7 +162,7 @@ class Log:
         with suppress(FileNotFoundError), open(self.path, "rb") as file:
             self._size = os.fstat(file.fileno()).st_size
             if not self.header:
-                line = file.readline(2**26)
+                line = file.readline(_LONGEST_HEADER)
                 self.header = _header(line)
                 self.start = self.position = file.tell()
                 self.is_damaged = not self.header and line.endswith(b"\n")
@@ -173,9 +176,25 @@ class Log:
                     return
                 entries = Entries(self.header, words, starts, digests, self.position // _WORD)
                 self.is_damaged |= entries.size != end or not end
-                self.has_gaps |= bool(len(starts) and entries.flags[-1] & Flag.GAPS)
+                self.has_gaps |= bool((entries.flags & Flag.GAPS).any())
                 self.position += end * _WORD or _BYTES_AT_ONCE // 2
                 yield entries
+
+    def lacks_end_mark(self) -> bool:
+        """It reads only the header and the last entry."""
+        try:
+            with open(self.path, "rb") as file:
+                header = _header(file.readline(_LONGEST_HEADER))
+                if not header:
+                    return True
+                size = _WORD * _entry_words(header, 0)
+                file.seek(max(os.fstat(file.fileno()).st_size - size, 0))
+                content = file.read(size)
+        except OSError:
+            return False
+        words = np.frombuffer(content, np.uint64, len(content) // _WORD)
+        starts, _, _ = scanned(words, len(header.variables), header.width)
+        return not (len(starts) and int(words[1]) & Flag.END)
 
     def complaint(self) -> str:
         """For a log that is damaged."""
@@ -198,17 +217,25 @@ class Log:
 
 def _header(line: bytes) -> Header | None:
     try:
-        header = Header(**json.loads(line))
+        fields = json.loads(line)
+        checksum = fields.pop(_CHECKSUM, None)  # format 2 has none
+        header = Header(**fields)
         whole = line.endswith(b"\n") and not len(line) % _WORD
-        return header if whole and len(header.variables) and header.width else None
-    except (ValueError, TypeError, RecursionError):
+        is_intact = whole and checksum in (None, _checksum_of(fields))
+        return header if is_intact and len(header.variables) and header.width else None
+    except (ValueError, TypeError, AttributeError, RecursionError):
         return None
+
+
+def _checksum_of(fields: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(fields).encode())
 
 
 class Writer:
     def __init__(self, folder: Path, run: str, attempt: int, header: Header) -> None:
         path = folder / f"{run}.{attempt}-{secrets.token_hex(4)}.log"
-        line = json.dumps(asdict(header)).encode()
+        fields = asdict(header)
+        line = json.dumps(fields | {_CHECKSUM: _checksum_of(fields)}).encode()
         line += b" " * (-(len(line) + 1) % _WORD) + b"\n"
         self.log, self._header = Log(str(path), run, attempt, header), header
         self._synced, self._torn = time.monotonic(), False
@@ -233,17 +260,22 @@ class Writer:
         base += self.log.position // _WORD
         self._write(packed(request.x, request.numbers, rows, table, flags, reasons, lookup, base))
 
-    def close(self, void_from: int | None, has_gaps: bool) -> None:
+    def mark_gap(self) -> None:
+        self._mark(Flag.GAPS | Flag.EXTRA | Flag.UNPAID)
+
+    def close(self, void_from: int | None) -> None:
         """`void_from` is the position from which no entry can be trusted."""
-        nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
-        x, values = np.hsplit(nothing, [len(self._header.variables)])
         flags = Flag.END if void_from is None else Flag.END | Flag.VOID
-        if has_gaps:
-            flags |= Flag.GAPS
         with self._file:
             if not self._torn:
                 self._synced = -float("inf")
-                self._write(packed(x, [(void_from or 0) // _WORD], [0], values, flags, {}))
+                self._mark(flags, (void_from or 0) // _WORD)
+
+    def _mark(self, flags: int, number: int = 0) -> None:
+        """Add an entry without a design or values."""
+        nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
+        x, values = np.hsplit(nothing, [len(self._header.variables)])
+        self._write(packed(x, [number], [0], values, flags, {}))
 
     def _write(self, content: bytes | bytearray) -> None:
         self._torn = True

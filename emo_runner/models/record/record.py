@@ -78,7 +78,7 @@ class Record:
         self._by_design, self._by_number = Lookup(), Lookup()
         # The flags of all that was read or written, and what this run's earlier tries paid.
         self.flags = self.paid_earlier = 0
-        self.resumed = self.is_paused = self._has_gaps = False
+        self.resumed = self.is_paused = False
         # Positions in its own log: at the last check of the files, and after the last success.
         self._vouched = self._last_success = 0
         self._void_from: int | None = None
@@ -106,11 +106,12 @@ class Record:
         self.claims.close()
         if isinstance(error, OutOfStep):
             self.retract(everything=True)
-        self._writer.close(self._void_from, self._has_gaps)
+        self._writer.close(self._void_from)
 
     def pause(self) -> None:
         """Until `is_paused` is set to False, nothing is added or reused."""
-        self.is_paused = self._has_gaps = True
+        self.is_paused = True
+        self._writer.mark_gap()
         self.release()
 
     def note_success(self) -> None:

@@ -119,25 +119,17 @@ class Reuse(Simulation):
         if self.noticed_noise:
             return rows
         answered = set(found)
+        is_part_of_call = not self._simulation.pointwise and len(due) < len(request.x)
         for block in self._simulation.answers(request, list(due.values())):
-            if not self._simulation.pointwise and len(due) < len(request.x):
-                if block.flags & Flag.DREW and self._declared is None:
-                    yield block._replace(flags=block.flags | Flag.EXTRA)
-                    return rows
-                if block.flags & Flag.WHOLE_CALL:
-                    yield from (block, self._failed_along(block, len(request.x)))
-                    return ()
+            if is_part_of_call and block.flags & Flag.DREW and self._declared is None:
+                yield block._replace(flags=block.flags | Flag.EXTRA)
+                return rows
             yield block
-            answered.update(block.rows)
+            if not block.flags & Flag.EXTRA:
+                answered.update(block.rows)
         if found:
             yield _reused(found)
         return () if len(answered) == len(rows) else [i for i in rows if i not in answered]
-
-    def _failed_along(self, block: Block, count: int) -> Block:
-        """The designs that would have been in a call that failed."""
-        others = sorted(set(range(count)).difference(block.rows))
-        failures = dict.fromkeys(range(len(others)), block.failures[0])
-        return Block(others, self._outputs.failed(len(others)), failures, block.flags | Flag.REUSED)
 
     def _repeat(self, request: Request, row: int, entry: Entry) -> Iterator[Block]:
         if not self._record.claims.take("repeat"):
