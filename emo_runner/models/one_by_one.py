@@ -30,4 +30,8 @@ class OneByOneAfterFailure(Simulation):
         for row in failed.rows:
             if row and request.overdue:
                 return
-            yield from self.answers(request, [row])
+            for block in self.answers(request, [row]):
+                # A wrong shape is easier to understand with several designs.
+                is_same_mistake = block.flags & failed.flags & Flag.MISSHAPEN
+                failures = {0: failed.failures[0]} if is_same_mistake else block.failures
+                yield block._replace(failures=failures)

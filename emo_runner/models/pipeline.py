@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +41,7 @@ from emo_runner.models.screen import Screen, broken
 from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.workspace.in_flight import InFlight
+from emo_runner.models.workspace.shared_scratch import taking_turns
 from emo_runner.models.workspace.watched import Watched
 from emo_runner.models.workspace.workspace import Workspace
 
@@ -208,7 +209,9 @@ class EvaluationPipeline:
         if not self.target:
             return self.make(workspace)
         in_processes = self._in_processes(workspace, context)
-        return in_processes or Watched(self.make, workspace, context.in_flight)
+        return in_processes or Watched(
+            partial(taking_turns, self.make), workspace, context.in_flight
+        )
 
     def _in_processes(self, workspace: Workspace, context: RunContext) -> ModelProcesses | None:
         """None if the model is better called in this process, which saves a message per design."""
@@ -227,7 +230,7 @@ class EvaluationPipeline:
             )
             return None
         return ModelProcesses(
-            self.make,
+            partial(taking_turns, self.make),
             workspace.plan_for_others(),
             self.outputs,
             workers=self.workers,

@@ -1,7 +1,8 @@
 """A private copy of a project, so that what one process writes reaches no other.
 
 The copy of /home/ann/beam/model.py is ROOT/files/home/ann/beam/model.py, so every relative path
-leads where it did. Small files of the project are copied; all else is a link to the original.
+leads where it did. Small files of the project are copied; all else is a link to the original,
+until the model is about to write there.
 """
 
 import itertools
@@ -9,20 +10,22 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from emo_runner.errors import unwritable
 from emo_runner.models.editions.digests import Stamp, stamp_of
-from emo_runner.models.listing import FEW_ENTRIES, contents, entries_of
+from emo_runner.models.listing import FEW_ENTRIES, contents, entries_of, is_foreign, is_script
 
 _PREFIX = ".in-use-"
 # A path that has blanks in it is taken to begin after a quotation mark.
 _ROOT_IN_TEXT = re.compile(rf"""(?:(?<=["'])/[^"'\n]*?|/\S*?)/{re.escape(_PREFIX)}\w+/files""")
 # The most that is copied for one process, which takes some 30 ms.
 _MOST_BYTES = 32 * 2**20
+# The most that is copied besides, of files that a program may write. That takes about a second.
+_MOST_NAMED_BYTES = 2**30
 # The time of last access that each copy and link begins with. Reading one changes it.
 _NEVER_READ = 10**9
 
@@ -50,6 +53,8 @@ class Mirror:
         self.copied: dict[Path, Stamp] = {}
         self._untouched: dict[Path, int | None] = {}
         self._folders: set[Path] = set()
+        # The links in the project and right beside it.
+        self._near_links: list[Path] = []
 
     def path(self, original: Path) -> Path:
         return Path(self.prefix + str(original))
@@ -66,6 +71,31 @@ class Mirror:
                 self._write(path, content)
             if linked:
                 self._add_others(listed, set(own_files))
+        except OSError as error:
+            raise unwritable(self.root, error) from None
+
+    def make_private(self, path: str) -> None:
+        """Before Python writes to that path: replace any link on the way to it by a copy."""
+        if path.startswith(f"{self.prefix}/") and os.path.realpath(path) != path:
+            original = Path(path.removeprefix(self.prefix))
+            for each in (*reversed(original.parents), original):
+                if self._is_own_link(each):
+                    self._replace_link(each)
+
+    def copy_named(self, is_named: Callable[[str], bool]) -> None:
+        """A program does not say where it writes, so the links that it names become copies."""
+        waiting, self._near_links, room = self._near_links, [], _MOST_NAMED_BYTES
+        try:
+            for path in waiting:  # it grows
+                if not (is_named(path.name) or is_named(path.stem)) or not self._is_own_link(path):
+                    continue
+                if stamp := stamp_of(path):
+                    # The copy of a program would not find what lies beside the original.
+                    if stamp[1] <= room and not (is_script(path) or os.access(path, os.X_OK)):
+                        room -= stamp[1]
+                        self._replace_link(path)
+                elif _may_hold_scratch(path):
+                    waiting += self._replace_link(path)
         except OSError as error:
             raise unwritable(self.root, error) from None
 
@@ -107,9 +137,32 @@ class Mirror:
             room -= sizes[path]
             if room >= 0 and self._copy(path):
                 taken.add(path)
+        near = {*listed, *(folder.parent for folder in listed)} - {Path(os.sep)}
         for path in map(Path, [*inside, *self._entries_around(listed)]):
             if path not in taken and path not in self._folders:
                 self._link(path)
+                if path.parent in near:
+                    self._near_links.append(path)
+
+    def _is_own_link(self, original: Path) -> bool:
+        """Or is it one that the model has made, or none?"""
+        with suppress(OSError):
+            return os.readlink(self.path(original)) == str(original)
+        return False
+
+    def _replace_link(self, original: Path) -> list[Path]:
+        """A folder's place is taken by one that is full of links, which are returned."""
+        if os.path.isdir(original) and os.access(original, os.R_OK):
+            entries = list(map(Path, entries_of(original)))
+            self.path(original).unlink()
+            self.path(original).mkdir()
+            for entry in entries:
+                self._link(entry)
+            return entries
+        if stamp_of(original) and os.access(original, os.R_OK):
+            self.path(original).unlink()
+            self._copy(original)
+        return []
 
     def _entries_around(self, listed: dict[Path, list[os.DirEntry[str]]]) -> list[os.DirEntry[str]]:
         """Those of the folders above. A crowded one, such as /home, counts only if it is next."""
@@ -141,6 +194,13 @@ class Mirror:
         with suppress(OSError):
             os.utime(link, ns=(_NEVER_READ, _NEVER_READ), follow_symlinks=False)
             self._untouched[original] = None
+
+
+def _may_hold_scratch(folder: Path) -> bool:
+    """Hidden folders may, but not those of libraries or results, or links that lead in a circle."""
+    is_hidden = folder.name.startswith(".") and not os.path.exists(folder / "bin")
+    is_circle = folder.parent.resolve().is_relative_to(os.path.realpath(folder))
+    return (is_hidden or not is_foreign(folder)) and not is_circle
 
 
 def original_of(path: str) -> str | None:

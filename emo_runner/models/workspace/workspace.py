@@ -16,6 +16,7 @@ from emo_runner.models.workspace import audit
 from emo_runner.models.workspace.mirror import Mirror, put_away_all
 from emo_runner.models.workspace.plan import WorkspacePlan
 from emo_runner.models.workspace.watch import Watch, holds
+from emo_runner.models.workspace.words import Words
 
 # Where the files go that the `workers` of `emo.solve` write, since it has no results folder.
 WORK_WITHOUT_RESULTS = "emo-work"
@@ -36,6 +37,8 @@ class Workspace:
         self.watch: Watch | None = None
         # What a process or a program needs in its environment to work here.
         self.environment: dict[str, str] = {}
+        # If the model is a program or starts some: the words that may name their files.
+        self.words_of_programs: Words | None = None
         self._mirror = None
         if plan.home:
             self._mirror = Mirror(plan.home, Path(os.path.commonpath(plan.folders)))
@@ -44,6 +47,8 @@ class Workspace:
             self._resources.callback(self.watch.turns.close)
         if self._mirror:
             self._fill(self._mirror)
+            if Words(plan).start_programs:
+                self.expect_programs()
         if self._mirror and with_temporary_folder:
             self.environment["TMPDIR"] = str(self._temporary_folder())
         if plan.sent is not None and plan.python_path:
@@ -80,6 +85,12 @@ class Workspace:
     def path(self, original: Path) -> Path:
         return self._mirror.path(original) if self._mirror else original
 
+    def expect_programs(self, arguments: Iterable[str] = ()) -> None:
+        mirror, words = self._mirror, Words(self.plan, arguments)
+        if mirror:
+            self.words_of_programs = words
+            audit.unheard(lambda: mirror.copy_named(words.hold))
+
     def plan_for_others(self) -> WorkspacePlan:
         """For further processes of the model, each of which gets a mirror of its own."""
         if self.plan.home:
@@ -102,7 +113,7 @@ class Workspace:
         self.begin_watching()
 
     def begin_watching(self) -> None:
-        audit.listen(self.watch.hear if self.watch else None)
+        audit.listen(self._hear)
         self._resources.callback(audit.listen, None)
 
     @contextmanager
@@ -131,6 +142,12 @@ class Workspace:
         if is_due:
             self.check()
         return is_due
+
+    def _hear(self, path: str, access: audit.Access) -> None:
+        if self._mirror and access in (audit.Access.WRITE, audit.Access.APPEND):
+            self._mirror.make_private(path)
+        if self.watch:
+            self.watch.hear(path, access)
 
     def _fill(self, mirror: Mirror) -> None:
         plan = self.plan
