@@ -13,12 +13,12 @@ _HEAD = 4096
 
 def farthest_cell(book: ZipFile, sheet: str, most_cells: int) -> str:
     """Such as `ZZ90000`, if the sheet's filled cells span more than `most_cells`; else nothing."""
-    part = _part(book, sheet)
+    part = sheet_part(book, sheet)
     if part not in book.namelist():
         return ""
     with book.open(part) as file:
         stated = _STATED_RANGE.search(file.read(_HEAD))
-    if stated and _column(stated[1]) * int(stated[2]) <= most_cells:
+    if stated and column_number(stated[1]) * int(stated[2]) <= most_cells:
         return ""
     first_rows: dict[bytes, int] = {}
     last_rows: dict[bytes, int] = {}
@@ -27,15 +27,15 @@ def farthest_cell(book: ZipFile, sheet: str, most_cells: int) -> str:
         first_rows.setdefault(cell[1], last_rows[cell[1]])
     if not last_rows:
         return ""
-    columns = list(map(_column, last_rows))
+    columns = list(map(column_number, last_rows))
     height = max(last_rows.values()) - min(first_rows.values()) + 1
     if height * (max(columns) - min(columns) + 1) <= most_cells:
         return ""
-    letters = max(last_rows, key=lambda each: _column(each) * last_rows[each])
+    letters = max(last_rows, key=lambda each: column_number(each) * last_rows[each])
     return f"{letters.decode()}{last_rows[letters]}"
 
 
-def _part(book: ZipFile, sheet: str) -> str:
+def sheet_part(book: ZipFile, sheet: str) -> str:
     """The name of its file within the workbook; empty in other formats."""
     listings = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
     if not set(listings) <= set(book.namelist()):
@@ -49,7 +49,7 @@ def _part(book: ZipFile, sheet: str) -> str:
     return ""
 
 
-def _column(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     """A is 1."""
     number = 0
     for letter in letters:

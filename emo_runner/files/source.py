@@ -53,13 +53,13 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """One by one, so that a large file is not held a second time."""
-        with io.TextIOWrapper(io.BytesIO(self.data), self._encoding) as file:
+        with io.TextIOWrapper(io.BytesIO(self.data), self.encoding) as file:
             for line in file:
                 # Files that were joined have a byte-order mark each.
                 yield line.lstrip("\ufeff").removesuffix("\x1a")
 
     @cached_property
-    def _encoding(self) -> str:
+    def encoding(self) -> str:
         from charset_normalizer import from_bytes
 
         # With no sample to judge, the first encoding that fits every byte wins. Judging how

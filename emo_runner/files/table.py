@@ -130,15 +130,15 @@ def read_table(source: Source, required: Sequence[str], aliases: Mapping[str, st
     return table
 
 
-def write_csv(file: TextIO, rows: Iterable[Sequence[object]]) -> None:
-    writer = csv.writer(file, lineterminator="\n")
+def write_csv(file: TextIO, rows: Iterable[Sequence[object]], delimiter: str = ",") -> None:
+    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
     for row in rows:
         writer.writerow([_written(cell) for cell in row])
 
 
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
+def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
     text = io.StringIO()
-    write_csv(text, rows)
+    write_csv(text, rows, delimiter)
     return text.getvalue()
 
 

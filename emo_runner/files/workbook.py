@@ -6,6 +6,7 @@ import io
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.records import WORKBOOK
@@ -19,6 +20,15 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WITH_SHEET = re.compile(r"(.+?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
 
 
+class Page(NamedTuple):
+    """A table's text, and where it stands if it is in a workbook."""
+
+    text: Source
+    title: str = ""
+    # So many empty columns come before those of the text.
+    indent: int = 0
+
+
 def file_and_sheet(path: Path) -> tuple[Path, str]:
     """`lab.xlsx#June` names a sheet, unless a file has that very name."""
     found = _WITH_SHEET.fullmatch(path.name)
@@ -29,11 +39,14 @@ def file_and_sheet(path: Path) -> tuple[Path, str]:
 
 def read_table_file(path: Path) -> Source:
     file, sheet = file_and_sheet(path)
-    source = Source.read(file)
+    return read_page(Source.read(file), sheet).text
+
+
+def read_page(source: Source, sheet: str) -> Page:
     if not source.data.startswith((_ZIP, _OLD_EXCEL)):
         if sheet:
             raise source.error(0, f"is not a workbook, so it has no sheets; remove #{sheet}")
-        return source
+        return Page(source)
     try:
         with source.at(0):
             return _read_sheet(source, sheet)
@@ -44,7 +57,7 @@ def read_table_file(path: Path) -> Source:
         raise source.error(0, message) from None
 
 
-def _read_sheet(source: Source, wanted: str) -> Source:
+def _read_sheet(source: Source, wanted: str) -> Page:
     import zipfile
 
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -79,7 +92,7 @@ def _read_sheet(source: Source, wanted: str) -> Source:
         if text.tell() > MAX_BYTES:
             raise InputError(too_large)
     name = f"{source.name}#{names[0]}" if len(sheets) > 1 else source.name
-    return Source(name, text.getvalue().encode())
+    return Page(Source(name, text.getvalue().encode()), names[0], sheet.start[1])
 
 
 def _as_text(cell: object) -> str:
