@@ -76,7 +76,7 @@ class Command:
 
     def launch(self, workspace: Workspace) -> Launch:
         """The arguments are as typed, but for absolute paths of files that the workspace holds."""
-        workspace.expect_programs(self.arguments)
+        workspace.expect_programs(self.arguments[1:])
         plan = workspace.plan
         held = {str(path) for snapshot in plan.snapshots for path in snapshot.files}
         held |= set(map(str, plan.sent or ()))

@@ -103,14 +103,21 @@ def test_a_pymoo_problem_fails_only_for_the_bad_design(cli, write, elementwise):
 
 def test_the_time_limit_holds_against_a_hang(cli, write, tmp_path):
     write("m.py", MODEL)
-    hang = {"arguments": {"trouble": "hang"}, "initial": FIRST[2:] + FIRST[:1] + [{"x": 0.7}]}
-    problems = [own(form, **keys, **hang) for form, keys in FORMS.items()]
-    write("s.yaml", study(*problems, evaluations=10**6, time_limit=3))
+    problems = [
+        own(form, **keys, arguments={"trouble": "hang"}, variables={"x": [-place, 1]})
+        for place, (form, keys) in enumerate(FORMS.items())
+    ]
+    # The first population is good, and the search soon goes on to the designs that hang.
+    good = [{"x": x} for x in (0.5, 0.6, 0.7, 0.8)]
+    write(
+        "s.yaml",
+        study(*(each | {"initial": good} for each in problems), evaluations=10**6, time_limit=5),
+    )
     cli("run", "s.yaml", "--out", "out", "--jobs", len(FORMS))
     for row in read_csv(tmp_path / "out/runs.csv"):
-        assert (row["status"], float(row["seconds"]) < 30) == ("ok", True)
-    errors = [row for row in rows_of(cli("export", "out", "--history").stdout) if row["error"]]
-    assert {row["problem"] for row in errors if "time_limit" in row["error"]} >= {"program"}
+        assert (row["status"], float(row["seconds"]) < 60) == ("ok", True)
+    rows = rows_of(cli("export", "out", "--history").stdout)
+    assert {row["problem"] for row in rows if "time_limit" in row["error"]} == set(FORMS)
 
 
 # While the signal is there, every call after the first so many fails. So do designs above `limit`.

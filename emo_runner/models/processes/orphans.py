@@ -1,4 +1,4 @@
-"""Ending the processes that leave their group, as daemons do. Only Linux can keep hold of them."""
+"""Ending the processes that leave their group, as daemons do. Only Linux can adopt them."""
 
 import ctypes
 import fcntl
@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 
 from emo_runner.models.processes import serving
 
+MARK_VARIABLE = "EMO_STARTED_BY"
 # The option of prctl(2) that makes a process the parent of its descendants' orphans.
 _SET_CHILD_SUBREAPER = 36
 
@@ -49,6 +50,17 @@ def kill_tree(pid: int) -> None:
         os.kill(pid, signal.SIGSTOP)  # so that it starts no more
         _kill_descendants(pid)
         os.kill(pid, signal.SIGKILL)
+
+
+def kill_marked(mark: str) -> None:
+    """For a caller's own process, which cannot adopt orphans: those that have this value of
+    `MARK_VARIABLE` from their parents."""
+    import psutil
+
+    for pid in psutil.pids():
+        with suppress(psutil.Error, OSError):
+            if pid != os.getpid() and psutil.Process(pid).environ().get(MARK_VARIABLE) == mark:
+                kill_tree(pid)
 
 
 def _kill_descendants(pid: int) -> bool:

@@ -31,6 +31,8 @@ class WorkspacePlan:
     sent: dict[Path, bytes] | None = None
     # There, the command's PYTHONPATH.
     python_path: tuple[Path, ...] = ()
+    # Outside a stored run: a word in the environment of all that the model's processes start.
+    mark: str = ""
 
     @property
     def editions(self) -> list[Edition]:

@@ -1,6 +1,7 @@
 """Where one process finds a project's files."""
 
 import os
+import secrets
 import shutil
 import tempfile
 import time
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from emo_runner.models.editions.edition import Edition
+from emo_runner.models.processes.orphans import MARK_VARIABLE, kill_marked
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.workspace import audit
 from emo_runner.models.workspace.mirror import Mirror, put_away_all
@@ -36,7 +38,9 @@ class Workspace:
         self._next_check = 0.0
         self.watch: Watch | None = None
         # What a process or a program needs in its environment to work here.
-        self.environment: dict[str, str] = {}
+        self.environment = {MARK_VARIABLE: plan.mark} if plan.mark else {}
+        # Has a program, or another process of the model, been made ready to start?
+        self._has_others = False
         # If the model is a program or starts some: the words that may name their files.
         self.words_of_programs: Words | None = None
         self._mirror = None
@@ -58,7 +62,7 @@ class Workspace:
     @classmethod
     def in_place(cls, snapshots: Iterable[Snapshot]) -> "Workspace":
         """Outside a stored run. If a file has been edited since its snapshot, it is a mirror."""
-        plan = WorkspacePlan(tuple(snapshots), Path.cwd())
+        plan = WorkspacePlan(tuple(snapshots), Path.cwd(), mark=secrets.token_hex(8))
         files = [pair for each in plan.snapshots for pair in each.files.items()]
         is_intact = all(holds(path, source.data) for path, source in files)
         workspace = cls(plan)
@@ -77,6 +81,9 @@ class Workspace:
     def close(self) -> None:
         """A mirror outlasts this, since a model's exit handlers may still write there."""
         if os.getpid() == self._owner:
+            # The workspace that chose the mark has no mirror, and is the last to close.
+            if self._has_others and self.plan.mark and not self._mirror:
+                kill_marked(self.plan.mark)
             self._resources.close()
 
     def close_too(self, other: "Workspace") -> None:
@@ -86,6 +93,7 @@ class Workspace:
         return self._mirror.path(original) if self._mirror else original
 
     def expect_programs(self, arguments: Iterable[str] = ()) -> None:
+        self._has_others = True
         mirror, words = self._mirror, Words(self.plan, arguments)
         if mirror:
             self.words_of_programs = words
@@ -93,6 +101,7 @@ class Workspace:
 
     def plan_for_others(self) -> WorkspacePlan:
         """For further processes of the model, each of which gets a mirror of its own."""
+        self._has_others = True
         if self.plan.home:
             return self.plan
         home = self._temporary_folder()
