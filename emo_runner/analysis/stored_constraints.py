@@ -9,7 +9,9 @@ from contextlib import suppress
 import numpy as np
 
 from emo_ext.types import Flags, Floats
+from emo_runner.core.formula_objectives import FormulaObjective
 from emo_runner.core.variables import spans
+from emo_runner.core.variables.storing import from_stored
 from emo_runner.errors import InputError
 from emo_runner.models.forms.constraints import Constraint, is_comparison
 from emo_runner.models.forms.when import blanker
@@ -25,17 +27,37 @@ class StoredConstraints:
         self._variables = variables_in_settings(problem)
         self._formulas: dict[str, Constraint] = {}
         self._blank = None
+        # By name, the objectives that are formulas beside the model.
+        self.objectives: dict[str, FormulaObjective] = {}
+        sheet = None
+        if about.worksheet:
+            sections = about.worksheet.model_dump()
+            arguments = sections.pop("arguments")
+            formulas = {*about.worksheet.minimize, *about.worksheet.maximize}
+            self._names = [name for name in self._names if name not in formulas]
+            variables = list(map(from_stored, about.declared or ()))
+            sheet = Worksheet(variables, arguments, sections, self._names)
+            self.objectives = sheet.objectives()
         if not self._variables:
             return
         with suppress(InputError):
             self._blank = blanker(self._variables, settings.get("arguments", {}))
             sections = {"define": settings.get("define", {})}
-            sheet = Worksheet(self._variables, settings.get("arguments", {}), sections)
-            sheet.expect(self._names)
+            arguments = settings.get("arguments", {})
+            sheet = sheet or Worksheet(self._variables, arguments, sections, self._names)
             for text in problem.constraints:
                 with suppress(InputError):  # then it names a value of the model's
-                    if "pymoo" in settings or is_comparison(text):
+                    if (
+                        "pymoo" in settings
+                        or is_comparison(text)
+                        or sheet.is_formula_of_model(text)
+                    ):
                         self._formulas[text] = Constraint(text, sheet)
+
+    @property
+    def first_value(self) -> list[str]:
+        """The name of the model's first value, in a list."""
+        return [*self._names, *self._constraints][:1]
 
     @property
     def knows_bounds(self) -> bool:
@@ -62,13 +84,14 @@ class StoredConstraints:
         """A column for each constraint, and the violation; NaN where the record cannot tell."""
         values, answers = recorded(self._constraints), recorded(self._names).T
         excess = np.maximum(values, 0)
-        of_model = {f"model {name}": row for name, row in zip(self._names, answers, strict=True)}
+        of_model = dict(zip(self._names, answers, strict=True))
         for place, text in enumerate(self._constraints):
             if formula := self._formulas.get(text):
                 with np.errstate(all="ignore"):
-                    scope = formula.sheet.scope(x) | of_model
+                    scope = formula.sheet.scope(x, answers=of_model)
                     values[:, place], excess[:, place] = formula.measure(scope)
-                for source in formula.sources & of_model.keys():  # a test can swallow a NaN
-                    lacking = np.isnan(of_model[source])
-                    values[lacking, place] = excess[lacking, place] = np.nan
+                for name, answer in of_model.items():
+                    if f"model {name}" in formula.sources:  # a test can swallow a NaN
+                        lacking = np.isnan(answer)
+                        values[lacking, place] = excess[lacking, place] = np.nan
         return values, excess.sum(axis=1)

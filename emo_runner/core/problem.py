@@ -1,6 +1,6 @@
 """A problem: variables, objectives, priorities and what is known of its optimum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
+from emo_runner.core.formula_objectives import FormulaObjective
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
 from emo_runner.core.trials import MODEL_VIOLATION, Names, Trials
@@ -29,6 +30,15 @@ FRONT_POINTS = 10_000
 Side = Callable[[Floats, Floats], Floats]
 
 
+class StoredWorksheet(BaseModel, frozen=True, defer_build=True):
+    """The formulas that give objectives beside a model, whose record holds only its own values."""
+
+    arguments: dict[str, float | list[float]] = {}
+    define: dict[str, str] = {}
+    minimize: dict[str, str] = {}
+    maximize: dict[str, str] = {}
+
+
 class Description(BaseModel, frozen=True, defer_build=True):
     """All that reading results needs to know of a problem; it runs none of the problem's code."""
 
@@ -43,6 +53,7 @@ class Description(BaseModel, frozen=True, defer_build=True):
     logarithmic: list[str] = []
     outputs: list[str] = []
     maximize: list[str] = []
+    worksheet: StoredWorksheet | None = None
     levels: list[list[str]] | None = None
     chains: list[list[str]] | None = None
     tolerance: dict[str, float] = {}
@@ -114,6 +125,9 @@ class Model:
     space: Space
     objectives: list[str]
     maximize: list[str] = field(default_factory=list)
+    # The objectives that are formulas beside a user's code, and their texts.
+    formula_objectives: Mapping[str, FormulaObjective] = field(default_factory=dict)
+    worksheet: StoredWorksheet | None = None
     constrained: bool = False
     # In place of `function` for violations, where that one leaves out some constraints.
     judge: Callable[[], Function] | None = None

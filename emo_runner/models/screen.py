@@ -34,8 +34,8 @@ def broken_with(
 
 def scope_with(constraint: Constraint, designs: Floats, outputs: Outputs, table: Floats) -> Scope:
     """What formulas can use, given the model's rows."""
-    answers = {f"model {name}": table[:, i] for i, name in enumerate(outputs.names)}
-    return constraint.sheet.scope(designs) | answers
+    answers = dict(zip(outputs.names, table.T, strict=False))
+    return constraint.sheet.scope(designs, answers=answers)
 
 
 class Screen(Simulation):

@@ -185,6 +185,7 @@ class ProblemSpec:
             logarithmic=[name for name, each in columns if each.log],
             outputs=model.outputs,
             maximize=model.maximize,
+            worksheet=model.worksheet,
             levels=priorities.levels,
             chains=priorities.chains,
             tolerance=settings.tolerance,

@@ -83,7 +83,7 @@ def test_an_equality_on_a_models_value_is_refused(constraints):
 def test_so_is_one_on_a_value_that_is_not_listed():
     with pytest.raises(emo.InputError, match=r"no margin.*under `outputs`"):
         modelled("flow == 1", outputs=[])
-    with pytest.raises(emo.InputError, match=r"define.balanced: .* needs a margin"):
+    with pytest.raises(emo.InputError, match=r"constraints\[0\]: .* no margin"):
         modelled("balanced", define={"balanced": "flow == 1"})
 
 

@@ -8,7 +8,7 @@ in a corner of the bounds, and the designs that meet it are not the best ones.
 import ast
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -263,23 +263,23 @@ class Pins:
             values = self._sheet.formulas.term(node).compute(scope)
         return np.atleast_2d(values + np.zeros(scope["x"].shape[1]))
 
-    def _scope(self, designs: Floats) -> Scope:
+    def _scope(self, designs: Floats, answers: Mapping[str, Floats] | None = None) -> Scope:
         with np.errstate(all="ignore"):
-            return self._sheet.scope(designs)
+            return self._sheet.scope(designs, answers=answers)
 
     @cached_property
     def _without_model(self) -> Scope:
         """Random designs, with 0 for the model's values."""
         points = self._coding.space.variation(Operators()).random(_SAMPLES, Rng(0))
-        zeros = {f"model {name}": np.zeros(_SAMPLES) for name in self._sheet.expected}
-        return self._scope(self._coding.designs(points)) | zeros
+        zeros = {name: np.zeros(_SAMPLES) for name in self._sheet.expected}
+        return self._scope(self._coding.designs(points), zeros)
 
     @cached_property
     def _sampled(self) -> Scope:
         """The same, with random numbers for the model's values."""
         rng = Rng(1)
-        made_up = {f"model {name}": rng.random(_SAMPLES) for name in self._sheet.expected}
-        return self._without_model | made_up
+        made_up = {name: rng.random(_SAMPLES) for name in self._sheet.expected}
+        return self._scope(self._without_model["x"].T, made_up)
 
     def _constant(self, node: ast.expr) -> float | None:
         term = self._sheet.formulas.term(node)
@@ -295,7 +295,7 @@ class Pins:
 
     def _needs_model(self, node: ast.expr) -> bool:
         names = (each.id for each in ast.walk(node) if isinstance(each, ast.Name))
-        return any(self._sheet.formulas.spelled(name) in self._sheet.expected for name in names)
+        return self._sheet.needs_model(map(self._sheet.formulas.spelled, names))
 
     def _is_continuous(self, node: ast.AST) -> bool:
         match node:

@@ -60,7 +60,7 @@ def require_objectives(sheet: Worksheet, coding: Coding) -> None:
     count = min(_SAMPLES, _MOST_SAMPLED_VALUES // len(coding.space))
     designs = coding.designs(coding.space.variation(Operators()).random(count, Rng(0)))
     with np.errstate(all="ignore"):
-        scope = sheet.scope(designs)
+        scope = sheet.scope(designs, answers=dict.fromkeys(sheet.expected, np.ones(count)))
         for key, present in doubtful.items():
             if not present(scope).all():
                 raise InputError(

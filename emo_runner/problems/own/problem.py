@@ -8,7 +8,7 @@ import numpy as np
 from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
-from emo_runner.core.problem import Knowledge, Model
+from emo_runner.core.problem import Knowledge, Model, StoredWorksheet
 from emo_runner.core.trials import Trials
 from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
@@ -21,12 +21,14 @@ from emo_runner.models.forms.function import FunctionSimulation
 from emo_runner.models.forms.program import DEFAULT_TIMEOUT, Program
 from emo_runner.models.forms.pymoo import PymooSimulation
 from emo_runner.models.forms.when import blanker, require_objectives
+from emo_runner.models.forms.worksheet import numbers_among
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.pipeline import EvaluationPipeline, Repeat, RunContext
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
 from emo_runner.models.workspace.workspace import Workspace
+from emo_runner.problems.own.objectives import entries_of
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
 from emo_runner.problems.own.settings import OwnSettings
 from emo_runner.problems.own.values import values_of
@@ -116,17 +118,21 @@ def build(settings: OwnSettings) -> OwnModel:
     coding = Coding(variables, blanker(variables, settings.arguments))
     values = values_of(settings, variables, coding, facts)
     require_objectives(values.sheet, coding)
-    outputs, formulas = values.outputs, values.formulas
+    outputs, formulas, derivation = values.outputs, values.formulas, values.derivation
+    if derivation:
+        raise InputError("must be a list of the model's values", "minimize")
+    of_model = derivation.of_model if derivation else outputs
+    is_as_pymoo_has_it = not (derivation or settings.maximize)
     movable = [each for each in formulas if each.gaps]
     equalities = Equalities(movable, coding) if movable else None
     pipeline = EvaluationPipeline(
-        partial(_simulation, settings, variables, outputs, members)
+        partial(_simulation, settings, variables, of_model, members)
         if settings.target
         else lambda _: FormulaSimulation(values.sheet, values.keys, formulas),
         settings.target,
         settings.snapshots,
         coding,
-        outputs,
+        of_model,
         formulas if settings.target else (),
         equalities,
         # A call with one seed for all its points cannot be shared out.
@@ -167,7 +173,11 @@ def build(settings: OwnSettings) -> OwnModel:
         move=pipeline.mover(),
         noisy=bool(pipeline.noisy),
         workers=pipeline.workers,
-        maximize=list(settings.maximize),
+        maximize=[name for name, _ in entries_of(settings.maximize)],
+        formula_objectives=derivation.formulas if derivation else {},
+        worksheet=StoredWorksheet(arguments=numbers_among(settings.arguments), **values.sections)
+        if derivation
+        else None,
         constrained=bool(outputs.constraints or formulas),
         decode=partial(as_points, variables),
         notes=(*values.notes, *(equalities.notes() if equalities else ())),
@@ -178,7 +188,7 @@ def build(settings: OwnSettings) -> OwnModel:
         known=Knowledge(
             levels=settings.levels,
             chains=settings.chains,
-            pareto_front=(lambda _: front()) if front else None,
+            pareto_front=(lambda _: front()) if front and is_as_pymoo_has_it else None,
             is_benchmark=False,
         ),
     )

@@ -1,7 +1,6 @@
 """The keys of an own problem."""
 
 import json
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -15,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from emo_runner.core.settings import Integer, Number, Text, as_list, as_text, one_or_more
+from emo_runner.core.settings import Integer, Number, Text, as_list, one_or_more
 from emo_runner.core.variables.declaring import with_catalogues
 from emo_runner.errors import InputError, inside
 from emo_runner.models.code import Code, InMemoryObject
@@ -24,23 +23,22 @@ from emo_runner.models.forms.function import require_function
 from emo_runner.models.forms.pymoo import Pymoo
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.survey import survey, survey_here
+from emo_runner.problems.own.objectives import (
+    Objectives,
+    as_formula,
+    checked_objectives,
+    entries_of,
+)
 from emo_runner.problems.registry import ProblemSettings
 
-
-def _formula(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | float | list):
-        raise InputError("must be a formula; put it in quotes")
-    return str(value)
-
-
-Formula = Annotated[str, BeforeValidator(_formula), WithJsonSchema({})]
+Formula = Annotated[str, BeforeValidator(as_formula), WithJsonSchema({})]
 
 
 # The keys that some form does not take.
 _ONLY_FOR = {
-    "formulas": {"minimize", "maximize"},
-    "python": {"minimize", "maximize", "python", "vectorized", "timeout", "seed_as", "workers"},
-    "command": {"minimize", "maximize", "command", "timeout", "seed_as", "workers"},
+    "formulas": set(),
+    "python": {"python", "vectorized", "timeout", "seed_as", "workers"},
+    "command": {"command", "timeout", "seed_as", "workers"},
     "pymoo": {"pymoo", "timeout", "workers", "equality_margin"},
 }
 _SPECIAL = set().union(*_ONLY_FOR.values())
@@ -49,7 +47,7 @@ _SPECIAL = set().union(*_ONLY_FOR.values())
 class OwnSettings(ProblemSettings):
     variables: dict[Text, Any] = Field({}, description="names with bounds, or with another kind")
     minimize: Any = Field(
-        {}, description="names with formulas, or a list of names that a model returns"
+        {}, description="names with formulas; beside a model, a list may also name its values"
     )
     maximize: Any = Field({}, description="likewise")
     constraints: Annotated[list[Formula], one_or_more] = Field(
@@ -92,14 +90,8 @@ class OwnSettings(ProblemSettings):
 
     @field_validator("minimize", "maximize")
     @classmethod
-    def _objectives(cls, value: Any) -> dict[str, str] | list[str]:
-        if not isinstance(value, Mapping):
-            return [as_text(name) for name in as_list(value)]
-        formulas = {}
-        for name, text in value.items():
-            with inside(name):
-                formulas[as_text(name)] = _formula(text)
-        return formulas
+    def _objectives(cls, value: Any) -> Objectives:
+        return checked_objectives(value)
 
     @field_validator("python")
     @classmethod
@@ -183,14 +175,8 @@ class OwnSettings(ProblemSettings):
                 raise InputError(message, "arguments") from None
         if self.seed_as in self.variables:
             raise InputError("is the name of a variable; choose another", "seed_as")
-        for key in ("minimize", "maximize"):
-            if (value := getattr(self, key)) and isinstance(value, dict) != (
-                self.form == "formulas"
-            ):
-                listed = (
-                    "a list of names"
-                    if isinstance(value, dict)
-                    else "`name: formula` pairs, unless python or command is given"
-                )
-                raise InputError(f"must be {listed}", key)
+        for key in ("minimize", "maximize") if self.form == "formulas" else ():
+            if any(text is None for _, text in entries_of(getattr(self, key))):
+                message = "must be `name: formula` pairs, unless python or command is given"
+                raise InputError(message, key)
         return self

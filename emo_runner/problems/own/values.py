@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from emo_runner.core.coding import Coding
 from emo_runner.core.limits import MAX_OBJECTIVES
 from emo_runner.core.space import numbered
 from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError, inside, shown, suggestion
+from emo_runner.models.derivation import Derivation
 from emo_runner.models.forms.constraints import Constraint, is_comparison, is_equation
 from emo_runner.models.forms.formula_compiler import UnknownName
-from emo_runner.models.forms.formula_text import lacks_backquotes
+from emo_runner.models.forms.formula_text import lacks_backquotes, written
 from emo_runner.models.forms.pins import Pins, without_margin
 from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.models.outputs import Outputs
+from emo_runner.problems.own.objectives import entries_of
 from emo_runner.problems.own.settings import OwnSettings
 
 
@@ -28,14 +30,19 @@ class Values:
     # For a model of formulas: the sheet's keys of the objectives and the outputs.
     keys: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Beside a model: the way to objectives that are not its own, and the sheet's formulas.
+    derivation: Derivation | None = None
+    sections: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 def values_of(
     settings: OwnSettings, variables: Sequence[Variable], coding: Coding, facts: Facts | None
 ) -> Values:
-    objectives = (
-        numbered("f", facts.objectives) if facts else [*settings.minimize, *settings.maximize]
-    )
+    objectives = [
+        name for each in (settings.minimize, settings.maximize) for name, _ in entries_of(each)
+    ]
+    if facts and not objectives:
+        objectives = numbered("f", facts.objectives)
     if not 0 < len(objectives) <= MAX_OBJECTIVES:
         raise InputError(
             f"needs 1 to {MAX_OBJECTIVES} objectives under minimize or maximize", "minimize"
@@ -61,8 +68,7 @@ def values_of(
 def _of_formulas(
     settings: OwnSettings, variables: Sequence[Variable], objectives: list[str]
 ) -> Values:
-    sections = {key: getattr(settings, key) or {} for key in ("define", "minimize", "maximize")}
-    sheet = Worksheet(variables, settings.arguments, sections)
+    sheet = Worksheet(variables, settings.arguments, _sections(settings, variables))
     values = Values(sheet, Outputs(objectives, settings.outputs, settings.constraints))
     values.keys = [key for key in sheet.steps if not key.startswith("define ")]
     for index, name in enumerate(settings.outputs):
@@ -81,20 +87,22 @@ def _of_formulas(
 def _of_a_model(
     settings: OwnSettings, variables: Sequence[Variable], objectives: list[str], facts: Facts | None
 ) -> Values:
+    sections = _sections(settings, variables)
+    own = numbered("f", facts.objectives) if facts else []
+    named_objectives = [name for name in objectives if name not in _formula_names(sections)]
+    if taken := set(own) & _formula_names(sections):
+        raise InputError(f"{min(taken)} is one of the pymoo problem's values; rename the formula")
+    listed = [*(name for name in own if name not in objectives), *settings.outputs]
     try:
-        sheet = Worksheet(variables, settings.arguments, {"define": settings.define})
+        sheet = Worksheet(variables, settings.arguments, sections, [*named_objectives, *listed])
     except UnknownName as error:
-        error.message += (
-            " (a model's values can be used only in a constraint itself, and an equality on one "
-            "needs a margin, as in abs(flow - 1) <= 0.01)"
-        )
+        error.message += " (a value of the model's must be listed under `outputs`)"
         raise
-    sheet.expect([*objectives, *settings.outputs])
     named, formulas, notes = list(facts.constraints) if facts else [], [], []
     for index, text in enumerate(settings.constraints):
         with inside("constraints", index):
             try:
-                if facts or is_comparison(text):
+                if facts or is_comparison(text) or sheet.is_formula_of_model(text):
                     formulas.append(Constraint(text, sheet))
                     continue
             except UnknownName as error:  # a model may well call a value "stress < 200"
@@ -111,8 +119,47 @@ def _of_a_model(
                 raise slip
             named.append(text)
     signed = _signed_equalities(facts) if facts and settings.equality_margin else {}
-    kept = list(dict.fromkeys([*settings.outputs, *signed.values()]))
-    return Values(sheet, Outputs(objectives, kept, named, signed), formulas, notes=notes)
+    kept = list(dict.fromkeys([*listed, *signed.values()]))
+    outputs = Outputs(objectives, kept, named, signed)
+    derivation = _derivation(outputs, sheet, own)
+    return Values(sheet, outputs, formulas, notes=notes, derivation=derivation, sections=sections)
+
+
+def _sections(settings: OwnSettings, variables: Sequence[Variable]) -> dict[str, dict[str, str]]:
+    """The formulas. Beside a model, `cost: cost` only names its value, unless cost is known."""
+    known = {*settings.define, *settings.arguments, *(each.name for each in variables)}
+    sections = {"define": settings.define}
+    for key in ("minimize", "maximize"):
+        sections[key] = {
+            name: text
+            for name, text in entries_of(getattr(settings, key))
+            if text is not None
+            and (not settings.target or name in known or text not in (name, written(name)))
+        }
+    return sections
+
+
+def _formula_names(sections: dict[str, dict[str, str]]) -> set[str]:
+    return {*sections["minimize"], *sections["maximize"]}
+
+
+def _derivation(outputs: Outputs, sheet: Worksheet, of_pymoo: list[str]) -> Derivation | None:
+    """None if the model's rows are the problem's as they are."""
+    formulas = sheet.objectives()
+    values = [name for name in (*outputs.objectives, *outputs.kept) if name not in formulas]
+    used = {name for each in formulas.values() for name in each.uses}
+    needed = of_pymoo or [name for name in values if name in used or name in outputs.objectives]
+    if needed == outputs.objectives:
+        return None
+    if not (values or outputs.constraints):
+        raise InputError(
+            "no objective, output or constraint is a value of the model's; name one, or remove "
+            "the model",
+            "minimize",
+        )
+    needed = needed or ([] if outputs.constraints else values)
+    others = [name for name in values if name not in needed]
+    return Derivation(replace(outputs, objectives=needed, kept=others), outputs, formulas)
 
 
 def _signed_equalities(facts: Facts) -> dict[str, str]:

@@ -14,6 +14,7 @@ from emo_runner.solvers.surrogate.gaps import into_widest_gap
 from emo_runner.solvers.surrogate.objective_data import ObjectiveData
 from emo_runner.solvers.surrogate.predictor import Predictor
 from emo_runner.solvers.surrogate.ranking import rankings_of
+from emo_runner.solvers.surrogate.through_formulas import ThroughFormulas
 from emo_runner.solvers.surrogate.training_data import TrainingData
 
 # Of so many designs, three may go to purposes that gain little by IGD+, if there is need.
@@ -35,8 +36,9 @@ class Planner:
         self._ends = FrontEnds(self._rankings[-1], problem.priority)
         self._objective_data = ObjectiveData(data, problem.priority)
         self._extrapolation = Extrapolation(self._objective_data, domain)
+        through_formulas = ThroughFormulas(problem, domain, data, self._objective_data)
         self._predictor = Predictor(
-            data, self._objective_data, domain.composites, problem.model.noisy
+            data, self._objective_data, through_formulas, domain.composites, problem.model.noisy
         )
         self._candidate_search = CandidateSearch(domain, self._predictor, self._rankings, rng)
         self._predicted: Floats = data.f[:0]

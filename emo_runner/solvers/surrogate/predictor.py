@@ -8,7 +8,8 @@ from emo_ext.surrogate.elementary import exp
 from emo_ext.types import Floats
 from emo_runner.solvers.surrogate.composites import Composites
 from emo_runner.solvers.surrogate.objective_data import ObjectiveData
-from emo_runner.solvers.surrogate.response import ResponseModel
+from emo_runner.solvers.surrogate.response import ResponseModel, without_penalty
+from emo_runner.solvers.surrogate.through_formulas import ThroughFormulas
 from emo_runner.solvers.surrogate.training_data import LARGEST_VALUE, TrainingData
 
 # Between -1 for success and 1 for failure; below the middle, since a failure teaches little.
@@ -24,11 +25,18 @@ class Predictor:
     the responses' warped scales. A constraint's is shifted so that it holds up to 0."""
 
     def __init__(
-        self, data: TrainingData, objective_data: ObjectiveData, composites: Composites, noisy: bool
+        self,
+        data: TrainingData,
+        objective_data: ObjectiveData,
+        through_formulas: ThroughFormulas,
+        composites: Composites,
+        noisy: bool,
     ) -> None:
         self._objective_data = objective_data
         self._new = partial(ResponseModel, composites.unordered_inputs, inputs=composites.inputs)
         self._data, self._noisy = data, noisy
+        # The responses of its objectives learn nothing, and so leave the scales as they are.
+        self._through_formulas = through_formulas
         self._m = data.f.shape[1]
         self._all = [self._new(noisy) for _ in range(self._m + data.g.shape[1])]
         self._failure = self._new(noisy=True)
@@ -39,10 +47,12 @@ class Predictor:
 
     def learn(self) -> None:
         data, objective_data, m = self._data, self._objective_data, self._m
-        for response, values in zip(self._all, objective_data.f.T, strict=False):
-            response.learn(objective_data.features, _without_penalty(values))
+        self._through_formulas.learn()
+        for k, values in enumerate(objective_data.f.T):
+            if k not in self._through_formulas.formulas:
+                self._all[k].learn(objective_data.features, without_penalty(values))
         for response, values in zip(self._all[m:], data.g.T, strict=True):
-            response.learn(data.features, _without_penalty(_with_an_inside(values)))
+            response.learn(data.features, without_penalty(_with_an_inside(values)))
         self._responses = self._all[:]
         limits = [0.0] * m + [each.warped(0) for each in self._all[m:]]
         if len(objective_data.failures):
@@ -60,11 +70,13 @@ class Predictor:
         rounding = 1e-9 * (np.median(objective_data.f, axis=0) - least)
         met = (objective_data.f - least <= rounding).sum(axis=0)
         self._floors = np.where(met >= _TIMES_FOR_A_FLOOR, least, -LARGEST_VALUE)
+        self._floors[list(self._through_formulas.formulas)] = -LARGEST_VALUE
 
     def predict(self, features: Floats) -> Floats:
         prediction = np.empty((2, len(features), len(self._responses)))
         for k, response in enumerate(self._responses):
             prediction[:, :, k] = response.predict(features)
+        self._through_formulas.predict(features, prediction)
         prediction[0] -= self._limits
         return prediction
 
@@ -99,15 +111,3 @@ def _with_an_inside(values: Floats) -> Floats:
     if len(broken) and not (values < 0).any():
         return np.where(values == 0, -0.2 * np.median(broken), values)
     return values
-
-
-def _without_penalty(values: Floats) -> Floats:
-    """Models often answer a hopeless design with one huge number, which would drown the others."""
-    distinct = np.unique(values[np.isfinite(values)])
-    if len(distinct) < 4:
-        return values
-    width = distinct[-2] - distinct[0]
-    cap = distinct[-2] + width
-    if (distinct[-1] - cap) / 1000 <= width or (values == distinct[-1]).sum() < 2:
-        return values
-    return np.minimum(values, width if cap <= 0 < distinct[-1] else cap)  # what was broken stays so

@@ -139,3 +139,15 @@ class ResponseModel:
 
     def warped(self, value: float) -> float:
         return self._warp.of(value) if self._process else value - self._constant
+
+
+def without_penalty(values: Floats) -> Floats:
+    """Models often answer a hopeless design with one huge number, which would drown the others."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) < 4:
+        return values
+    width = distinct[-2] - distinct[0]
+    cap = distinct[-2] + width
+    if (distinct[-1] - cap) / 1000 <= width or (values == distinct[-1]).sum() < 2:
+        return values
+    return np.minimum(values, width if cap <= 0 < distinct[-1] else cap)  # what was broken stays so

@@ -26,6 +26,10 @@ class TrainingData:
         self.f = np.empty((0, len(self._signs)))
         self.g = self._constraints(Trials.joined(self._names, []))
         self.feasible = np.empty(0, bool)
+        # The model's values that the formulas of objectives use, with rows of their own.
+        formulas = problem.model.formula_objectives.values()
+        self.used_names = list(dict.fromkeys(name for each in formulas for name in each.uses))
+        self.used_features, self.used_values = self.features, np.empty((0, len(self.used_names)))
 
     def add(self, trials: Trials, asked: Floats, evaluated: Floats) -> None:
         """With each trial's features, before and after any move onto the equalities."""
@@ -39,6 +43,8 @@ class TrainingData:
         self.f = np.vstack([self.f, minimised])
         self.g = np.vstack([self.g, self._constraints(done)])
         self.feasible = np.append(self.feasible, done.feasible)
+        self.used_features = np.vstack([self.used_features, evaluated[is_done]])
+        self.used_values = np.vstack([self.used_values, done.values(self.used_names)])
 
     def sort(self) -> None:
         """By features, so that the order in which the designs were added no longer matters."""
