@@ -85,7 +85,8 @@ def problem(
     built, notes = spec.build(entry.label), list[str]()
     if initial is not None:
         subject = Subject(spec, built, origin_of(spec.kind.provider))
-        built, notes = with_initial(subject, initial, Path())
+        subject, notes = with_initial(subject, initial, Path())
+        built = subject.problem
     for note in (*built.model.notes, *notes):
         warnings.warn(note, stacklevel=2)
     return Problem(built)

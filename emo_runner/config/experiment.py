@@ -15,7 +15,7 @@ from emo_runner.core.trials import Trials
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
 from emo_runner.models.code import Code, InMemoryObject
-from emo_runner.models.editions.edition import Edition
+from emo_runner.models.editions.edition import Edition, Witness
 from emo_runner.models.plugins import Origin
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.problems import ProblemSpec
@@ -26,6 +26,21 @@ from emo_runner.solvers.registry import Use
 
 
 @dataclass(frozen=True)
+class Borrowed:
+    """Where the values of initial designs come from another results folder."""
+
+    # One of that folder's evaluations, and its edition unless it is of an earlier format.
+    witness: Witness
+    source: Edition | None
+    # The designs as they are if the model proves to be another.
+    without_values: Trials
+
+    @property
+    def key(self) -> str:
+        return digest(self.witness)
+
+
+@dataclass(frozen=True)
 class Subject:
     """A problem in an experiment."""
 
@@ -33,6 +48,13 @@ class Subject:
     problem: Problem
     origin: Origin | None
     edition: Edition | None = None
+    borrowed: Borrowed | None = None
+
+    def in_edition(self, edition: Edition) -> "Subject":
+        problem = self.problem
+        if self.borrowed and not edition.known.same_model.get(self.borrowed.key, True):
+            problem = problem.starting_from(self.borrowed.without_values)
+        return replace(self, problem=problem, edition=edition)
 
     @cached_property
     def key(self) -> str:
@@ -218,7 +240,7 @@ class Experiment:
     def in_editions(self, editions: dict[str, Edition]) -> "Experiment":
         """With these editions of its models and solvers, by their `code_key`."""
         problems = {
-            label: replace(each, edition=editions[each.code_key]) if each.code_key else each
+            label: each.in_edition(editions[each.code_key]) if each.code_key else each
             for label, each in self.problems.items()
         }
         solvers = {

@@ -157,8 +157,7 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 subject = Subject(spec, problem, origin_of(PROBLEMS[spec.name].provider))
                 notes: list[str] = []
                 if entry.initial is not None:
-                    problem, notes = with_initial(subject, entry.initial, folder)
-                    subject = replace(subject, problem=problem)
+                    subject, notes = with_initial(subject, entry.initial, folder)
                 problems[problem.label] = _Listed(index, entry, subject, notes)
     return problems
 

@@ -27,7 +27,11 @@ def is_script(path: Path) -> bool:
 
 def is_foreign(folder: Path) -> bool:
     """Is it hidden, or does it hold results or libraries?"""
-    if folder.name.startswith(".") or folder.name in _LIBRARY_FOLDERS:
+    return folder.name.startswith(".") or holds_results_or_libraries(folder)
+
+
+def holds_results_or_libraries(folder: Path) -> bool:
+    if folder.name in _LIBRARY_FOLDERS:
         return True
     is_part_of_results = folder.name in _RESULTS and _holds_results(folder.parent)
     return is_part_of_results or _holds_results(folder) or _has_any(folder, _ENVIRONMENT_MARKS)

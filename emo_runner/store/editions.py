@@ -29,18 +29,18 @@ def plan_around(subject: Subject, base: Path) -> WorkspacePlan:
     return WorkspacePlan((Snapshot(base), *subject.snapshots), directory)
 
 
-def model_keys_in(folder: Path, subject: Subject, base: Path) -> list[str]:
+def model_keys_in(folder: Path, subject: Subject, base: Path) -> dict[str, Edition | None]:
     """The keys that the subject's model has in another study's folder, as far as that can be told
-    without an evaluation."""
+    without an evaluation, with their editions."""
     if not subject.code_key:
-        return [subject.model_key]
+        return {subject.model_key: None}
     editions = stored_editions(folder, subject.code_key, base)
     if not editions:
-        return EarlierRuns(folder).model_keys(subject)
+        return dict.fromkeys(EarlierRuns(folder).model_keys(subject))
     plan = plan_around(subject, base)
-    return [
-        model_key(subject.spec, subject.problem, subject.origin, Naming.of(edition))
+    return {
+        model_key(subject.spec, subject.problem, subject.origin, Naming.of(edition)): edition
         for edition in editions
         if not edition.changed_inputs()
         and may_be_trusted(surroundings_of(plan, edition, ()), edition)
-    ]
+    }

@@ -28,15 +28,16 @@ def test_only_the_unfinished_run_and_the_mixed_up_ones_are_left_to_do(cli, proje
     assert fingerprint(project / "out") == before
     message = cli("run", "study.yaml", "--out", "out").stderr
     assert "3 runs to do, 7 already" in message
-    # The model adds to the file `calls`, and one call may look for noise.
-    before_calls = (project / "calls").stat().st_size if (project / "calls").exists() else 0
-    calls = [path.stat().st_size - before_calls for path in project.glob("out/work/*/*/calls")]
-    assert 24 - 14 - 2 <= sum(calls) <= 24 - 14 + 2
+    # The model adds to the file `calls`, in each private folder. Its journal held 14 answers. One
+    # call is the backstop's, and one may look for noise.
+    calls = sum(path.stat().st_size for path in project.glob("out/work/*/*/calls"))
+    assert 24 - 14 - 1 <= calls <= 24 - 14 + 2
 
     after = fingerprint(project / "out")
     assert [run for run in before if after[run] != before[run]] == [("b", "nsga2", 1)]
     assert {row["status"] for row in read_csv(project / "out/runs.csv")} == {"ok"}
-    assert len(list((project / "out/runs").iterdir())) == 10
+    # The two files that no run has now stay: the mixed-up one, and the plug-in's journal.
+    assert len(list((project / "out/runs").iterdir())) == 12
     assert "0 runs to do" in cli("run", "study.yaml", "--out", "out").stderr
     cli("run", "study.yaml", "--out", "fresh")
     assert fingerprint(project / "fresh") == after

@@ -46,13 +46,17 @@ def still_holds(path: Path, digest: str) -> bool:
 
 
 def has_only_grown(path: Path, size: int, digest: str) -> bool:
-    """Does it still begin with the content that had this size and digest?"""
+    """Does it still begin with the content that had this size and digest? Of a file that
+    `quick_digest` did not read, we can only tell whether it is longer."""
+    if digest.startswith(f"{size}-"):
+        stamp = stamp_of(path)
+        return bool(stamp and stamp[1] > size)
     try:
         with path.open("rb") as file:
             start = hashlib.sha256(file.read(size)).hexdigest()[:_DIGITS]
     except OSError:
         return False
-    return not size or same_content(start, digest)
+    return not size or (bool(digest) and start.startswith(digest.partition(_SEPARATOR)[0]))
 
 
 def same_content(first: str, second: str) -> bool:

@@ -19,8 +19,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from emo_runner.core.trials import State, Trials
 from emo_runner.errors import unwritable
-from emo_runner.models.editions.digests import same_content, still_holds
+from emo_runner.models.editions.digests import has_only_grown, same_content, stamp_of, still_holds
 
 FIRST = "first"
 NOTES = "*.jsonl"
@@ -35,10 +36,21 @@ class Witness(BaseModel, frozen=True, defer_build=True):
     # The objectives and the constraints. Outputs may hold such things as the time that it took.
     values: dict[str, float]
 
+    @classmethod
+    def among(cls, trials: Trials) -> "Witness | None":
+        """A middling one of those that are done, which is the least likely to be a special case."""
+        done = trials[trials.state == State.DONE]
+        if not len(done):
+            return None
+        row = done.f[:, 0].argsort()[len(done) // 2]
+        values = dict(zip(done.names.objectives, done.f[row].tolist(), strict=True))
+        return cls(design=done.x[row].tolist(), seed=0, number=0, values=values)
+
 
 class Surroundings(BaseModel, frozen=True, defer_build=True):
     """What may change a model's answers, though we cannot see whether it does."""
 
+    # A digest, since people pass results folders on.
     machine: str
     python: str
     packages: dict[str, str]
@@ -64,6 +76,12 @@ class Note(BaseModel, defer_build=True):
     # Installed code that it loaded, and the files that lie near it, with their digests.
     libraries: dict[str, str] = {}
     beside: dict[str, str] = {}
+    # Those of the libraries that it first loaded within an evaluation, so perhaps only for some.
+    late_libraries: list[str] = []
+    # The files that its programs are taken to read, where we cannot see it. A change between two
+    # commands makes it another edition. Each has a size and a digest, unless it was written.
+    presumed: dict[str, tuple[int, str]] = {}
+    starts_programs: bool = False
     # The folders that it reached into, besides the project's.
     folders: list[str] = []
     # Surroundings in which it is known to give the stored values.
@@ -72,8 +90,14 @@ class Note(BaseModel, defer_build=True):
     # Since --force, the witness and the surroundings before this line no longer count.
     forced: bool = False
     noisy: bool = False
+    # By the digest of a witness from another results folder: is that of the same model?
+    same_model: dict[str, bool] = {}
     # The digests that an earlier format's keys have in place of the present ones.
     aliases: dict[str, str] = {}
+    # The files that it mentions, and that are newer than its runs of that format.
+    doubted: list[str] = []
+    # A digest of the runs that were asked for when it was trusted without an evaluation.
+    only_for: str = ""
 
 
 @dataclass
@@ -110,11 +134,25 @@ class Edition:
     def outputs(self) -> set[Path]:
         return set(map(self.path_of, self.known.outputs))
 
+    @property
+    def own_files(self) -> set[Path]:
+        """Its outputs, and what is taken for its logs."""
+        return self.outputs | set(map(self.path_of, self.known.incidental))
+
     def changed_inputs(self) -> list[Path]:
         """A file that was read with two contents always counts, since its values are mixed."""
         disputed = set(map(self.path_of, self.disputed))
         inputs = self.inputs.items()
-        return [path for path, old in inputs if path in disputed or not still_holds(path, old)]
+        changed = [path for path, old in inputs if path in disputed or not still_holds(path, old)]
+        own = self.own_files
+        for name, (size, old) in self.known.presumed.items():
+            path = self.path_of(name)
+            if not old or path in own or not stamp_of(path) or still_holds(path, old):
+                continue
+            # A model of an earlier format may not have run since, and so not have shown its logs.
+            if not (self.known.aliases and has_only_grown(path, size, old)):
+                changed.append(path)
+        return changed
 
     def name_of(self, path: Path, moves_along: bool = False) -> str:
         """Relative to the base if the file would move with the project, so that it may be moved."""
@@ -155,10 +193,17 @@ class Edition:
         """Without storing it."""
         known = self.known
         if note.forced:
-            known.witness, known.trusted = None, []
+            known.witness, known.trusted, known.same_model = None, [], {}
+            known.only_for = ""
+        known.only_for = note.only_for or known.only_for
+        known.doubted = note.doubted or known.doubted
         known.witness = note.witness or known.witness
         known.noisy |= note.noisy
+        known.starts_programs |= note.starts_programs
         known.aliases |= note.aliases
+        known.presumed |= note.presumed
+        known.same_model |= note.same_model
+        known.late_libraries = list(dict.fromkeys(known.late_libraries + note.late_libraries))
         known.libraries = note.libraries | known.libraries
         known.beside = note.beside | known.beside
         known.outputs = list(dict.fromkeys(known.outputs + note.outputs))

@@ -10,9 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from emo_runner.models.editions.digests import digest_of, quick_digest, stamp_of
-from emo_runner.models.editions.edition import Edition, Surroundings
+from emo_runner.models.editions.edition import Edition, Note, Surroundings
+from emo_runner.models.editions.mentions import is_mentioned, mentioned_files
 from emo_runner.models.libraries import is_library
-from emo_runner.models.listing import FEW_ENTRIES, files_in, is_script
+from emo_runner.models.listing import FEW_ENTRIES, files_in
 from emo_runner.models.workspace.plan import WorkspacePlan
 
 # Variables that shells, terminals, batch systems, Dask and emo set by themselves.
@@ -24,8 +25,8 @@ _INCIDENTAL = re.compile(
 _PACKAGE = re.compile(r"(.+?)-(\d.*?)(?:-py[\d.]+)?\.(?:dist|egg)-info")
 # So few digits cannot give away a password, and still miss only one change in 16 million.
 _DIGITS_OF_ENVIRONMENT = 6
-# A larger file of a library counts by its size, since reading them all would take a second.
-_LARGE_LIBRARY = 2**18
+# A larger file of a library counts by its size, since reading it would delay every command.
+_LARGE_LIBRARY = 32 * 2**20
 
 
 def surroundings_of(plan: WorkspacePlan, edition: Edition, ignored: Iterable[Path]) -> Surroundings:
@@ -35,7 +36,7 @@ def surroundings_of(plan: WorkspacePlan, edition: Edition, ignored: Iterable[Pat
     beside = digests_beside(plan, edition, ignored) if plan.sent is None else {}
     variables = [name for name in sorted(os.environ) if not _INCIDENTAL.fullmatch(name)]
     return Surroundings(
-        machine=" ".join([platform.node(), platform.system(), platform.machine()]),
+        machine=_short_digest([platform.node(), platform.system(), platform.machine()]),
         python=platform.python_version(),
         packages=installed_packages(),
         environment=_digest_of_values(variables),
@@ -52,7 +53,7 @@ def is_trusted(now: Surroundings, edition: Edition) -> bool:
 def differences(now: Surroundings, before: Surroundings, edition: Edition) -> list[str]:
     """In words for the user."""
     found = []
-    own = edition.outputs | set(map(edition.path_of, edition.known.incidental))
+    own = edition.own_files
     changed = _differences(before.beside, now.beside)
     if files := [name for name in changed if edition.path_of(name) not in own]:
         found.append(f"the file {files[0]}")
@@ -75,6 +76,18 @@ def may_be_trusted(now: Surroundings, edition: Edition) -> bool:
     )
 
 
+def untried_libraries(now: Surroundings, edition: Edition, used: Note) -> list[str]:
+    """The changed libraries that only some designs load, and that the repeated one did not."""
+    known = edition.known
+    return [
+        name
+        for name in known.late_libraries
+        if name not in used.libraries
+        and now.libraries.get(name) != ""  # one that is gone cannot be loaded
+        and all(each.libraries.get(name) != now.libraries.get(name) for each in known.trusted)
+    ]
+
+
 def _used_libraries(surroundings: Surroundings) -> dict[str, str]:
     """Without the whole folders of packages that a program may or may not use."""
     libraries = surroundings.libraries.items()
@@ -93,7 +106,7 @@ def installed_packages() -> dict[str, str]:
 
 
 def library_digest(name: str) -> str:
-    """Of a file below a folder of `sys.path`, or of a program with its absolute path."""
+    """Of a file below a folder of `sys.path`, or of one with an absolute path."""
     for path in (Path(folder, name) for folder in sys.path):
         if stamp := stamp_of(path):
             return digest_of(path)[:12] if stamp[1] < _LARGE_LIBRARY else f"{stamp[1]} bytes"
@@ -103,10 +116,25 @@ def library_digest(name: str) -> str:
 
 
 def files_beside(plan: WorkspacePlan, edition: Edition) -> list[Path]:
-    """Those of the project, and of other folders that the model reaches into or imports from."""
-    others = [*python_path(), *map(edition.path_of, edition.known.folders)]
-    folders = dict.fromkeys(others, FEW_ENTRIES) | plan.folders
-    return list(dict.fromkeys(path for top in folders for path in files_in(top, folders[top])))
+    return list(names_beside(plan, edition))
+
+
+def names_beside(plan: WorkspacePlan, edition: Edition) -> dict[Path, str]:
+    """The files of the project, those that the model mentions, and those of other folders that it
+    reaches into or imports from. Their names stay the same when the project is moved."""
+    names = {path: edition.name_of(path) for path in files_presumed(plan, edition)}
+    tops = [(folder, FEW_ENTRIES, False) for folder in python_path()]
+    for name in edition.known.folders:
+        tops.append((edition.path_of(name), FEW_ENTRIES, not os.path.isabs(name)))
+    tops += [(folder, most, True) for folder, most in plan.folders.items()]
+    for folder, most, moves_along in tops:
+        names |= {path: edition.name_of(path, moves_along) for path in files_in(folder, most)}
+    return names
+
+
+def files_presumed(plan: WorkspacePlan, edition: Edition) -> list[Path]:
+    """Those that a program may read where its mirror does not show it."""
+    return mentioned_files(plan, map(edition.path_of, edition.known.folders))
 
 
 def python_path() -> list[Path]:
@@ -119,25 +147,14 @@ def digests_beside(
     plan: WorkspacePlan, edition: Edition, ignored: Iterable[Path]
 ) -> dict[str, str]:
     skipped = {*ignored, *(path for snapshot in plan.snapshots for path in snapshot.files)}
-    files = [path for path in files_beside(plan, edition) if path not in skipped]
-    return {edition.name_of(path, moves_along=True): quick_digest(path) for path in files}
+    names = names_beside(plan, edition)
+    return {name: quick_digest(path) for path, name in names.items() if path not in skipped}
 
 
 def mentioned_variables(plan: WorkspacePlan) -> list[str]:
     """The environment variables that are set, and whose names stand in the model's named files."""
     variables = [name for name in sorted(os.environ) if not _INCIDENTAL.fullmatch(name)]
-    return [name for name in variables if _is_mentioned(name, plan)]
-
-
-def mentioned_scripts(plan: WorkspacePlan, files: Iterable[Path]) -> list[Path]:
-    """We cannot see what a program reads outside its mirror, but it most likely runs these."""
-    return [path for path in files if is_script(path) and _is_mentioned(path.stem, plan)]
-
-
-def _is_mentioned(word: str, plan: WorkspacePlan) -> bool:
-    plain = os.fsencode(word)
-    texts = [source.data for snapshot in plan.snapshots for source in snapshot.files.values()]
-    return any(plain in text and re.search(rb"\b%s\b" % re.escape(plain), text) for text in texts)
+    return [name for name in variables if is_mentioned(name, plan)]
 
 
 def _holds_libraries(folder: str) -> bool:
@@ -145,8 +162,11 @@ def _holds_libraries(folder: str) -> bool:
 
 
 def _digest_of_values(names: list[str]) -> str:
-    pairs = [(name, os.environ[name]) for name in names]
-    return hashlib.sha256(ascii(pairs).encode()).hexdigest()[:_DIGITS_OF_ENVIRONMENT]
+    return _short_digest([(name, os.environ[name]) for name in names])
+
+
+def _short_digest(content: object) -> str:
+    return hashlib.sha256(ascii(content).encode()).hexdigest()[:_DIGITS_OF_ENVIRONMENT]
 
 
 def _differences(before: dict[str, str], now: dict[str, str]) -> dict[str, str]:

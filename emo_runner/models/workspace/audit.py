@@ -19,12 +19,15 @@ class Access(Enum):
     RUN = auto()
     APPEND = auto()
     WRITE = auto()
+    # A program is started, whose files we do not hear of. The path means nothing.
+    START = auto()
 
 
 # It gets an absolute path, just before the file is opened.
 Listener = Callable[[str, Access], None]
 
-_EVENTS = frozenset(["open", "exec", "import", "ctypes.dlopen", "os.rename"])
+_STARTS = frozenset(["subprocess.Popen", "os.system", "os.posix_spawn"])
+_EVENTS = _STARTS | {"open", "exec", "import", "ctypes.dlopen", "os.rename"}
 _listener: Listener | None = None
 _thread = threading.local()
 
@@ -57,6 +60,8 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 def _file_and_access(event: str, arguments: tuple[Any, ...]) -> tuple[Any, Access]:
+    if event in _STARTS:
+        return os.sep, Access.START
     if event == "exec":
         return getattr(arguments[0], "co_filename", None), Access.RUN
     if event == "import":  # it names a file only for a compiled module

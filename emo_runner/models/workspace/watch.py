@@ -6,6 +6,7 @@ a copy in the mirror changes its time of access.
 
 import os
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -19,16 +20,18 @@ from emo_runner.models.editions.digests import (
     still_holds,
 )
 from emo_runner.models.editions.edition import Edition
-from emo_runner.models.editions.surroundings import library_digest, mentioned_scripts
+from emo_runner.models.editions.mentions import mentioned_scripts
+from emo_runner.models.editions.surroundings import library_digest
 from emo_runner.models.libraries import is_library
-from emo_runner.models.listing import FEW_ENTRIES, files_in, is_foreign
-from emo_runner.models.workspace.audit import Access
+from emo_runner.models.listing import FEW_ENTRIES, files_in, holds_results_or_libraries, is_foreign
+from emo_runner.models.workspace.audit import Access, listen
 from emo_runner.models.workspace.mirror import Mirror, original_of
 from emo_runner.models.workspace.plan import WorkspacePlan
 from emo_runner.models.workspace.turns import Turns
 
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/lib/", "/usr/share/", "/System/")
-_INSTALLED = re.compile(r".*/(?:site|dist)-packages/(?!emo_runner/|emo_ext/)(.+)")
+_VOLATILE = ("/proc/", "/sys/", "/dev/", "/run/")
+_SYSTEM = ("/etc/", "/usr/lib/", "/usr/share/", "/System/")
+_INSTALLED = re.compile(r"(.*/(?:site|dist)-packages)/(?!emo_runner/|emo_ext/)(.+)")
 
 
 class Edited(RunError):
@@ -47,9 +50,12 @@ class Watch:
     def __init__(self, plan: WorkspacePlan, mirror: Mirror | None) -> None:
         """It must be made before the mirror is filled, so that no edit falls in between."""
         assert plan.results
+        # A fork still has its parent's listener, which would take the filling for the model's work.
+        listen(None)
         self._plan, self._mirror = plan, mirror
         # The editions of the code that is running now.
         self.readers = plan.editions
+        self.is_evaluating = False
         self.turns = Turns(plan.results)
         # The files that must not change.
         self._stamps: dict[Path, Stamp | None] = {}
@@ -57,6 +63,9 @@ class Watch:
         self._heard: set[tuple[str, Access, int]] = set()
         self._written: set[Path] = set()
         self._new_libraries: list[tuple[Edition, str]] = []
+        self._late_libraries: set[str] = set()
+        # Where the command looks for libraries, before the model has added to it.
+        self._search_path = set(map(os.path.abspath, sys.path))
         self._named = {path for snapshot in plan.snapshots for path in snapshot.files}
         self._is_remote = plan.sent is not None
         self._began = _file_system_time()
@@ -65,10 +74,15 @@ class Watch:
 
     def hear(self, path: str, access: Access) -> None:
         """The listener to Python's audit events."""
+        if access is Access.START:
+            self._note_programs()
+            return
         event = path, access, id(self.readers)
         if event in self._heard:
             return
         original = original_of(path)
+        if original and self._mirror and not path.startswith(self._mirror.prefix):
+            return  # the mirror of a second program
         is_private = original is not None and self._is_private(path)
         if not is_private and self._is_no_input(original or path, access):
             self._heard.add(event)
@@ -81,7 +95,7 @@ class Watch:
         if access in (Access.APPEND, Access.WRITE):
             self._written.add(file)
             if not is_private and file not in self._named:
-                self._note_output(file)
+                self._note_output(file, is_log=access is Access.APPEND)
         elif not self._is_remote:
             self._note_opened(file, is_private, moves_along=original is not None)
 
@@ -134,8 +148,9 @@ class Watch:
     def _is_no_input(self, path: str, access: Access) -> bool:
         """Is it emo's, the system's, a library's, or in a hidden folder such as a cache?"""
         if is_library(path):
-            if access is Access.RUN and (installed := _INSTALLED.fullmatch(path)):
-                self._on_library(path, installed[1])
+            if installed := _INSTALLED.fullmatch(path):
+                is_on_path = installed[1] in self._search_path
+                self._on_library(path, installed[2] if is_on_path else path, access)
             return True
         file = Path(path)
         project = next((each for each in self._plan.folders if file.is_relative_to(each)), None)
@@ -146,23 +161,40 @@ class Watch:
                 return True
         if project:
             return False
-        is_hidden = any(part.startswith(".") for part in file.parent.parts)
-        scratch = [tempfile.tempdir] if self._mirror else []
-        return is_hidden or path.startswith((*_SYSTEM, *(f"{each}/" for each in scratch)))
+        scratch = [f"{tempfile.tempdir}/"] if self._mirror else []
+        if path.startswith((*_VOLATILE, *scratch)):
+            return True
+        if path.startswith(_SYSTEM) or any(part.startswith(".") for part in file.parent.parts):
+            self._on_library(path, path, access)
+            return True
+        return False
 
-    def _on_library(self, path: str, name: str) -> None:
+    def _on_library(self, path: str, name: str, access: Access) -> None:
+        """A change of such a file need not matter, so it only calls for the backstop."""
+        if access in (Access.APPEND, Access.WRITE):
+            self._written.add(Path(path))
         stamp = stamp_of(path)
-        if stamp and stamp[2] > self._plan.began * 1e9 and self._began > stamp[2]:
-            self._edited = None if self._is_remote else Path(path)
-        if stamp and not self._is_remote:
-            new = [each for each in self.readers if name not in each.known.libraries]
-            self._new_libraries += [(each, name) for each in new]
+        if not stamp or self._is_remote or Path(path) in self._written:
+            return
+        if access is Access.RUN and self._plan.began * 1e9 < stamp[2] < self._began:
+            self._edited = Path(path) if is_library(path) else self._edited
+        new = [each for each in self.readers if name not in each.known.libraries]
+        self._new_libraries += [(each, name) for each in new]
+        if self.is_evaluating:
+            self._late_libraries.add(name)
+
+    def _note_programs(self) -> None:
+        for edition in self.readers if self.is_evaluating else ():
+            if not edition.known.starts_programs:
+                edition.note(starts_programs=True)
 
     def _note_libraries(self) -> None:
         new, self._new_libraries = self._new_libraries, []
         for edition in self._plan.editions:
-            if names := [name for reader, name in new if reader is edition]:
-                edition.note(libraries={name: library_digest(name) for name in names})
+            if names := {name for reader, name in new if reader is edition}:
+                libraries = {name: library_digest(name) for name in sorted(names)}
+                late = sorted(names & self._late_libraries)
+                edition.note(libraries=libraries, late_libraries=late)
 
     def _note_opened(self, file: Path, is_private: bool, moves_along: bool) -> None:
         stamp = stamp_of(file)
@@ -186,7 +218,8 @@ class Watch:
                     self._note_output(path)
             elif os.path.isdir(path):
                 self._note_folder(path)
-            elif path not in self._stamps and path not in self._written:
+            # A copy that was opened for writing may only have been read.
+            elif path not in self._stamps and (path in mirror.copied or path not in self._written):
                 self._stamps[path] = mirror.copied.get(path) or stamp_of(path)
                 self._note_read(path, self._model_only(), moves_along=True)
 
@@ -201,18 +234,20 @@ class Watch:
                 if digest and stamp_of(path) == self._stamps.get(path):
                     edition.note(read={name: digest})
 
-    def _note_output(self, path: Path) -> None:
+    def _note_output(self, path: Path, is_log: bool = False) -> None:
         was_watched = path in self._stamps
         self._stamps.pop(path, None)
         is_near = any(path.is_relative_to(each) for each in self._plan.folders)
-        for edition in self._plan.editions if was_watched or is_near else ():
-            if (name := edition.name_of(path)) not in edition.known.outputs:
+        for edition in self._plan.editions:
+            name = edition.name_of(path)
+            matters = is_log or was_watched or is_near or name in edition.known.beside
+            if matters and name not in edition.known.outputs:
                 edition.note(outputs=[name])
 
     def _note_folder(self, folder: Path) -> None:
         for edition in self._model_only():
             name = edition.name_of(folder, moves_along=True)
-            if name not in edition.known.folders and not is_foreign(folder):
+            if name not in edition.known.folders and not holds_results_or_libraries(folder):
                 files = files_in(folder, FEW_ENTRIES)
                 beside = {edition.name_of(each, True): quick_digest(each) for each in files}
                 edition.note(folders=[name], beside=beside)

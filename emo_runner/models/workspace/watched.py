@@ -52,8 +52,9 @@ class Watched(Simulation):
         if not watch:
             return next(blocks, None)
         before, watch.readers = watch.readers, self._readers
+        watch.is_evaluating = True
         try:
             return next(blocks, None)
         finally:
-            watch.readers = before
+            watch.readers, watch.is_evaluating = before, False
             watch.turns.end()

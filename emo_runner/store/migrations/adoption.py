@@ -25,7 +25,8 @@ from emo_runner.config.keys import (
     problem_key,
     solver_identity,
 )
-from emo_runner.core.trials import State, Trials
+from emo_runner.core.trials import Trials
+from emo_runner.errors import InputError
 from emo_runner.models.editions.digests import digest_of, stamp_of
 from emo_runner.models.editions.edition import FIRST, Edition, Witness
 from emo_runner.models.libraries import is_library
@@ -34,7 +35,7 @@ from emo_runner.models.record.log import Log, logs_in
 from emo_runner.models.record.record import series_of
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.store import run_file
-from emo_runner.store.folder import editions_path, first_format, record_path
+from emo_runner.store.folder import Folder, editions_path, first_format, record_path
 from emo_runner.store.manifest import FORMAT
 from emo_runner.store.migrations import format_1
 from emo_runner.store.migrations.format_2 import EarlierDigest, earlier_digests
@@ -71,18 +72,15 @@ class Adopted:
     def first_written(self) -> int:
         return min((stamp[2] for stamp in map(stamp_of, self.paths) if stamp), default=0)
 
+    @property
+    def last_written(self) -> int:
+        return max((stamp[2] for stamp in map(stamp_of, self.paths) if stamp), default=0)
+
     def digests_of_code(self, edition: Edition) -> dict[str, str]:
         """Of the scripts that the earlier keys cover. They go on being tracked."""
         paths = [Path(name) for name in sorted(self.guess.files) if not is_library(name)]
         scripts = [path for path in paths if is_script(path)]
         return {edition.name_of(path): digest_of(path) for path in scripts}
-
-    def seems_untouched(self, near: list[Path], snapshots: list[Snapshot]) -> bool:
-        """Are all runs done, do their keys cover all the code, and is no file nearby newer?"""
-        last_written = max(stamp[2] for stamp in map(stamp_of, self.paths) if stamp)
-        others = [path for path in near if os.path.realpath(path) not in self.guess.files]
-        is_newer = [stamp[2] > last_written for stamp in map(stamp_of, others) if stamp]
-        return self.is_complete and not any(is_newer) and not self.guess.left_out(snapshots)
 
 
 @dataclass(frozen=True)
@@ -127,7 +125,7 @@ class EarlierRuns:
             if not found or (cell.key in mixed_up and _is_of_format_1(found[0].paths)):
                 continue
             stored_seeds = {path.name.partition("-")[2] for path in found[1].paths}
-            if all(f"{seed}.npz" in stored_seeds for seed in experiment.seeds):
+            if found[0].is_complete and all(f"{n}.npz" in stored_seeds for n in experiment.seeds):
                 unfinished[keys[0]] -= 1
             snapshots = subject.snapshots, contestant.snapshots
             for key, code, each in zip(keys, snapshots, found, strict=True):
@@ -147,16 +145,13 @@ class EarlierRuns:
         return [_model_key(subject, each) for each in guesses]
 
     def witness(self, subject: Subject, adopted: Adopted) -> Witness | None:
-        """A stored evaluation. A middling one is the least likely to be a special case."""
+        """A stored evaluation."""
         for trials in self._tables(subject, adopted):
             is_own = np.ones(len(trials), bool)
             for design in subject.problem.initial.x if subject.problem.initial else ():
                 is_own &= (trials.x != design).any(axis=1)  # its values may have been given
-            works = trials[is_own & (trials.state == State.DONE)]
-            if len(works):
-                row = works.f[:, 0].argsort()[len(works) // 2]
-                values = dict(zip(works.names.objectives, works.f[row].tolist(), strict=True))
-                return Witness(design=works.x[row].tolist(), seed=0, number=0, values=values)
+            if witness := Witness.among(trials[is_own]):
+                return witness
         return None
 
     @cached_property
@@ -167,6 +162,16 @@ class EarlierRuns:
             if path.suffix in (".npz", ".journal"):
                 runs.setdefault(path.name.partition("-")[0], []).append(path)
         return runs
+
+    @cached_property
+    def _stored_limits(self) -> dict[str, set[tuple[float, ...]]]:
+        """By problem, the budgets, populations and time limits of the folder's last experiment."""
+        limits: dict[str, set[tuple[float, ...]]] = {}
+        with suppress(InputError):
+            for cell in Folder.open(self._folder).manifest.cells:
+                given = filter(None, (cell.evaluations, cell.population, cell.time_limit))
+                limits.setdefault(cell.problem, set()).add(tuple(given))
+        return limits
 
     @cached_property
     def _models(self) -> set[str]:
@@ -196,7 +201,8 @@ class EarlierRuns:
     def _find(
         self, subject: Subject, cell: Cell, ours: list[Guess], theirs: list[Guess]
     ) -> tuple[Adopted, Adopted] | None:
-        """What is stored of the cell's model and of its solver."""
+        """What is stored of the cell's model and of its solver. Runs with another budget count too,
+        though not as complete, since the user may go back to that."""
         problem = subject.problem
         limits = run_limits(
             problem, cell.solver, cell.evaluations, cell.population, cell.time_limit
@@ -208,8 +214,9 @@ class EarlierRuns:
             logs = [Path(log.path) for log in self._logs(subject, guess)]
             likely = solvers if rank < _LIKELIEST else solvers[:_LIKELIEST]
             for solver, other in zip(likely, theirs, strict=False):
-                if runs := self._runs.get(digest([key, solver, *limits])):
-                    return Adopted(guess, runs + logs), Adopted(other, runs)
+                for tried in [limits, *self._stored_limits.get(cell.problem_label, ())]:
+                    if runs := self._runs.get(digest([key, solver, *tried])):
+                        return Adopted(guess, runs + logs, tried == limits), Adopted(other, runs)
             if logs and not only_logs:
                 only_logs = Adopted(guess, logs), Adopted(Guess(Naming(), frozenset()), [])
         return only_logs

@@ -26,6 +26,8 @@ from emo_runner.store.migrations import format_1
 _SAMPLE = 200
 # The files that a shell script may `source` or run, besides other scripts.
 _OTHER_CODE = ("", ".env", ".bash", ".so", ".cfg", ".conf")
+# What code loads other code with, whose name it need not spell out.
+_COMPUTING = (b"import_module", b"__import__", b"exec(", b"run_path", b"spec_from_file_location")
 
 
 class EarlierDigest(NamedTuple):
@@ -143,7 +145,7 @@ def _mentioned(snapshot: Snapshot, certain: dict[Path, Source], text: str) -> di
     while texts:
         content = texts.pop()
         # A computed name, as in import_module(name), stood for all modules of a folder.
-        is_computed = b"import_module" in content or b"__import__" in content
+        is_computed = any(word in content for word in _COMPUTING)
         for path in [each for each in waiting if is_computed or _is_named(each, content)]:
             waiting.remove(path)
             with suppress(InputError):
