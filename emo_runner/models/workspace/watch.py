@@ -50,7 +50,7 @@ class Watch:
     def __init__(self, plan: WorkspacePlan, mirror: Mirror | None) -> None:
         """It must be made before the mirror is filled, so that no edit falls in between."""
         assert plan.results
-        # A fork still has its parent's listener, which would take the filling for the model's work.
+        # A fork still has its parent's listener, which must not hear of this watch's files.
         listen(None)
         self._plan, self._mirror = plan, mirror
         # The editions of the code that is running now.
@@ -81,8 +81,6 @@ class Watch:
         if event in self._heard:
             return
         original = original_of(path)
-        if original and self._mirror and not path.startswith(self._mirror.prefix):
-            return  # the mirror of a second program
         is_private = original is not None and self._is_private(path)
         if not is_private and self._is_no_input(original or path, access):
             self._heard.add(event)

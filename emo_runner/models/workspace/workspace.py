@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -50,7 +51,8 @@ class Workspace:
             self.watch = Watch(plan, self._mirror)
             self._resources.callback(self.watch.turns.close)
         if self._mirror:
-            self._fill(self._mirror)
+            # Or a watch over another mirror would take the copying for the model's work.
+            audit.unheard(partial(self._fill, self._mirror))
             if Words(plan).start_programs:
                 self.expect_programs()
         if self._mirror and with_temporary_folder:
