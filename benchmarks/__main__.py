@@ -16,6 +16,7 @@ PARTS = (
     "auto",
     "linkage",
     "own_problems",
+    "variables",
     "expensive",
     "overhead",
     "deciding",

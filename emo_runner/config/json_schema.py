@@ -11,6 +11,8 @@ from emo_runner.config.schema import (
     StatsSettings,
 )
 from emo_runner.core.settings import Settings
+from emo_runner.core.variables.base import KEYS, KINDS
+from emo_runner.core.variables.declaring import WHEN
 from emo_runner.models.plugins import load_installed
 from emo_runner.problems import PROBLEMS
 from emo_runner.problems.registry import OWN
@@ -72,9 +74,25 @@ def _lenient(schema: Any) -> Any:
         return schema | {"type": [schema["type"], "string"], "pattern": "^[-+0-9._eE]+$"}
     if schema.get("type") == "string" and "enum" not in schema:  # a label may look like a number
         return schema | {"type": ["string", "number"]}
+    if "prefixItems" in schema:  # a pair of bounds
+        return {"type": "array", "items": schema["prefixItems"][0], "minItems": 2, "maxItems": 2}
     if schema.get("type") == "array":
         return _one_or_more(schema["items"]) | {"description": schema.get("description", "")}
     return schema
+
+
+def _declaration() -> Schema:
+    """Of one variable. A key that is empty or switched off goes with any kind."""
+    when = {"type": "string", "description": "a test; where it fails, the variable is absent"}
+    unused = {key: {"enum": [None, False]} for key in KEYS}
+    options: list[Schema] = [_names(["binary"])]
+    for keyword, kind in KINDS.items():
+        declared: Schema = _object(kind.declaration) | {"required": [keyword]}
+        declared["properties"] = unused | declared["properties"] | {WHEN: when}
+        options.append(declared)
+        if keyword == "real":
+            options.append(declared["properties"][keyword])
+    return {"anyOf": options}
 
 
 def _entries(
@@ -94,6 +112,7 @@ def _entries(
         entry, named = _object(common, settings), _names(names)
         if names == [OWN]:
             entry["properties"]["name"] = named
+            entry["properties"]["variables"]["additionalProperties"] = _declaration()
             options.append(entry | {"required": ["label"]})
             continue
         for key in entry["properties"].keys() & (

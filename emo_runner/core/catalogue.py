@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import PlainValidator, WithJsonSchema
 
 from emo_ext.surrogate.elementary import log
-from emo_ext.types import Floats
+from emo_ext.types import Floats, Indices
 from emo_ext.variation.neighbours import Neighbours
 from emo_runner.errors import InputError
 from emo_runner.files.catalogue import Cell, read_catalogue
@@ -22,6 +22,7 @@ from emo_runner.files.source import Source
 _IDENTIFIER = re.compile(
     r"(.*[\W_])?(id|no\.?|nr\.?|number|code|sku)|#|index|row|name", re.IGNORECASE
 )
+_QUANTITY = re.compile(r"([^\d]*?)(-?\d{1,15}(?:\.\d+)?)(\D*)")
 # Positive values that span this factor may be compared by their ratios.
 _WIDE = 20
 # A text column guides the search only if its words come up so often on average.
@@ -102,6 +103,8 @@ class Catalogue:
         columns, unordered = [], []
         for name in self.columns:
             values, words = self.coded(name)
+            if (quantities := _quantities(words)) is not None:
+                values, words = np.append(quantities, np.nan)[_places(values)], ()
             known = values[~np.isnan(values)]
             if name == self.key or not len(known) or known.min() == known.max():
                 continue
@@ -123,6 +126,20 @@ class Catalogue:
     @cached_property
     def neighbours(self) -> Neighbours:
         return Neighbours(*self.features)
+
+
+def _quantities(words: tuple[str, ...]) -> Floats | None:
+    """The numbers in words that differ by nothing else, as 4 kW and 7.5 kW do, or M6 and M10."""
+    found = [_QUANTITY.fullmatch(word) for word in words]
+    parts = [each.groups() for each in found if each]
+    if len(parts) < len(words) or len({(before, after) for before, _, after in parts}) != 1:
+        return None
+    return np.array([float(number) for _, number, _ in parts])
+
+
+def _places(codes: Floats) -> Indices:
+    """The last place for an empty cell."""
+    return np.nan_to_num(codes, nan=-1).astype(np.intp)
 
 
 def _scaled(values: Floats) -> Floats:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from emo_runner.config.experiment import Cell
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.worker import Repeated, Worker
@@ -24,7 +26,7 @@ def repeated(worker: Worker, cell: Cell, witness: Witness | None) -> Repeated | 
 
 def agrees(before: Witness | None, now: Witness) -> bool:
     """Do they have one design, and the same values as far as they have the same names?"""
-    if before is None or before.design != now.design:
+    if before is None or not np.array_equal(before.design, now.design, equal_nan=True):
         return False
     pairs = [
         (value, now.values[name]) for name, value in before.values.items() if name in now.values

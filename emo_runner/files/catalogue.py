@@ -59,6 +59,10 @@ def read_catalogue(source: Source) -> dict[str, list[Cell]]:
     last_line, (last_label, *_) = records[-1]
     if is_summary(last_label) and sum(cells[0] == last_label for _, cells in records) == 1:
         raise summary_error(source, last_line, last_label)
+    for line, cells in records if len(header) > 2 else ():
+        if len(cells) == 1:
+            message = f"{shown(cells[0])} may be a heading or a note; remove it, or fill its row in"
+            raise source.error(line, message)
     lines = [line for line, _ in records]
     columns = itertools.zip_longest(*(cells for _, cells in records), fillvalue="")
     found = {

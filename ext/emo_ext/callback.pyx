@@ -22,6 +22,10 @@ cdef class Callback(Function):
         self.compute, self.details, self.screens = compute, max(details, 0), screens
         self.move, self.repairs = move, move is not None
 
+    def check(self, const double[:, :] x not None):
+        """A design has NaN where a variable is absent."""
+        Function.check(self, np.where(np.isnan(x), 0.0, x))
+
     def trouble(self):
         return getattr(self.compute, "trouble", "")
 

@@ -40,13 +40,17 @@ cdef class Function:
     def __call__(self, const double[:, :] x not None):
         """The objectives and violations of the rows of x, outside any budget and unrepaired."""
         cdef Py_ssize_t d = self.variables, m = self.objectives, last = d + m + self.details
-        check_matrix(x, d)
+        self.check(x)
         table = np.zeros((x.shape[0], last + 1))
         table[:, :d] = x
         cdef double[:, ::1] rows = table
         if x.shape[0]:
             self.evaluate_rows(&rows[0, 0], &rows[0, d], &rows[0, last], x.shape[0], last + 1)
         return table[:, d:d + m].copy(), table[:, last].copy()
+
+    def check(self, const double[:, :] x not None):
+        """Refuse rows that are not safe to evaluate."""
+        check_matrix(x, self.variables)
 
     def repaired(self, x):
         """The solutions that the rows of x stand for, where evaluation repairs a copy."""

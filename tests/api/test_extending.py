@@ -150,6 +150,16 @@ def test_the_schema_accepts_every_shipped_file_and_catches_typos(cli):
         {"problems": [{"name": ["zdt1", "mpl0"], "position": 2}], "solvers": "nsga2"}
     )
     assert not validator.is_valid({"problems": ["zdt1"], "solvers": [{"name": "basc", "kapa": 1}]})
+    for declaration, is_valid in (
+        ({"subset": ["a", "b"], "size": 1, "when": "x > 1"}, True),
+        ({"choice": ["a", 2], "ordered": True, "log": False}, True),
+        ({"row": [{"price": 1}], "count": 2}, True),
+        ({"subset": 5, "sise": 2}, False),
+        ({"real": [0, 1], "ordered": True}, False),
+        ([0, 1, 2], False),
+    ):
+        problem = {"label": "p", "variables": {"v": declaration}}
+        assert validator.is_valid({"problems": [problem]}) == is_valid
 
 
 @pytest.mark.parametrize(

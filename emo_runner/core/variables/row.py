@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
+from pydantic import Field
 
 from emo_ext.types import Floats
 from emo_ext.variation.neighbours import RowVariation
@@ -28,7 +29,7 @@ _NEAR = 1e-9
 
 
 class _Declaration(Settings):
-    row: CatalogueFile
+    row: CatalogueFile = Field(description="a table's file, or a list of its rows")
     count: Count | None = None
 
 

@@ -240,7 +240,7 @@ class Record:
             return None
         source, word = self._sources[place >> _WORD_BITS], place & (1 << _WORD_BITS) - 1
         entry = source.log.entry(word) if word < source.void_from else None
-        if entry is None or entry.design.tolist() != design.tolist():
+        if entry is None or not _is_same(entry.design, design):
             return None
         assert source.log.header
         values = entry.values[source.columns]
@@ -249,6 +249,11 @@ class Record:
             if np.isnan(self._header.model.summed(values[None])[0, -1]) and known:
                 return None  # it came from format 1, which kept only the sum
         return entry._replace(values=values)
+
+
+def _is_same(first: Floats, second: Floats) -> bool:
+    """An absent variable is NaN. Lists are compared first, since that is quicker."""
+    return first.tolist() == second.tolist() or np.array_equal(first, second, equal_nan=True)
 
 
 def _successes(entries: Entries) -> Flags:
