@@ -7,10 +7,12 @@ import emo_runner as emo
 from support import paid, rows_of, study
 
 MODEL = """
+import os
 def evaluate(d):
     if d["x"] > 0.95:
         raise ValueError("no mesh")
     price = float(open("price").read())
+    price *= 2 if os.path.isdir("dearer") else 1  # a change that only --force makes known
     return {"cost": price * (1 + d["x"] + d["y"]), "sag": 1 - d["x"], "hot": 0.5 - d["x"], "seed": 7}
 """
 OWN = {
@@ -47,9 +49,9 @@ def start(run, write, cli, tmp_path):
     return start
 
 
-def test_what_force_set_aside_is_marked_and_not_trusted(run, start, write, cli):
+def test_what_force_set_aside_is_marked_and_not_trusted(run, start, tmp_path, cli):
     run({})
-    write("price", "2")
+    (tmp_path / "dearer").mkdir()
     run({}, "--force")
     rows = rows_of(cli("export", "out", "--history").stdout)
     old = [row for row in rows if row["solver"].endswith("(earlier)") and row["cost"]]
