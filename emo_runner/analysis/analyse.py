@@ -1,6 +1,7 @@
 """The whole comparison of one experiment or one file of scores."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ from emo_runner.errors import InputError, inside
 from emo_runner.files.workbook import read_table_file
 from emo_runner.stats.comparison import Comparison, Rules, compare
 from emo_runner.stats.scores import Scores
-from emo_runner.store.folder import MANIFEST, Folder
+from emo_runner.store.folder import MANIFEST, Folder, run_name
+from emo_runner.store.luck import LUCKY, are_lucky
+from emo_runner.store.run_file import DamagedRun
 
 ONLY_FOR_FILES = "is for a CSV of scores; a results folder knows the direction of its own"
 
@@ -84,7 +87,22 @@ def analyse_folder(path: Path, overrides: dict[str, Any], jobs: int, plots: bool
         scores = [each for each in scores if each.indicator != "igd" or each.problem in benchmarks]
     comparisons = _compare_each(scores, settings.indicators, solvers, rules)
     name = folder.manifest.name
-    return Analysis(name, comparisons, folder, published, scored.warnings, scored.plot_data)
+    warnings = [*scored.warnings, *_on_lucky_runs(folder)]
+    return Analysis(name, comparisons, folder, published, warnings, scored.plot_data)
+
+
+def _on_lucky_runs(folder: Folder) -> Iterator[str]:
+    for problem in folder.manifest.problems:
+        cells = [each for each in folder.manifest.cells if each.problem == problem.label]
+        names = [run_name(cell.key, seed) for cell in cells for seed in cell.seeds]
+        outcomes = []
+        for name in names if problem.model else ():  # only users' models are repeated
+            with suppress(DamagedRun):
+                outcome = folder.outcome(name)
+                if outcome and outcome.status != "failed":
+                    outcomes.append(outcome)
+        if count := sum(are_lucky(problem, outcomes)):
+            yield f"{problem.label}, {count} of {len(outcomes)} runs: {LUCKY}"
 
 
 def analyse_file(

@@ -73,6 +73,9 @@ def solution_rows(selection: Selection, best: bool) -> Iterator[Sequence[object]
         selection.warn(
             "runs without a feasible solution give their least violating one; see `violation`"
         )
+    for pool in found:
+        for note in pool.notes:
+            selection.warn(f"{pool.problem.label}: {note}")
     if not any(found):
         selection.warn("none of the chosen runs has finished; see runs.csv")
     return exported(found)

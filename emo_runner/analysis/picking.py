@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from emo_ext.types import Floats, Indices
-from emo_runner.analysis.conditions import shortfalls
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.history import is_recorded, recorded_pool
+from emo_runner.analysis.history import is_recorded
+from emo_runner.analysis.noisy_choice import cautious_shortfalls, history_pool, on_estimates
 from emo_runner.analysis.pick_scales import Scales
 from emo_runner.config.entries import find_label
 from emo_runner.core.penalties import penalty_levels
@@ -66,25 +66,27 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
     """`found` holds at least one design."""
     found, notes = _without_penalties(found)
     found = found.contenders()
+    notes += on_estimates(found)
     weights, near = _by_column(found[[0]].printed(), options)
     with inside("where"):
-        lacks = shortfalls(found, options.where)
+        lacks = cautious_shortfalls(found, options.where)
     if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
         note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
-        return ShortList(found.best(), ["least violating"], 0, found, [note])
+        return ShortList(found.best(), ["least violating"], 0, found, [note, *notes])
     if lacks[feasible].all():
         nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
         tests = " and ".join(options.where)
         note = f"no design passes {tests}; relax it, or make it a constraint and run again"
         return ShortList(nearest[[0]], ["nearest miss"], 0, found, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
-    scales, reasons = Scales(best.printed()), dict[int, str]()
+    compared = best.swapped()
+    scales, reasons = Scales(compared.printed()), dict[int, str]()
     if weights or near:
         order = _ranked(scales, weights, near)[: options.count].tolist()
         basis = "nearest" if near else "best by the weights"
         reasons = {row: f"{_ordinal(rank)}{basis}" for rank, row in enumerate(order, 1)}
     else:
-        for row, reason in _notable(best, scales.objectives, options.count):
+        for row, reason in _notable(compared, scales.objectives, options.count):
             if row in reasons or len(reasons) < options.count:
                 reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
@@ -202,7 +204,7 @@ def _ordinal(rank: int) -> str:
 
 
 def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Pool:
-    return recorded_pool(selection, problem) if history else selection.pool(problem)
+    return history_pool(selection, problem) if history else selection.pool(problem)
 
 
 def short_lists(selection: Selection, options: PickOptions) -> list[ShortList]:
@@ -219,7 +221,7 @@ def short_lists(selection: Selection, options: PickOptions) -> list[ShortList]:
     for designs in found:
         try:
             lists.append(short_list(designs, options))
-            if is_recorded(designs.problem) and not options.history:
+            if is_recorded(designs.problem) and not (options.history or designs.samples_name):
                 lists[-1].notes.append(
                     "--history chooses among all recorded evaluations, which may hold better ones"
                 )

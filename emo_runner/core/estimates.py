@@ -81,6 +81,9 @@ class Tally:
                 squares[:, place] = np.bincount(owner, differences * differences, designs)
         return cls(counts, means, squares)
 
+    def __getitem__(self, rows: Indices) -> "Tally":
+        return Tally(self.counts[rows], self.means[rows], self.squares[rows])
+
     @property
     def freedom(self) -> Indices:
         """The degrees of freedom of `squares`."""

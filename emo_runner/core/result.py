@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -10,6 +11,19 @@ from emo_runner.core.priority import Priority
 from emo_runner.core.trials import Trials
 
 TIMED_OUT = "runs that `time_limit` ended depend on the machine's speed, so they do not repeat"
+
+
+class Noise(StrEnum):
+    """What a run has made of its model's noise."""
+
+    # Nothing suggested any, or the run is from a version that did not look.
+    UNSEEN = "unseen"
+    # Repeats gave the same values.
+    NEGLIGIBLE = "negligible"
+    # The values are means of evaluations that had no part in choosing the designs.
+    ESTIMATED = "estimated"
+    # Its budget or time allowed no repeats, so the values may be lucky draws.
+    UNREPEATED = "unrepeated"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -36,6 +50,9 @@ class Result:
     # When the archive last changed: infinite if it stayed empty, and None without one.
     evaluations_to_result: float | None = None
     model_calls: int = 0
+    noise: Noise = Noise.UNSEEN
+    # How many of the evaluations went to repeating designs.
+    repeats: int = 0
     timed_out: bool = False
     # What the user should know about this run.
     notes: tuple[str, ...] = ()
@@ -80,6 +97,8 @@ class Result:
 
     def __repr__(self) -> str:
         summary = f"{len(self.best)} solutions after {self.evaluations} evaluations"
+        if self.noise is Noise.ESTIMATED and len(self.best):
+            summary += f", each the mean of {self.samples.min()} or more noisy samples"
         if self.choice:
             summary += f", by {self.choice}"
         return f"<{type(self).__name__}: {summary}>"

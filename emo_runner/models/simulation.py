@@ -44,6 +44,8 @@ class Request(NamedTuple):
     deadline: float = math.inf
     # Is it apart from the run's own sequence of calls?
     aside: bool = False
+    # Must the model itself answer, even where a design's values are known?
+    afresh: bool = False
 
     def part(self, rows: Sequence[int]) -> "Request":
         """`rows` ascend."""

@@ -8,8 +8,9 @@ import numpy as np
 from emo_ext.types import Floats, Indices
 from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Description
-from emo_runner.core.result import Record, best_rows, pooled_margins
+from emo_runner.core.result import Noise, Record, best_rows, pooled_margins
 from emo_runner.core.trials import Names, Trials
+from emo_runner.store.luck import LEFT_OUT, LUCKY, are_lucky
 from emo_runner.store.manifest import StoredProblem
 
 
@@ -24,6 +25,8 @@ class Pool:
     # name of each value the one with its standard error.
     samples_name: str = ""
     error_names: Mapping[str, str] = field(default_factory=dict)
+    # What whoever sees its values must know about them.
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -41,17 +44,25 @@ class Pool:
         """Each run's best, or its least violating solution if none is feasible.
 
         Margins count from designs that need not be among a run's best. So where there are margins,
-        a pool `for_choosing` takes all feasible solutions.
+        a pool `for_choosing` takes all feasible solutions. It leaves out lucky draws, which would
+        beat all honest estimates.
         """
         has_slack = bool(problem.description.priority().slack)
-        parts, margins = [], []
-        for record in records:
+        runs, parts, margins = list(records), [], []
+        luck = are_lucky(problem, runs)
+        omits_luck = for_choosing and any(each.noise is Noise.ESTIMATED for each in runs)
+        for record, is_lucky in zip(runs, luck, strict=True):
+            if is_lucky and omits_luck:
+                continue
             population, rows = record.population, record.best
+            if is_lucky:
+                population = replace(population, estimates=population.estimated)
             if for_choosing and (has_slack or record.margins is not None):
                 rows = np.flatnonzero(population.feasible)
             parts.append(population[rows if len(rows) else _least_violating(population)])
             margins.append((record.margins, record.coarse))
-        return cls.of(problem, parts, pooled_margins(margins))
+        notes = (LEFT_OUT if omits_luck else LUCKY,) if any(luck) else ()
+        return replace(cls.of(problem, parts, pooled_margins(margins)), notes=notes)
 
     def __len__(self) -> int:
         return len(self.trials)
@@ -72,6 +83,12 @@ class Pool:
     def columns(self) -> list[Floats]:
         """The objectives, variables and outputs, in the order in which tables show them."""
         return [*self.trials.f.T, *self.trials.x.T, *self.trials.outputs.T]
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Are its values means of evaluations that had no part in choosing the designs?"""
+        estimates = self.trials.estimates
+        return bool(estimates and not np.isnan(estimates.for_choosing).all())
 
     def printed(self, repeats: bool = True) -> "Pool":
         """With a plain variable for each column that tables show of its designs."""

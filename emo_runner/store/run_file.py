@@ -16,7 +16,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.estimates import Estimates
 from emo_runner.core.problem import Description
-from emo_runner.core.result import Record, Result
+from emo_runner.core.result import Noise, Record, Result
 from emo_runner.core.space import numbered
 from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.core.version import VERSION
@@ -48,6 +48,9 @@ class Outcome:
     model_calls: int | None = None
     timed_out: bool = False
     notes: Sequence[str] = ()
+    # As in `Result`.
+    noise: str = Noise.UNSEEN
+    repeats: int = 0
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
@@ -62,6 +65,8 @@ class Outcome:
             model_calls=result.model_calls,
             timed_out=result.timed_out,
             notes=result.notes,
+            noise=result.noise,
+            repeats=result.repeats,
         )
 
     @classmethod
@@ -167,6 +172,8 @@ def read_result(path: Path) -> Result:
             model_calls=outcome.model_calls or 0,
             timed_out=outcome.timed_out,
             notes=tuple(outcome.notes),
+            noise=Noise(outcome.noise),
+            repeats=outcome.repeats,
             margins=margins,
             coarse=coarse,
         )

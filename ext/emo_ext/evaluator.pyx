@@ -192,6 +192,13 @@ cdef class Evaluator:
         """If `open_ended`, time alone counts, and `budget` is what it is expected to allow."""
         self.seconds, self.deadline, self.open_ended = seconds, now() + seconds, open_ended
 
+    def lower_limits(self, Py_ssize_t evaluations, double seconds):
+        """Keep some of the budget and of the time from the solver. Both count from the start."""
+        self.limit, self.budget = min(self.limit, evaluations), min(self.budget, evaluations)
+        if self.deadline and seconds < self.seconds:
+            self.deadline -= self.seconds - seconds
+            self.seconds = seconds
+
     def stop(self):
         """End the run here, though budget is left."""
         self.limit = self.used

@@ -1,5 +1,7 @@
 """A short list as a table."""
 
+import math
+
 import numpy as np
 
 from emo_ext.types import Floats
@@ -19,6 +21,12 @@ _OTHER_DIGITS = 6
 _NEGLIGIBLE = 1e-3
 # So may those that differ by less than this share of their size, which is only rounding.
 _ROUNDING = 1e-12
+# A standard error has so many digits, and its value ends at the same place...
+_ERROR_DIGITS = 2
+# ...with an exponent if that lies further than this from the decimal point.
+_MOST_DECIMALS = 6
+# With so many, any two numbers read differently.
+_ALL_DIGITS = 17
 
 
 def pick_table(picks: ShortList) -> Table:
@@ -26,11 +34,12 @@ def pick_table(picks: ShortList) -> Table:
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
     rows = [row[len(RUN_COLUMNS) :] for row in columns.rows(designs)]
     digits = _digits(designs, picks.pool.printed(repeats=False), columns)
+    errors = _error_places(designs, columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
     shown = [
         i
         for i in range(len(rows[0]))
-        if i not in hidden and any(row[i] is not None for row in rows)
+        if i not in hidden and i not in errors.values() and any(row[i] is not None for row in rows)
     ]
     if hidden:
         notes.append(f"{len(hidden)} more variables are left out; --csv has them")
@@ -43,11 +52,32 @@ def pick_table(picks: ShortList) -> Table:
         f"{designs.problem.label}: {chosen if picks.among else 'nothing to choose from'}",
         ["why", *(columns.header[len(RUN_COLUMNS) + i] for i in shown)],
         [
-            cells(why, *(_text(row[i], needed[i]) for i in shown))
+            cells(why, *(_cell(row, i, needed[i], errors) for i in shown))
             for why, row, needed in zip(picks.reasons, rows, digits, strict=True)
         ],
         notes=notes,
     )
+
+
+def _error_places(designs: Pool, columns: Columns) -> dict[int, int]:
+    """From a value's place in a row to that of its standard error."""
+    about = designs.about
+    places = [place - len(RUN_COLUMNS) for place in columns.places(about)]
+    of_objectives = dict(zip(about.objectives, places, strict=False))
+    of_outputs = dict(zip(about.outputs, places[len(places) - len(about.outputs) :], strict=True))
+    values = of_outputs | of_objectives
+    return {values[name]: of_outputs[error] for name, error in designs.error_names.items()}
+
+
+def _cell(row: list[object], place: int, digits: int, errors: dict[int, int]) -> str:
+    value, error = row[place], row[errors[place]] if place in errors else None
+    if not (isinstance(value, int | float) and isinstance(error, int | float) and error > 0):
+        return _text(value, digits)
+    decimals = _ERROR_DIGITS - 1 - math.floor(math.log10(error))
+    if abs(decimals) <= _MOST_DECIMALS:
+        return " ± ".join(f"{each:z.{max(decimals, 0)}f}" for each in (value, error))
+    known = math.floor(math.log10(max(abs(value), error))) + decimals + 1
+    return f"{value:.{min(known, _ALL_DIGITS)}g} ± {error:.{_ERROR_DIGITS}g}"
 
 
 def _digits(listed: Pool, pool: Pool, columns: Columns) -> list[list[int]]:

@@ -83,10 +83,11 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
     repeats = {each.name for each in designs.about.printed(designs.trials.x[:0]) if each.is_repeat}
     designs = designs.printed()
     about, header = designs.about, Columns([designs.problem]).header
+    uncertainty = {designs.samples_name, *designs.error_names.values()}
     kinds = [
         *("maximised" if name in about.maximize else "minimised" for name in about.objectives),
         *["variable"] * len(about.variables),
-        *["output"] * len(about.outputs),
+        *("uncertainty" if name in uncertainty else "output" for name in about.outputs),
         "violation",
     ]
     trials = designs.trials

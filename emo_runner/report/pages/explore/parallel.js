@@ -22,8 +22,9 @@ const parallel = {
 
   async start() {
     const variables = columns.filter((column) => column.kind === "variable");
-    const room = Math.max(this.FIRST_AXES - (columns.length - variables.length), 4);
-    const hidden = new Set(variables.slice(room));
+    const uncertainty = columns.filter((column) => column.kind === "uncertainty");
+    const others = columns.length - variables.length - uncertainty.length;
+    const hidden = new Set([...variables.slice(Math.max(this.FIRST_AXES - others, 4)), ...uncertainty]);
     this.axes = columns.filter((column) => !hidden.has(column)).slice(0, this.MOST_AXES);
     byId("more-axes").querySelector("summary").textContent +=
       this.axes.length < columns.length ? ` (there are ${columns.length})` : "";

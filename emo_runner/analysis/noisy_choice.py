@@ -1,0 +1,95 @@
+"""What `pick` and `explore` do differently for a noisy model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from emo_ext.types import Floats
+from emo_runner.analysis.conditions import shortfalls
+from emo_runner.analysis.export import Selection
+from emo_runner.analysis.history import recorded_pool
+from emo_runner.core.result import Noise
+from emo_runner.models.record.log import logs_in
+from emo_runner.models.record.record import series_of
+from emo_runner.models.simulation import Flag
+from emo_runner.store.folder import record_path
+from emo_runner.store.luck import is_declared_noisy
+from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.pool import Pool
+
+# A design must pass a test by so many standard errors, if any can. Then its shown values seldom
+# decide, which would favour lucky ones.
+_CAUTION = 2
+
+_MEANS = (
+    "With noise, a value is the mean of `{}` evaluations, with its standard error. Other "
+    "evaluations chose the designs, so luck does not flatter the values, but close ones may be out "
+    "of order"
+)
+_MEASURED = "A value is the mean of `{}` measurements, with its standard error if there are several"
+_ONLY_REPEATED = (
+    "with noise, --history offers only the designs that finished runs have repeated, since the "
+    "best of the other draws are merely lucky; `emo export --history` lists them all"
+)
+_UNCONFIRMED = (
+    "no finished run has repeated its best designs, so these are a noisy model's luckiest draws, "
+    "and too good; let `emo run` finish"
+)
+
+
+def on_estimates(designs: Pool) -> list[str]:
+    """Notes on what the values of these designs are."""
+    notes = list(designs.notes)
+    if designs.is_confirmed:
+        notes.append(_MEANS.format(designs.samples_name))
+    elif (designs.trials.estimated.samples > 1).any():
+        notes.append(_MEASURED.format(designs.samples_name))
+    return notes
+
+
+def cautious_shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
+    """As `shortfalls`. A noisy design must pass by its shown values, and, as far as that leaves any
+    design, by its estimates for choosing, with room to spare."""
+    lacks = shortfalls(designs, tests)
+    if not (tests and designs.is_confirmed):
+        return lacks
+    other = designs.swapped()
+    by_both = with_room = np.maximum(lacks, shortfalls(other, tests))
+    values = np.hstack([other.trials.f, other.trials.outputs])
+    errors = np.nan_to_num(other.trials.estimated.standard_errors)
+    for column in np.flatnonzero(errors.any(axis=0)).tolist():
+        for sign in (-1, 1):
+            shifted = values.copy()
+            shifted[:, column] += sign * _CAUTION * errors[:, column]
+            f, outputs = np.hsplit(shifted, [len(designs.about.objectives)])
+            moved = replace(other, trials=replace(other.trials, f=f, outputs=outputs))
+            with_room = np.maximum(with_room, shortfalls(moved, tests))
+    is_feasible = designs.trials.feasible
+    return next((each for each in (with_room, by_both) if (each[is_feasible] == 0).any()), lacks)
+
+
+def history_pool(selection: Selection, problem: StoredProblem) -> Pool:
+    """What --history chooses from."""
+    if not (is_declared_noisy(problem) or _record_shows_noise(selection, problem)):
+        return recorded_pool(selection, problem)
+    results = selection.pool(problem)
+    if results.is_confirmed:
+        return replace(results, notes=(*results.notes, _ONLY_REPEATED))
+    recorded = recorded_pool(selection, problem)
+    means = recorded.trials.averaged()
+    was_repeated = means.estimated.samples > 1
+    if was_repeated.any() and not (means.estimated.standard_errors > 0).any():
+        return recorded  # its values do not vary after all
+    return replace(Pool.of(problem, [means], recorded.margins), notes=(_UNCONFIRMED,))
+
+
+def _record_shows_noise(selection: Selection, problem: StoredProblem) -> bool:
+    """Unless its user says that there is none."""
+    if problem.settings.get("noisy") is False or not problem.model:
+        return False
+    if any(record.noise is Noise.ESTIMATED for record in selection.records(problem)):
+        return True
+    logs = logs_in(series_of(record_path(selection.folder.path, problem.model))[-1])
+    flags = (entries.flags for log in logs for entries in log.read())
+    return any((each & (Flag.DREW | Flag.DIFFERED)).any() for each in flags)
