@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import emo_runner as emo
-from support import own, rows_of, study
+from support import model, own, rows_of, study
 
 # It passes x through each of the files, as wrappers of solvers do.
 PYTHON = """
@@ -133,3 +133,13 @@ def test_the_workers_of_solve_have_their_own_files(write, tmp_path, monkeypatch,
     population = emo.solve(problem, "nsga2", evaluations=8, population=8).population
     assert population.f[:, 0].tolist() == population.x[:, 0].tolist()
     assert len(list(tmp_path.glob("emo-work/*/input.txt"))) == 2
+
+
+def test_what_python_removes_is_only_its_own_copy(cli, write):
+    files = [write(".hidden/old.txt", "mine"), write(".cache/inner/old.txt", "mine")]
+    tidies = "import os, shutil\nos.remove('.hidden/old.txt')\nshutil.rmtree('.cache')\n"
+    write("m.py", model("done = []", 1, f"done or done.append(exec({tidies!r}))"))
+    write("s.yaml", study(own(python="m.py:evaluate")))
+    cli("run", "s.yaml", "--out", "out")
+    require_own_values(cli, "out", 12)
+    assert [each.read_text() for each in files] == ["mine", "mine"]

@@ -27,7 +27,8 @@ class Access(Enum):
 Listener = Callable[[str, Access], None]
 
 _STARTS = frozenset(["subprocess.Popen", "os.system", "os.posix_spawn"])
-_EVENTS = _STARTS | {"open", "exec", "import", "ctypes.dlopen", "os.rename"}
+_REMOVES = frozenset(["os.remove", "shutil.rmtree"])
+_EVENTS = _STARTS | _REMOVES | {"open", "exec", "import", "ctypes.dlopen", "os.rename"}
 _listener: Listener | None = None
 _thread = threading.local()
 
@@ -68,6 +69,9 @@ def _file_and_access(event: str, arguments: tuple[Any, ...]) -> tuple[Any, Acces
         return arguments[1], Access.RUN
     if event == "ctypes.dlopen":
         return arguments[0], Access.READ
+    if event in _REMOVES:
+        path, folder_descriptor = arguments
+        return path if folder_descriptor in (None, -1) else None, Access.WRITE
     if event == "os.rename":
         return arguments[1], Access.WRITE
     file, _, flags = arguments
