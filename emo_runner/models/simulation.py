@@ -29,7 +29,7 @@ class Flag:
     END, VOID = 512, 1024
     # The answer lacks a value, or holds something other than a number.
     MISSHAPEN = 2048
-    # On the mark that a log ends: it lacks evaluations, because the model was so quick.
+    # Marks that a log lacks the evaluations that came next, because the model was so quick.
     GAPS = 4096
 
 
