@@ -148,7 +148,12 @@ def digests_beside(
 ) -> dict[str, str]:
     skipped = {*ignored, *(path for snapshot in plan.snapshots for path in snapshot.files)}
     names = names_beside(plan, edition)
-    return {name: quick_digest(path) for path, name in names.items() if path not in skipped}
+    # A file may have been noted under its absolute name, under a relative one, or under both.
+    paths = {name: edition.path_of(name) for name in edition.known.beside}
+    noted = set(paths.values())
+    paths |= {name: path for path, name in names.items() if path not in noted}
+    present = names.keys() - skipped
+    return {name: quick_digest(path) for name, path in paths.items() if path in present}
 
 
 def mentioned_variables(plan: WorkspacePlan) -> list[str]:
