@@ -16,9 +16,11 @@ from emo_ext.types import Flags
 from emo_runner.analysis.columns import ROWS_AT_ONCE, Columns, brief
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.stored_constraints import StoredConstraints
+from emo_runner.core.formula_objectives import with_formulas
 from emo_runner.core.result import pooled_margins
-from emo_runner.core.trials import Names, Provenance, Trials
+from emo_runner.core.trials import Names, Provenance, State, Trials
 from emo_runner.errors import InputError
+from emo_runner.models.derivation import without_value
 from emo_runner.models.record.log import Log, logs_in
 from emo_runner.models.record.record import series_of
 from emo_runner.store.cut_logs import cut_logs
@@ -64,7 +66,17 @@ class _ProblemRecord:
 
     def present(self) -> list[Trials]:
         """The evaluations of each chosen run."""
-        return [each.with_columns(self._names) for each in self._last_tries.values()]
+        return list(map(self._as_now_stated, self._last_tries.values()))
+
+    def _as_now_stated(self, recorded: Trials) -> Trials:
+        """With the problem's columns. The record lacks the objectives that are formulas."""
+        formulas = self.constraints.objectives if self.problem.description.worksheet else {}
+        trials = with_formulas(recorded.with_columns(self._names), formulas)
+        for name, formula in formulas.items():
+            has_values = np.isfinite(trials.values(formula.uses)).all(axis=1)
+            is_undefined = ~np.isfinite(trials.values([name])[:, 0]) & (trials.state == State.DONE)
+            trials = _unusable(trials, is_undefined & has_values, without_value(name))
+        return trials
 
     def earlier(self) -> Iterator[Trials]:
         """What runs under other settings paid for, and the present ones do not hold."""
@@ -117,11 +129,11 @@ class _ProblemRecord:
         of_others = {cell.key for cell in cells if cell.problem != self.problem.label}
         logs = [log for log in logs if log.run.partition("-")[0] not in of_others]
         logs = [log for log in logs if log not in self._last_tries]
-        seen = {key for trials in besides for key in _answer_keys(trials)} if logs else set()
+        seen = {key for trials in besides for key in self._answer_keys(trials)} if logs else set()
         for log in logs:
             if not (paid := self._read(log, only_paid=True)):
                 continue
-            keys = _answer_keys(paid)
+            keys = self._answer_keys(paid)
             new = np.flatnonzero([key not in seen for key in keys])
             if len(new):
                 trials = self._judged_anew(paid[new])
@@ -131,10 +143,11 @@ class _ProblemRecord:
     def _judged_anew(self, recorded: Trials) -> Trials:
         """By the present bounds and constraints."""
         constraints, violation = self.constraints.measure(recorded.x, recorded.values)
-        violation[np.isnan(recorded.violation) | np.isinf(violation)] = np.nan
+        trials = self._as_now_stated(recorded)
+        violation[np.isnan(trials.violation) | np.isinf(violation)] = np.nan
         solver, seed = recorded.origins[0]
         trials = replace(
-            recorded.with_columns(self._names),
+            trials,
             constraints=constraints,
             violation=violation,
             origins=(Provenance(f"{solver} (earlier)", seed),),
@@ -142,10 +155,10 @@ class _ProblemRecord:
         is_outside = self.constraints.outside(trials.x)
         return _unusable(trials, is_outside, "outside the present bounds or steps")
 
-
-def _answer_keys(trials: Trials) -> list[tuple[int, int]]:
-    """Each design's digest, with the bits of its first value, which tell noisy answers apart."""
-    return list(zip(digests(trials.x), trials.f[:, 0].view(np.int64).tolist(), strict=True))
+    def _answer_keys(self, trials: Trials) -> list[tuple[int, int]]:
+        """Each design's digest, with the bits of one value, which tell noisy answers apart."""
+        values = trials.values(self.constraints.first_value)[:, 0]
+        return list(zip(digests(trials.x), values.view(np.int64).tolist(), strict=True))
 
 
 def _lacks_values(trials: Trials) -> Flags:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.models.derivation import Derivation
 from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.noise import generators_kept
 from emo_runner.models.outage import Outage, OutageGuard
@@ -46,6 +47,7 @@ class Evaluations:
     solver_draws: bool = False
     progress: ProgressFile | None = None
     magnitudes: Magnitudes | None = None
+    derivation: Derivation | None = None
     deadline: float = math.inf
     # What went wrong most recently, for the user.
     trouble: str = ""
@@ -89,7 +91,7 @@ class Evaluations:
         try:
             with generators_kept() if self.solver_draws else nullcontext():
                 answers = self.simulation.blocks(request)
-                blocks = [block for block in answers if self._take(request, block, record)]
+                blocks = [each for block in answers if (each := self._take(request, block, record))]
         except (Edited, Outage, OutOfStep) as error:
             self._retract(error)
             raise
@@ -103,8 +105,8 @@ class Evaluations:
             self.magnitudes.note(table)
         return table[:, :-1], table[:, -1]
 
-    def _take(self, request: Request, block: Block, record: Record | None) -> bool:
-        """Keep the books. Is it an answer?"""
+    def _take(self, request: Request, block: Block, record: Record | None) -> Block | None:
+        """Keep the books. If it is an answer, return it with the problem's columns."""
         is_checked = self.workspace.check_if_due()
         if record:
             record.append(request, block)
@@ -119,12 +121,14 @@ class Evaluations:
         if block.flags & (Flag.DREW | Flag.DIFFERED) and not self._is_noisy:
             self._note_noise()
         if block.flags & Flag.EXTRA:
-            return False
+            return None
+        if self.derivation:
+            block = self.derivation.block(request.x, block)
         if block.failures:
             self._note_failures(request, block)
         if self.progress:
             self.progress.add(block.table)
-        return True
+        return block
 
     def _note_failures(self, request: Request, block: Block) -> None:
         # The record has only a short form of each reason.

@@ -21,6 +21,7 @@ from emo_runner.core.trials import Trials
 from emo_runner.errors import RunError
 from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
+from emo_runner.models.derivation import Derivation
 from emo_runner.models.editions.edition import Witness
 from emo_runner.models.equalities import Equalities
 from emo_runner.models.evaluations import Evaluations
@@ -101,6 +102,12 @@ class EvaluationPipeline:
     timeout: float | None
     # Is every evaluation to be recorded, however quick?
     always_recorded: bool
+    # None if `outputs`, which are the model's, are also those of the problem.
+    derivation: Derivation | None = None
+
+    @property
+    def outputs_of_problem(self) -> Outputs:
+        return self.derivation.of_problem if self.derivation else self.outputs
 
     def function(self, screened: bool = False) -> Callback:
         """For designs, outside any run: one copy of the model serves all calls."""
@@ -112,15 +119,18 @@ class EvaluationPipeline:
             simulation: Simulation = _Strict(resources.enter_context(closing(model)))
             if screen := self.screen if screened else ():
                 simulation = Screen(simulation, self.outputs, screen)
-            evaluations = Evaluations(simulation, workspace, None, resources.pop_all())
-        m = len(self.outputs.objectives)
-        details = len(self.outputs.names) - m + len(screen) + bool(screen)
+            evaluations = Evaluations(
+                simulation, workspace, None, resources.pop_all(), derivation=self.derivation
+            )
+        m = len(self.outputs_of_problem.objectives)
+        details = len(self.outputs_of_problem.names) - m + len(screen) + bool(screen)
         return Callback(evaluations, len(self.coding.space), m, details)
 
     def for_run(self, context: RunContext, initial: Trials | None) -> Callback:
         """For solvers' points. The model is loaded afresh, and each layer wraps the one before."""
         outputs, coding = self.outputs, self.coding
-        header, m = self._header(context), len(outputs.objectives)
+        header, objectives = self._header(context), self.outputs_of_problem.objectives
+        m = len(objectives)
         record = reuse = guard = None
         with ExitStack() as resources:
             workspace = context.workspace
@@ -140,7 +150,8 @@ class EvaluationPipeline:
                 earlier = context.earlier(outputs) if context.earlier else None
                 simulation = reuse = Reuse(simulation, outputs, record, earlier, self.noisy)
             if initial and self.target:
-                simulation = KnownValues(simulation, initial)
+                answers = self.derivation.as_answers(initial) if self.derivation else initial
+                simulation = KnownValues(simulation, answers)
             if self.screen:
                 simulation = Screen(simulation, outputs, self.screen)
             evaluations = Evaluations(
@@ -154,12 +165,13 @@ class EvaluationPipeline:
                 reuse=reuse,
                 may_pause=bool(record and guard and not self.always_recorded),
                 solver_draws=context.solver_draws and bool(self.target),
-                magnitudes=Magnitudes(outputs.objectives),
+                magnitudes=Magnitudes(objectives),
+                derivation=self.derivation,
             )
         if context.progress and self.target:
             evaluations.report_to(ProgressFile(context.progress, m))
         move = self.mover(initial)
-        details = header.width - 1 - m
+        details = header.width - outputs.width + len(self.outputs_of_problem.names) - m
         return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))
 
     def repeat(self, context: RunContext, witness: Witness | None) -> Repeat:

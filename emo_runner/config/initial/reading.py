@@ -39,6 +39,9 @@ def initial_trials(
     designs, values, is_history = _read(rows, problem, notes)
     designs = problem.designs(problem.points(designs))
     _fill_in_violation(values, model, is_history)
+    for name, formula in model.formula_objectives.items():
+        used = values[:, [model.value_names.index(each) for each in formula.uses]]
+        values[:, model.objectives.index(name)] = formula.compute(designs, used)
     is_complete = _complete(values, model)
     kept, disputed = _distinct(designs, values, is_complete)
     designs, values, is_complete = designs[kept], values[kept], is_complete[kept]
@@ -162,7 +165,7 @@ def _distinct(designs: Floats, values: Floats, is_complete: Flags) -> tuple[Indi
 
 def _lacking(model: Model, values: Floats) -> str:
     names = [name for i, name in enumerate(model.value_names) if np.isnan(values[:, i]).any()]
-    return ", ".join(names)
+    return ", ".join(name for name in names if name not in model.formula_objectives)
 
 
 def _on_gaps(model: Model, incomplete: Floats, is_history: bool) -> list[str]:

@@ -150,7 +150,7 @@ class Reuse(Simulation):
             yield block._replace(flags=block.flags | Flag.EXTRA | verdict)
 
     def _is_success(self, entry: Entry) -> bool:
-        return bool(np.isfinite(entry.values[: len(self._outputs.objectives)]).all())
+        return bool(self._outputs.works(entry.values[None])[0])
 
 
 def _reused(found: Mapping[int, Entry]) -> Block:

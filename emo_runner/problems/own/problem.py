@@ -51,7 +51,7 @@ class OwnModel(Model):
         formulas = self.pipeline.screen
         if not formulas:
             return np.zeros(len(designs))
-        total = broken_with(formulas, designs, self.pipeline.outputs, values)
+        total = broken_with(formulas, designs, self.pipeline.outputs_of_problem, values)
         return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)
 
     def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
@@ -119,8 +119,6 @@ def build(settings: OwnSettings) -> OwnModel:
     values = values_of(settings, variables, coding, facts)
     require_objectives(values.sheet, coding)
     outputs, formulas, derivation = values.outputs, values.formulas, values.derivation
-    if derivation:
-        raise InputError("must be a list of the model's values", "minimize")
     of_model = derivation.of_model if derivation else outputs
     is_as_pymoo_has_it = not (derivation or settings.maximize)
     movable = [each for each in formulas if each.gaps]
@@ -141,6 +139,7 @@ def build(settings: OwnSettings) -> OwnModel:
         noisy=_noisy(settings),
         timeout=settings.timeout,
         always_recorded=bool(settings.journal),
+        derivation=derivation,
     )
     readings = {
         "by its operators": facts and facts.reread,
