@@ -15,6 +15,8 @@ _SURROGATE_BUDGET_FOR_CODE = 1000
 # The population of most papers, and the most that `medley` gets with a large budget.
 _USUAL_POPULATION = 100
 _LARGEST_POPULATION = 200
+# With more objectives, crowding distance no longer spreads a population.
+_MOST_FOR_CROWDING = 3
 
 
 class Choice(NamedTuple):
@@ -39,10 +41,9 @@ def _choice(problem: Problem, budget: int) -> Choice:
         return Choice("pl-cascade", "the objectives have priority levels")
     if kind == "chains":
         return Choice("pc-nsga2", "the objectives have priority chains", {"straighten": True})
-    # `mo-p3` flips one bit at a time, so at a constraint's limit it cannot exchange two.
-    has_limits = model.constrained and not problem.known.is_benchmark
-    suits_climbing = model.workers == 1 and not (model.noisy or has_limits)
-    if model.space.kind == "binary" and fits("mo-p3") and suits_climbing:
+    if model.space.kind == "binary" and model.constrained and not problem.known.is_benchmark:
+        return _for_constrained_bits(problem)
+    if model.space.kind == "binary" and fits("mo-p3") and model.workers == 1 and not model.noisy:
         parameters = {"normalize": True, "straighten": True}
         return Choice("mo-p3", "all variables are bits, whose linkage it learns", parameters)
     if budget == MAX_EVALUATIONS:
@@ -52,6 +53,14 @@ def _choice(problem: Problem, budget: int) -> Choice:
     else:
         why = "the budget allows evolution, and it adapts to the problem and its units"
     return Choice("medley", why)
+
+
+def _for_constrained_bits(problem: Problem) -> Choice:
+    """`mo-p3` flips one bit at a time, so at a constraint's limit it cannot exchange two."""
+    if problem.model.bit_counts:
+        return Choice("medley", "a constraint limits how many bits are set, and it keeps to that")
+    name = "nsga2" if len(problem.objectives) <= _MOST_FOR_CROWDING else "medley"
+    return Choice(name, "all variables are bits, under constraints", {"bit_crossover": "uniform"})
 
 
 def _population(problem: Problem, budget: int, name: str) -> int:
