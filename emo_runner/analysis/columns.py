@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from emo_runner.core.problem import Description
+from emo_runner.core.texts import text_of
 from emo_runner.store.manifest import StoredProblem
 from emo_runner.store.pool import Pool
 
@@ -55,6 +56,8 @@ class Columns:
                 for place, value in zip(places, values, strict=True):
                     if value == value:  # it is not NaN
                         row[place] = labels[place][int(value)] if place in labels else brief(value)
+                    else:
+                        row[place] = text_of(value)
                 yield row
 
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.core.texts import texts_in
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import Constraint
 from emo_runner.models.forms.formula_text import unparse
@@ -49,8 +50,12 @@ def _sheet(designs: Pool) -> Worksheet:
     about = designs.about
     sheet = Worksheet(printed_variables(designs.problem), arguments={}, sections={})
     names = sheet.formulas.names
-    for place, name in enumerate(designs.names):
-        if name in about.objectives or name in about.outputs:
+    for place, (name, values) in enumerate(zip(designs.names, designs.columns, strict=True)):
+        if name in about.outputs:
+            texts = tuple(texts_in(values))
+            only_text = bool(texts and np.isnan(values).all())
+            names[name] = Term(partial(_column, place), texts=texts, only_text=only_text)
+        elif name in about.objectives:
             names[name] = Term(partial(_column, place))
     # Backquotes are awkward in a shell, so unit_cost also stands for `unit cost`.
     for name, term in list(names.items()):

@@ -67,7 +67,7 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
     found, notes = _without_penalties(found)
     found = found.contenders()
     notes += on_estimates(found)
-    weights, near = _by_column(found[[0]].printed(), options)
+    weights, near = _by_column(found, options)
     with inside("where"):
         lacks = cautious_shortfalls(found, options.where)
     if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
@@ -125,14 +125,18 @@ def _without_penalties(designs: Pool) -> tuple[Pool, list[str]]:
     return designs[np.flatnonzero(~is_penalised)], notes
 
 
-def _by_column(designs: Pool, options: PickOptions) -> tuple[dict[int, float], dict[int, float]]:
+def _by_column(found: Pool, options: PickOptions) -> tuple[dict[int, float], dict[int, float]]:
+    designs = found[[0]].printed()
+    outputs = zip(found.about.outputs, found.trials.outputs.T, strict=True)
+    wordy = [name for name, values in outputs if np.isnan(values).all()]
+
     def placed(
         key: str, given: Mapping[str, float], names: list[str], kind: str
     ) -> dict[int, float]:
         with inside(key):
             return {designs.names.index(find_label(k, names, kind)): v for k, v in given.items()}
 
-    numeric = [name for name in designs.names if name not in designs.about.choices]
+    numeric = [name for name in designs.names if name not in {*designs.about.choices, *wordy}]
     near = placed("near", options.near, numeric, "objective, output or numeric variable")
     weighable = [designs.names[i] for i in near] or designs.about.objectives
     weights = placed("weights", options.weights, weighable, "target" if near else "objective")

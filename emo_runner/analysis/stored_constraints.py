@@ -10,6 +10,7 @@ import numpy as np
 
 from emo_ext.types import Flags, Floats
 from emo_runner.core.formula_objectives import FormulaObjective
+from emo_runner.core.texts import is_missing
 from emo_runner.core.variables import spans
 from emo_runner.core.variables.storing import from_stored
 from emo_runner.errors import InputError
@@ -92,6 +93,6 @@ class StoredConstraints:
                     values[:, place], excess[:, place] = formula.measure(scope)
                 for name, answer in of_model.items():
                     if f"model {name}" in formula.sources:  # a test can swallow a NaN
-                        lacking = np.isnan(answer)
+                        lacking = is_missing(answer)
                         values[lacking, place] = excess[lacking, place] = np.nan
         return values, excess.sum(axis=1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from emo_ext.entries import digests
 from emo_ext.types import Floats, Indices
+from emo_runner.core.texts import is_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,8 @@ class Tally:
     def of(cls, values: Floats, design: Indices, designs: int) -> "Tally":
         """`design` has a number below `designs` for each row of `values`. NaN is left out.
 
-        A value that never varies is its own mean, to the last digit.
+        A value that never varies is its own mean, to the last digit. A design that has only
+        texts gets its commonest one.
         """
         shape = designs, values.shape[1]
         counts, means, squares = np.empty(shape, np.intp), np.empty(shape), np.empty(shape)
@@ -79,6 +81,7 @@ class Tally:
                 means[:, place] = least + excess / counts[:, place]
                 differences = known - means[owner, place]
                 squares[:, place] = np.bincount(owner, differences * differences, designs)
+            _fill_in_texts(means[:, place], column, design)
         return cls(counts, means, squares)
 
     def __getitem__(self, rows: Indices) -> "Tally":
@@ -99,6 +102,18 @@ class Tally:
     def pooled_variances(self) -> Floats:
         """For each column, that of one evaluation, from all designs; 0 if none was repeated."""
         return np.asarray(self.squares.sum(axis=0) / np.maximum(self.freedom.sum(axis=0), 1))
+
+
+def _fill_in_texts(means: Floats, values: Floats, design: Indices) -> None:
+    rows = np.flatnonzero(is_text(values))
+    if not len(rows):
+        return
+    rows = rows[np.isnan(means[design[rows]])]
+    pairs = np.column_stack([design[rows], values[rows].view(np.int64)])
+    pairs, counts = np.unique(pairs, axis=0, return_counts=True)
+    pairs = pairs[np.argsort(-counts, kind="stable")]
+    owners, commonest = np.unique(pairs[:, 0], return_index=True)
+    means[owners] = pairs[commonest, 1].view(float)
 
 
 def distinct_designs(x: Floats) -> tuple[Indices, Indices]:

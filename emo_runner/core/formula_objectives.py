@@ -19,6 +19,8 @@ class FormulaObjective:
     uses: list[str]
     # From designs, and a column for each of those values. It gives NaN where one is missing.
     compute: Callable[[Floats, Floats], Floats]
+    # Or are some of them compared with a text?
+    is_numeric: bool
 
 
 def with_formulas(trials: Trials, formulas: Mapping[str, FormulaObjective]) -> Trials:

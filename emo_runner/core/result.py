@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emo_ext.types import Floats, Indices
 from emo_runner.core.priority import Priority
+from emo_runner.core.texts import with_texts
 from emo_runner.core.trials import Trials
 
 TIMED_OUT = "runs that `time_limit` ended depend on the machine's speed, so they do not repeat"
@@ -72,8 +75,9 @@ class Result:
         return self.population.f[self.best]
 
     @property
-    def outputs(self) -> Floats:
-        return self.population.outputs[self.best]
+    def outputs(self) -> NDArray[Any]:
+        """If any is a text, this is an array of objects."""
+        return with_texts(self.population.outputs[self.best])
 
     @property
     def samples(self) -> Indices:

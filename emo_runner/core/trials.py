@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from emo_ext.types import Flags, Floats, Indices
 from emo_runner.core.estimates import Estimates, Tally, distinct_designs
+from emo_runner.core.texts import remembering, texts_in
 
 # The names of two parts of the violation, for tables that keep them as constraints of their own.
 MODEL_VIOLATION = "(violation of the model's constraints)"
@@ -64,6 +65,7 @@ class Trials:
     x: Floats
     # The objectives, with the user's signs.
     f: Floats
+    # A text stands here as its code; see `texts`.
     outputs: Floats
     # Each is at most 0 where it holds.
     constraints: Floats
@@ -149,6 +151,12 @@ class Trials:
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def __getstate__(self) -> tuple[list[str], dict[str, Any]]:
+        return texts_in(self.outputs), vars(self)
+
+    def __setstate__(self, state: tuple[list[str], dict[str, Any]]) -> None:
+        vars(self).update(remembering(*state))
 
     def __repr__(self) -> str:
         return f"<Trials: {len(self):,} rows>"

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,8 @@ from emo_runner.files.source import Source
 # A blank line, a comment or a repeated header: the number of rows above it, and its text.
 Break = tuple[int, str]
 HEADER = "header"
+# A terminal would obey these.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
@@ -145,4 +148,7 @@ def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
 def _written(cell: object) -> object:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else float(cell)
-    return escape_formula(cell) if isinstance(cell, str) else cell
+    if not isinstance(cell, str):
+        return cell
+    # The writer does not quote a carriage return, which would begin a new row in a spreadsheet.
+    return _CONTROLS.sub("?", re.sub("\r\n?", "\n", escape_formula(cell)))

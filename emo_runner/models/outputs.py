@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from emo_ext.types import Flags, Floats
+from emo_runner.core.texts import code_of_output, is_missing
 from emo_runner.errors import shown
 from emo_runner.models.simulation import Failure, Flag
 
@@ -32,6 +34,8 @@ class Outputs:
     constraints: Sequence[str] = ()
     # From each equality among the constraints to the kept value that holds it with its sign.
     signed: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # The kept values that may be text, since no formula needs their number.
+    textual: frozenset[str] = field(default=frozenset(), compare=False)
 
     @cached_property
     def names(self) -> list[str]:
@@ -69,7 +73,7 @@ class Outputs:
 
     def table(self, rows: list[list[float]]) -> Floats:
         table = np.array([[*row, 0.0] for row in rows])
-        return self.summed(table) if self.constraints else table
+        return self.summed(table) if self.constraints or not self.objectives else table
 
     def read(self, answer: Any, count: int) -> Floats:
         """From a model's dict of arrays for several points."""
@@ -79,6 +83,8 @@ class Outputs:
         """The table, with its violation filled in."""
         excess = np.maximum(table[:, -1 - len(self.constraints) : -1], 0)
         table[:, -1] = np.add.reduce(excess, axis=1)
+        if not self.objectives:  # then only the violation can show a failure
+            table[is_missing(table[:, :-1]).all(axis=1), -1] = np.nan
         return table
 
     def _columns(self, answer: Any, count: int | None) -> list[Any]:
@@ -96,10 +102,10 @@ class Outputs:
                     f"the constraint {name!r} must be a number that is at most 0 when it "
                     "holds, not true or false"
                 )
-        return [column_of(answer, name, count) for name in names]
+        return [column_of(answer, name, count, name in self.textual) for name in names]
 
 
-def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
+def column_of(answer: Mapping[Any, Any], name: str, count: int | None, may_be_text: bool) -> Any:
     key = (
         name
         if name in answer
@@ -107,7 +113,7 @@ def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
     )
     if key is None:
         raise BadAnswer(f"the model returned no value for {name!r}, only for {shown(list(answer))}")
-    value = answer[key]
+    value = as_codes(answer[key]) if may_be_text else answer[key]
     if count is None and (value is None or isinstance(value, int | float)):
         return math.nan if value is None or abs(value) > 1.7e308 else float(value)
     try:
@@ -119,4 +125,18 @@ def column_of(answer: Mapping[Any, Any], name: str, count: int | None) -> Any:
     except ValueError:
         pass
     wanted = f"an array of {count} numbers, one per point" if count else "one number"
-    raise BadAnswer(f"the model's value for {name!r} must be {wanted}, not {shown(value)}")
+    if may_be_text:
+        wanted = wanted.replace("numbers", "numbers or texts") if count else "one number or a text"
+    raise BadAnswer(f"the model's value for {name!r} must be {wanted}, not {shown(answer[key])}")
+
+
+def as_codes(value: Any) -> Any:
+    """A text or a path as its code, and likewise each one among several values."""
+    if isinstance(value, str | PurePath):
+        return code_of_output(str.__str__(value) if isinstance(value, str) else str(value))
+    is_array = getattr(getattr(value, "dtype", None), "kind", "f") in "OUT"
+    if not (is_array or isinstance(value, list | tuple)):
+        return value
+    cells = np.array(value, object)
+    codes = [math.nan if each is None else as_codes(each) for each in cells.ravel().tolist()]
+    return np.reshape(codes, cells.shape) if all(map(np.isscalar, codes)) else value

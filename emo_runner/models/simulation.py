@@ -5,9 +5,10 @@ import subprocess
 import time
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from emo_ext.types import Floats
+from emo_runner.core.texts import remembering, texts_in
 from emo_runner.errors import RunError
 
 # Raised when a model's surroundings fail, rather than its design.
@@ -31,6 +32,8 @@ class Flag:
     MISSHAPEN = 2048
     # Marks that a log lacks the evaluations that came next, because the model was so quick.
     GAPS = 4096
+    # Marks an entry that only holds a text, whose code a later one has among its outputs.
+    TEXT = 2**16
 
 
 class Request(NamedTuple):
@@ -67,9 +70,16 @@ class Block(NamedTuple):
     failures: Mapping[int, str] = {}
     flags: int = 0
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, (texts_in(self.table), *self)
+
     def among(self, rows: Sequence[int]) -> "Block":
         """As an answer to the request of which its own was the part `rows`."""
         return Block([rows[i] for i in self.rows], *self[1:])
+
+
+def _received(texts: list[str], *fields: Any) -> Block:
+    return remembering(texts, Block(*fields))
 
 
 class Failure(NamedTuple):

@@ -18,6 +18,7 @@ from emo_runner.core.estimates import Estimates
 from emo_runner.core.problem import Description
 from emo_runner.core.result import Noise, Record, Result
 from emo_runner.core.space import numbered
+from emo_runner.core.texts import remembering, texts_in
 from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.core.version import VERSION
 from emo_runner.indicators.registry import Recorded
@@ -96,6 +97,8 @@ def encode(result: Result, name: str) -> bytes:
         "snapshots": sizes,
         "version": VERSION,
     }
+    if texts := texts_in(population.outputs):
+        meta["texts"] = texts
     history = np.vstack([population.f[:0], *(f for _, f in snapshots)])
     content = io.BytesIO()
     optional: dict[str, Any] = {"outputs": population.outputs} if population.outputs.size else {}
@@ -150,7 +153,7 @@ def read_result(path: Path) -> Result:
     """The file holds no names, so its columns are numbered. `Folder.records` names them."""
     with _opened(path) as (archive, meta):
         outcome = Outcome.stored(meta)
-        population = _population(archive)
+        population = remembering(list(map(str, meta.get("texts", ()))), _population(archive))
         best = archive["best"]
         if len(population.violation[best]) > len(population):
             raise ValueError("the arrays do not fit together")

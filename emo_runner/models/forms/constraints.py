@@ -12,7 +12,7 @@ from emo_ext.types import Floats
 from emo_runner.errors import InputError
 from emo_runner.models.forms.absence import filled, reduced
 from emo_runner.models.forms.formula_compiler import is_membership, truth
-from emo_runner.models.forms.formula_text import parse
+from emo_runner.models.forms.formula_text import is_quoted, parse
 from emo_runner.models.forms.terms import Scope, Term, apply, number
 from emo_runner.models.forms.worksheet import Worksheet
 
@@ -37,6 +37,11 @@ def is_comparison(text: str) -> bool:
         return any(isinstance(node, ast.Compare) for node in ast.walk(parse(text)))
     except InputError:
         return False
+
+
+def compares_text(text: str) -> bool:
+    """Of a text that `is_comparison`."""
+    return any(map(is_quoted, ast.walk(parse(text))))
 
 
 def is_equation(text: str) -> bool:
@@ -81,9 +86,11 @@ class Constraint:
             both = isinstance(node.op, ast.And)
             pairs = [self._compile(each, required and both) for each in node.values]
             violations = [violation or _positive(value) for value, violation in pairs]
+            # A row with a blank cell passes a filter if it meets another alternative.
+            least = np.fmin if self.is_filter else np.minimum
             return (
-                _joined(np.maximum if both else np.minimum, [value for value, _ in pairs]),
-                _joined(np.add if both else np.minimum, violations),
+                _joined(np.maximum if both else least, [value for value, _ in pairs]),
+                _joined(np.add if both else least, violations),
             )
         if isinstance(node, ast.Compare) and not is_membership(node):
             sides = [node.left, *node.comparators]
@@ -107,7 +114,7 @@ class Constraint:
     def _excess(
         self, kind: type, a: Term, b: Term, sides: Sequence[ast.expr], required: bool
     ) -> Term:
-        if any(isinstance(each, ast.Constant) and isinstance(each.value, str) for each in sides):
+        if any(map(is_quoted, sides)):
             return apply(_EXCESS.get(kind, lambda a, b: abs(a - b) - _TOLERANCE), a, b)
         formulas = self.sheet.formulas
         earlier, formulas.used = formulas.used, set()

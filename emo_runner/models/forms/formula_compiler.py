@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from emo_runner.core.texts import holds_text
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.models.forms import absence, members
 from emo_runner.models.forms.absence import REDUCTIONS, reduced
@@ -86,6 +87,8 @@ class Formulas:
         self.names = names
         # Those that have been looked up; a caller may clear it.
         self.used: set[str] = set()
+        # Those that have stood anywhere but in a comparison with a text.
+        self.used_as_numbers: set[str] = set()
         # Has a test of the form `test if condition else test` been seen?
         self.has_branching_test = False
 
@@ -175,7 +178,11 @@ class Formulas:
     def _named(self, name: str) -> Term:
         name = self.spelled(name)
         if name in self.names:
+            if self.names[name].only_text:
+                example = f"{written(name)} == {shown(min(self.names[name].texts or ['']))}"
+                raise InputError(f"{name} holds text, which can only be compared, as in {example}")
             self.used.add(name)
+            self.used_as_numbers.add(name)
             return self.names[name]
         if name in _CONSTANTS:
             return number(np.float64(_CONSTANTS[name]))
@@ -189,7 +196,7 @@ class Formulas:
         return suggestion(unknown, map(written, self.names))
 
     def pairs(self, node: ast.Compare) -> list[tuple[type, Term, Term]]:
-        pairs = []
+        pairs: list[tuple[type, Term, Term]] = []
         for op, (left, right) in zip(
             node.ops, itertools.pairwise([node.left, *node.comparators]), strict=True
         ):
@@ -199,11 +206,32 @@ class Formulas:
                 isinstance(each, ast.Compare) for side in (left, right) for each in ast.walk(side)
             ):
                 raise InputError("a chain of comparisons cannot hold another; use `and`")
-            pairs.append((type(op), *self._sides(left, right, isinstance(op, ast.Eq | ast.NotEq))))
+            symmetric = isinstance(op, ast.Eq | ast.NotEq)
+            if symmetric and (match := self._holds(left, right) or self._holds(right, left)):
+                # As a constraint, `!=` is 0 where it holds and 1 elsewhere, as befits a test.
+                pairs.append((ast.NotEq, match, number(np.float64(isinstance(op, ast.NotEq)))))
+            else:
+                pairs.append((type(op), *self._sides(left, right, symmetric)))
         return pairs
+
+    def _holds(self, output: ast.expr, text: ast.expr) -> Term | None:
+        """Whether the output holds the text; None unless they are an output and a text."""
+        if not (isinstance(output, ast.Name) and isinstance(text, ast.Constant)):
+            return None
+        name, wanted = self.spelled(output.id), text.value
+        term = self.names.get(name)
+        if not (term and term.texts is not None and isinstance(wanted, str)):
+            return None
+        if wanted not in term.texts:
+            for known in (each for each in term.texts if each.casefold() == wanted.casefold()):
+                raise InputError(f"{name} is never {shown(wanted)}; did you mean {shown(known)}?")
+        self.used.add(name)
+        return Term(lambda scope: holds_text(term.compute(scope), wanted) * 1.0)
 
     def _sides(self, left: ast.expr, right: ast.expr, symmetric: bool) -> tuple[Term, Term]:
         for side, other in ((left, right), (right, left)) if symmetric else ():
+            if match := self._holds(side, other):
+                return match, number(np.float64(1))
             if isinstance(other, ast.Constant) and isinstance(other.value, str):
                 choice = self.term(side)
                 if other.value not in choice.labels:

@@ -66,6 +66,11 @@ def unparse(node: ast.expr) -> str:
         _rename(node, _unquoted)
 
 
+def is_quoted(node: ast.AST) -> bool:
+    """Is it a text, such as 'steel'?"""
+    return isinstance(node, ast.Constant) and isinstance(node.value, str)
+
+
 def written(name: str) -> str:
     """The name as a formula writes it."""
     is_plain = re.fullmatch(r"\w+", name) and name.isidentifier() and name not in _KEYWORDS

@@ -20,7 +20,7 @@ from emo_runner.core.coding import Coding
 from emo_runner.core.parameters import Operators
 from emo_runner.errors import InputError, shown
 from emo_runner.models.forms.constraints import addends_of
-from emo_runner.models.forms.formula_text import parse
+from emo_runner.models.forms.formula_text import is_quoted, parse
 from emo_runner.models.forms.terms import Scope
 from emo_runner.models.forms.worksheet import Worksheet
 
@@ -145,7 +145,7 @@ class Pins:
                 kinds = [_OPPOSITE[type(each)] if negated else type(each) for each in ops]
                 for kind, sides in zip(kinds, itertools.pairwise([first, *others]), strict=True):
                     left, right = sides[::-1] if kind in (ast.Gt, ast.GtE) else sides
-                    if kind is not ast.NotEq:
+                    if kind is not ast.NotEq and not any(map(is_quoted, sides)):
                         yield _Comparison(index, left, right, kind is ast.Eq, required, direct)
             case _:  # `not value` asks for 0, and a bare value for at most 0
                 yield _Comparison(index, node, _ZERO, negated, required, direct and not negated)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from emo_ext.types import Floats
+from emo_runner.core.texts import remembering, texts_in
 from emo_runner.core.variables import Variable, as_points, spans
 from emo_runner.core.variables.choice import Choice
 from emo_runner.errors import shown
@@ -22,7 +23,7 @@ from emo_runner.models.forms.pymoo_facts import (
     make_problem,
 )
 from emo_runner.models.noise import Chance
-from emo_runner.models.outputs import BadAnswer, Outputs, column_of
+from emo_runner.models.outputs import BadAnswer, Outputs, as_codes, column_of
 from emo_runner.models.processes.isolation import run_isolated
 from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
 from emo_runner.models.snapshot import Snapshot
@@ -102,7 +103,7 @@ class PymooSimulation(Simulation):
         self._keys_of_out = [name for name in outputs.kept if name not in outputs.signed.values()]
         self.pointwise = is_looped(self._problem)
         self._chance = Chance(always=not self.pointwise)
-        self._runner = _Runner(self._problem, self._keys_of_out, self._chance)
+        self._runner = _Runner(self._problem, self._keys_of_out, outputs.textual, self._chance)
         self._named = {str(name): name for name in getattr(self._problem, "vars", None) or ()}
 
     def blocks(self, request: Request) -> Iterator[Block]:
@@ -207,7 +208,9 @@ class PymooSimulation(Simulation):
         table = outputs.failed(count)
         table[:, :m], table[:, -1] = values["F"], 0
         for name in self._keys_of_out:
-            table[:, m + outputs.kept.index(name)] = column_of(values, name, count)
+            table[:, m + outputs.kept.index(name)] = column_of(
+                values, name, count, name in outputs.textual
+            )
         if outputs.signed and np.shape(values.get("H", ())) == (count, len(outputs.signed)):
             places = [m + outputs.kept.index(name) for name in outputs.signed.values()]
             table[:, places] = values["H"]
@@ -226,8 +229,10 @@ class _Runner:
     """Stands in for an elementwise problem's runner, so that each design has its own seed and
     fails alone. A pool may pickle it, along with the problem."""
 
-    def __init__(self, problem: Any, kept: Sequence[str], chance: Chance) -> None:
-        self._chance = chance
+    def __init__(
+        self, problem: Any, kept: Sequence[str], textual: frozenset[str], chance: Chance
+    ) -> None:
+        self._chance, self._textual = chance, textual
         self.own, self._looped = problem.elementwise_runner, is_looped(problem)
         self.seed: int | None = None
         self.numbers: Sequence[int] = ()
@@ -257,7 +262,16 @@ class _Runner:
         kept = out if not self._looped else {"CV": out["CV"]} if "CV" in out else {}
         for key, size in self._sizes.items():
             try:
-                kept[key] = np.asarray(out[key], float).reshape(size)
+                value = as_codes(out[key]) if key in self._textual else out[key]
+                kept[key] = np.asarray(value, float).reshape(size)
             except (KeyError, TypeError, ValueError):
                 return Failure(f'out["{key}"] must hold {size} numbers, not {shown(out.get(key))}')
-        return kept
+        return _Coded(kept) if self._textual else kept
+
+
+class _Coded(dict[str, Any]):
+    """One design's values. If a pool pickles it, the texts go along with their codes."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arrays = [each for each in self.values() if getattr(each, "dtype", None) == np.float64]
+        return remembering, ([text for each in arrays for text in texts_in(each)], dict(self))

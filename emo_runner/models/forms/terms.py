@@ -38,6 +38,9 @@ class Term:
     # Where it has a value; None if it always has. Elsewhere `compute` gives anything.
     present: Compute | None = None
     picks: Picks | None = None
+    # For an output, which may hold the codes of texts: those that it is known to hold, if any.
+    texts: tuple[str, ...] | None = None
+    only_text: bool = False
 
 
 def number(value: Any) -> Term:

@@ -11,6 +11,7 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.core.formula_objectives import FormulaObjective
+from emo_runner.core.texts import is_value
 from emo_runner.core.variables import Variable, spans
 from emo_runner.errors import InputError, inside
 from emo_runner.models.forms.absence import filled
@@ -72,7 +73,7 @@ class Worksheet:
             if name not in self.formulas.names:
                 self.expected.append(name)
                 self._sources[name] = {f"model {name}"}
-                self.formulas.names[name] = Term(itemgetter(f"model {name}"))
+                self.formulas.names[name] = Term(itemgetter(f"model {name}"), texts=())
 
     def sources(self, names: Iterable[str]) -> set[str]:
         return {source for name in names for source in self._sources.get(name, ())}
@@ -106,14 +107,19 @@ class Worksheet:
             section, _, name = key.partition(" ")
             if section != "define":
                 uses = [each for each in self.expected if f"model {each}" in sources]
-                found[name] = FormulaObjective(uses, partial(self._objective, key, uses))
+                is_numeric = self.formulas.used_as_numbers.issuperset(uses)
+                found[name] = FormulaObjective(
+                    uses, partial(self._objective, key, uses), is_numeric
+                )
         return found
 
     def _objective(self, key: str, uses: list[str], designs: Floats, values: Floats) -> Floats:
         answers = dict(zip(uses, values.T, strict=True))
         with np.errstate(all="ignore"):
             computed = self.scope(designs, self._sources_of_step[key], answers)[key]
-        return np.where(np.isfinite(values).all(axis=1), computed, np.nan)  # a test swallows NaN
+        needs_number = np.array([name in self.formulas.used_as_numbers for name in uses], bool)
+        is_usable = np.where(needs_number, np.isfinite(values), is_value(values))
+        return np.where(is_usable.all(axis=1), computed, np.nan)  # a test would swallow a NaN
 
 
 def numbers_among(arguments: Mapping[str, Any]) -> dict[str, Any]:

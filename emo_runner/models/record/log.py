@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 
 from emo_ext.entries import Lookup, packed, scanned
 from emo_ext.types import Floats, Indices
+from emo_runner.core.texts import code_of, texts_in
 from emo_runner.errors import unwritable
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.simulation import Block, Flag, Request
@@ -178,6 +179,8 @@ class Log:
                 self.is_damaged |= entries.size != end or not end
                 self.has_gaps |= bool((entries.flags & Flag.GAPS).any())
                 self.position += end * _WORD or _BYTES_AT_ONCE // 2
+                for row in np.flatnonzero(entries.flags & Flag.TEXT).tolist():
+                    code_of(entries.reason(row))
                 yield entries
 
     def lacks_end_mark(self) -> bool:
@@ -239,6 +242,7 @@ class Writer:
         line += b" " * (-(len(line) + 1) % _WORD) + b"\n"
         self.log, self._header = Log(str(path), run, attempt, header), header
         self._synced, self._torn = time.monotonic(), False
+        self._texts: set[str] = set()
         try:
             self._file = path.open("xb", buffering=0)
         except OSError as error:
@@ -252,6 +256,10 @@ class Writer:
     def append(self, request: Request, block: Block, lookup: Lookup | None, base: int) -> None:
         """`lookup` learns each entry's word, added to `base`."""
         rows, table, failures, flags = block
+        for text in texts_in(table) if self._header.outputs else ():
+            if text not in self._texts:
+                self._texts.add(text)
+                self._mark(Flag.TEXT | Flag.EXTRA | Flag.UNPAID, text=text)
         reasons = (
             {row: brief(text).encode(errors="replace") for row, text in failures.items()}
             if failures
@@ -271,11 +279,11 @@ class Writer:
                 self._synced = -float("inf")
                 self._mark(flags, (void_from or 0) // _WORD)
 
-    def _mark(self, flags: int, number: int = 0) -> None:
+    def _mark(self, flags: int, number: int = 0, text: str = "") -> None:
         """Add an entry without a design or values."""
         nothing = np.full((1, len(self._header.variables) + self._header.width), np.nan)
         x, values = np.hsplit(nothing, [len(self._header.variables)])
-        self._write(packed(x, [number], [0], values, flags, {}))
+        self._write(packed(x, [number], [0], values, flags, {0: text.encode()}))
 
     def _write(self, content: bytes | bytearray) -> None:
         self._torn = True

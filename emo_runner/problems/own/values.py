@@ -10,7 +10,12 @@ from emo_runner.core.space import numbered
 from emo_runner.core.variables import Variable
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.models.derivation import Derivation
-from emo_runner.models.forms.constraints import Constraint, is_comparison, is_equation
+from emo_runner.models.forms.constraints import (
+    Constraint,
+    compares_text,
+    is_comparison,
+    is_equation,
+)
 from emo_runner.models.forms.formula_compiler import UnknownName
 from emo_runner.models.forms.formula_text import lacks_backquotes, written
 from emo_runner.models.forms.pins import Pins, without_margin
@@ -19,6 +24,8 @@ from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.models.outputs import Outputs
 from emo_runner.problems.own.objectives import entries_of
 from emo_runner.problems.own.settings import OwnSettings
+
+_UNDER_OUTPUTS = " (a value of the model's must be listed under `outputs`)"
 
 
 @dataclass
@@ -96,7 +103,7 @@ def _of_a_model(
     try:
         sheet = Worksheet(variables, settings.arguments, sections, [*named_objectives, *listed])
     except UnknownName as error:
-        error.message += " (a value of the model's must be listed under `outputs`)"
+        error.message += _UNDER_OUTPUTS
         raise
     named, formulas, notes = list(facts.constraints) if facts else [], [], []
     for index, text in enumerate(settings.constraints):
@@ -107,6 +114,9 @@ def _of_a_model(
                     continue
             except UnknownName as error:  # a model may well call a value "stress < 200"
                 if facts or "did you mean" in error.message:
+                    raise
+                if compares_text(text):
+                    error.message += _UNDER_OUTPUTS
                     raise
                 if is_equation(text) and any(each.continuous for each in variables):
                     cure = "List the model's values under `outputs`"
@@ -120,7 +130,8 @@ def _of_a_model(
             named.append(text)
     signed = _signed_equalities(facts) if facts and settings.equality_margin else {}
     kept = list(dict.fromkeys([*listed, *signed.values()]))
-    outputs = Outputs(objectives, kept, named, signed)
+    textual = set(settings.outputs) - sheet.formulas.used_as_numbers
+    outputs = Outputs(objectives, kept, named, signed, frozenset(textual))
     derivation = _derivation(outputs, sheet, own)
     return Values(sheet, outputs, formulas, notes=notes, derivation=derivation, sections=sections)
 
@@ -147,7 +158,7 @@ def _derivation(outputs: Outputs, sheet: Worksheet, of_pymoo: list[str]) -> Deri
     """None if the model's rows are the problem's as they are."""
     formulas = sheet.objectives()
     values = [name for name in (*outputs.objectives, *outputs.kept) if name not in formulas]
-    used = {name for each in formulas.values() for name in each.uses}
+    used = {name for each in formulas.values() for name in each.uses} - outputs.textual
     needed = of_pymoo or [name for name in values if name in used or name in outputs.objectives]
     if needed == outputs.objectives:
         return None
@@ -157,7 +168,7 @@ def _derivation(outputs: Outputs, sheet: Worksheet, of_pymoo: list[str]) -> Deri
             "the model",
             "minimize",
         )
-    needed = needed or ([] if outputs.constraints else values)
+    needed = needed or [name for name in values if name not in outputs.textual]
     others = [name for name in values if name not in needed]
     return Derivation(replace(outputs, objectives=needed, kept=others), outputs, formulas)
 

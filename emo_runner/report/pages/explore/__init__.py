@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -10,8 +12,9 @@ import numpy as np
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
-from emo_runner.analysis.columns import RUN_COLUMNS, Columns
+from emo_runner.analysis.columns import RUN_COLUMNS, Columns, brief
 from emo_runner.analysis.picking import PickOptions, short_list
+from emo_runner.core.texts import is_text, texts_in, with_texts
 from emo_runner.files.table import csv_text
 from emo_runner.report.digits import digits_of
 from emo_runner.report.pages.explore.scales import Scale, scales_of
@@ -104,6 +107,10 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
         strict=False,
     ):
         labels = about.choices.get(own) if kind == "variable" else None
+        cells: Sequence[object] | None = labels
+        if kind == "output" and is_text(values).any():
+            cells, values = _as_options(values)
+            labels, scale = list(map(str, cells)), Scale()
         columns.append(
             {
                 "name": name,
@@ -116,7 +123,7 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
                 "rowDigits": _row_digits(values, scale),
                 "labels": labels,
                 "repeats": kind == "variable" and own in repeats,
-                "cells": labels and [_line(each) for each in labels],
+                "cells": cells and [_line(each) for each in cells],
                 "values": [each if math.isfinite(each) else None for each in values.tolist()],
             }
         )
@@ -131,6 +138,19 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
         ],
         "run": trials.origin.tolist(),
     }
+
+
+def _as_options(values: Floats) -> tuple[list[object], Floats]:
+    """The distinct values of a column that holds text, numbers first, and each row's index."""
+    numbers = np.unique(values[np.isfinite(values)]).tolist()
+    options = [*map(brief, numbers), *sorted(filter(None, texts_in(values)), key=_in_reading_order)]
+    places = {option: place for place, option in enumerate(options)}
+    return list(options), np.array([places.get(each, np.nan) for each in with_texts(values)], float)
+
+
+def _in_reading_order(text: str) -> list[str]:
+    """S2 comes before S10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.lower())]
 
 
 def _row_digits(values: Floats, scale: Scale) -> list[int] | None:
