@@ -10,8 +10,8 @@ from typing import Any
 
 from emo_runner.config.keys import Naming, digest, model_key, problem_key, solver_identity
 from emo_runner.config.schema import StatsSettings
+from emo_runner.core.past import PastData
 from emo_runner.core.problem import Problem
-from emo_runner.core.trials import Trials
 from emo_runner.files.source import Source
 from emo_runner.files.table import csv_text
 from emo_runner.models.code import Code, InMemoryObject
@@ -33,7 +33,7 @@ class Borrowed:
     witness: Witness
     source: Edition | None
     # The designs as they are if the model proves to be another.
-    without_values: Trials
+    without_values: PastData
 
     @property
     def key(self) -> str:
@@ -129,7 +129,7 @@ class Cell:
     evaluations: int
     population: int
     time_limit: float | None
-    initial: Trials | None
+    past: PastData | None
     key: str
     problem_key: str
     # The model's key if its evaluations are recorded, else empty.
@@ -178,7 +178,7 @@ class Cell:
             evaluations,
             population,
             time_limit,
-            subject.problem.initial,
+            subject.problem.past,
             record=subject.model_key if subject.declared and subject.declared.journalled else "",
             key=digest([subject.key, identity, *limits]),
             problem_key=subject.key,

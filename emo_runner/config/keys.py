@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from emo_runner.config.initial.reading import initial_identity
+from emo_runner.config.initial.reading import past_identity
 from emo_runner.core.problem import Problem
 from emo_runner.core.variables import as_read
 from emo_runner.files.source import Source
@@ -111,7 +111,7 @@ def problem_key(spec: ProblemSpec, problem: Problem, origin: Origin | None, nami
             settings = model.declared.changed()
             if "variables" in settings:
                 settings["variables"] = {k: as_read(v) for k, v in settings["variables"].items()}
-    content |= {"initial": initial_identity(problem.initial)} if problem.initial else {}
+    content |= {"initial": past_identity(problem.past)} if problem.past else {}
     content["settings"] = {key: value for key, value in settings.items() if key not in resolved}
     content |= {"edition": naming.mark} if naming.mark else {}
     return digest(content, naming)

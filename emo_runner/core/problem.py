@@ -14,6 +14,7 @@ from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
 from emo_runner.core.formula_objectives import FormulaObjective
+from emo_runner.core.past import PastData
 from emo_runner.core.priority import Priority, make_priority
 from emo_runner.core.space import Space
 from emo_runner.core.trials import MODEL_VIOLATION, Names, Trials
@@ -180,8 +181,27 @@ class Model:
         """All the values that an initial design may bring along."""
         return [*self.objectives, *self.outputs, *self.answered_constraints]
 
-    def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
-        """Of the formulas beside a user's code, for designs with values that may lack some."""
+    @property
+    def measured_names(self) -> list[str]:
+        """Those among them that no formula gives."""
+        return [name for name in self.value_names if name not in self.formula_objectives]
+
+    def turns_away(self, designs: Floats) -> Flags:
+        """The designs that break a formula, so that they are never evaluated."""
+        return ~(self.screen(designs) <= 0) if self.screen else np.zeros(len(designs), bool)
+
+    def has_values(self, trials: Trials) -> Flags:
+        """The trials of which anything was measured."""
+        return np.asarray(np.isfinite(trials.values(self.measured_names)).any(axis=1))
+
+    def formula_values(self, designs: Floats, values: Floats) -> tuple[Floats, Floats, Flags]:
+        """Of the constraints' formulas beside a user's code, for designs that may lack some values:
+        a column for each, their violation as far as it is known, and where it is known in full."""
+        count = len(designs)
+        return np.empty((count, 0)), np.zeros(count), np.ones(count, bool)
+
+    def imbalance(self, designs: Floats) -> Floats:
+        """The violation of the equalities that need no evaluation."""
         return np.zeros(len(designs))
 
     def repeat(self, context: Any, witness: Any) -> Any:
@@ -201,7 +221,7 @@ class Problem:
     `lower`, `upper` and `admitted` are about solvers' points; the other methods take designs.
     """
 
-    initial: Trials | None = None
+    past: PastData | None = None
 
     def __init__(
         self,
@@ -300,9 +320,14 @@ class Problem:
     def points(self, designs: Floats) -> Floats:
         return self.model.coding.coordinates(designs) if self.model.coding else designs
 
-    def starting_from(self, initial: Trials | None) -> "Problem":
-        started = copy(self) if initial else self
-        started.initial = initial
+    @property
+    def initial(self) -> Trials | None:
+        """The designs that a run may begin with."""
+        return self.past.starts if self.past else None
+
+    def starting_from(self, past: PastData | None) -> "Problem":
+        started = copy(self) if past else self
+        started.past = past
         return started
 
 

@@ -178,7 +178,7 @@ class Worker:
             context = replace(
                 context, record=record_path(self.folder, cell.record), earlier=earlier
             )
-        problem, limits = problem.starting_from(cell.initial), (cell.evaluations, cell.population)
+        problem, limits = problem.starting_from(cell.past), (cell.evaluations, cell.population)
         result = solve(problem, cell.solver, *limits, context, cell.time_limit)
         return Finished(Outcome.of(result), encode(result, name))
 

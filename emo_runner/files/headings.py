@@ -1,5 +1,6 @@
 """Which column holds what, where headings have units or another tool's prefixes."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from emo_runner.errors import InputError, shown
 
 # Purity (%) and Purity [%], but not mix[0].
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:\(((?:[^()]|\([^()]*\))+)\)|\[(?!\d+\])([^][]+)\])")
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d\uff05", "()[]%")
 # Purity / %, "Purity, %", Purity in %, Purity % and purity_pct; only with a well-known unit.
 _APPENDED = re.compile(r"(.*?\S)(?: / |, | in | ?(?=%)|[ _](?=pct|percent))(\S+)")
 # These stand where a unit would, but make the column something other than the measurement.
@@ -35,13 +37,15 @@ _TYPE = re.compile(
 )
 # No heading with a unit is longer, and searching a longer one would take quadratic time.
 _LONGEST = 200
+# The share of letters that `yeild` and `yield` have in common.
+_MISSPELT = 0.8
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """The unit is empty if it has none."""
     if len(heading) > _LONGEST:
         return heading, ""
-    if found := _BRACKETED.fullmatch(heading):
+    if found := _BRACKETED.fullmatch(heading.translate(_FULL_WIDTH)):
         unit = found[2] or found[3]
         return (heading, "") if _NO_UNIT.search(unit) else (found[1], unit.strip())
     found = _APPENDED.fullmatch(heading)
@@ -59,6 +63,19 @@ def is_type(cell: str) -> bool:
 
 def are_same_unit(first: str, second: str) -> bool:
     return _plain_unit(first) == _plain_unit(second)
+
+
+def resembles(heading: str, name: str) -> bool:
+    """Might it be meant for the name, as a misspelling or with a word added?"""
+    heading, name = (
+        name_and_unit(heading)[0][:_LONGEST].casefold(),
+        name_and_unit(name)[0].casefold(),
+    )
+    words = re.split(r"[\W_]+", heading)
+    if _NO_UNIT.search(" ".join(words)) or re.findall(r"\d+", heading) != re.findall(r"\d+", name):
+        return False
+    is_misspelt = difflib.SequenceMatcher(None, heading, name).ratio() >= _MISSPELT
+    return is_misspelt or (len(name) > 1 and name in words)
 
 
 def column_names(header: Sequence[str], wanted: Sequence[str]) -> list[str]:
@@ -103,7 +120,8 @@ def _folded(name: str) -> str:
 
 def _as_written(heading: str) -> set[str]:
     prefix = _PREFIX.match(heading)
-    return {_folded(heading), _folded(heading[prefix.end() :] if prefix else heading)}
+    bare = heading[prefix.end() :] if prefix else heading.removesuffix(" (variable)")
+    return {_folded(heading), _folded(bare)}
 
 
 def _without_units(heading: str) -> set[str]:

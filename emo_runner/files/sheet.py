@@ -80,8 +80,9 @@ class Sheet:
         """The cell may repeat its column's unit, as in 35%."""
         column = name.lower()
         cell, unit = row[column], self.units.get(column)
-        if unit and is_number(bare := cell.removesuffix(unit).rstrip()):
-            cell = bare
+        if unit and cell[-1:] and not cell[-1].isdigit():
+            bare = cell.removesuffix(unit).removesuffix("%" if unit[-1] == "%" else "").rstrip()
+            cell = bare if is_number(bare) else cell
         try:
             return self.table.numerals.read(cell, self.headings.get(column, name))
         except InputError as error:

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from emo_runner.config.experiment import Borrowed, Subject
-from emo_runner.config.initial.reading import initial_trials
-from emo_runner.config.initial.rows import InputRow, listed, of_trials, tabled
+from emo_runner.config.initial.reading import past_data
+from emo_runner.config.initial.rows import InputRow, as_table, listed, of_trials, tabled
 from emo_runner.core.problem import Problem
-from emo_runner.core.trials import State
 from emo_runner.errors import InputError, inside
 from emo_runner.files.workbook import read_table_file
 from emo_runner.models.editions.edition import Witness
@@ -31,7 +30,8 @@ def folder_named(value: Any, folder: Path) -> Path | None:
 def with_initial(subject: Subject, value: Any, folder: Path) -> tuple[Subject, list[str]]:
     """The subject starting from those designs, and notes for the user."""
     problem = subject.problem
-    notes: list[str] = []
+    clauses: list[str] = []
+    title = "initial"
     same_model = None
     with inside("initial"):
         if earlier := folder_named(value, folder):
@@ -41,22 +41,26 @@ def with_initial(subject: Subject, value: Any, folder: Path) -> tuple[Subject, l
             meets_constraints = bool(best.trials.feasible.all()) and (
                 set(problem.model.constraints) <= set(best.problem.constraints)
             )
-            title = f"`emo export {earlier} --best`"
+            export = f"`emo export {earlier} --best`"
             rows: Iterable[InputRow] = list(
-                of_trials(best.trials, best.about.choices, meets_constraints, title)
+                of_trials(best.trials, best.about.choices, meets_constraints, export)
             )
         elif isinstance(value, str | PathLike):
-            rows = tabled(read_table_file(folder / value), problem, notes)
+            source = read_table_file(folder / value)
+            title, rows = source.name, tabled(source, problem, clauses)
+        elif frame := as_table(value, problem):
+            rows = tabled(frame, problem, clauses)
         else:
             rows = listed(value, problem)
-        initial = initial_trials(rows, problem, notes, same_model)
-        if same_model and (initial.state == State.DONE).any():
-            source = editions[best.problem.model]
-            witness = (source and source.known.witness) or Witness.among(initial)
-            if witness:
-                without_values = initial_trials(rows, problem, [], same_model=False)
-                subject = replace(subject, borrowed=Borrowed(witness, source, without_values))
-    return replace(subject, problem=problem.starting_from(initial)), notes
+        past, on_rows = past_data(rows, problem, same_model)
+        if same_model and (own_witness := Witness.among(past.lessons)):
+            edition = editions[best.problem.model]
+            witness = (edition and edition.known.witness) or own_witness
+            without_values, _ = past_data(rows, problem, same_model=False)
+            subject = replace(subject, borrowed=Borrowed(witness, edition, without_values))
+    summary = "; ".join([*on_rows, *clauses])
+    notes = [f"{title}: {summary}"] if summary else []
+    return replace(subject, problem=problem.starting_from(past)), notes
 
 
 def _best_in(path: Path, problem: Problem) -> Pool:

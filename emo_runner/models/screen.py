@@ -24,12 +24,12 @@ def broken(constraints: Sequence[Constraint], designs: Floats) -> tuple[Floats, 
 
 def broken_with(
     constraints: Sequence[Constraint], designs: Floats, outputs: Outputs, table: Floats
-) -> Floats:
-    """The violation of all, given the model's rows."""
+) -> tuple[Floats, Floats]:
+    """The same for all of them, given the model's rows."""
     values, total = np.empty((len(constraints), len(designs))), np.zeros(len(designs))
     with np.errstate(all="ignore"):
         fill(constraints, scope_with(constraints[0], designs, outputs, table), values, total)
-    return total
+    return values.T, total
 
 
 def scope_with(constraint: Constraint, designs: Floats, outputs: Outputs, table: Floats) -> Scope:

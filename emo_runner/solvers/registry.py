@@ -148,12 +148,15 @@ class Solver:
 
     def initial_designs(self, problem: Problem, size: int, evaluations: int) -> Floats:
         """Those that it takes: all without known values, and as many others as it has room for."""
-        assert problem.initial
-        if self.use is Use.EXPENSIVE and len(problem.initial) < evaluations:
-            return problem.initial.x
+        assert problem.past
+        starts = problem.past.starts
+        if self.use is Use.EXPENSIVE:
+            starts = starts[~problem.past.is_optional]
+            if len(starts) < evaluations:
+                return starts.x
         if self.population == "none":
-            size = max((evaluations - count_unknown(problem.initial)) // 2, 1)
-        return most_promising(problem.initial, problem.priority, size)
+            size = max((evaluations - count_unknown(starts)) // 2, 1)
+        return most_promising(starts, problem.priority, size)
 
 
 class _Solvers(Registry[Solver]):

@@ -20,7 +20,7 @@ from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.pipeline import RunContext
 from emo_runner.solvers.advice import COARSE, on_damage, on_few_designs, on_first_failure, on_noise
-from emo_runner.solvers.initial import beating
+from emo_runner.solvers.initial import beating, with_past
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
 from emo_runner.solvers.search import Search
@@ -91,9 +91,9 @@ def solve(
         origin=Provenance(solver.name, context.seed),
     )
     priority = priority.widened(search.margins)
-    if problem.initial:  # the run may have had no room for all of them
-        better = problem.initial[beating(problem.initial, population, priority)]
-        population = Trials.joined(names, [population, better])
+    if problem.past:
+        has_fixed_size = solver.use is not Use.EXPENSIVE
+        population = with_past(population, problem.past, priority, has_fixed_size)
     best = best_rows(priority, population)
     if books and books.magnitudes:
         books.magnitudes.require_resolved(population.f[best])

@@ -30,6 +30,7 @@ def read(text, values=("purity", "waste"), **keys):
         'Temp / K,"Purity, %",Waste in g',
         "temp,Purity %,Waste (dry) (kg)",
         "params_temp,values_purity,values_waste",
+        "temp\uff08K\uff09,purity\uff08%\uff09,waste",
         "temp,purity_pct,waste",
         "temp,purity,waste\n°C,%,g",
         "temp,purity,waste\n1/s,-,cups",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import emo_runner as emo
-from emo_runner.config.initial.reading import initial_identity
+from emo_runner.config.initial.reading import past_identity
 from emo_runner.loading.experiment import load_experiment
 
 VARIABLES = {"r": [0, 1], "R": [2, 3], "alloy": {"choice": ["steel", "brass"]}}
@@ -55,4 +55,5 @@ def test_the_key_holds_the_models_violation_and_the_formulas_apart():
         "given": [True, False],
         "screened": [0.25, 0],
     }
-    np.testing.assert_equal(initial_identity(initial_of(entry)), expected)
+    (subject,) = load_experiment({"evaluations": 200, "problems": [entry]}).problems.values()
+    np.testing.assert_equal(past_identity(subject.problem.past), expected)

@@ -91,7 +91,7 @@ def test_designs_with_all_their_values_are_not_paid_for(write):
         "4,0.001,0.3,steel,1,0.3,0.7,-9,-90,,8",
     ]
     seen, known = [], write("k.csv", "\n".join([f"{HEADER},f1,f2,hot,stress", *rows]))
-    with pytest.warns(UserWarning, match="1 initial designs lack hot,"):
+    with pytest.warns(UserWarning, match="1 design without hot is evaluated"):
         result = solved(known, seen, constraints=["hot"], outputs=["stress"])
     assert (seen[0], len(seen), result.model_calls, result.evaluations) == (4, 2, 2, 4)
     assert (result.f.tolist(), result.outputs.tolist()) == ([[-5, -50]], [[8]])

@@ -57,7 +57,7 @@ def test_what_force_set_aside_is_marked_and_not_trusted(run, start, tmp_path, cl
     old = [row for row in rows if row["solver"].endswith("(earlier)") and row["cost"]]
     assert {(row["violation"], row["error"]) for row in old} == {("", "set aside by --force")}
     said, result = start({})
-    assert "rows of the history are left out" in said
+    assert "unusable rows are left out" in said
     assert result.f[:, 0] == pytest.approx(2 * (1 + result.x.sum(axis=1)))
 
 
@@ -74,7 +74,8 @@ def test_what_was_paid_for_again_since_force_stays_valid(run, cli):
 def test_a_constraint_added_later_is_measured(run, start):
     run({})
     said, result = start({"constraints": ["hot"]})
-    assert "lack hot, so they are evaluated\n" in said
+    assert "designs without hot are evaluated" in said
+    assert "can stand for" not in said
     assert result.x[:, 0].min() >= 0.5
 
 
@@ -84,10 +85,10 @@ def test_a_constraint_that_was_recorded_is_not_measured_again(run, start, tmp_pa
     assert paid(tmp_path / "next") == [0]
 
 
-def test_rows_outside_narrower_bounds_are_left_out(run, start, tmp_path):
+def test_rows_outside_narrower_bounds_only_teach(run, start, tmp_path):
     run({})
     said, result = start({"variables": {"x": [0, 0.6], "y": [0, 1]}})
-    assert "rows of the history are left out, first known.csv:" in said
+    assert "rows outside the bounds are used only to teach" in said
     assert result.x[:, 0].max() <= 0.6
     assert paid(tmp_path / "next") == [0]
 
@@ -95,8 +96,17 @@ def test_rows_outside_narrower_bounds_are_left_out(run, start, tmp_path):
 def test_a_history_without_a_usable_row_is_refused(run, write, cli):
     run({})
     write("known.csv", cli("export", "out", "--history").stdout)
-    write("s.yaml", study(OWN | {"variables": {"x": [2, 3], "y": [0, 1]}, "initial": "known.csv"}))
-    assert "outside its bounds 2 to 3" in cli("run", "s.yaml", status=2).stderr
+    write(
+        "s.yaml",
+        study(
+            OWN
+            | {
+                "variables": {"x": {"choice": ["thin", "thick"]}, "y": [0, 1]},
+                "initial": "known.csv",
+            }
+        ),
+    )
+    assert "no other row can be used either" in cli("run", "s.yaml", status=2).stderr
 
 
 def test_rows_that_a_formula_turned_away_cost_nothing(run, start, tmp_path):
@@ -132,5 +142,5 @@ def test_the_notes_say_what_is_taken_on_trust(run, write, tmp_path):
     write("k.csv", "x,y,cost,sag,violation\n0.6,0,-1,-1,0\n0.6,0,-2,-2,0\n")
     said = run({"initial": "k.csv", "constraints": ["hot"]}, evaluations=20)
     assert "`violation: 0` to mean that they meet hot" in said
-    assert "1 initial designs are given again with other values" in said
-    assert emo.load(tmp_path / "out")[0].f.tolist() == [[-1, -1]]
+    assert "2 repeated rows averaged into 1" in said
+    assert emo.load(tmp_path / "out")[0].f.tolist() == [[-1.5, -1.5]]

@@ -100,11 +100,11 @@ def test_it_proposes_exactly_what_is_neither_observed_nor_pending(known):
     assert not len(optimizer.propose(1).designs)
 
 
-def test_pending_rows_of_an_observed_table_teach_nothing():
+def test_pending_rows_without_values_teach_nothing():
     x = uniform(20)
     states = [State.DONE] * 15 + [State.PENDING] * 5
-    guesses = np.vstack([line(x[:15]), np.full((5, 2), -9)])
-    optimizer = taught(Trials.of(PROBLEM.names, x, guesses, state=states))
+    f = np.vstack([line(x[:15]), np.full((5, 2), np.nan)])
+    optimizer = taught(Trials.of(PROBLEM.names, x, f, state=states))
     expected = taught(measured(x[:15])).propose(3).designs
     assert np.array_equal(optimizer.propose(3).designs, expected)
 
@@ -129,3 +129,42 @@ def test_constraints_are_found_by_name_and_repeats_are_welcome():
     trials = Trials.of(names, x, line(x), np.maximum(hot[:, 0], 0), constraints=hot)
     designs = taught(trials, problem=problem).propose(4).designs
     assert np.median(designs[:, 1]) == pytest.approx(0.6, abs=0.03)
+
+
+def distance_from_the_optimum(trials, problem=PROBLEM):
+    """Of the first proposals, in the two variables that are best at 0.3."""
+    designs = [taught(trials, seed, problem).propose(4).designs for seed in range(3)]
+    return np.median(abs(np.vstack(designs)[:, 1:] - 0.3))
+
+
+def test_designs_beyond_the_bounds_teach_and_are_no_rivals():
+    narrow = inside_of(problem_of({"u": [0.4, 0.6], "v": [0.2, 0.5], "w": [0.2, 0.5]}))
+    x = uniform(60)
+    x = x[((x < narrow.lower) | (x > narrow.upper)).any(axis=1)]
+    trials = Trials.of(narrow.names, x, line(x))
+    designs = taught(trials, problem=narrow).propose(4).designs
+    assert ((narrow.lower <= designs) & (designs <= narrow.upper)).all()
+    assert distance_from_the_optimum(trials, narrow) < 0.02
+
+
+def test_a_design_off_the_steps_leaves_its_neighbours_free():
+    problem = inside_of(problem_of({"x": {"real": [0, 1], "step": 0.5}}))
+    x = np.array([[0.49], [1.01], [0.0]])
+    optimizer = taught(Trials.of(problem.names, x, np.hstack([x, -x])), problem=problem)
+    assert sorted(optimizer.propose(3).designs[:, 0]) == [0.5, 1]
+
+
+def test_trials_with_some_values_teach_those():
+    x = uniform(42)
+    f = line(x)
+    f[2:12, 1] = f[12:, 0] = np.nan
+    state = np.where(np.isnan(f).any(axis=1), State.PENDING, State.DONE)
+    assert distance_from_the_optimum(Trials.of(PROBLEM.names, x, f, state=state)) < 0.03
+
+
+def test_noisy_repeats_all_teach():
+    x = np.repeat(uniform(25), 4, axis=0)
+    f = line(x) + np.random.default_rng(1).normal(0, 0.05, (100, 2))
+    optimizer = taught(Trials.of(PROBLEM.names, x, f))
+    assert optimizer.observed == 25
+    assert distance_from_the_optimum(Trials.of(PROBLEM.names, x, f)) < 0.12

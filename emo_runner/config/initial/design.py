@@ -7,33 +7,22 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.problem import Problem
-from emo_runner.core.variables import spans
+from emo_runner.core.variables import Variable, spans
+from emo_runner.core.variables.numeric import Numeric
+from emo_runner.core.variables.shares import Shares
 from emo_runner.errors import InputError, shown, suggestion
 from emo_runner.files.records import TRUTHS
 
 
 def design_of(row: InputRow, problem: Problem) -> Floats:
-    model, design = problem.model, []
-    space, choices = model.design_space, problem.description.choices
-    for name, low, high in zip(space.names, space.lower, space.upper, strict=True):
-        key = row.key(name, "variable")
-        text = str(row.cells.get(key, "")).strip()
-        if not text:
-            raise row.error(f"{name} has no value; give one")
-        if name in choices:
-            value = _choice(row, key, choices[name])
-        elif (low, high) == (0, 1) and text.lower() in TRUTHS:
-            value = float(TRUTHS[text.lower()])
-        else:
-            value = row.number(key)
-        if not low <= value <= high:
-            raise row.error(
-                f"{name} is {text}, outside its bounds {low:.15g} to {high:.15g}; mend the design "
-                "or widen them"
-            )
-        design.append(value)
-    x = np.array(design, float)
-    for variable, span in spans(model.variables):
+    space, x = problem.model.design_space, _as_written(row, problem)
+    for place in np.flatnonzero(~((space.lower <= x) & (x <= space.upper))):
+        name, low, high = space.names[place], space.lower[place], space.upper[place]
+        raise row.error(
+            f"{name} is {x[place]:.15g}, outside its bounds {low:.15g} to {high:.15g}; mend the "
+            "design or widen them"
+        )
+    for variable, span in spans(problem.model.variables):
         if fault := variable.fault(x[span]):
             raise row.error(f"{variable.name} {fault}")
     try:
@@ -41,6 +30,48 @@ def design_of(row: InputRow, problem: Problem) -> Floats:
     except InputError as error:
         raise row.error(error.message) from None
     return x
+
+
+def measured_design_of(row: InputRow, problem: Problem) -> Floats | None:
+    """Its numbers may be beyond the bounds or off the steps, and its shares rounded. None if
+    anything else is wrong with it."""
+    if not problem.model.variables:
+        return None
+    x = _as_written(row, problem)
+    for variable, span in spans(problem.model.variables):
+        if isinstance(variable, Shares):
+            shares = variable.unrounded(x[span])
+            if shares is None:
+                return None
+            x[span] = shares
+        elif not (isinstance(variable, Numeric) or _is_allowed(variable, x[span])):
+            return None
+    return x
+
+
+def _is_allowed(variable: Variable, columns: Floats) -> bool:
+    try:
+        variable.check(columns[None])
+    except InputError:
+        return False
+    is_inside = ((variable.low <= columns) & (columns <= variable.high)).all()
+    return bool(is_inside) and not variable.fault(columns)
+
+
+def _as_written(row: InputRow, problem: Problem) -> Floats:
+    space, choices, design = problem.model.design_space, problem.description.choices, []
+    for name, low, high in zip(space.names, space.lower, space.upper, strict=True):
+        key = row.key(name, "variable")
+        text = str(row.cells.get(key, "")).strip()
+        if not text:
+            raise row.error(f"{name} has no value; give one")
+        if name in choices:
+            design.append(_choice(row, key, choices[name]))
+        elif (low, high) == (0, 1) and text.lower() in TRUTHS:
+            design.append(float(TRUTHS[text.lower()]))
+        else:
+            design.append(row.number(key))
+    return np.array(design, float)
 
 
 def _choice(row: InputRow, key: str, labels: list[str]) -> float:

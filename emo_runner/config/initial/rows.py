@@ -5,20 +5,26 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from emo_runner.core.problem import Problem
+from emo_runner.core.reach import OUT_OF_REACH
 from emo_runner.core.settings import Number, Settings
 from emo_runner.core.trials import Trials
-from emo_runner.errors import InputError, inside, suggestion
-from emo_runner.files.records import NO_VALUE, TRUTHS
+from emo_runner.errors import InputError, inside, shown, suggestion
+from emo_runner.files.headings import resembles
+from emo_runner.files.outcomes import Outcome, is_blank, may_be_status
+from emo_runner.files.sheet import Entry, Sheet, read_sheet
 from emo_runner.files.source import Source
-from emo_runner.files.table import Row, Table, read_table
 
 _HISTORY = {"problem", "solver", "seed", "violation", "evaluation", "error"}
-_EXPORTED = (*_HISTORY, "why")
+_EXPORTED = (*_HISTORY, "why", "samples")
+# An export adds the kind to a name that another column has.
+_KIND = re.compile(r" \((variable|objective|output|constraint)\)$")
+_MOST_COLUMNS_NAMED = 6
 
 
 class _Cell(Settings):
@@ -34,9 +40,13 @@ class InputRow:
     error: Callable[[str], InputError]
     # Did `emo export --history` write it?
     is_history: bool
+    # Its line in a table, or its number in a list.
+    place: int
+    outcome: Outcome = Outcome.MEASURED
+    reason: str = ""
 
     def holds(self, name: str) -> bool:
-        return str(self.cells.get(name, "")).strip().lower() not in NO_VALUE
+        return not is_blank(str(self.cells.get(name, "")).strip())
 
     def key(self, name: str, kind: str) -> str:
         """An export adds the kind to a name that another column has."""
@@ -51,52 +61,113 @@ class InputRow:
 
 
 def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[InputRow]:
-    variables = [name.lower() for name in problem.variables]
-    if twins := _case_twins(problem.variables):
-        names = " and ".join(sorted(twins)[:2])
-        raise source.error(0, f"headers are read in any case, so rename one of {names}")
-    table = read_table(source, variables, {f"{name} (variable)": name for name in variables})
-    known = {*variables, *map(str.lower, problem.model.value_names), *_EXPORTED}
-    known |= set(map(str.lower, problem.model.constraints))
-    if unused := [name for name in table.columns if not {name, name.partition(" (")[0]} & known]:
-        notes.append(f"{source.name}: these columns are ignored: {', '.join(unused)}")
-    problems = {row["problem"] for row in table.rows} if "problem" not in variables else set()
+    """How its columns were understood is added to `notes`."""
+    sheet = _sheet(source, problem)
+    notes += _on_columns(sheet, problem)
+    problems = set[str]()
+    if "problem" in sheet.headings and "problem" not in map(str.lower, problem.variables):
+        problems = {entry["problem"] for entry in sheet.entries()}
     if len(problems) > 1 and problem.label not in problems:
         message = f"mixes the problems {', '.join(sorted(problems)[:5])}; keep the rows of one"
         raise source.error(0, message)
-    is_history = _HISTORY.issubset(table.columns)
-    values = [name.lower() for name in problem.model.value_names]
-    pending = 0
-    for index, row in enumerate(table.rows):
-        if index == 0 and _describes_columns(row, problem):
-            notes.append(f"{source.name}: line {row.line} is taken for units or types, and skipped")
-        elif len(problems) > 1 and row["problem"] != problem.label:
-            continue
-        elif any(row[name].lower() == "pending" for name in values):
-            pending += 1
-        else:
-            yield _row(table, row, is_history)
-    if pending:
-        notes.append(f"{source.name}: {pending:,} rows that are PENDING are left out")
+    is_history = _HISTORY.issubset(sheet.headings)
+    for entry in sheet.entries():
+        if len(problems) < 2 or entry["problem"] == problem.label:
+            yield _row(sheet, entry, is_history)
 
 
-def _describes_columns(row: Row, problem: Problem) -> bool:
-    """A row of units or types has words where a design has numbers, and starts no cell with one."""
+def _sheet(source: Source, problem: Problem) -> Sheet:
+    if twins := _case_twins(problem.variables):
+        names = " and ".join(sorted(twins)[:2])
+        raise source.error(0, f"headers are read in any case, so rename one of {names}")
     choices = problem.description.choices
-    cells = [row[name.lower()].lower() for name in problem.variables if name not in choices]
-    has_words = any(cell not in NO_VALUE for cell in cells)
-    has_truths = any(cell in TRUTHS for cell in cells)
-    has_numbers = any(re.match(r"[-+\u2212$€£]?[.,]?\d", cell) for cell in row.cells.values())
-    return has_words and not has_truths and not has_numbers
+    sheet = read_sheet(source, problem.variables, problem.model.measured_names, choices)
+    if not any(sheet.entries()):
+        raise source.error(sheet.table.layout.header_line, "has a header but no rows")
+    if problem.model.runs_users_code:
+        _refuse_near_misses(sheet, problem)
+        _refuse_unknown_statuses(sheet, problem)
+    return sheet
 
 
-def _row(table: Table, row: Row, is_history: bool) -> InputRow:
+def _unused_columns(sheet: Sheet, problem: Problem) -> list[str]:
+    model = problem.model
+    errors = (f"{name}_se" for name in model.value_names)
+    names = (*problem.variables, *model.value_names, *model.constraints, *_EXPORTED, *errors)
+    known = {*map(str.lower, names), *sheet.status_columns}
+    return [text for name, text in sheet.headings.items() if _KIND.sub("", name) not in known]
+
+
+def _refuse_near_misses(sheet: Sheet, problem: Problem) -> None:
+    """Ignoring `yeild` or `yield_g` would pay again for all that the column holds."""
+    unused = {heading.lower(): heading for heading in _unused_columns(sheet, problem)}
+    present = {_KIND.sub("", name) for name in sheet.headings}
+    for name in problem.model.measured_names:
+        if name.lower() in present:
+            continue
+        for heading in unused.values():
+            if resembles(heading, name):
+                message = (
+                    f"has no column {shown(name)}; give {shown(heading)} that heading if it holds "
+                    "those values, or else add an empty column"
+                )
+                raise sheet.source.error(sheet.table.layout.header_line, message)
+
+
+def _refuse_unknown_statuses(sheet: Sheet, problem: Problem) -> None:
+    """If they differ, some may say that a row's values are not to be trusted."""
+    for heading in _unused_columns(sheet, problem):
+        if heading.lower().endswith("status") and may_be_status(heading):
+            lines = {entry[heading.lower()]: entry.line for entry in sheet.entries()}
+            if len(words := [word for word in lines if not is_blank(word)]) > 1:
+                message = (
+                    f"{heading} is {shown(words[0])}; write done, pending, failed or abandoned, or "
+                    "rename the column if it means something else"
+                )
+                raise sheet.source.error(lines[words[0]], message)
+
+
+def _on_columns(sheet: Sheet, problem: Problem) -> Iterator[str]:
+    for line in sheet.describing_lines:
+        yield f"row {line} is taken for units or types"
+    renamed = [
+        f"{heading} as {name}"
+        for name in (*problem.variables, *problem.model.value_names)
+        if _KIND.sub("", heading := sheet.headings.get(name.lower(), name)).lower() != name.lower()
+    ]
+    for what, columns in (("read", renamed), ("ignored", _unused_columns(sheet, problem))):
+        if columns:
+            more = len(columns) - _MOST_COLUMNS_NAMED
+            named = ", ".join(columns[:_MOST_COLUMNS_NAMED])
+            yield f"columns {what}: {named}" + (f" and {more:,} more" if more > 0 else "")
+
+
+def _row(sheet: Sheet, entry: Entry, is_history: bool) -> InputRow:
+    outcome, reason = entry.outcome, entry.reason
+    if is_history and entry["error"] and not entry["error"].startswith(OUT_OF_REACH):
+        # Its model may have been mended since, so a failure there teaches nothing.
+        outcome, reason = Outcome.ABANDONED, f"its error is {shown(entry['error'])}"
     return InputRow(
-        row.cells,
-        lambda name: table.number(row, name),
-        lambda message: table.source.error(row.line, message),
+        entry.cells,
+        partial(sheet.number, entry),
+        partial(sheet.source.error, entry.line),
         is_history,
+        entry.line,
+        outcome,
+        reason,
     )
+
+
+def as_table(value: Any, problem: Problem) -> Source | None:
+    """A data frame is read like the file that it would write, unless no file could hold it."""
+    if not hasattr(value, "to_csv") or not hasattr(value, "columns"):
+        return None
+    has_lists = any(
+        isinstance(cell, list | tuple | np.ndarray) for cell in value.to_numpy()[:1].flat
+    )
+    if has_lists or _case_twins(problem.variables):
+        return None
+    return Source("the data frame", value.to_csv(index=False).encode())
 
 
 def listed(value: Any, problem: Problem) -> Iterator[InputRow]:
@@ -117,7 +188,7 @@ def listed(value: Any, problem: Problem) -> Iterator[InputRow]:
                     raise InputError(f"{name} is no variable or value; {suggestion(name, known)}")
             if lacking := twins - cells.keys():
                 raise InputError(f"{min(lacking)} has no value; give one")
-        yield _entry(cells, f"design {index + 1}", index)
+        yield _entry(cells, index + 1, f"design {index + 1}", index)
 
 
 def of_trials(
@@ -142,7 +213,7 @@ def of_trials(
                 # `InputRow.key` looks for these first.
                 is_cased = kind == "variable" and name != name.lower()
                 cells[name if is_cased else f"{name.lower()} ({kind})"] = cell
-        yield _entry(cells, f"design {index + 1} of {title}")
+        yield _entry(cells, index + 1, f"design {index + 1} of {title}")
 
 
 def _case_twins(names: list[str]) -> set[str]:
@@ -171,7 +242,7 @@ def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
             yield from ((f"{name}[{i}]", item) for i, item in enumerate(each))
 
 
-def _entry(cells: dict[str, Any], title: str, *keys: int) -> InputRow:
+def _entry(cells: dict[str, Any], place: int, title: str, *keys: int) -> InputRow:
     def error(message: str) -> InputError:
         return InputError(f"in {title}, {message}", *keys)
 
@@ -181,4 +252,4 @@ def _entry(cells: dict[str, Any], title: str, *keys: int) -> InputRow:
         except InputError as failure:
             raise error(f"{name} {failure.message}") from None
 
-    return InputRow(cells, number, error, _HISTORY.issubset(cells))
+    return InputRow(cells, number, error, _HISTORY.issubset(cells), place)

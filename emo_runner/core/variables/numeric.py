@@ -19,6 +19,8 @@ from emo_runner.core.variables.steps import count_steps, off_the_steps, require_
 from emo_runner.errors import InputError
 
 _LEAST_ON_A_LOG_SCALE = 1e-150
+# On a logarithmic scale, a measurement at 0 counts as one at this share of the lower bound.
+_NEXT_TO_NOTHING = 1e-3
 
 Step = Annotated[Number, Field(gt=0)]
 
@@ -78,6 +80,12 @@ class Numeric(Variable):
         if self.log:
             return _each(math.log10, block)
         return block
+
+    def locate(self, block: Floats) -> Floats:
+        """Like `encode`, but for any numbers: also between the steps and beyond the bounds."""
+        if self.step:
+            return (block - self.low) / self.step
+        return self.encode(np.maximum(block, _NEXT_TO_NOTHING * self.low)) if self.log else block
 
     @property
     def coordinate_bounds(self) -> tuple[float, float]:

@@ -18,6 +18,8 @@ from emo_runner.errors import InputError
 
 # A user's shares may miss a sum of 1 by this much.
 _NEAR = 1e-6
+# Measured ones may each be off by this much, as if they had been rounded to whole percents.
+_ROUNDED = 0.005
 
 
 class _Declaration(Settings):
@@ -62,6 +64,13 @@ class Shares(Variable):
         if not self.step:
             return ""
         return off_the_steps(columns, self.nearest(columns[None])[0], self.step)
+
+    def unrounded(self, columns: Floats) -> Floats | None:
+        """Measured shares that add up to 1; None if rounding does not explain what they miss."""
+        miss = abs(columns.sum() - 1)
+        if (columns < 0).any() or miss > _ROUNDED * np.count_nonzero(columns) + _NEAR:
+            return None
+        return columns if miss <= _NEAR else columns / columns.sum()
 
     @property
     def recodes(self) -> bool:

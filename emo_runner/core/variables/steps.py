@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from emo_ext.types import Floats
+from emo_ext.types import Flags, Floats
 from emo_runner.errors import InputError
 
 _MOST_STEPS = 10**12
@@ -34,14 +34,19 @@ def stepper(low: float, high: float, step: float) -> Callable[[float], float]:
     return lambda count: min((start + int(count) * stride) / denominator, high)
 
 
+def is_off(values: Floats, nearest: Floats, step: float) -> Flags:
+    """Which values are not the `nearest` ones on a step?"""
+    return abs(nearest - values) > _NEAR * step
+
+
 def off_the_steps(values: Floats, nearest: Floats, step: float) -> str:
-    """A message on the first value that is not the `nearest` one on a step; or nothing."""
-    is_off = abs(nearest - values) > _NEAR * step
-    if not is_off.any():
+    """A message on the first value that is off; or nothing."""
+    off = is_off(values, nearest, step)
+    if not off.any():
         return ""
     return (
-        f"is {values[is_off][0]:.15g}, which is on no step of {step:g}; the nearest is "
-        f"{nearest[is_off][0]:.15g}"
+        f"is {values[off][0]:.15g}, which is on no step of {step:g}; the nearest is "
+        f"{nearest[off][0]:.15g}"
     )
 
 

@@ -47,12 +47,17 @@ class OwnModel(Model):
     def answered_constraints(self) -> list[str]:
         return list(self.pipeline.outputs.constraints)
 
-    def formula_violation(self, designs: Floats, values: Floats, complete: Flags) -> Floats:
+    def formula_values(self, designs: Floats, values: Floats) -> tuple[Floats, Floats, Flags]:
         formulas = self.pipeline.screen
         if not formulas:
-            return np.zeros(len(designs))
-        total = broken_with(formulas, designs, self.pipeline.outputs_of_problem, values)
-        return np.where(np.isnan(total) & ~complete, broken(formulas, designs)[1], total)
+            return super().formula_values(designs, values)
+        columns, total = broken_with(formulas, designs, self.pipeline.outputs_of_problem, values)
+        is_known = ~np.isnan(total)
+        return columns, np.where(is_known, total, broken(formulas, designs)[1]), is_known
+
+    def imbalance(self, designs: Floats) -> Floats:
+        equalities = [each for each in self.pipeline.screen if each.equates]
+        return broken(equalities, designs)[1] if equalities else super().imbalance(designs)
 
     def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
         return self.pipeline.for_run(context, initial)

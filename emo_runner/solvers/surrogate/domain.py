@@ -53,7 +53,7 @@ class Domain:
 
     def points(self, features: Floats) -> Floats:
         problem, model = self._problem, self._model
-        points = np.minimum(problem.lower + features * self._units, problem.upper)
+        points = (problem.lower + features * self._units).clip(problem.lower, problem.upper)
         points = np.where((features == 1) & ~self.unordered, problem.upper, points)
         if self._whole.any():
             points = np.where(self._whole, np.rint(points), points)

@@ -16,7 +16,10 @@ _LARGEST_STEP_OF_TWO = 0.25
 
 
 class ObjectiveData:
-    """`features`, `f` and `feasible` have a row per design whose objectives are true values."""
+    """`features`, `f` and `feasible` have a row per design whose objectives are true values.
+
+    `all_features` and `all_f` go on with the rows that have only some, and NaN for the others.
+    """
 
     def __init__(self, data: TrainingData, priority: Priority) -> None:
         self._data = data
@@ -28,6 +31,7 @@ class ObjectiveData:
         self.f: Floats = data.f
         self.feasible = data.feasible
         self.failures: Floats = data.failures
+        self.all_features, self.all_f = self.features, self.f
 
     @property
     def bends(self) -> Bends:
@@ -51,4 +55,9 @@ class ObjectiveData:
         known = plain[self.feasible]
         has_changed = len(known) > 0 and self._follower.follow(known[first_front(known)])
         self.f = self._follower.bends.straightened(plain)
+
+        is_true = data.partial_f < levels
+        partial = self._follower.bends.straightened(np.where(is_true, data.partial_f, plain[0]))
+        self.all_features = np.vstack([self.features, data.partial_features])
+        self.all_f = np.vstack([self.f, np.where(is_true, partial, np.nan)])
         return has_changed

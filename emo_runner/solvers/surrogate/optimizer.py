@@ -14,8 +14,11 @@ import numpy as np
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
+from emo_runner.core.estimates import distinct_designs
 from emo_runner.core.problem import Problem
+from emo_runner.core.reach import beyond_bounds, exact_points, out_of_reach
 from emo_runner.core.trials import State, Trials
+from emo_runner.solvers.initial import most_instructive
 from emo_runner.solvers.surrogate.domain import Domain
 from emo_runner.solvers.surrogate.planning import Planner
 from emo_runner.solvers.surrogate.training_data import TrainingData
@@ -24,7 +27,7 @@ from emo_runner.solvers.surrogate.training_data import TrainingData
 # the budget, so that a larger one continues a run.
 FIRST_DESIGNS = 12
 # A fit's time grows with the cube of the number of designs.
-_MOST_UNSEEN = 1000
+_MOST_PAST = 1000
 
 
 class Proposal(NamedTuple):
@@ -45,7 +48,7 @@ class Surrogate:
     """It never calls the problem's model. The same calls and seed give the same designs."""
 
     def __init__(self, problem: Problem, rng: Rng) -> None:
-        self._problem = problem
+        self._problem, self._rng = problem, rng
         self._domain = Domain(problem, rng)
         self._data = TrainingData(problem)
         self._planner = Planner(problem, self._domain, self._data, rng)
@@ -53,8 +56,9 @@ class Surrogate:
 
     @property
     def observed(self) -> int:
-        """How many trials it has observed, in any state."""
-        return len(self._data.tried)
+        """How many designs it has learnt something of. Repeats count once."""
+        data = self._data
+        return len(distinct_designs(np.vstack([data.tried, data.partial_features]))[0])
 
     @property
     def done(self) -> int:
@@ -81,14 +85,17 @@ class Surrogate:
             self._has_proposed = True
         waiting: Floats = data.tried[:0]
         if pending:
-            points = self._problem.points(pending.x)
+            space = self._problem.model.design_space
+            points = self._problem.points(pending.x.clip(space.lower, space.upper))
             self._exclude(points)
             waiting = domain.features(points)
         chosen: Floats = data.tried[:0]
         if self.observed >= FIRST_DESIGNS and self.done:
+            if data.is_noisy != self._planner.fits_noise:
+                self._planner = Planner(self._problem, domain, data, self._rng)
             chosen = self._planner.designs(count, waiting)
             domain.exclude(domain.points(chosen))
-        taken = np.vstack([data.tried, waiting, chosen])
+        taken = np.vstack([data.tried, data.partial_features, waiting, chosen])
         others = domain.space_filling(count - len(chosen), taken)
         return self._proposal(np.vstack([chosen, others]))
 
@@ -97,28 +104,43 @@ class Surrogate:
         return self._proposal(self._domain.nearest_miss[None])
 
     def observe(self, trials: Trials, placement: Placement | None = None) -> None:
-        """Learn from the trials that are not pending, whoever proposed them.
+        """Learn from all that the trials tell, whoever proposed them.
 
-        Their designs have the problem's variables in order, and their values are found by name. A
-        trial that is observed twice counts as two measurements.
+        Their designs have the problem's variables in order, and their values are found by name.
+
+        - A trial that is observed twice counts as two measurements. If they differ, it fits noise.
+        - A design may lie off the steps or beyond the bounds. The latter is no rival to new ones.
+        - A pending trial teaches the values that it has, and its design may still be proposed.
         """
+        problem, domain = self._problem, self._domain
+        is_inside = is_in_reach = np.ones(len(trials), bool)
         if placement is None:
-            points = self._problem.points(trials.x)
+            points = exact_points(problem, trials.x)
             placement = Placement(points, points)
-        is_known = trials.state != State.PENDING
-        asked, evaluated = placement.asked[is_known], placement.evaluated[is_known]
-        self._exclude(asked)
-        self._domain.exclude(evaluated)
-        features = self._domain.features
-        self._data.add(trials[is_known], features(asked), features(evaluated))
+            is_inside = ~beyond_bounds(problem, trials.x)
+            is_in_reach = ~out_of_reach(problem, trials.x)
+        is_over = trials.state != State.PENDING
+        self._exclude(placement.asked[is_over & is_in_reach])
+        domain.exclude(placement.evaluated[is_over & is_in_reach])
+        asked, evaluated = map(domain.features, placement)
+        self._data.add(trials[is_over], asked[is_over], evaluated[is_over], is_inside[is_over])
+        # One measurement of a design may be awaited, or have failed, while another stands.
+        if (is_partial := np.isin(trials.state, (State.PENDING, State.FAILED))).any():
+            self._data.add_partial(trials[is_partial], evaluated[is_partial])
 
-    def observe_unseen(self, trials: Trials) -> None:
-        """Learn from the first thousand that are done and new to it. None will be proposed."""
-        points = self._problem.points(trials.x)
-        rows = self._domain.untried(self._domain.features(points))
-        rows = rows[trials.state[rows] == State.DONE]
-        self.observe(trials[rows[:_MOST_UNSEEN]])
-        self._exclude(points)
+    def observe_past(self, trials: Trials) -> None:
+        """Like `observe`, but for any number of trials, whose order changes nothing.
+
+        Of too many it learns from the best and from an even choice of the others.
+        """
+        problem = self._problem
+        values = trials.values(problem.model.value_names)
+        trials = trials[np.lexsort(np.column_stack([trials.state, values, trials.x]).T)]
+        if len(trials) > _MOST_PAST:
+            is_over = (trials.state != State.PENDING) & ~out_of_reach(problem, trials.x)
+            self._exclude(problem.points(trials.x[is_over]))
+            trials = trials[most_instructive(trials, problem, _MOST_PAST)]
+        self.observe(trials)
 
     def _exclude(self, points: Floats) -> None:
         """These points, and the nearest ones that it could propose."""

@@ -32,13 +32,14 @@ _BEFORE_ENDS = 24
 class Planner:
     def __init__(self, problem: Problem, domain: Domain, data: TrainingData, rng: Rng) -> None:
         self._domain, self._data, self._rng = domain, data, rng
+        self.fits_noise = data.is_noisy
         self._rankings = rankings_of(problem.priority)
         self._ends = FrontEnds(self._rankings[-1], problem.priority)
         self._objective_data = ObjectiveData(data, problem.priority)
         self._extrapolation = Extrapolation(self._objective_data, domain)
         through_formulas = ThroughFormulas(problem, domain, data, self._objective_data)
         self._predictor = Predictor(
-            data, self._objective_data, through_formulas, domain.composites, problem.model.noisy
+            data, self._objective_data, through_formulas, domain.composites, self.fits_noise
         )
         self._candidate_search = CandidateSearch(domain, self._predictor, self._rankings, rng)
         self._predicted: Floats = data.f[:0]

@@ -48,11 +48,13 @@ class Predictor:
     def learn(self) -> None:
         data, objective_data, m = self._data, self._objective_data, self._m
         self._through_formulas.learn()
-        for k, values in enumerate(objective_data.f.T):
+        for k, values in enumerate(objective_data.all_f.T):
             if k not in self._through_formulas.formulas:
-                self._all[k].learn(objective_data.features, without_penalty(values))
-        for response, values in zip(self._all[m:], data.g.T, strict=True):
-            response.learn(data.features, without_penalty(_with_an_inside(values)))
+                self._all[k].learn(objective_data.all_features, without_penalty(values))
+        features = np.vstack([data.features, data.partial_features])
+        g = np.vstack([data.g, data.partial_g])
+        for response, values in zip(self._all[m:], g.T, strict=True):
+            response.learn(features, without_penalty(_with_an_inside(values)))
         self._responses = self._all[:]
         limits = [0.0] * m + [each.warped(0) for each in self._all[m:]]
         if len(objective_data.failures):

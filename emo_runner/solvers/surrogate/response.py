@@ -8,6 +8,7 @@ import numpy as np
 from emo_ext.surrogate.process import GaussianProcess
 from emo_ext.types import Flags, Floats
 from emo_runner.solvers.surrogate.bfgs import Bfgs
+from emo_runner.solvers.surrogate.frame import Frame
 from emo_runner.solvers.surrogate.training_data import LARGEST_VALUE
 from emo_runner.solvers.surrogate.warp import Warp
 
@@ -93,6 +94,7 @@ class ResponseModel:
         self._size = self._fitted = self._restarted = 0
         self._process: GaussianProcess | None = None
         self._constant = 0.0
+        self._frame: Frame | None = None
 
     def learn(self, features: Floats, values: Floats) -> None:
         """From all data so far; a value may be missing."""
@@ -105,7 +107,8 @@ class ResponseModel:
         self._process = None
         if np.ptp(values) < 1e-290:
             return
-        self._process = process = GaussianProcess(self._inputs(features), self._unordered, _JITTER)
+        self._frame = Frame.around(self._inputs(features), self._unordered)
+        self._process = process = GaussianProcess(self._framed(features), self._unordered, _JITTER)
         if self._size >= _REFIT * self._fitted:
             self._fit(process, values)
         self._warp = Warp(values, self._side)
@@ -132,7 +135,11 @@ class ResponseModel:
         """Two rows, the means and the deviations, on the warped scale."""
         if not self._process:
             return np.zeros((2, len(features)))
-        return self._process.predict(self._inputs(features))
+        return self._process.predict(self._framed(features))
+
+    def _framed(self, features: Floats) -> Floats:
+        inputs = self._inputs(features)
+        return self._frame.inside(inputs) if self._frame else inputs
 
     def values(self, z: Floats) -> Floats:
         return self._warp.values(z) if self._process else z + self._constant

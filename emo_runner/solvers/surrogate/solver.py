@@ -9,7 +9,7 @@ from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner.core import parameters
 from emo_runner.core.settings import Integer
-from emo_runner.core.trials import Trials
+from emo_runner.core.trials import State, Trials
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 from emo_runner.solvers.surrogate.optimizer import FIRST_DESIGNS, Placement, Surrogate
@@ -61,11 +61,13 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
     optimizer = Surrogate(search.problem, search.rng)
     evaluator, batch = search.evaluator, parameters.batch
     population = search.known or evaluator.evaluate_points(search.initial_points[:0])
+    if past := search.problem.past:
+        optimizer.observe_past(past.lessons)
+    failed_before = optimizer.failed
     if search.problem.initial:
-        _observe(optimizer, search, search.initial_points, population, search.initial_answered)
-        optimizer.observe_unseen(search.problem.initial)  # those for which the budget had no room
+        _observe_initial(optimizer, search, population)
     while search.running(population):
-        if not optimizer.done and optimizer.failed >= _MOST_FIRST_FAILURES:
+        if not optimizer.done and optimizer.failed - failed_before >= _MOST_FIRST_FAILURES:
             raise search.nothing_works()
         # The first designs are spread best if they are chosen together.
         batches = max(math.ceil((FIRST_DESIGNS - optimizer.observed) / batch), 1)
@@ -87,13 +89,24 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
 
 def _evaluate(optimizer: Surrogate, search: Search, points: Floats) -> Population:
     answers = search.evaluator.evaluate_points(points)
-    _observe(optimizer, search, points, answers, search.evaluator.answered())
+    optimizer.observe(*_as_trials(search, points, answers, search.evaluator.answered()))
     return answers
 
 
-def _observe(
-    optimizer: Surrogate, search: Search, asked: Floats, answers: Population, answered: Indices
-) -> None:
+def _observe_initial(optimizer: Surrogate, search: Search, answers: Population) -> None:
+    """Those that the run has evaluated. The given ones it knows from their own rows."""
+    initial = search.problem.initial
+    assert initial
+    given = {design.tobytes() for design in initial.x[initial.state == State.DONE] + 0.0}
+    designs = search.problem.designs(search.initial_points) + 0.0  # -0 is 0
+    is_new = np.array([design.tobytes() not in given for design in designs], bool)
+    trials, placement = _as_trials(search, search.initial_points, answers, search.initial_answered)
+    optimizer.observe(trials[is_new], Placement(*(points[is_new] for points in placement)))
+
+
+def _as_trials(
+    search: Search, asked: Floats, answers: Population, answered: Indices
+) -> tuple[Trials, Placement]:
     """`answers` are those to the rows `answered` of `asked`. The others count as failed."""
     names = search.problem.names
     violation, details = search.evaluator.reported(answers)
@@ -105,4 +118,4 @@ def _observe(
     f, outputs, constraints, _ = np.hsplit(values, ends)
     designs = search.problem.designs(evaluated)
     trials = Trials.of(names, designs, f, values[:, -1], outputs=outputs, constraints=constraints)
-    optimizer.observe(trials, Placement(asked, evaluated))
+    return trials, Placement(asked, evaluated)

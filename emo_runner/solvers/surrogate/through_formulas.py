@@ -31,7 +31,7 @@ class ThroughFormulas:
         formulas = problem.model.formula_objectives
         # By the place of each objective that it predicts.
         self.formulas = {problem.objectives.index(name): each for name, each in formulas.items()}
-        composites, noisy = domain.composites, problem.model.noisy
+        composites, noisy = domain.composites, data.is_noisy
         self._responses = {
             name: ResponseModel(composites.unordered_inputs, noisy, composites.inputs)
             for name in data.used_names

@@ -1,0 +1,216 @@
+"""From rows to trials, one for each. Nothing here depends on a run, a solver or a budget.
+
+A trial is done if it has all that is needed to judge its design. One that lacks something is
+pending, and keeps the values that it has. After the model's own constraints come the columns
+`MODEL_VIOLATION` and `FORMULA_VIOLATION`, and then one for each formula.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from emo_ext.types import Flags, Floats
+from emo_runner.config.initial.design import design_of, measured_design_of
+from emo_runner.config.initial.rounding import unrounded
+from emo_runner.config.initial.rows import InputRow
+from emo_runner.core.estimates import distinct_designs
+from emo_runner.core.problem import Model, Problem
+from emo_runner.core.reach import beyond_bounds, out_of_reach
+from emo_runner.core.trials import (
+    FORMULA_VIOLATION,
+    MODEL_VIOLATION,
+    Names,
+    Provenance,
+    State,
+    Trials,
+)
+from emo_runner.errors import InputError
+from emo_runner.files.outcomes import Outcome
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The flags have a row per trial. A trial's `id` is its line, or its place in a list."""
+
+    trials: Trials
+    # Does the row hold any value?
+    has_values: Flags
+    # Does it say that it is pending, rather than merely lack values?
+    is_awaited: Flags
+    # Was its design put back onto the total that its rounded parts miss?
+    is_rounded: Flags
+    # Did `emo export --history` write it?
+    is_history: Flags
+    # By its row among the trials, why solvers cannot reach a design.
+    faults: dict[int, InputError]
+    # The ids of the rows that have no trial: abandoned ones, and useless ones with the reason.
+    abandoned: list[int]
+    useless: dict[int, InputError]
+
+
+@dataclass
+class _Cells:
+    """The rows as far as they have been read."""
+
+    rows: list[tuple[int, Outcome, bool]] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)
+    designs: list[Floats] = field(default_factory=list)
+    values: list[list[float]] = field(default_factory=list)
+    faults: dict[int, InputError] = field(default_factory=dict)
+    abandoned: list[int] = field(default_factory=list)
+    useless: dict[int, InputError] = field(default_factory=dict)
+
+
+def read_measurements(rows: Iterable[InputRow], problem: Problem) -> Measurements:
+    model, cells = problem.model, _read(rows, problem)
+    count = len(cells.rows)
+    ids = np.array([place for place, _, _ in cells.rows], np.intp)
+    outcomes = np.array([outcome for _, outcome, _ in cells.rows], object)
+    is_history = np.array([each for _, _, each in cells.rows], bool)
+    typed = np.reshape(cells.designs, (count, len(problem.variables)))
+    values = np.reshape(cells.values, (count, len(model.value_names) + 1))
+    has_values = np.isfinite(values[:, :-1]).any(axis=1)
+
+    designs = typed.copy()
+    rows_inside = np.flatnonzero(has_values & ~beyond_bounds(problem, typed))
+    designs[rows_inside] = unrounded(problem, typed[rows_inside])
+    is_rounded = np.asarray((abs(designs - typed) > 0).any(axis=1))
+    is_in_reach = ~out_of_reach(problem, designs)
+    for row in cells.faults:  # a faulty design comes into reach only if its shares were rounded
+        is_rounded[row] |= is_in_reach[row]
+    designs[is_in_reach] = problem.designs(problem.points(designs[is_in_reach]))
+
+    _fill_in_violation(values, model, is_history)
+    trials = replace(
+        _judged(problem, designs, values), id=ids, error=np.array(cells.reasons, object)
+    )
+    trials.state[outcomes == Outcome.FAILED] = State.FAILED
+    trials.state[outcomes == Outcome.PENDING] = State.PENDING
+    return Measurements(
+        trials,
+        has_values=np.asarray(has_values),
+        is_awaited=outcomes == Outcome.PENDING,
+        is_rounded=is_rounded,
+        is_history=is_history,
+        faults=cells.faults,
+        abandoned=cells.abandoned,
+        useless=cells.useless,
+    )
+
+
+def averaged(trials: Trials, problem: Problem) -> Trials:
+    """A row for each design, judged by the means of its rows, which may fill each other's gaps.
+
+    A design that failed in all its rows is left out. If any is repeated, the designs are sorted,
+    so that the order of the rows changes nothing.
+    """
+    model = problem.model
+    has_values = model.has_values(trials)
+    is_tried = has_values | (trials.state != State.FAILED)
+    trials, has_values = trials[is_tried], has_values[is_tried]
+    firsts, design = distinct_designs(trials.x)
+    if len(firsts) == len(trials):
+        means, samples = trials, has_values.astype(np.intp)
+    else:
+        means, samples = trials.averaged(), np.bincount(design[has_values], minlength=len(firsts))
+    values = means.values([*model.value_names, MODEL_VIOLATION])
+    excess = np.maximum(means.constraints[:, : len(model.answered_constraints)], 0).sum(axis=1)
+    values[:, -1] = np.where(np.isnan(excess), values[:, -1], excess)
+    judged = replace(_judged(problem, means.x, values), id=means.id)
+    if samples.max(initial=0) < 2:
+        return judged
+    estimates = replace(means.estimated, samples=np.maximum(samples, 1))
+    return replace(judged, estimates=estimates)[np.lexsort(judged.x.T[::-1])]
+
+
+def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
+    model, cells = problem.model, _Cells()
+    columns = [
+        *((name, "objective") for name in model.objectives),
+        *((name, "output") for name in model.outputs),
+        *((name, "constraint") for name in model.answered_constraints),
+        ("violation", ""),
+    ]
+    for row in rows:
+        if row.outcome is Outcome.ABANDONED and not row.is_history:
+            cells.abandoned.append(row.place)
+            continue
+        try:
+            if row.outcome is Outcome.ABANDONED:
+                raise row.error(row.reason)
+            design, fault = _design(row, problem)
+        except InputError as error:
+            # Nobody chose a history's rows, and a trial may fail before its design is complete.
+            if row.outcome is Outcome.MEASURED and not row.is_history:
+                raise
+            cells.useless[row.place] = error.with_traceback(None)
+            continue
+        values = [
+            math.nan if name in model.formula_objectives else row.value(name, kind)
+            for name, kind in columns
+        ]
+        is_measured = not all(map(math.isnan, values[:-1]))
+        if row.is_history and values[-1] > 0 and not is_measured:
+            continue  # a formula turned it away, so nothing was measured
+        if fault:
+            cells.faults[len(cells.rows)] = fault
+        cells.rows.append((row.place, row.outcome, row.is_history))
+        cells.reasons.append(row.reason)
+        cells.designs.append(design)
+        cells.values.append(values)
+    return cells
+
+
+def _design(row: InputRow, problem: Problem) -> tuple[Floats, InputError | None]:
+    """With the reason, if the problem does not allow it as it is written."""
+    try:
+        return design_of(row, problem), None
+    except InputError as fault:
+        design = measured_design_of(row, problem)
+        if design is None:
+            raise
+        return design, fault.with_traceback(None)
+
+
+def _fill_in_violation(values: Floats, model: Model, is_history: Flags) -> None:
+    """Replace the stated violation with that of the model's constraints, or NaN if it is unknown.
+
+    A stated 0 stands for the constraints that a row lacks. A greater value cannot, since it may be
+    of formulas. Nor can a history's 0: a constraint that has no column there was never measured.
+    """
+    first_constraint = len(model.objectives) + len(model.outputs)
+    excess = np.maximum(values[:, first_constraint:-1], 0)
+    is_said_to_hold = (values[:, -1] == 0) & ~(excess > 0).any(axis=1) & ~is_history
+    values[:, -1] = np.where(is_said_to_hold, 0, excess.sum(axis=1))
+
+
+def _judged(problem: Problem, designs: Floats, values: Floats) -> Trials:
+    """`values` are the model's, followed by the violation of its constraints. The objectives that
+    are formulas are written into them."""
+    model = problem.model
+    is_measured = np.isfinite(values[:, :-1]).any(axis=1)
+    for name, formula in model.formula_objectives.items():
+        used = values[:, [model.value_names.index(each) for each in formula.uses]]
+        computed = np.where(is_measured, formula.compute(designs, used), np.nan)
+        values[:, model.objectives.index(name)] = computed
+    ends = np.cumsum([len(model.objectives), len(model.outputs)])
+    f, outputs, constraints = np.hsplit(values, ends)
+    of_each_formula, of_formulas, is_judged = model.formula_values(designs, values)
+    # A gap in a column of outputs is not worth an evaluation. A column that no row has may be.
+    has_outputs = np.isfinite(outputs).any(axis=0).all()
+    is_done = np.isfinite(f).all(axis=1) & np.isfinite(values[:, -1]) & is_judged & has_outputs
+    answered = model.answered_constraints
+    formulas = model.constraints[len(answered) :][: of_each_formula.shape[1]]
+    constraint_names = [*answered, MODEL_VIOLATION, FORMULA_VIOLATION, *formulas]
+    return Trials.of(
+        Names(problem.variables, model.objectives, model.outputs, constraint_names),
+        designs,
+        f,
+        values[:, -1] + of_formulas,
+        outputs=outputs,
+        constraints=np.column_stack([constraints, of_formulas, of_each_formula]),
+        state=np.where(is_done, State.DONE, State.PENDING),
+        origin=Provenance("initial"),
+    )
