@@ -8,9 +8,9 @@ from emo_runner.config.experiment import Cell
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.worker import Repeated, Worker
 from emo_runner.models.editions.edition import Witness
+from emo_runner.models.noise_test import SAME_WITHIN
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.processes.fork_safety import has_users_threads
-from emo_runner.models.record.reuse import SAME_WITHIN
 
 
 def repeated(worker: Worker, cell: Cell, witness: Witness | None) -> Repeated | Lost:

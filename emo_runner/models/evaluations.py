@@ -12,6 +12,7 @@ from emo_ext.types import Floats
 from emo_runner.models.derivation import Derivation
 from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.noise import generators_kept
+from emo_runner.models.noise_test import NoiseTest
 from emo_runner.models.outage import Outage, OutageGuard
 from emo_runner.models.progress import ProgressFile
 from emo_runner.models.record.record import Record
@@ -48,6 +49,10 @@ class Evaluations:
     progress: ProgressFile | None = None
     magnitudes: Magnitudes | None = None
     derivation: Derivation | None = None
+    # None if the model is exact: it consists of formulas, or its user says so.
+    noise_test: NoiseTest | None = None
+    # Does the model take the designs one by one?
+    pointwise: bool = True
     deadline: float = math.inf
     # What went wrong most recently, for the user.
     trouble: str = ""
@@ -56,6 +61,8 @@ class Evaluations:
 
     def __post_init__(self) -> None:
         self._count = self._paid = 0
+        # Has the model drawn random numbers for one of this run's evaluations?
+        self.has_drawn = False
         self._slow = False
         # The calls, and the model's seconds, when its speed was last judged.
         self._judged = 0, 0.0
@@ -66,6 +73,17 @@ class Evaluations:
         """With those of earlier tries at the run."""
         earlier = self.record.paid_earlier if self.record else 0
         return self._paid + earlier + (self.guard.extra_calls if self.guard else 0)
+
+    @property
+    def paid(self) -> int:
+        """The calls of this try at the run."""
+        return self._paid
+
+    @property
+    def is_known_noisy(self) -> bool:
+        """From this run or from any other."""
+        edition, flags = self.workspace.plan.model, self.record.flags if self.record else 0
+        return self._is_noisy or bool(flags & Flag.DIFFERED or (edition and edition.known.noisy))
 
     def report_to(self, progress: ProgressFile) -> None:
         """Until it proves quick, the model is taken to be slow."""
@@ -81,13 +99,37 @@ class Evaluations:
         with self.resources, self._retracting_on_errors():
             self.workspace.check()
 
-    def __call__(self, x: Floats) -> tuple[Floats, Floats]:
+    def repeat(self, x: Floats, deadline: float) -> Floats:
+        """New answers of the model's, as evaluations of the run."""
+        usual, self.deadline = self.deadline, deadline
+        try:
+            return self(x, afresh=True)[0]
+        finally:
+            self.deadline = usual
+
+    def answers_differently(self) -> bool | None:
+        """Does a design get other values from one more call? None while no design has worked."""
+        test = self.noise_test
+        record = self.record if self.record and not self.record.is_paused else None
+        if not (test and test.is_ready):
+            return None
+        with test.turn(record, self.deadline) as verdict:
+            if not verdict and time.monotonic() < self.deadline:
+                request = test.request(self._count, self.deadline)
+                with self._retracting_on_errors(), generators_kept():
+                    for block in test.blocks(self.simulation, request):
+                        self._take(request, block, record)
+                        verdict |= block.flags
+        return bool(verdict & Flag.DIFFERED)
+
+    def __call__(self, x: Floats, afresh: bool = False) -> tuple[Floats, Floats]:
         first, count, started = self._count, len(x), time.monotonic()
         self._count += count
         record = self.record if self.record and not self.record.is_paused else None
         singly = self._slow or record is not None or self.deadline < math.inf
         designs = self.designs(x) if self.designs else x
-        request = Request(designs, self.seed, range(first, self._count), singly, self.deadline)
+        numbers = range(first, self._count)
+        request = Request(designs, self.seed, numbers, singly, self.deadline, False, afresh)
         try:
             with generators_kept() if self.solver_draws else nullcontext():
                 answers = self.simulation.blocks(request)
@@ -119,9 +161,13 @@ class Evaluations:
         elif block.flags & Flag.GIVEN:
             self._has_initial_values = True
         if block.flags & (Flag.DREW | Flag.DIFFERED) and not self._is_noisy:
-            self._note_noise()
+            self.note_noise()
         if block.flags & Flag.EXTRA:
             return None
+        if block.flags & Flag.DREW:
+            self.has_drawn = True
+        if self.noise_test and not self.noise_test.is_ready:
+            self.noise_test.consider(request, block)
         if self.derivation:
             block = self.derivation.block(request.x, block)
         if block.failures:
@@ -138,7 +184,10 @@ class Evaluations:
             place = min(block.failures)
             self.first_failure = request.x[block.rows[place]].copy(), block.failures[place]
 
-    def _note_noise(self) -> None:
+    def note_noise(self) -> None:
+        """No draw can be had again, so from now on the record keeps all, however quick."""
+        if self.noise_test and self.record:
+            self.may_pause = self.record.is_paused = False
         self._is_noisy, edition = True, self.workspace.plan.model
         if edition and not edition.known.noisy:
             edition.note(noisy=True)

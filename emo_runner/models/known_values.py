@@ -27,6 +27,9 @@ class KnownValues(Simulation):
         }
 
     def blocks(self, request: Request) -> Iterator[Block]:
+        if request.afresh:
+            yield from self._simulation.blocks(request)
+            return
         keys = list(map(_key, request.x))
         found = {i: row for i, key in enumerate(keys) if (row := self._values.get(key)) is not None}
         if found:

@@ -30,6 +30,7 @@ from emo_runner.models.known_values import KnownValues
 from emo_runner.models.magnitudes import Magnitudes
 from emo_runner.models.model_processes import ModelProcesses
 from emo_runner.models.noise import generators_kept
+from emo_runner.models.noise_test import NoiseTest
 from emo_runner.models.one_by_one import OneByOneAfterFailure
 from emo_runner.models.outage import OutageGuard
 from emo_runner.models.outputs import Outputs
@@ -154,6 +155,8 @@ class EvaluationPipeline:
                 simulation = KnownValues(simulation, answers)
             if self.screen:
                 simulation = Screen(simulation, outputs, self.screen)
+            is_exact = self.noisy is False or not self.target
+            noise_test = None if is_exact else NoiseTest(outputs, self.target, workspace)
             evaluations = Evaluations(
                 simulation,
                 workspace,
@@ -163,7 +166,9 @@ class EvaluationPipeline:
                 guard=guard,
                 record=record,
                 reuse=reuse,
-                may_pause=bool(record and guard and not self.always_recorded),
+                may_pause=bool(record and guard and not (self.always_recorded or self.noisy)),
+                noise_test=noise_test,
+                pointwise=self.pointwise,
                 solver_draws=context.solver_draws and bool(self.target),
                 magnitudes=Magnitudes(objectives),
                 derivation=self.derivation,

@@ -7,7 +7,7 @@ import numpy as np
 
 from emo_ext.entries import digests
 from emo_ext.types import Floats
-from emo_runner.core.limits import MAX_SEED
+from emo_runner.models.noise_test import CLAIM, tested
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.record.log import Entry
 from emo_runner.models.record.record import Record
@@ -19,8 +19,6 @@ EarlierAnswers = Callable[[int, Floats], Floats | None]
 # In seconds, while other processes evaluate the designs that are wanted.
 _FIRST_PAUSE = 0.001
 _LONGEST_PAUSE = 0.2
-# Sums in parallel or in another order differ in their last digits, which is no noise.
-SAME_WITHIN = 1e-9
 
 
 class Reuse(Simulation):
@@ -46,7 +44,7 @@ class Reuse(Simulation):
         return self._declared is None and bool(self._record.flags & (Flag.DREW | Flag.DIFFERED))
 
     def blocks(self, request: Request) -> Iterator[Block]:
-        if self._record.is_paused:
+        if self._record.is_paused or request.aside:
             return self._simulation.blocks(request)
         return self._with_record(request)
 
@@ -56,7 +54,7 @@ class Reuse(Simulation):
             rows = yield from self._replayed(request)
         keys, pause = digests(request.x), _FIRST_PAUSE
         while rows:
-            if self._declared or self.noticed_noise:
+            if self._declared or self.noticed_noise or request.afresh:
                 if not self._declared:
                     self._record.release()
                 yield from self._paid_in_full(request, rows)
@@ -132,22 +130,13 @@ class Reuse(Simulation):
         return () if len(answered) == len(rows) else [i for i in rows if i not in answered]
 
     def _repeat(self, request: Request, row: int, entry: Entry) -> Iterator[Block]:
-        if not self._record.claims.take("repeat"):
+        if not self._record.claims.take(CLAIM):
             return
         self._record.refresh()
         if self._record.flags & (Flag.AGREED | Flag.DIFFERED | Flag.DREW):
             return
         self._repeated = True
-        # Under a seed that hardly any run has.
-        other = request._replace(seed=MAX_SEED >> 33, aside=True)
-        for block in self._simulation.answers(other, [row]):
-            # Outputs may hold such things as the time that it took.
-            judged = [*range(len(self._outputs.objectives)), -1]
-            same = np.allclose(block.table[0, judged], entry.values[judged], SAME_WITHIN, 0)
-            verdict = Flag.AGREED if same else Flag.DIFFERED
-            if block.failures:
-                verdict = 0
-            yield block._replace(flags=block.flags | Flag.EXTRA | verdict)
+        yield from tested(self._simulation, self._outputs, request, row, entry.values)
 
     def _is_success(self, entry: Entry) -> bool:
         return bool(self._outputs.works(entry.values[None])[0])
@@ -156,4 +145,7 @@ class Reuse(Simulation):
 def _reused(found: Mapping[int, Entry]) -> Block:
     entries = list(found.values())
     failures = {place: each.reason for place, each in enumerate(entries) if each.reason}
-    return Block(list(found), np.array([each.values for each in entries]), failures, Flag.REUSED)
+    # A resumed run must learn that the model draws at the same point as its first try did.
+    drew = Flag.DREW if any(each.flags & Flag.DREW for each in entries) else 0
+    table = np.array([each.values for each in entries])
+    return Block(list(found), table, failures, Flag.REUSED | drew)
