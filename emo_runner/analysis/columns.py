@@ -24,7 +24,9 @@ class Columns:
     """
 
     def __init__(self, problems: Sequence[StoredProblem], last: Sequence[str] = ()) -> None:
-        self.header = list(RUN_COLUMNS)
+        # How many columns name the run. A user's table has none.
+        self.lead = 0 if any(each.is_table for each in problems) else len(RUN_COLUMNS)
+        self.header = list(RUN_COLUMNS[: self.lead])
         self._places: dict[tuple[str, str], int] = {}
         names = [_names(each.description) for each in problems]
         for kind in ("objective", "variable", "output"):
@@ -47,12 +49,13 @@ class Columns:
         about, trials, columns = pool.about, pool.trials, pool.columns
         places = self.places(about)
         labels = {self._places["variable", name]: each for name, each in about.choices.items()}
-        blanks = [None] * (len(self.header) - len(RUN_COLUMNS))
+        blanks = [None] * (len(self.header) - self.lead)
         for start in range(0, len(trials), ROWS_AT_ONCE):
             span = slice(start, start + ROWS_AT_ONCE)
             table = np.column_stack([each[span] for each in columns]).tolist()
             for origin, values in zip(trials.origin[span].tolist(), table, strict=True):
-                row: list[object] = [pool.problem.label, *trials.origins[origin], *blanks]
+                run = (pool.problem.label, *trials.origins[origin])
+                row: list[object] = [*run[: self.lead], *blanks]
                 for place, value in zip(places, values, strict=True):
                     if value == value:  # it is not NaN
                         row[place] = labels[place][int(value)] if place in labels else brief(value)

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.texts import texts_in
 from emo_runner.errors import InputError, shown
+from emo_runner.files.headings import column_names, name_and_unit
 from emo_runner.models.forms.constraints import Constraint
 from emo_runner.models.forms.formula_text import unparse
 from emo_runner.models.forms.terms import Scope, Term
@@ -27,7 +29,7 @@ def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
     with np.errstate(all="ignore"):
         scope = sheet.scope(np.where(is_imported[:, None], 0, x)) | {"values": designs.columns}
         for text in tests:
-            for test in _parts(text, sheet):
+            for test in _parts(text, sheet, designs.names):
                 value, violation = test.measure(scope)
                 if test.sources - {*designs.about.objectives}:
                     total[is_imported] = np.inf
@@ -36,14 +38,27 @@ def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
 
 
-def _parts(text: str, sheet: Worksheet) -> list[Constraint]:
+def _parts(text: str, sheet: Worksheet, columns: list[str]) -> list[Constraint]:
     """The tests that `and` joins."""
+    names = sheet.formulas.names
     with sheet.formulas.reading(text) as node:
+        for word in [each.id for each in ast.walk(node) if isinstance(each, ast.Name)]:
+            if (name := column_called(sheet.formulas.spelled(word), columns)) in names:
+                names.setdefault(word, names[name])
         if not sheet.formulas.is_test(node):
             raise InputError(f"{shown(text)} is no test; compare it, as in mass <= 5")
         both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
         parts = node.values if both and isinstance(node, ast.BoolOp) else [node]
         return [Constraint(unparse(part), sheet, is_filter=True) for part in parts]
+
+
+def column_called(word: str, columns: list[str]) -> str:
+    """The column that a word names without its unit, as press does `Press (MPa)`; or the word."""
+    if word in columns or word in ("e", "pi") or name_and_unit(word)[1]:
+        return word
+    with suppress(InputError, ValueError):  # it may be several, or none
+        return columns[column_names(columns, [word]).index(word.lower())]
+    return word
 
 
 def _sheet(designs: Pool) -> Worksheet:

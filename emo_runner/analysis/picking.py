@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from emo_ext.types import Floats, Indices
+from emo_runner.analysis.conditions import column_called
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.history import is_recorded
 from emo_runner.analysis.noisy_choice import cautious_shortfalls, history_pool, on_estimates
@@ -72,11 +73,15 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
         lacks = cautious_shortfalls(found, options.where)
     if not len(feasible := np.flatnonzero(found.trials.violation == 0)):
         note = "no run found a feasible design; raise `evaluations`, or relax the constraints"
+        if found.problem.is_table:
+            note = "every row says that it is infeasible"
         return ShortList(found.best(), ["least violating"], 0, found, [note, *notes])
     if lacks[feasible].all():
         nearest = found[feasible[lacks[feasible] == lacks[feasible].min()]].best()
         tests = " and ".join(options.where)
-        note = f"no design passes {tests}; relax it, or make it a constraint and run again"
+        note = f"no design passes {tests}; relax it"
+        if not found.problem.is_table:
+            note += ", or make it a constraint and run again"
         return ShortList(nearest[[0]], ["nearest miss"], 0, found, [note, *notes])
     best = found[feasible[lacks[feasible] == 0]].best()
     compared = best.swapped()
@@ -92,7 +97,7 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
     if unnamed and (weights or near):
         notes.append(f"Not named, and so only used to decide ties: {', '.join(unnamed)}")
-    if lacks[feasible].any():
+    if lacks[feasible].any() and not found.problem.is_table:
         notes.append(_ONLY_FILTERS)
     if scales.logarithmic:
         notes.append(f"Compared on a logarithmic scale: {', '.join(scales.logarithmic)}")
@@ -134,7 +139,8 @@ def _by_column(found: Pool, options: PickOptions) -> tuple[dict[int, float], dic
         key: str, given: Mapping[str, float], names: list[str], kind: str
     ) -> dict[int, float]:
         with inside(key):
-            return {designs.names.index(find_label(k, names, kind)): v for k, v in given.items()}
+            labels = [find_label(column_called(word, names), names, kind) for word in given]
+        return dict(zip(map(designs.names.index, labels), given.values(), strict=True))
 
     numeric = [name for name in designs.names if name not in {*designs.about.choices, *wordy}]
     near = placed("near", options.near, numeric, "objective, output or numeric variable")
@@ -209,6 +215,18 @@ def _ordinal(rank: int) -> str:
 
 def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Pool:
     return history_pool(selection, problem) if history else selection.pool(problem)
+
+
+def passing(designs: Pool, tests: Sequence[str]) -> Pool:
+    """The designs among which `--where` leaves the choice."""
+    if not tests:
+        return designs
+    designs = designs.contenders()
+    with inside("--where"):
+        rows = np.flatnonzero(cautious_shortfalls(designs, tests) == 0)
+        if not len(rows):
+            raise InputError(f"no design passes {' and '.join(tests)}; relax it")
+    return designs[rows]
 
 
 def short_lists(selection: Selection, options: PickOptions) -> list[ShortList]:

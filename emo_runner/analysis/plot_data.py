@@ -99,7 +99,8 @@ def _are_points(about: Description) -> bool:
 def _add_designs(plot_data: PlotData, solver: str, path: Path, references: References) -> None:
     result = read_result(path)
     designs = result.population.x[result.best][~references.penalised(result.f)]
-    if designs.shape[1]:  # imported runs have no variables
+    is_whole = designs.shape[1] == len(plot_data.description.variables)
+    if is_whole and not np.isnan(designs).any():  # an imported run may lack variables
         plot_data.designs[solver] = thinned(designs, _MOST_POINTS)
 
 

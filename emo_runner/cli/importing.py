@@ -118,10 +118,14 @@ def _described(reading: "Reading") -> Iterator[str]:
     for limit in reading.limits:
         bound = "at most" if limit.is_upper else "at least"
         yield f"  constraint {limit.column.title}: {bound} {limit.value:.15g}"
-    for role in dict.fromkeys(each.role for each in reading.others):
-        titles = [each.title for each in reading.others if each.role == role]
-        kind = "other numbers" if role == "objectives" else role
-        yield f"  {kind} ({_USE_OF_ROLE.get(role, 'ignored')}): {_abridged(titles)}"
+    kept = set(reading.kept.columns)
+    titles: dict[str, list[str]] = {}
+    for each in reading.others:
+        kind = "other numbers" if each.role == "objectives" else each.role
+        use = _USE_OF_ROLE.get(each.role, "kept" if each in kept else "ignored")
+        titles.setdefault(f"{kind} ({use})", []).append(each.title)
+    for heading, names in titles.items():
+        yield f"  {heading}: {_abridged(names)}"
 
 
 def _counted(runs: list["ImportedRun"]) -> str:

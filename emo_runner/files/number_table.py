@@ -51,12 +51,18 @@ class NumberTable(Table):
 
     def texts(self, column: int) -> tuple[list[str], Indices]:
         """A column's distinct cells as they are written, and which of them each row has."""
-        if column not in self._texts:
-            places: dict[str, int] = {}
-            cells = (cleaned(row[column]) if column < len(row) else "" for _, row in self.records())
-            codes = np.fromiter((places.setdefault(cell, len(places)) for cell in cells), np.intp)
-            self._texts[column] = list(places), codes
+        self.read_texts([column])
         return self._texts[column]
+
+    def read_texts(self, columns: list[int]) -> None:
+        """Prepare `texts` for all these columns in one pass through the file."""
+        wanted = [(each, dict[str, int](), array("q")) for each in {*columns} - {*self._texts}]
+        for _, row in self.records() if wanted else ():
+            for column, places, codes in wanted:
+                cell = cleaned(row[column]) if column < len(row) else ""
+                codes.append(places.setdefault(cell, len(places)))
+        for column, places, codes in wanted:
+            self._texts[column] = list(places), np.frombuffer(codes, np.intp)
 
     def numbers(self, rows: Rows, columns: list[int]) -> Floats:
         """These cells, all of which must be finite numbers."""

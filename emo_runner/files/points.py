@@ -14,7 +14,7 @@ from emo_runner.files.records import BLANKS, TRUTHS
 from emo_runner.files.source import Source
 from emo_runner.files.summaries import is_summary, summary_error
 
-_FEASIBLE = TRUTHS | {"1": True, "1.0": True, "1,0": True, "0": False, "0.0": False, "0,0": False}
+FEASIBLE = TRUTHS | {"1": True, "1.0": True, "1,0": True, "0": False, "0.0": False, "0,0": False}
 # An equality of real numbers is never met exactly. This is the margin of the CEC competitions.
 EQUALITY_MARGIN = 1e-4
 # Fewer rows may go 1, 2 by chance.
@@ -87,10 +87,10 @@ def violations(table: NumberTable, columns: Sequence[Column], rows: Rows) -> Flo
         elif each.role == Role.FEASIBLE:
             texts, codes = table.texts(each.place)
             for code, text in enumerate(texts):
-                if text.lower() not in _FEASIBLE:
+                if text.lower() not in FEASIBLE:
                     message = f"{each.name} is {shown(text)}; write true or false"
                     raise table.source.error(int(table.lines[codes == code][0]), message)
-            total += np.array([not _FEASIBLE[text.lower()] for text in texts])[codes[rows]]
+            total += np.array([not FEASIBLE[text.lower()] for text in texts])[codes[rows]]
     return total
 
 

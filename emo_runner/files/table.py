@@ -150,5 +150,7 @@ def _written(cell: object) -> object:
         return "" if math.isnan(cell) else float(cell)
     if not isinstance(cell, str):
         return cell
+    if cell.isprintable():
+        return escape_formula(cell)
     # The writer does not quote a carriage return, which would begin a new row in a spreadsheet.
     return _CONTROLS.sub("?", re.sub("\r\n?", "\n", escape_formula(cell)))

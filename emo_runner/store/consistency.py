@@ -26,15 +26,17 @@ def require_consistent(manifest: Manifest) -> None:
             raise ValueError("a problem's variables do not match its columns")
 
 
-def fits(about: Description, solutions: Trials) -> bool:
-    """Are these solutions of a problem with that description?"""
+def fits(about: Description, solutions: Trials, is_imported: bool) -> bool:
+    """Are these solutions of a problem with that description? An imported run may lack the
+    variables, the outputs, or the last of them, which later files brought."""
     if solutions.f.shape[1] != len(about.objectives):
         return False
-    if not solutions.x.size:  # an imported run has no variables
-        return True
     widths = solutions.x.shape[1], solutions.outputs.shape[1]
-    if widths != (len(about.variables), len(about.outputs)):
+    lacking = len(about.variables) - widths[0], len(about.outputs) - widths[1]
+    if min(lacking) < 0 or (any(lacking) and not is_imported):
         return False
+    if lacking[0] or not solutions.x.size:
+        return True
     greatest = np.nan_to_num(solutions.x).max(axis=0)
     by_name = dict(zip(about.variables, greatest.tolist(), strict=True))
     if not all(by_name[name] < len(options) for name, options in about.choices.items()):

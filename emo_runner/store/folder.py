@@ -172,7 +172,7 @@ class Folder:
                 except DamagedRun as error:
                     warn(f"{error}; `emo run` will redo it")
                     continue
-                if not fits(descriptions[cell.problem], result.population):
+                if not fits(descriptions[cell.problem], result.population, cell.is_imported):
                     raise InputError(_DAMAGED, file=str(self.path / MANIFEST))
                 yield run_file.record_of(result, descriptions[cell.problem], cell, seed)
 

@@ -12,6 +12,8 @@ from emo_runner.core.version import VERSION
 from emo_runner.models.editions.surroundings import installed_packages
 
 FORMAT = 3
+# In place of a problem's name, for the rows of a user's table. No folder holds such a problem.
+TABLE = "(table)"
 
 
 class StoredProblem(BaseModel, defer_build=True):
@@ -24,6 +26,10 @@ class StoredProblem(BaseModel, defer_build=True):
     # For an own problem: its model's key, and its constraints.
     model: Annotated[str, Field(pattern=r"^[0-9a-f]*$")] = ""
     constraints: list[str] = []
+
+    @property
+    def is_table(self) -> bool:
+        return self.name == TABLE
 
 
 class StoredSolver(BaseModel, defer_build=True):
@@ -47,6 +53,11 @@ class StoredCell(BaseModel, defer_build=True):
     seeds: list[int]
     # What `auto` chose, and why.
     choice: str = ""
+
+    @property
+    def is_imported(self) -> bool:
+        """The experiment's own runs have a budget."""
+        return not self.evaluations
 
 
 class ImportedCell(StoredCell):

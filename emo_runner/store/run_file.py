@@ -185,10 +185,10 @@ def read_result(path: Path) -> Result:
 def record_of(result: Result, about: Description, cell: StoredCell, seed: int) -> Record:
     """A result that was read, with the names and labels that its folder gives it."""
     population = result.population
-    names = Names(  # an imported run has only objectives
-        about.variables if population.names.variables else (),
+    names = Names(  # an imported run may have fewer
+        about.variables[: len(population.names.variables)],
         about.objectives,
-        about.outputs if population.names.outputs else (),
+        about.outputs[: len(population.names.outputs)],
     )
     named = replace(population, names=names, origins=(Provenance(cell.solver, seed),))
     fields: dict[str, Any] = vars(result) | {"population": named}

@@ -213,7 +213,7 @@ def test_chosen_and_maximised_columns_and_a_dry_run(cli, write, tmp_path):
     ]
     said = cli(*arguments, "--dry-run").stderr
     assert "objective f1, maximised: minus f1" in said
-    assert "other numbers (ignored): error" in said
+    assert "other numbers (kept): error" in said
     assert not (tmp_path / "out").exists()
     cli(*arguments)
     assert cli("export", "out").stdout == "problem,solver,seed,f1,latency\np,s,1,0.88,40\n"

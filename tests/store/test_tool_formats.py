@@ -49,7 +49,10 @@ def test_dakotas_own_names_are_asked_about(plan, cli):
     assert len(feasible(plan(content, objectives=chosen, constraints=["none"]))[0]) == 3
     options = "--problem p --solver s --objectives mass,cost --constraints stress<=-0.5"
     cli("import", "f.txt", "--into", "out", *options.split())
-    assert cli("export", "out").stdout == "problem,solver,seed,mass,cost\np,s,1,1,3\n"
+    assert cli("export", "out").stdout.splitlines() == [
+        "problem,solver,seed,mass,cost,x1,eval_id,interface,stress",
+        "p,s,1,1,3,0.3,2,NO_ID,-1",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from emo_ext.types import Floats
-from emo_runner.analysis.columns import RUN_COLUMNS, Columns
+from emo_runner.analysis.columns import Columns
 from emo_runner.analysis.picking import ShortList
 from emo_runner.core.decades import approached_limit
 from emo_runner.report.digits import digits_of
@@ -32,7 +32,7 @@ _ALL_DIGITS = 17
 def pick_table(picks: ShortList) -> Table:
     designs, notes = picks.chosen.printed(repeats=False), list(picks.notes)
     columns, m = Columns([designs.problem]), len(designs.about.objectives)
-    rows = [row[len(RUN_COLUMNS) :] for row in columns.rows(designs)]
+    rows = [row[columns.lead :] for row in columns.rows(designs)]
     digits = _digits(designs, picks.pool.printed(repeats=False), columns)
     errors = _error_places(designs, columns)
     hidden = range(m + _MOST_VARIABLES, m + len(designs.about.variables))
@@ -50,7 +50,7 @@ def pick_table(picks: ShortList) -> Table:
     )
     return Table(
         f"{designs.problem.label}: {chosen if picks.among else 'nothing to choose from'}",
-        ["why", *(columns.header[len(RUN_COLUMNS) + i] for i in shown)],
+        ["why", *(columns.header[columns.lead + i] for i in shown)],
         [
             cells(why, *(_cell(row, i, needed[i], errors) for i in shown))
             for why, row, needed in zip(picks.reasons, rows, digits, strict=True)
@@ -62,7 +62,7 @@ def pick_table(picks: ShortList) -> Table:
 def _error_places(designs: Pool, columns: Columns) -> dict[int, int]:
     """From a value's place in a row to that of its standard error."""
     about = designs.about
-    places = [place - len(RUN_COLUMNS) for place in columns.places(about)]
+    places = [place - columns.lead for place in columns.places(about)]
     of_objectives = dict(zip(about.objectives, places, strict=False))
     of_outputs = dict(zip(about.outputs, places[len(places) - len(about.outputs) :], strict=True))
     values = of_outputs | of_objectives
@@ -92,7 +92,7 @@ def _digits(listed: Pool, pool: Pool, columns: Columns) -> list[list[int]]:
         values = listed.columns[column]
         others = pool.columns[column][is_feasible]
         digits[:, places[column]] = _column_digits(values, others, usual)
-    return digits[:, len(RUN_COLUMNS) :].tolist()
+    return digits[:, columns.lead :].tolist()
 
 
 def _column_digits(listed: Floats, others: Floats, usual: int) -> list[int]:

@@ -75,4 +75,6 @@ def read(source: Source, suffixes: Mapping[str, str]) -> Contents:
     columns = unnamed(
         (Role.BOOKKEEPING, 1), (Role.OBJECTIVE, objectives), (Role.VARIABLE, variables)
     )
-    return Contents("COCO's archive", columns, parts, table.numbers, suffixes=several, notes=notes)
+    return Contents(
+        "COCO's archive", columns, parts, table.numbers, suffixes=several, table=table, notes=notes
+    )

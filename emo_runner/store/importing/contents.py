@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from emo_ext.types import Floats
 from emo_runner.files.columns import Column
-from emo_runner.files.number_table import Rows
+from emo_runner.files.number_table import NumberTable, Rows
 
 
 @dataclass(frozen=True)
@@ -42,4 +42,6 @@ class Contents:
     objection: str = ""
     # Are the parts' problems suffixes to the user's label?
     suffixes: bool = False
+    # What the columns are of, unless the file is no table.
+    table: NumberTable | None = None
     notes: list[str] = field(default_factory=list)

@@ -57,6 +57,7 @@ def read(table: NumberTable, objectives: set[str], variables: set[str]) -> Conte
         partial(violations, table),
         partial(_filled, table, columns),
         objection=_UNMARKED_EXPORT if unclear else "",
+        table=table,
         notes=notes,
     )
 

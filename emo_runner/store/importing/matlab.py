@@ -62,17 +62,34 @@ def read(source: Source) -> Contents:
     if not np.isfinite(table).all():
         raise source.error(0, f"{name} holds NaN or infinity; remove those rows")
     width = f.shape[1]
-    unused = [key for key in arrays if key != name and key.lower() not in _CONSTRAINTS]
+    constraints, designs = table.shape[1] - width, _designs(arrays, name, len(f))
+    table = np.hstack([table, *designs.values()])
+    unused = [
+        key for key in arrays if key not in (name, *designs) and key.lower() not in _CONSTRAINTS
+    ]
     doubtful = name.lower() in _VARIABLES or (name.lower() not in _NAMES and 1 < len(f) < width)
     return Contents(
         f"MATLAB's array {name}",
-        unnamed((Role.OBJECTIVE, width), (Role.CONSTRAINT, table.shape[1] - width)),
+        unnamed(
+            (Role.OBJECTIVE, width),
+            (Role.CONSTRAINT, constraints),
+            (Role.VARIABLE, table.shape[1] - width - constraints),
+        ),
         [Part(slice(None))],
         lambda rows, columns: table[:, columns],
         lambda columns, rows: _violations(table, columns),
         objection=f"{name} may hold variables, or a point per column" if doubtful else "",
         notes=[f"not used: {', '.join(unused)}"] if unused else [],
     )
+
+
+def _designs(arrays: dict[str, Any], objectives: str, count: int) -> dict[str, Floats]:
+    """By its name, the array of the variables, if there is one with a row per point."""
+    for key, value in arrays.items():
+        x = _matrix(value, ()) if key != objectives and key.lower() in _VARIABLES else None
+        if x is not None and len(x) == count and np.isfinite(x).all():
+            return {key: x}
+    return {}
 
 
 def _violations(table: Floats, columns: list[Column]) -> Floats:

@@ -51,6 +51,7 @@ def read(source: Source, meaning: Entries | None) -> Contents:
         partial(header.violations, table),
         maximized=list(itertools.compress(objectives, directions)) if directions else None,
         hides_directions=not directions and ("objective", 1) in header.definitions,
+        table=table,
         notes=notes,
     )
 

@@ -48,6 +48,7 @@ def read(table: NumberTable, labelled: list[Part]) -> Contents:
         table.numbers,
         partial(_violations, table),
         hides_directions=True,
+        table=table,
         notes=notes,
     )
 

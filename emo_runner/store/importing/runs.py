@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +12,11 @@ from emo_runner.core.result import Result, best_rows
 from emo_runner.core.settings import as_text
 from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import InputError, inside
-from emo_runner.files.columns import Column
+from emo_runner.files.columns import Column, Role
 from emo_runner.files.number_table import Rows
 from emo_runner.files.source import Source
 from emo_runner.files.workbook import read_table_file
+from emo_runner.problems.registry import OWN
 from emo_runner.store.atomic import write_atomically
 from emo_runner.store.folder import (
     IMPORTS,
@@ -27,6 +28,7 @@ from emo_runner.store.folder import (
 )
 from emo_runner.store.importing import coco, formats, jmetal
 from emo_runner.store.importing.contents import Contents, Part
+from emo_runner.store.importing.kept import Kept, kept_for_known, kept_for_new
 from emo_runner.store.importing.limits import Limit, excess, limits_of
 from emo_runner.store.importing.request import Request
 from emo_runner.store.importing.targets import (
@@ -49,6 +51,7 @@ class Reading:
     objectives: list[tuple[Column, float]]
     limits: list[Limit]
     others: list[Column]
+    kept: Kept
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,7 @@ class Import:
     def __post_init__(self) -> None:
         self._imports = read_imports(self.folder.path)
         self._problems = list(self.folder.manifest.problems)
-        # The experiment's own runs have a budget.
-        self._own_cells = [cell for cell in self.folder.manifest.cells if cell.evaluations]
+        self._own_cells = [cell for cell in self.folder.manifest.cells if not cell.is_imported]
 
     @classmethod
     def plan(cls, files: Sequence[Path], into: Path, request: Request) -> "Import":
@@ -140,15 +142,32 @@ class Import:
         )
         chosen = objective_columns(contents, columns, known, self.request)
         problem = problem_for(label, known, chosen, contents, self.request)
-        if problem not in self._problems:
-            self._problems.append(problem)
-            self._imports.problems.append(problem)
         objectives = [column for column, _ in chosen]
         limits = limits_of(self.request.constraints, contents, objectives)
         used = {each.place for each in objectives} | {each.column.place for each in limits}
         others = [each for each in columns if each.place not in used]
-        self.readings.append(Reading(source.name, contents.kind, problem, chosen, limits, others))
-        return self.readings[-1]
+        limited = [replace(each.column, role=Role.UNKNOWN) for each in limits]
+        problem, kept = self._keeping(problem, contents, [*others, *dict.fromkeys(limited)])
+        reading = Reading(source.name, contents.kind, problem, chosen, limits, others, kept)
+        self.readings.append(reading)
+        return reading
+
+    def _keeping(
+        self, problem: StoredProblem, contents: Contents, columns: list[Column]
+    ) -> tuple[StoredProblem, Kept]:
+        """The problem as it is stored from now on, and what it keeps of these columns."""
+        if problem not in self._problems:
+            self._problems.append(problem)
+            self._imports.problems.append(problem)
+        if problem.model:
+            return problem, Kept({}, {})
+        if problem.name != OWN or problem not in self._imports.problems:
+            return problem, kept_for_known(contents, columns, problem.description)
+        kept = kept_for_new(contents, columns, problem.description)
+        widened = problem.model_copy(update={"description": kept.added_to(problem.description)})
+        for problems in (self._problems, self._imports.problems):
+            problems[problems.index(problem)] = widened
+        return widened, kept
 
     def _keep_instances_apart(self, label: str, instance: str) -> None:
         if instance and (held := self._imports.instances.setdefault(label, instance)) != instance:
@@ -199,7 +218,7 @@ class Import:
 
 
 def _trials(contents: Contents, reading: Reading, rows: Rows) -> Trials:
-    """The objectives and violations of these rows. Their variables are not kept."""
+    """Those of these rows. They have no variables or outputs unless the file has some."""
     f = contents.numbers(rows, [each.place for each, _ in reading.objectives])
     signs = [sign for _, sign in reading.objectives]
     if min(signs) < 0:
@@ -208,8 +227,17 @@ def _trials(contents: Contents, reading: Reading, rows: Rows) -> Trials:
     violation = judge(reading.others, rows) if judge else np.zeros(len(f))
     for limit in reading.limits:
         violation = violation + excess(limit, contents, rows)
-    names = Names((), reading.problem.description.objectives)
-    return Trials.of(names, np.empty((len(f), 0)), f, violation, origin=Provenance(reading.file))
+    about, kept = reading.problem.description, reading.kept
+    x, outputs = (
+        np.column_stack([f[:, :0], *(values[rows] for _, values in each.values())])
+        for each in (kept.variables, kept.outputs)
+    )
+    names = Names(list(kept.variables), about.objectives, list(kept.outputs))
+    trials = Trials.of(names, x, f, violation, outputs=outputs, origin=Provenance(reading.file))
+    variables = about.variables if kept.variables else ()
+    return trials.with_columns(
+        Names(variables, about.objectives, about.outputs if kept.outputs else ())
+    )
 
 
 def _new_seed(cell: ImportedCell, seed: int | None) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
-from emo_runner.analysis.columns import RUN_COLUMNS, Columns, brief
+from emo_runner.analysis.columns import Columns, brief
 from emo_runner.analysis.picking import PickOptions, short_list
 from emo_runner.core.texts import is_text, texts_in, with_texts
 from emo_runner.files.table import csv_text
@@ -49,9 +49,12 @@ def explore_page(best: Pool) -> tuple[str, list[str]]:
     picked = [int((best.trials.f == f).all(axis=1).argmax()) for f in picks.chosen.trials.f]
     rows, notes = _thinned(best, picked), list(picks.notes)
     if len(rows) < len(best):
+        whole = (
+            "--where narrows them" if best.problem.is_table else "`emo export --best` has them all"
+        )
         notes.append(
             f"the page shows a sample of {len(rows):,} of the {len(best):,} best designs, with the "
-            "short list and each objective's extremes; `emo export --best` has them all"
+            f"short list and each objective's extremes; {whole}"
         )
     content = _content(best[rows], scales_of(best.printed())) | {
         "picks": [
@@ -85,7 +88,8 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
     """Texts also come as they stand in a CSV file, so that the page needs no rules for that."""
     repeats = {each.name for each in designs.about.printed(designs.trials.x[:0]) if each.is_repeat}
     designs = designs.printed()
-    about, header = designs.about, Columns([designs.problem]).header
+    about, layout = designs.about, Columns([designs.problem])
+    header = layout.header
     uncertainty = {designs.samples_name, *designs.error_names.values()}
     kinds = [
         *("maximised" if name in about.maximize else "minimised" for name in about.objectives),
@@ -96,7 +100,7 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
     trials = designs.trials
     if trials.violation.any():
         header.append("violation")
-    titles = header[len(RUN_COLUMNS) :]
+    titles = header[layout.lead :]
     columns = []
     for name, own, kind, scale, values in zip(
         titles,
@@ -133,10 +137,13 @@ def _content(designs: Pool, scales: list[Scale]) -> dict[str, Any]:
         "header": _line(*header),
         "columns": columns,
         "runs": [
-            {"name": f"{solver}, seed {seed}", "cells": _line(label, solver, seed)}
+            {"name": f"{solver}, seed {seed}", "cells": [_line(label, solver, seed)]}
+            if layout.lead
+            else {"name": label, "cells": []}
             for solver, seed in trials.origins
         ],
         "run": trials.origin.tolist(),
+        "hasRuns": bool(layout.lead),
     }
 
 

@@ -59,6 +59,6 @@ function csvOf(rows) {
   const cell = ({ values, cells }, row) =>
     values[row] === null ? "" : cells ? cells[values[row]] : String(values[row]);
   const line = (row) =>
-    [content.runs[content.run[row]].cells, ...content.columns.map((each) => cell(each, row))];
+    [...content.runs[content.run[row]].cells, ...content.columns.map((each) => cell(each, row))];
   return [content.header, ...rows.map((row) => line(row).join(","))].join("\n") + "\n";
 }

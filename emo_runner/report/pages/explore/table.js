@@ -14,8 +14,11 @@ const table = {
         text: (row) => textOf(column, row),
         key: (row) => (column.labels ? textOf(column, row) : column.values[row]),
       })),
-      { name: "run", text: (row) => content.runs[content.run[row]].name, key: (row) => content.run[row] },
     ];
+    if (content.hasRuns) {
+      this.fields.push(
+        { name: "run", text: (row) => content.runs[content.run[row]].name, key: (row) => content.run[row] });
+    }
     const heading = document.querySelector("thead").insertRow();
     for (const field of this.fields) {
       field.cell = heading.appendChild(element("th"));

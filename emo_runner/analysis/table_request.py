@@ -1,0 +1,44 @@
+"""`pick` and `explore` on any table, in place of a results folder."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from emo_runner.errors import InputError
+from emo_runner.files.workbook import file_and_sheet
+from emo_runner.store.pool import Pool
+from emo_runner.store.table_pool import table_pool
+
+_EXPERIMENTS = (".yaml", ".yml", ".json")
+
+
+@dataclass(frozen=True)
+class TableRequest:
+    path: Path
+    minimize: Sequence[str]
+    maximize: Sequence[str]
+
+    @property
+    def file(self) -> Path:
+        return file_and_sheet(self.path)[0]
+
+    @property
+    def applies(self) -> bool:
+        """Is the path meant as a table?"""
+        is_table = os.path.isfile(self.file) and self.file.suffix.lower() not in _EXPERIMENTS
+        return bool(is_table or self.minimize or self.maximize)
+
+    def pool(self, problems: Sequence[str], history: bool, warn: Callable[[str], None]) -> Pool:
+        """`problems` and `history` are the options for a results folder, which it refuses."""
+        if os.path.isdir(self.path) or self.file.suffix.lower() in _EXPERIMENTS:
+            option = "--minimize" if self.minimize else "--maximize"
+            raise InputError(f"is for a table; {self.path} states its own objectives", option)
+        if history:
+            raise InputError("is for a results folder; all of a table's rows count", "--history")
+        if problems:
+            raise InputError("is for a results folder; choose rows with --where", "--problem")
+        pool, notes = table_pool(self.path, self.minimize, self.maximize)
+        for note in notes:
+            warn(note)
+        return pool
