@@ -357,7 +357,8 @@ def test_format_2_still_opens_and_continues(cli, tmp_path):
     for name, options in (("export.csv", []), ("history.csv", ["--history"])):
         assert cli("export", "out", *options).stdout == (tmp_path / name).read_text()
     assert "1 runs to do, 1 already" in cli("run", "study.yaml", "--out", "out").stderr
-    assert not (tmp_path / "calls").exists() or len((tmp_path / "calls").read_text()) < 12
+    calls = sum(path.stat().st_size for path in tmp_path.glob("out/work/*/*/calls"))
+    assert 0 < calls < 12
     # In parallel, which run pays for a design that both need is a race.
     cli("run", "study.yaml", "--out", "afresh", "--jobs", "1")
     assert paid(tmp_path / "out") == paid(tmp_path / "afresh")
