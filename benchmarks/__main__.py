@@ -18,6 +18,7 @@ PARTS = (
     "own_problems",
     "variables",
     "expensive",
+    "lab",
     "overhead",
     "deciding",
     "gate",

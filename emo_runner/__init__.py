@@ -11,6 +11,7 @@ from emo_runner.errors import InputError
 
 if TYPE_CHECKING:
     from emo_ext.population import Population
+    from emo_runner.api.campaign import Campaign
     from emo_runner.api.extending import register_problem, register_solver
     from emo_runner.api.facades import Problem, Search
     from emo_runner.api.functions import compare, load, pick, problem, run, solve
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from emo_runner.core.result import Record, Result
 
 __all__ = [
+    "Campaign",
     "InputError",
     "Population",
     "Problem",
@@ -47,6 +49,7 @@ _MODULES = (
     "api.ranking",
     "api.extending",
     "api.functions",
+    "api.campaign",
 )
 
 

@@ -13,6 +13,7 @@ LAYERS = [
     "cli",
     "api",
     "report",
+    "lab",
     "analysis",
     "execution",
     "loading",

@@ -13,6 +13,7 @@ from emo_runner.api.budget import UNCOUNTED, require_not_searched
 from emo_runner.config.initial.design import design_of
 from emo_runner.config.initial.rows import listed
 from emo_runner.core import problem as core
+from emo_runner.problems.own.settings import is_measured
 from emo_runner.solvers import search as solvers
 
 if TYPE_CHECKING:
@@ -151,6 +152,11 @@ def to_evaluate(problem: Problem) -> core.Problem:
     if isinstance(problem, _Searched):
         raise errors.RunError(UNCOUNTED)
     require_not_searched(inside_of(problem))
+    if is_measured(inside_of(problem)):
+        raise errors.InputError(
+            f"{problem.label} has no model; give its objectives as `name: formula` pairs, add "
+            "`python` or `command`, or evaluate its designs yourself with emo.Campaign"
+        )
     return inside_of(problem)
 
 

@@ -29,6 +29,8 @@ from emo_runner.core.result import Record, Result
 from emo_runner.core.settings import Seconds, Settings, Text, as_list
 from emo_runner.errors import InputError, RunError
 from emo_runner.execution.study import Study
+from emo_runner.lab.choosing import lab_short_lists
+from emo_runner.lab.loading import is_experiment_file
 from emo_runner.loading.experiment import load_experiment
 from emo_runner.loading.initial import with_initial
 from emo_runner.models.plugins import load_installed
@@ -199,7 +201,7 @@ def pick(
     """Choose a few of the best designs, as `emo pick` does.
 
     Args:
-        folder: A results folder.
+        folder: A results folder, or an experiment file with `measurements`.
         problem: A label or a pattern. By default each problem gets its short list.
         **options: `count`, `where` and `history`, and `weights` and `near` as dicts.
 
@@ -207,12 +209,14 @@ def pick(
         A dict for each design, with the columns of `emo export` and `why`. If no design passes,
         the list is empty and a warning gives the nearest miss.
     """
-    selection = Selection.of(
-        Folder.open(Path(folder)), [problem] if problem else (), (), (), warnings.warn
-    )
-    given = {key: value for key, value in options.items() if value is not None}
+    path, patterns = Path(folder), [problem] if problem else []
+    given = PickOptions.check({key: value for key, value in options.items() if value is not None})
+    if is_experiment_file(path):
+        lists = lab_short_lists(path, patterns, given)
+    else:
+        lists = short_lists(Selection.of(Folder.open(path), patterns, (), (), warnings.warn), given)
     picked = []
-    for each in short_lists(selection, PickOptions.check(given)):
+    for each in lists:
         columns = Columns([each.chosen.problem], ["why"])
         rows = [
             dict(zip(columns.header, row, strict=True), why=why)

@@ -15,6 +15,7 @@ from emo_runner.cli import (
     run,
     schema,
     stats,
+    suggest,
 )
 from emo_runner.cli.console import with_exit_status
 from emo_runner.core.version import VERSION
@@ -45,6 +46,7 @@ def main(
 
 
 app.command("run")(with_exit_status(run.run))
+app.command("suggest")(with_exit_status(suggest.suggest))
 app.command("pick")(with_exit_status(pick.pick))
 app.command("explore")(with_exit_status(explore.explore))
 app.command("stats")(with_exit_status(stats.stats))

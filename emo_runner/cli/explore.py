@@ -10,7 +10,7 @@ from emo_runner.errors import InputError
 
 
 def explore(
-    folder: Annotated[Path, typer.Argument(help="A results folder.")],
+    folder: Annotated[Path, typer.Argument(help="A results folder, or a lab's experiment file.")],
     problem: Annotated[
         str | None, typer.Option(metavar="LABEL", help="[default: the first]")
     ] = None,
@@ -24,17 +24,26 @@ def explore(
     """Write a page for browsing the best designs, and print its path."""
     from emo_runner.analysis.export import Selection
     from emo_runner.analysis.picking import candidates
+    from emo_runner.lab.findings import Findings
+    from emo_runner.lab.loading import is_experiment_file, load_labs
     from emo_runner.report.pages.explore import explore_page
     from emo_runner.store.atomic import write_atomically
     from emo_runner.store.folder import Folder
 
-    selection = Selection.of(Folder.open(folder), [problem] if problem else (), (), (), warn)
-    bests = (candidates(selection, each, history).best() for each in selection.problems)
-    designs = next(filter(None, bests), None)
+    patterns = [problem] if problem else []
+    if is_experiment_file(folder):
+        labs = load_labs(folder, patterns)
+        found, count = (Findings(each.table).pool() for each in labs), len(labs)
+        out = out or folder.with_suffix(".html")
+    else:
+        selection = Selection.of(Folder.open(folder), patterns, (), (), warn)
+        found = (candidates(selection, each, history) for each in selection.problems)
+        count = len(selection.problems)
+    designs = next(filter(None, (each.best() for each in found)), None)
     if designs is None:
         message = "has no finished run to show; see runs.csv, or use `emo run`"
         raise InputError(message, file=str(folder))
-    if len(selection.problems) > 1:
+    if count > 1:
         warn(f"the page is for {designs.problem.label}; --problem chooses another")
     path = out or folder
     path = path / "explore.html" if path.is_dir() else path

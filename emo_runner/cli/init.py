@@ -35,7 +35,8 @@ def init(
             f"there is no study {shown(source)}; {suggestion(name, shipped)}", "--from"
         )
     original, target = shipped[name], file or Path(f"{name if source else 'experiment'}.yaml")
-    named = re.findall(r"[\w/]+\.(?:csv|py)\b", original.read_text("utf-8"))
+    text = original.read_text("utf-8")
+    named = re.findall(r"[\w/]+\.(?:csv|py)\b", text)
     copies = {target: original} | {
         target.parent / each: original.parent / each
         for each in named
@@ -48,7 +49,8 @@ def init(
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.read_bytes())
     if source:
-        say(f"wrote {', '.join(map(str, copies))}; next: emo run {typed(target)}")
+        command = "suggest" if " measurements:" in text else "run"
+        say(f"wrote {', '.join(map(str, copies))}; next: emo {command} {typed(target)}")
         return
     from emo_runner.store.folder import default_folder
 

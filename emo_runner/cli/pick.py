@@ -11,7 +11,7 @@ from emo_runner.errors import InputError
 
 
 def pick(
-    folder: Annotated[Path, typer.Argument(help="A results folder.")],
+    folder: Annotated[Path, typer.Argument(help="A results folder, or a lab's experiment file.")],
     count: Annotated[int, typer.Option(metavar="N", help="How many designs.")] = 5,
     weights: Annotated[
         list[str] | None,
@@ -36,17 +36,21 @@ def pick(
     from emo_runner.analysis.export import Selection, exported
     from emo_runner.analysis.picking import PickOptions, short_lists
     from emo_runner.files.table import write_csv
+    from emo_runner.lab.choosing import lab_short_lists
+    from emo_runner.lab.loading import is_experiment_file
     from emo_runner.report.tables.picks import pick_table
     from emo_runner.store.folder import Folder
 
-    selection = Selection.of(Folder.open(folder), problem or (), (), (), warn)
     given: dict[str, object] = {"count": count, "where": where, "history": history}
     for key, parts in (("weights", weights), ("near", near)):
         given[key] = ",".join(parts) if parts else None
     try:
-        lists = short_lists(
-            selection, PickOptions.check({k: v for k, v in given.items() if v is not None})
-        )
+        options = PickOptions.check({k: v for k, v in given.items() if v is not None})
+        if is_experiment_file(folder):
+            lists = lab_short_lists(folder, problem or (), options)
+        else:
+            selection = Selection.of(Folder.open(folder), problem or (), (), (), warn)
+            lists = short_lists(selection, options)
     except InputError as error:
         if error.keys and error.keys[0] in given:
             error.keys = (" ".join(map(str, (f"--{error.keys[0]}", *error.keys[1:]))),)

@@ -4,8 +4,9 @@ import glob
 import itertools
 import math
 import re
+import shlex
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,14 @@ from emo_runner.config.published import read_published
 from emo_runner.config.schema import EXPANDING, ExperimentFile, ProblemEntry, StatsSettings
 from emo_runner.config.scorable import require_scorable
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_RUNS
+from emo_runner.core.problem import Problem
 from emo_runner.core.settings import as_list
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files import yaml
 from emo_runner.files.source import Source
 from emo_runner.loading.initial import folder_named, with_initial
 from emo_runner.problems import PROBLEMS, ProblemSpec
+from emo_runner.problems.own.settings import NO_FORMULA, is_measured
 from emo_runner.problems.registry import OWN
 from emo_runner.solvers.auto import resolved
 from emo_runner.solvers.registry import Use
@@ -55,19 +58,10 @@ def load_experiment(
     flags = {"seeds": seeds, "evaluations": evaluations}
     flags = {key: value for key, value in flags.items() if value is not None}
     overrides = ExperimentFile.check({"problems": "", **flags})
-    locating_errors: AbstractContextManager[None]
-    if isinstance(config, Path):
-        document = yaml.read_yaml(Source.read(config, yaml.MAX_BYTES), _AS_TYPED)
-        path, data, locating_errors = config, document.data, document.locating_errors()
-    else:
-        path, data, locating_errors = Path("experiment"), config, nullcontext()
-    with locating_errors:
-        if data is None:
-            raise InputError("is empty; it needs `evaluations` and `problems`")
-        file = ExperimentFile.check(data, path.parent)
+    with _opened(config) as (path, file):
         file = file.model_copy(update={key: getattr(overrides, key) for key in flags})
-        load_plugins([Path(each.name) for each in file.plugins], path.parent)
         problems = _problems(file, path.parent)
+        _require_models(problems, path)
         solvers = contestants(file.solvers, path.parent)
         if len(problems) * len(solvers) * len(file.seeds) > MAX_RUNS:
             raise InputError(f"the study has over {MAX_RUNS:,} runs; split it", "seeds")
@@ -98,6 +92,47 @@ def load_experiment(
                 if (found := folder_named(each.entry.initial, path.parent))
             ],
         )
+
+
+def load_problems(config: Path) -> tuple[list[Problem], list[int]]:
+    """The file's problems and its seeds, for what needs no budget and no solver."""
+    with _opened(config) as (path, file):
+        problems = _problems(file, path.parent)
+        return [each.subject.problem for each in problems.values()], file.seeds
+
+
+@contextmanager
+def _opened(config: Path | Mapping[str, Any]) -> Iterator[tuple[Path, ExperimentFile]]:
+    """With its plug-ins loaded. Errors in the block get their line in the file."""
+    locating_errors: AbstractContextManager[None]
+    if isinstance(config, Path):
+        document = yaml.read_yaml(Source.read(config, yaml.MAX_BYTES), _AS_TYPED)
+        path, data, locating_errors = config, document.data, document.locating_errors()
+    else:
+        path, data, locating_errors = Path("experiment"), config, nullcontext()
+    with locating_errors:
+        if data is None:
+            raise InputError("is empty; it needs `evaluations` and `problems`")
+        file = ExperimentFile.check(data, path.parent)
+        load_plugins([Path(each.name) for each in file.plugins], path.parent)
+        yield path, file
+
+
+def _require_models(problems: dict[str, _Listed], path: Path) -> None:
+    for label, listed in problems.items():
+        if is_measured(listed.subject.problem):
+            command = f"emo suggest {shlex.quote(str(path))}"
+            message = f"{label} has no model to run; use `{command}` for its next experiments"
+            raise InputError(message, "problems", listed.index, "measurements")
+
+
+def _require_table(problem: Problem, entry: ProblemEntry) -> None:
+    """Of a problem without a model. Only a script can do without one."""
+    declared = problem.model.declared
+    if not declared.measurements:
+        raise InputError(NO_FORMULA, declared.key_without_formula)
+    if entry.initial is not None:
+        raise InputError("does not go with measurements; put its rows into that table", "initial")
 
 
 def _files(pattern: Any, folder: Path) -> list[Any]:
@@ -149,6 +184,8 @@ def _problems(file: ExperimentFile, folder: Path) -> dict[str, _Listed]:
                 problem = spec.build(entry.label)
                 if problem.label == OWN and not entry.label:
                     raise InputError("is required for your own problem; add it", "label")
+                if is_measured(problem):
+                    _require_table(problem, entry)
                 require_new(problem.label, problems, "problem")
                 if problem.label == "all":
                     raise InputError("'all' stands for all problems in tables; rename it", "label")

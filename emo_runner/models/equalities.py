@@ -18,24 +18,32 @@ _SAMPLES, _SAMPLES_FOR_SLOPES, _MOST_PROBED_VALUES = 32, 3, 4_000_000
 
 
 class Equalities:
-    """Only continuous variables move. Each of `constraints` has gaps."""
+    """Only continuous variables move, except in `held` columns. Each constraint has gaps."""
 
-    def __init__(self, constraints: Sequence[Constraint], coding: Coding) -> None:
+    def __init__(
+        self, constraints: Sequence[Constraint], coding: Coding, held: Sequence[int] = ()
+    ) -> None:
         self._constraints, self._coding, self._sheet = constraints, coding, constraints[0].sheet
         self._sources = {source for each in constraints for source in each.sources}
         self._gaps = [gap for each in constraints for gap in each.gaps]
         self._edges = np.cumsum([0, *(gap.items or 1 for gap in self._gaps)]).tolist()
         columns = np.arange(len(coding.space))
-        self._free = np.concatenate(
+        movable = np.concatenate(
             [
                 columns[span]
                 for each, span in spans(self._sheet.variables)
                 if each.continuous and each.name in self._sources
             ]
         )
+        self._free = np.setdiff1d(movable, held)
 
     def __call__(self, x: Floats) -> Floats:
         return self._projector(x)
+
+    def without(self, columns: Sequence[int]) -> "Equalities | None":
+        """These columns stay where they are. None if no other can move."""
+        can_move = len(np.setdiff1d(self._free, columns)) > 0
+        return Equalities(self._constraints, self._coding, columns) if can_move else None
 
     def notes(self) -> Iterator[str]:
         """On those that no trial design could be moved onto."""

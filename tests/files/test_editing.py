@@ -68,6 +68,11 @@ def test_rows_go_into_numbered_lines_and_above_empty_ones():
     assert added(before, NEW, NEW) == after
 
 
+def test_a_row_whose_only_setting_is_called_none_is_an_experiment():
+    book = logbook("base,purity\nnone,\n#N/A,\n", settings=["base"])
+    assert [each.line for each in book.experiments] == [2]
+
+
 def test_filling_a_cell_leaves_its_neighbours_as_they_are_typed():
     before = 'note;temp;base;purity\r\n"a;""b""\nc"; 20,0 ;"K"\r\nx;30;K;\r\n'
     after = b'note;temp;base;purity\r\n"a;""b""\nc"; 20,0 ;"K";0,25\r\nx;30;K;failed\r\n'

@@ -46,7 +46,12 @@ def on_a_line(function, **keys):
 
 
 @pytest.mark.parametrize(
-    "name", [path.stem for path in sorted((ROOT / "configs/examples").glob("*.yaml"))]
+    "name",
+    [
+        path.stem
+        for path in sorted((ROOT / "configs/examples").glob("*.yaml"))
+        if " measurements:" not in path.read_text()
+    ],
 )
 def test_each_example_runs(cli, write, tmp_path, name):
     cli("init", "--from", name)

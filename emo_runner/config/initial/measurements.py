@@ -28,6 +28,7 @@ from emo_runner.core.trials import (
 )
 from emo_runner.errors import InputError
 from emo_runner.files.outcomes import Outcome
+from emo_runner.problems.own.settings import is_measured
 
 
 @dataclass(frozen=True)
@@ -151,8 +152,8 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
             math.nan if name in model.formula_objectives else row.value(name, kind)
             for name, kind in columns
         ]
-        is_measured = not all(map(math.isnan, values[:-1]))
-        if row.is_history and values[-1] > 0 and not is_measured:
+        has_values = not all(map(math.isnan, values[:-1]))
+        if row.is_history and values[-1] > 0 and not has_values:
             continue  # a formula turned it away, so nothing was measured
         if fault:
             cells.faults[len(cells.rows)] = fault
@@ -190,16 +191,16 @@ def _judged(problem: Problem, designs: Floats, values: Floats) -> Trials:
     """`values` are the model's, followed by the violation of its constraints. The objectives that
     are formulas are written into them."""
     model = problem.model
-    is_measured = np.isfinite(values[:, :-1]).any(axis=1)
+    has_values = np.isfinite(values[:, :-1]).any(axis=1)
     for name, formula in model.formula_objectives.items():
         used = values[:, [model.value_names.index(each) for each in formula.uses]]
-        computed = np.where(is_measured, formula.compute(designs, used), np.nan)
+        computed = np.where(has_values, formula.compute(designs, used), np.nan)
         values[:, model.objectives.index(name)] = computed
     ends = np.cumsum([len(model.objectives), len(model.outputs)])
     f, outputs, constraints = np.hsplit(values, ends)
     of_each_formula, of_formulas, is_judged = model.formula_values(designs, values)
     # A gap in a column of outputs is not worth an evaluation. A column that no row has may be.
-    has_outputs = np.isfinite(outputs).any(axis=0).all()
+    has_outputs = np.isfinite(outputs).any(axis=0).all() or is_measured(problem)
     is_done = np.isfinite(f).all(axis=1) & np.isfinite(values[:, -1]) & is_judged & has_outputs
     answered = model.answered_constraints
     formulas = model.constraints[len(answered) :][: of_each_formula.shape[1]]

@@ -62,8 +62,10 @@ class InputRow:
 
 def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[InputRow]:
     """How its columns were understood is added to `notes`."""
-    sheet = _sheet(source, problem)
-    notes += _on_columns(sheet, problem)
+    sheet = sheet_for(source, problem)
+    if not any(sheet.entries()):
+        raise source.error(sheet.table.layout.header_line, "has a header but no rows")
+    notes += on_columns(sheet, problem)
     problems = set[str]()
     if "problem" in sheet.headings and "problem" not in map(str.lower, problem.variables):
         problems = {entry["problem"] for entry in sheet.entries()}
@@ -73,17 +75,16 @@ def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[Input
     is_history = _HISTORY.issubset(sheet.headings)
     for entry in sheet.entries():
         if len(problems) < 2 or entry["problem"] == problem.label:
-            yield _row(sheet, entry, is_history)
+            yield row_of(sheet, entry, is_history)
 
 
-def _sheet(source: Source, problem: Problem) -> Sheet:
+def sheet_for(source: Source, problem: Problem) -> Sheet:
+    """It may have no rows."""
     if twins := _case_twins(problem.variables):
         names = " and ".join(sorted(twins)[:2])
         raise source.error(0, f"headers are read in any case, so rename one of {names}")
     choices = problem.description.choices
     sheet = read_sheet(source, problem.variables, problem.model.measured_names, choices)
-    if not any(sheet.entries()):
-        raise source.error(sheet.table.layout.header_line, "has a header but no rows")
     if problem.model.runs_users_code:
         _refuse_near_misses(sheet, problem)
         _refuse_unknown_statuses(sheet, problem)
@@ -127,7 +128,7 @@ def _refuse_unknown_statuses(sheet: Sheet, problem: Problem) -> None:
                 raise sheet.source.error(lines[words[0]], message)
 
 
-def _on_columns(sheet: Sheet, problem: Problem) -> Iterator[str]:
+def on_columns(sheet: Sheet, problem: Problem, also_used: str = "") -> Iterator[str]:
     for line in sheet.describing_lines:
         yield f"row {line} is taken for units or types"
     renamed = [
@@ -135,14 +136,15 @@ def _on_columns(sheet: Sheet, problem: Problem) -> Iterator[str]:
         for name in (*problem.variables, *problem.model.value_names)
         if _KIND.sub("", heading := sheet.headings.get(name.lower(), name)).lower() != name.lower()
     ]
-    for what, columns in (("read", renamed), ("ignored", _unused_columns(sheet, problem))):
+    ignored = [each for each in _unused_columns(sheet, problem) if each.lower() != also_used]
+    for what, columns in (("read", renamed), ("ignored", ignored)):
         if columns:
             more = len(columns) - _MOST_COLUMNS_NAMED
             named = ", ".join(columns[:_MOST_COLUMNS_NAMED])
             yield f"columns {what}: {named}" + (f" and {more:,} more" if more > 0 else "")
 
 
-def _row(sheet: Sheet, entry: Entry, is_history: bool) -> InputRow:
+def row_of(sheet: Sheet, entry: Entry, is_history: bool) -> InputRow:
     outcome, reason = entry.outcome, entry.reason
     if is_history and entry["error"] and not entry["error"].startswith(OUT_OF_REACH):
         # Its model may have been mended since, so a failure there teaches nothing.

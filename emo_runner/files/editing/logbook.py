@@ -44,8 +44,12 @@ class Logbook:
     @cached_property
     def experiments(self) -> list[Entry]:
         """Without the rows that hold no more than a number, a note or an idle formula."""
-        names = [*self._settings, *self._values]
-        return [each for each in self._entries if not all(is_blank(each[name]) for name in names)]
+        return [
+            each
+            for each in self._entries
+            if any(_is_setting(each[name]) for name in self._settings)
+            or not all(is_blank(each[name]) for name in self._values)
+        ]
 
     def edited(self, filled: Mapping[int, Named], added: Sequence[Named]) -> "Logbook":
         """With cells `filled` into the rows on those lines, and rows `added` below the last one.
@@ -117,6 +121,11 @@ class Logbook:
         )
 
 
+def _is_setting(cell: str) -> bool:
+    """An option may well be called Na or none, but not #DIV/0!."""
+    return bool(cell) and not (cell.startswith("#") and is_blank(cell))
+
+
 def empty_file(path: Path, title: str, header: Sequence[str]) -> Source:
     """What a new file of that name holds before it has rows."""
     suffix = path.suffix.lower()
@@ -126,7 +135,7 @@ def empty_file(path: Path, title: str, header: Sequence[str]) -> Source:
         text = csv_text([header], "\t" if suffix == ".tsv" else ",")
         # Excel takes a file without a byte-order mark for Windows-1252.
         return Source(str(path), text.encode("utf_8" if text.isascii() else "utf_8_sig"))
-    from openpyxl import Workbook  # type: ignore[import-untyped]
+    from openpyxl import Workbook
 
     book, written = Workbook(), io.BytesIO()
     page = book.active

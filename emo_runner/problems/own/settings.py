@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from emo_runner.core.problem import Problem
 from emo_runner.core.settings import Integer, Number, Text, as_list, one_or_more
 from emo_runner.core.variables.declaring import with_catalogues
 from emo_runner.errors import InputError, inside
@@ -40,8 +41,11 @@ _ONLY_FOR = {
     "python": {"python", "vectorized", "timeout", "seed_as", "workers"},
     "command": {"command", "timeout", "seed_as", "workers"},
     "pymoo": {"pymoo", "timeout", "workers", "equality_margin"},
+    "measurements": {"measurements"},
 }
 _SPECIAL = set().union(*_ONLY_FOR.values())
+
+NO_FORMULA = "must be `name: formula` pairs, unless python, command or measurements is given"
 
 
 class OwnSettings(ProblemSettings):
@@ -68,6 +72,9 @@ class OwnSettings(ProblemSettings):
     pymoo: Any = Field(None, description="one of pymoo's problems, or module:Class")
     equality_margin: Number | None = Field(
         None, gt=0, description="how far from 0 a pymoo problem's H may be"
+    )
+    measurements: Any = Field(
+        None, description="in place of a model, a CSV file or workbook that people fill in"
     )
     arguments: dict[str, Any] = Field({}, description="fixed values that the model also gets")
     files: Any = Field(None, description="other files, globs or folders that the model reads")
@@ -114,6 +121,15 @@ class OwnSettings(ProblemSettings):
     def _command(cls, value: Any, info: ValidationInfo) -> Command:
         return value if isinstance(value, Command) else Command.find(value, info.context or Path())
 
+    @field_validator("measurements")
+    @classmethod
+    def _measurements(cls, value: Any, info: ValidationInfo) -> Path | None:
+        if value is None:
+            return None
+        if not isinstance(value, str | Path) or not Path(value).name or "\0" in str(value):
+            raise InputError("must be the path of a table, such as lab.csv or lab.xlsx")
+        return Path(info.context or Path()) / value
+
     @field_validator("files")
     @classmethod
     def _files(cls, value: Any, info: ValidationInfo) -> Snapshot | None:
@@ -124,6 +140,8 @@ class OwnSettings(ProblemSettings):
     @property
     def target(self) -> Code | InMemoryObject | Command | str | None:
         """What the model is made from; None for formulas."""
+        if self.form == "measurements":
+            return "people"
         return self.pymoo.target if self.pymoo else self.python or self.command
 
     @property
@@ -155,16 +173,27 @@ class OwnSettings(ProblemSettings):
 
     @property
     def form(self) -> str:
-        return next(
-            (key for key in ("python", "command", "pymoo") if getattr(self, key) is not None),
-            "formulas",
-        )
+        for key in ("python", "command", "pymoo", "measurements"):
+            if getattr(self, key) is not None:
+                return key
+        # A script may tell a campaign its values, and then needs no file.
+        return "measurements" if self.key_without_formula else "formulas"
+
+    @property
+    def key_without_formula(self) -> str:
+        """`minimize` or `maximize`, if it holds a bare name."""
+        for key in ("minimize", "maximize"):
+            if any(text is None for _, text in entries_of(getattr(self, key))):
+                return key
+        return ""
 
     @model_validator(mode="after")
     def _keys_fit_the_form(self) -> Self:
         if extra := self.changed().keys() & (_SPECIAL - _ONLY_FOR[self.form]):
+            if self.form == "measurements" and not self.measurements:
+                raise InputError(NO_FORMULA, self.key_without_formula)
             raise InputError(f"does not go with {self.form}; remove it", min(extra))
-        for name in self.arguments if self.form in ("formulas", "command") else ():
+        for name in self.arguments if self.form in ("formulas", "command", "measurements") else ():
             if name in (*self.variables, self.seed_as):
                 raise InputError("is the name of a variable; choose another", "arguments", name)
         if self.form == "command":
@@ -175,8 +204,10 @@ class OwnSettings(ProblemSettings):
                 raise InputError(message, "arguments") from None
         if self.seed_as in self.variables:
             raise InputError("is the name of a variable; choose another", "seed_as")
-        for key in ("minimize", "maximize") if self.form == "formulas" else ():
-            if any(text is None for _, text in entries_of(getattr(self, key))):
-                message = "must be `name: formula` pairs, unless python or command is given"
-                raise InputError(message, key)
         return self
+
+
+def is_measured(problem: Problem) -> bool:
+    """Then it has no model, and only people or their scripts can tell its values."""
+    declared = problem.model.declared
+    return bool(declared and declared.form == "measurements")

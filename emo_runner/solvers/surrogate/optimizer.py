@@ -47,9 +47,10 @@ class Placement(NamedTuple):
 class Surrogate:
     """It never calls the problem's model. The same calls and seed give the same designs."""
 
-    def __init__(self, problem: Problem, rng: Rng) -> None:
+    def __init__(self, problem: Problem, rng: Rng, domain: Domain | None = None) -> None:
+        """A `domain` narrows down what may be proposed."""
         self._problem, self._rng = problem, rng
-        self._domain = Domain(problem, rng)
+        self._domain = domain or Domain(problem, rng)
         self._data = TrainingData(problem)
         self._planner = Planner(problem, self._domain, self._data, rng)
         self._has_proposed = False

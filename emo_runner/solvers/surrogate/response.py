@@ -141,6 +141,11 @@ class ResponseModel:
         inputs = self._inputs(features)
         return self._frame.inside(inputs) if self._frame else inputs
 
+    @property
+    def noise(self) -> float:
+        """The deviation of a measurement, which `predict` leaves out; on the warped scale."""
+        return (self._process.variance * self._process.noise) ** 0.5 if self._process else 0.0
+
     def values(self, z: Floats) -> Floats:
         return self._warp.values(z) if self._process else z + self._constant
 
