@@ -10,7 +10,8 @@ from typing import Any
 
 from emo_runner.analysis.columns import Columns
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.picking import PickOptions, short_lists
+from emo_runner.analysis.picking import PickOptions, short_list, short_lists
+from emo_runner.analysis.table_request import TableRequest
 from emo_runner.api.facades import Problem, to_evaluate
 from emo_runner.api.memory import context_for
 from emo_runner.api.tables import Tables
@@ -196,13 +197,20 @@ def load(folder: str | PathLike[str]) -> list[Record]:
 
 
 def pick(
-    folder: str | PathLike[str], *, problem: str | None = None, **options: Any
+    folder: str | PathLike[str],
+    *,
+    problem: str | None = None,
+    minimize: str | Sequence[str] = (),
+    maximize: str | Sequence[str] = (),
+    **options: Any,
 ) -> list[dict[str, Any]]:
     """Choose a few of the best designs, as `emo pick` does.
 
     Args:
-        folder: A results folder, or an experiment file with `measurements`.
+        folder: A results folder, a table, or an experiment file with `measurements`.
         problem: A label or a pattern. By default each problem gets its short list.
+        minimize: For a table, the columns in which less is better.
+        maximize: Those in which more is better.
         **options: `count`, `where` and `history`, and `weights` and `near` as dicts.
 
     Returns:
@@ -211,7 +219,10 @@ def pick(
     """
     path, patterns = Path(folder), [problem] if problem else []
     given = PickOptions.check({key: value for key, value in options.items() if value is not None})
-    if is_experiment_file(path):
+    lowered, raised = ([str(name) for name in as_list(each)] for each in (minimize, maximize))
+    if (table := TableRequest(path, lowered, raised)).applies:
+        lists = [short_list(table.pool(patterns, given.history, warnings.warn), given)]
+    elif is_experiment_file(path):
         lists = lab_short_lists(path, patterns, given)
     else:
         lists = short_lists(Selection.of(Folder.open(path), patterns, (), (), warnings.warn), given)

@@ -10,20 +10,34 @@ from emo_runner.errors import InputError
 
 
 def explore(
-    folder: Annotated[Path, typer.Argument(help="A results folder, or a lab's experiment file.")],
+    folder: Annotated[
+        Path, typer.Argument(help="A results folder, a table, or a lab's experiment file.")
+    ],
     problem: Annotated[
         str | None, typer.Option(metavar="LABEL", help="[default: the first]")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="[default: explore.html in the folder]")
+        Path | None,
+        typer.Option(metavar="FILE", help="[default: in the folder, or beside the file]"),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEST", help='The best of those that pass, as in "mass <= 5".'),
     ] = None,
     history: Annotated[
         bool, typer.Option("--history", help="Choose among all recorded evaluations.")
     ] = False,
+    minimize: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to minimise.")
+    ] = None,
+    maximize: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to maximise.")
+    ] = None,
 ) -> None:
     """Write a page for browsing the best designs, and print its path."""
     from emo_runner.analysis.export import Selection
-    from emo_runner.analysis.picking import candidates
+    from emo_runner.analysis.picking import candidates, passing
+    from emo_runner.analysis.table_request import TableRequest
     from emo_runner.lab.findings import Findings
     from emo_runner.lab.loading import is_experiment_file, load_labs
     from emo_runner.report.pages.explore import explore_page
@@ -31,7 +45,11 @@ def explore(
     from emo_runner.store.folder import Folder
 
     patterns = [problem] if problem else []
-    if is_experiment_file(folder):
+    table = TableRequest(folder, minimize or (), maximize or ())
+    if table.applies:
+        found, count = iter([table.pool(patterns, history, warn)]), 1
+        out = out or table.file.with_suffix(".explore.html")
+    elif is_experiment_file(folder):
         labs = load_labs(folder, patterns)
         found, count = (Findings(each.table).pool() for each in labs), len(labs)
         out = out or folder.with_suffix(".html")
@@ -39,7 +57,9 @@ def explore(
         selection = Selection.of(Folder.open(folder), patterns, (), (), warn)
         found = (candidates(selection, each, history) for each in selection.problems)
         count = len(selection.problems)
-    designs = next(filter(None, (each.best() for each in found)), None)
+    designs = next(
+        filter(None, (passing(each, where or ()).best() for each in found if each)), None
+    )
     if designs is None:
         message = "has no finished run to show; see runs.csv, or use `emo run`"
         raise InputError(message, file=str(folder))

@@ -11,7 +11,9 @@ from emo_runner.errors import InputError
 
 
 def pick(
-    folder: Annotated[Path, typer.Argument(help="A results folder, or a lab's experiment file.")],
+    folder: Annotated[
+        Path, typer.Argument(help="A results folder, a table, or a lab's experiment file.")
+    ],
     count: Annotated[int, typer.Option(metavar="N", help="How many designs.")] = 5,
     weights: Annotated[
         list[str] | None,
@@ -31,10 +33,17 @@ def pick(
     history: Annotated[
         bool, typer.Option("--history", help="Choose among all recorded evaluations.")
     ] = False,
+    minimize: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to minimise.")
+    ] = None,
+    maximize: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to maximise.")
+    ] = None,
 ) -> None:
     """Print a few of the best designs, and why each is there."""
     from emo_runner.analysis.export import Selection, exported
-    from emo_runner.analysis.picking import PickOptions, short_lists
+    from emo_runner.analysis.picking import PickOptions, short_list, short_lists
+    from emo_runner.analysis.table_request import TableRequest
     from emo_runner.files.table import write_csv
     from emo_runner.lab.choosing import lab_short_lists
     from emo_runner.lab.loading import is_experiment_file
@@ -46,7 +55,10 @@ def pick(
         given[key] = ",".join(parts) if parts else None
     try:
         options = PickOptions.check({k: v for k, v in given.items() if v is not None})
-        if is_experiment_file(folder):
+        table = TableRequest(folder, minimize or (), maximize or ())
+        if table.applies:
+            lists = [short_list(table.pool(problem or (), history, warn), options)]
+        elif is_experiment_file(folder):
             lists = lab_short_lists(folder, problem or (), options)
         else:
             selection = Selection.of(Folder.open(folder), problem or (), (), (), warn)

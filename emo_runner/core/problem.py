@@ -135,6 +135,8 @@ class Model:
     # The names of the values that a run's function gives after the objectives, the outputs first.
     outputs: list[str] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
+    # The outputs that may be text, since no formula needs their number.
+    textual: frozenset[str] = frozenset()
     # The places, after the outputs, of the constraints that only an evaluation can tell.
     measured: list[int] = field(default_factory=list)
     # The violation of the others, for designs; it costs no evaluation.

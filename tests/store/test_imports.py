@@ -216,7 +216,9 @@ def test_chosen_and_maximised_columns_and_a_dry_run(cli, write, tmp_path):
     assert "other numbers (kept): error" in said
     assert not (tmp_path / "out").exists()
     cli(*arguments)
-    assert cli("export", "out").stdout == "problem,solver,seed,f1,latency,error\np,s,1,0.88,40,0.1\n"
+    assert (
+        cli("export", "out").stdout == "problem,solver,seed,f1,latency,error\np,s,1,0.88,40,0.1\n"
+    )
 
 
 def test_an_export_comes_back_whole(cli, write, tmp_path):

@@ -166,6 +166,7 @@ def build(settings: OwnSettings) -> OwnModel:
         coding=coding if coding.recodes else None,
         objectives=list(outputs.objectives),
         outputs=list(outputs.kept),
+        textual=outputs.textual,
         constraints=[*outputs.constraints, *(each.text for each in pipeline.screen)],
         measured=[  # a screen puts the model's own violation before the formulas
             *range(named),

@@ -29,8 +29,12 @@ class ThroughFormulas:
         self._problem, self._domain = problem, domain
         self._data, self._objective_data = data, objective_data
         formulas = problem.model.formula_objectives
-        # By the place of each objective that it predicts.
-        self.formulas = {problem.objectives.index(name): each for name, each in formulas.items()}
+        # By the place of each objective that it predicts. A text cannot be predicted.
+        self.formulas = {
+            problem.objectives.index(name): each
+            for name, each in formulas.items()
+            if each.is_numeric
+        }
         composites, noisy = domain.composites, data.is_noisy
         self._responses = {
             name: ResponseModel(composites.unordered_inputs, noisy, composites.inputs)

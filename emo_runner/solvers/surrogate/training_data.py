@@ -29,7 +29,7 @@ class TrainingData:
         self.g = self._constraints(Trials.joined(self._names, []))
         self.feasible = np.empty(0, bool)
         # The model's values that the formulas of objectives use, with rows of their own.
-        formulas = problem.model.formula_objectives.values()
+        formulas = [each for each in problem.model.formula_objectives.values() if each.is_numeric]
         self.used_names = list(dict.fromkeys(name for each in formulas for name in each.uses))
         self.used_features, self.used_values = self.features, np.empty((0, len(self.used_names)))
         self.partial_features, self.partial_f, self.partial_g = self.features, self.f, self.g
