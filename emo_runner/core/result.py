@@ -27,6 +27,8 @@ class Noise(StrEnum):
     ESTIMATED = "estimated"
     # Its budget or time allowed no repeats, so the values may be lucky draws.
     UNREPEATED = "unrepeated"
+    # Likewise, but all its best designs came with several measurements each.
+    AVERAGED = "averaged"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

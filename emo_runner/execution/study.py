@@ -14,7 +14,7 @@ from pathlib import Path
 
 from emo_runner.config.experiment import Experiment, Run
 from emo_runner.core.claims import Claims
-from emo_runner.core.result import TIMED_OUT
+from emo_runner.core.result import TIMED_OUT, Noise
 from emo_runner.errors import InputError, StoreError, shown, suggestion
 from emo_runner.execution.cluster import Cluster
 from emo_runner.execution.cores import usable_cores
@@ -153,7 +153,17 @@ class Study:
             return None
         if not outcome or outcome.status == "failed":
             return None
+        if outcome.noise == Noise.UNSEEN and self._is_known_noisy(run):
+            warn(f"redoing {run}, which took a noisy model's luckiest draws for its result")
+            return None
         return outcome
+
+    def _is_known_noisy(self, run: Run) -> bool:
+        subject, edition = self.experiment.problems[run.cell.problem_label], run.cell.model_edition
+        declared = subject.declared
+        if not (declared and declared.target) or declared.noisy is False:
+            return False
+        return subject.problem.model.noisy or bool(edition and edition.known.noisy)
 
     def execute(
         self,

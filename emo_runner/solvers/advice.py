@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from emo_ext.types import Floats
 from emo_runner.core.problem import Problem
+from emo_runner.core.result import Noise
 from emo_runner.core.variables.rows import comparable
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.record.log import brief
@@ -38,6 +39,14 @@ def on_noise(evaluations: Evaluations) -> Iterator[str]:
         yield (
             "the model draws random numbers or gave one design two answers, so nothing is reused; "
             "confirm that with `noisy: true`, or overrule it with `noisy: false`"
+        )
+
+
+def on_lucky_draws(noise: Noise) -> Iterator[str]:
+    if noise is Noise.UNREPEATED:
+        yield (
+            "the model is noisy, and a run could not repeat its best designs, so their values are "
+            "its luckiest draws and too good; give it more `evaluations` or time"
         )
 
 

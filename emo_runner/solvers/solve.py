@@ -14,13 +14,21 @@ from emo_ext.rng import Rng
 from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.parameters import Mutation, Operators, Parameters
 from emo_runner.core.problem import Problem
-from emo_runner.core.result import Result, best_rows
+from emo_runner.core.result import Noise, Result, best_rows
 from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import RunError
 from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.pipeline import RunContext
-from emo_runner.solvers.advice import COARSE, on_damage, on_few_designs, on_first_failure, on_noise
+from emo_runner.solvers.advice import (
+    COARSE,
+    on_damage,
+    on_few_designs,
+    on_first_failure,
+    on_lucky_draws,
+    on_noise,
+)
 from emo_runner.solvers.initial import beating, with_past
+from emo_runner.solvers.noise.watch import watch_for_noise
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
 from emo_runner.solvers.search import Search
@@ -69,13 +77,17 @@ def solve(
         search = Search(
             problem, evaluator, rng, size, objectives, view, _operators(parameters), context
         )
+        watch = watch_for_noise(search, function, solver, time_limit)
         final = _searched(search, solver, parameters)
+        origin = Provenance(solver.name, context.seed)
+        has_ended = evaluator.used >= evaluator.limit
+        finalists = watch.finalists(final, origin) if watch and has_ended else None
         x = function.repaired(final.x)
         if books:
             books.finish()
     finally:
         function.close()
-    if evaluator.used < evaluator.limit:
+    if not has_ended:
         raise RunError(f"{solver.name} stopped after {evaluator.used} of {evaluations} evaluations")
     if evaluator.failed and evaluator.failed + evaluator.screened == evaluator.used:
         raise search.nothing_works()
@@ -88,35 +100,47 @@ def solve(
         final.objectives.copy(),
         violation,
         outputs=details[:, : len(names.outputs)],
-        origin=Provenance(solver.name, context.seed),
+        origin=origin,
     )
     priority = priority.widened(search.margins)
     if problem.past:
         has_fixed_size = solver.use is not Use.EXPENSIVE
         population = with_past(population, problem.past, priority, has_fixed_size)
+    notes = list(search.notes)
+    population = finalists or population
     best = best_rows(priority, population)
+    noise = watch.verdict(population[best], bool(finalists)) if watch else Noise.UNSEEN
+    if noise is Noise.UNREPEATED:
+        population = replace(population, estimates=population.estimated)
     if books and books.magnitudes:
         books.magnitudes.require_resolved(population.f[best])
-    notes = list(search.notes)
     if search.coarse:
         notes.append(COARSE)
     if books:
         if not notes:
             notes += on_few_designs(problem, population.x[best])
         notes += on_noise(books)
+        notes += on_lucky_draws(noise)
         notes += on_damage(books)
         notes += on_first_failure(problem, books)
+    repeater = watch.repeater if watch else None
+    used = evaluator.used + (repeater.count if repeater else 0)
+    is_cut_short = evaluator.timed_out or bool(repeater and repeater.was_cut_short)
+    # What a noisy search takes for its best is lucky, and would make a false convergence plot.
+    snapshots = [] if finalists else evaluator.snapshots
     return Result(
         population=population,
         best=best,
-        evaluations=evaluator.used,
-        failed_evaluations=evaluator.failed,
+        evaluations=used,
+        failed_evaluations=evaluator.failed + (repeater.failed if repeater else 0),
         seconds=time.perf_counter() - started,
-        snapshots=[(used, f[priority.best(f)]) for used, f in evaluator.snapshots],
+        snapshots=[(count, f[priority.best(f)]) for count, f in snapshots],
         evaluations_to_front=None if goal is None else (evaluator.reached_at or math.inf),
         evaluations_to_result=(evaluator.improved_at or math.inf) if parameters.archive else None,
         model_calls=books.model_calls if books else evaluator.used,
-        timed_out=evaluator.timed_out and evaluator.used < evaluations,
+        noise=noise,
+        repeats=repeater.count if repeater else 0,
+        timed_out=is_cut_short and (used < evaluations or bool(finalists)),
         notes=tuple(notes),
         margins=search.margins,
         coarse=search.coarse,

@@ -142,7 +142,8 @@ def test_a_model_that_first_draws_late_has_the_noise_of_one_that_always_did():
                 drawn[d["x"]] = random.random()
             return {"f1": d["x"], "f2": -d["x"]}
 
-        emo.solve(emo.problem(evaluate, **own()), "nsga2", evaluations=700, population=100)
+        problem = emo.problem(evaluate, **own(noisy=False))
+        emo.solve(problem, "nsga2", evaluations=700, population=100)
         return drawn
 
     late, always = noise(450), noise(0)

@@ -127,7 +127,7 @@ def test_a_model_that_never_works_is_given_up_early():
     assert len(calls) == 24
 
 
-def test_noise_is_seen_through_but_the_result_holds_what_was_measured():
+def test_noise_is_seen_through():
     answers = []
 
     def model(design):
@@ -135,8 +135,8 @@ def test_noise_is_seen_through_but_the_result_holds_what_was_measured():
         return dict(zip("ab", answers[-1], strict=True))
 
     result = solved(100, noisy=True, **watched(model, []))
-    assert result.population.f.tolist() == answers
-    assert np.median(((result.population.x[50:, 1:] - 0.3) ** 2).sum(axis=1)) < 0.03
+    assert len(answers) == 100
+    assert np.median(((result.x[:, 1:] - 0.3) ** 2).sum(axis=1)) < 0.03
 
 
 def test_values_over_twenty_decades_and_a_constant_objective():
@@ -290,7 +290,8 @@ KNOWN = [
     [
         ([5], "0", {"noisy": False}, 4),
         ([22, 23, 24], "0", {"noisy": False}, 7),
-        ([], "random.random() / 50", {"noisy": True}, 4),
+        # The search goes on from 18 to 21, and 6 of its 7 repeats are new.
+        ([], "random.random() / 50", {"noisy": True}, 9),
         ([], "0", {"noisy": False, "initial": KNOWN}, 2),
     ],
     ids=["a crash", "crashes at the end", "noise", "many known designs"],

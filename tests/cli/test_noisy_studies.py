@@ -1,0 +1,167 @@
+"""What the commands show of a noisy model."""
+
+import json
+import re
+import shutil
+import sys
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import emo_runner as emo
+from emo_runner.core.result import Noise
+from emo_runner.store.run_file import encode, read_result
+from support import fingerprint, paid, rows_of, study
+
+MODEL = """
+import numpy as np
+def evaluate(d):
+    x = np.asarray(d["x"])
+    g = 1 + 3 * ((x[1:] - 0.35) ** 2).sum()
+    a, b = x[0], g * (1 - np.sqrt(x[0] / g))
+    return {"a": a + np.random.normal(0, 0.1), "b": b + np.random.normal(0, 0.1), "true_a": a, "true_b": b}
+"""
+PROGRAM = """
+import json, random, sys
+for line in sys.stdin:
+    x = json.loads(line)["x"]
+    print(json.dumps({"a": x[0] + random.gauss(0, 0.1), "b": 1 - x[0] + x[1]}), flush=True)
+"""
+ENTRY = {
+    "label": "noisy",
+    "variables": {"x": {"real": [0, 1], "count": 3}},
+    "minimize": ["a", "b"],
+    "outputs": ["true_a", "true_b"],
+    "python": "model.py:evaluate",
+    "noisy": True,
+}
+
+
+def run_study(folder, entry=ENTRY, **keys):
+    (folder / "model.py").write_text(MODEL)
+    (folder / "s.yaml").write_text(study(entry, **{"population": 20} | keys))
+    with warnings.catch_warnings(action="ignore"):
+        return emo.run(folder / "s.yaml", folder / "out")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    return run_study(tmp_path_factory.mktemp("noisy"), evaluations=2400, seeds=4)
+
+
+def errors_of(rows):
+    return np.array([float(row[k]) - float(row[f"true_{k}"]) for row in rows for k in "ab"])
+
+
+def test_export_has_samples_and_standard_errors_and_the_history_every_draw(cli, finished):
+    rows = rows_of(cli("export", finished).stdout)
+    samples = np.array([int(row["samples"]) for row in rows])
+    assert abs(errors_of(rows).mean()) < 0.01
+    assert np.median([float(row["a_se"]) for row in rows] * samples**0.5) == pytest.approx(0.1, 0.2)
+    assert {row["true_a_se"] for row in rows} == {"0"}
+
+    history = rows_of(cli("export", finished, "--history").stdout)
+    assert len(history) == sum(paid(finished)) == 4 * 2400
+    row = rows[0]
+    own = [each for each in history if (each["seed"], each["true_b"]) == ("1", row["true_b"])]
+    last = [float(each["a"]) for each in own[-int(row["samples"]) :]]
+    assert np.mean(last) == pytest.approx(float(row["a"]))
+
+
+def test_no_way_of_choosing_favours_lucky_values(cli, finished):
+    best = rows_of(cli("export", finished, "--best").stdout)
+    assert abs(errors_of(best).mean()) < 0.015
+    limited = [emo.pick(finished, where=f"a <= {limit / 10}", count=3) for limit in range(2, 9)]
+    assert all(row["a"] <= limit / 10 for limit, rows in enumerate(limited, 2) for row in rows)
+    weighted = [emo.pick(finished, weights={"a": 1, "b": 1.5**k}, count=3) for k in range(-4, 5)]
+    for lists in (limited, weighted, [emo.pick(finished, count=30, history=True)]):
+        assert abs(errors_of([row for rows in lists for row in rows]).mean()) < 0.02
+
+
+def test_the_choice_is_the_same_whatever_the_shown_values(finished, tmp_path):
+    copy = shutil.copytree(finished, tmp_path / "copy")
+    for path in (copy / "runs").glob("*.npz"):
+        result = read_result(path)
+        population = replace(result.population, f=result.population.f[::-1])
+        path.write_bytes(encode(replace(result, population=population), path.stem))
+    for options in ({}, {"count": 40}, {"weights": {"a": 2, "b": 1}}, {"near": {"a": 0.5}}):
+        original, changed = (emo.pick(each, **options) for each in (finished, copy))
+        assert sorted(row["true_b"] for row in original) == sorted(row["true_b"] for row in changed)
+
+
+def test_pick_and_explore_say_what_the_values_are(cli, finished, tmp_path):
+    for options in ((), ("--history",)):
+        text = " ".join(cli("pick", finished, *options, COLUMNS="200").stdout.split())
+        assert re.search(r"least a -?0\.\d{3} ± 0\.0\d\d \d\.\d{3} ± 0\.0\d\d", text)
+        assert "samples" in text and "a_se" not in text and "luck does not flatter" in text
+    assert "luck does not flatter" in " ".join(cli("explore", finished).stderr.split())
+    page = (finished / "explore.html").read_text()
+    content = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    assert {"samples", "a_se", "b_se"} <= {column["name"] for column in content["columns"]}
+
+
+def as_stored_without_repeats(path):
+    result = read_result(path)
+    lucky = replace(result.population, f=result.population.f - 0.2, estimates=None)
+    old = replace(result, population=lucky, noise=Noise.UNSEEN, repeats=0)
+    path.write_bytes(encode(old, path.stem))
+
+
+@pytest.mark.parametrize("declared", [True, None])
+def test_stored_lucky_draws_are_not_shown_as_good_and_are_done_again(cli, tmp_path, declared):
+    out = run_study(tmp_path, ENTRY | {"noisy": declared}, evaluations=200, seeds=2)
+    expected = fingerprint(out)
+    first, second = sorted((out / "runs").glob("*.npz"))
+    as_stored_without_repeats(first)
+    picked = cli("pick", out, "--csv", "--count", 100)
+    assert {row["seed"] for row in rows_of(picked.stdout)} == {"2"}
+
+    as_stored_without_repeats(second)
+    for command in ("pick", "export", "explore", "stats"):
+        done = cli(command, out)
+        assert "luckiest draws" in " ".join((done.stdout + done.stderr).split())
+    assert "2 runs to do" in cli("run", "s.yaml", "--out", out).stderr
+    assert fingerprint(out) == expected
+    assert "0 runs to do" in cli("run", "s.yaml", "--out", out).stderr
+
+
+def test_the_history_of_unfinished_runs_is_averaged_and_called_lucky(cli, tmp_path):
+    out = run_study(tmp_path, ENTRY | {"noisy": None}, evaluations=200)
+    shutil.rmtree(out / "runs")
+    assert "luckiest draws" in " ".join(cli("pick", out, "--history").stdout.split())
+    rows = emo.pick(out, history=True, where="samples > 1")
+    assert rows and all(row["a_se"] > 0 for row in rows)
+
+
+@pytest.mark.parametrize("solver", ["nsga2", "surrogate"])
+def test_a_program_with_unseeded_noise_is_found_out_and_resumes(cli, write, tmp_path, solver):
+    write("sim.py", PROGRAM)
+    entry = {key: ENTRY[key] for key in ("label", "variables", "minimize")}
+    entry["command"] = [sys.executable, "sim.py"]
+    out = run_study(tmp_path, entry, evaluations=40, population=8, seeds=2, solvers=[solver])
+    assert [run.noise for run in emo.load(out)] == ["estimated"] * 2
+    assert sum(paid(out)) == 2 * 40 + 1
+    expected = fingerprint(out)
+    shutil.rmtree(out / "runs")
+    cli("run", "s.yaml", "--out", out)
+    assert (fingerprint(out), sum(paid(out))) == (expected, 2 * 40 + 1)
+
+
+@pytest.mark.parametrize("solver", ["auto", "nsga2"])
+def test_a_run_repeats_whatever_the_workers_and_wherever_it_was_interrupted(cli, tmp_path, solver):
+    entry, keys = ENTRY | {"noisy": None}, {"evaluations": 48, "population": 8, "solvers": [solver]}
+    out = run_study(tmp_path, entry | {"workers": 3}, **keys)
+    expected = fingerprint(out)
+    shutil.rmtree(out)
+    assert fingerprint(run_study(tmp_path, entry, **keys)) == expected
+    (log,) = out.rglob("*.log")
+    content = log.read_bytes()
+    for share in (0.4, 0.9):
+        shutil.rmtree(out / "runs")
+        for each in out.rglob("*.log"):
+            each.unlink()
+        log.write_bytes(content[: int(share * len(content))])
+        cli("run", "s.yaml", "--out", out)
+        assert (fingerprint(out), paid(out)) == (expected, [48])
