@@ -178,8 +178,8 @@ class Subset(Variable):
         distinct, places = np.unique(block[is_present].astype(int), axis=0, return_inverse=True)
         values = np.full(len(block), np.nan)
         values[is_present] = places.ravel()
-        names = self._names
-        lists = [as_list(names[i] for i in row if i != PADDING) for row in distinct.tolist()]
+        name = self._names.__getitem__ if self.items or self.table else str
+        lists = [as_list(name(i) for i in row if i != PADDING) for row in distinct.tolist()]
         return [Column(self.name, values, lists)]
 
     def read(self, cells: Cells) -> Floats:
