@@ -25,6 +25,7 @@ from emo_runner.files.records import (
 from emo_runner.files.source import Source
 from emo_runner.files.summaries import is_summary, summary_error
 from emo_runner.files.table import Table, csv_text
+from emo_runner.files.yaml import Unquoted
 
 MAX_ROWS = 100_000
 MAX_CELLS = 10_000_000
@@ -81,8 +82,12 @@ def as_source(rows: Any) -> Source:
     if not all(isinstance(row, Mapping) and row for row in rows):
         raise InputError("must be a table's file, or a list of rows with `column: value` pairs")
     header = list(dict.fromkeys(name for row in rows for name in row))
-    table = [header, *([row.get(name) for name in header] for row in rows)]
+    table = [header, *([_as_cell(row.get(name)) for name in header] for row in rows)]
     return Source("the catalogue", csv_text(table).encode())
+
+
+def _as_cell(value: Any) -> Any:
+    return None if isinstance(value, Unquoted) and value.value is None else value
 
 
 def _layout(source: Source) -> Layout:

@@ -196,18 +196,23 @@ def _unit_in(cell: str) -> str:
 
 
 def read_sheet(
-    source: Source, required: Sequence[str], values: Sequence[str], words: Collection[str] = ()
+    source: Source,
+    required: Sequence[str],
+    values: Sequence[str],
+    words: Collection[str] = (),
+    optional: Sequence[str] = (),
 ) -> Sheet:
     """The table whose header has all `required` names, with or without units. It may have no rows.
 
     `values` name what is measured; they may be required too. `words` are those among all these
-    names whose cells may hold text.
+    names whose cells may hold text. `optional` names are like the required ones, if it has them.
     """
-    wanted = [*required, *values]
+    wanted = [*required, *optional, *values]
     layout = layout_by_names(source, required, lambda header: column_names(header, wanted))
     # Other columns, such as two for notes, may share a name.
     counts = Counter(layout.names)
     if twice := [name for name in wanted if counts[name.lower()] > 1]:
         message = f"two columns are called {twice[0]}; rename or remove one"
         raise source.error(layout.header_line, message)
-    return Sheet(Table(source, layout), required, values, words)
+    present = [name for name in optional if counts[name.lower()]]
+    return Sheet(Table(source, layout), [*required, *present], values, words)

@@ -34,7 +34,7 @@ from emo_runner.solvers.registry import Use
 MAX_PROBLEMS = 10_000
 # Names and words, among which 1.10 is not 1.1.
 _AS_TYPED = re.compile(
-    r"name|stats\.control|solvers\.label|problems\.variables\..+\.choice"
+    r"name|stats\.control|solvers\.label|problems\.variables\..+\.(choice|subset|(subset|row)\..+)"
     r"|problems\.(label|solvers|command|files|minimize|maximize|levels|chains|outputs)"
     r"|problems\.initial\..+"
 )

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from emo_runner.config.experiment import Borrowed, Subject
+from emo_runner.config.initial.columns import design_columns
 from emo_runner.config.initial.reading import past_data
 from emo_runner.config.initial.rows import InputRow, as_table, listed, of_trials, tabled
 from emo_runner.core.problem import Problem
+from emo_runner.core.variables.row import Row
 from emo_runner.errors import InputError, inside
 from emo_runner.files.workbook import read_table_file
 from emo_runner.models.editions.edition import Witness
@@ -42,8 +44,9 @@ def with_initial(subject: Subject, value: Any, folder: Path) -> tuple[Subject, l
                 set(problem.model.constraints) <= set(best.problem.constraints)
             )
             export = f"`emo export {earlier} --best`"
+            printed = best.printed()
             rows: Iterable[InputRow] = list(
-                of_trials(best.trials, best.about.choices, meets_constraints, export)
+                of_trials(printed.trials, printed.about.choices, meets_constraints, export)
             )
         elif isinstance(value, str | PathLike):
             source = read_table_file(folder / value)
@@ -66,10 +69,10 @@ def with_initial(subject: Subject, value: Any, folder: Path) -> tuple[Subject, l
 def _best_in(path: Path, problem: Problem) -> Pool:
     """The best designs of the folder's problem that has this label, or else these variables."""
     folder = Folder.open(path)
+    needed = set(design_columns(problem).required)
+    needed.update(*(each.columns for each in problem.model.variables if isinstance(each, Row)))
     fitting = [
-        each
-        for each in folder.manifest.problems
-        if set(problem.variables) <= set(each.description.variables)
+        each for each in folder.manifest.problems if needed <= set(each.description.headings)
     ]
     chosen = [each for each in fitting if each.label == problem.label] or fitting
     if len(chosen) != 1:
@@ -81,7 +84,7 @@ def _best_in(path: Path, problem: Problem) -> Pool:
     (stored,) = chosen
     records = folder.records(lambda cell, _: cell.problem == stored.label)
     pool = Pool.of_results(stored, records, for_choosing=True)
-    has_design = ~np.isnan(pool.trials.x).any(axis=1)  # an imported run has none
+    has_design = ~np.isnan(pool.trials.x).all(axis=1)  # an imported run has none
     if not has_design.any():
         raise InputError(f"{path} has no finished run of {stored.label} with its variables")
     return pool[np.flatnonzero(has_design)].best()

@@ -11,6 +11,7 @@ import pytest
 import emo_runner as emo
 from emo_runner.api.facades import inside_of
 from emo_runner.solvers import SOLVERS
+from emo_runner.store.folder import Folder
 from support import rows_of, study
 
 PUMPS = 'name,maker,price,flow\nP1,Ebb,9,10\n"P, 2",Tide,14,25\n=P3,Ebb,26,40\nP4,Tide,30,\n'
@@ -299,3 +300,115 @@ def test_sixty_calls_are_sixty_different_networks():
 def test_a_faulty_declaration_is_refused(declaration, words):
     with pytest.raises(emo.InputError, match=words):
         emo.problem(label="p", variables={"v": declaration}, minimize={"f": "1"})
+
+
+def started(path, out):
+    """The designs of a run that has room only for its initial ones."""
+    (run,) = emo.load(emo.run(path, out, 1))
+    return run.population
+
+
+@pytest.mark.parametrize("source", ["out", "best.csv", "history.csv"])
+def test_earlier_results_start_a_run_for_nothing(cli, write, tmp_path, calls, source):
+    write("s.yaml", study(STATION | PYTHON, evaluations=8, population=8))
+    (before,) = emo.load(emo.run(tmp_path / "s.yaml", tmp_path / "out", 1))
+    write("best.csv", cli("export", "out", "--best").stdout)
+    write("history.csv", cli("export", "out", "--history").stdout)
+    paid = calls()
+
+    problem = STATION | PYTHON | {"initial": source}
+    after = started(write("t.yaml", study(problem, evaluations=8, population=8)), tmp_path / "t")
+    assert np.isnan(before.x).any()
+    assert set(map(bytes, before.x)) <= set(map(bytes, after.x))
+    repeated = [each for each in calls()[len(paid) :] if each in paid]
+    known = len(paid) if source == "history.csv" else len(before.x)
+    assert len(repeated) <= len(paid) - known + 1  # one may show that the model is the same
+
+
+WANTED = {"sites": [0, 4], "towns": ["Oslo", "Paris, Texas"], "bore": 20, "tank": "none"}
+
+
+@pytest.mark.parametrize(
+    "initial",
+    [
+        [WANTED | {"pump": "P, 2"}],
+        [WANTED | {"pump": {"maker": "Tide", "flow": 25}, "litres": 99, "sites": [4, 0]}],
+        [[0, 4, -1, 0, 1, -1, 1, 2, 0, 1]],
+        'sites,towns,pump,bore,tank\n0 4,"oslo;Paris, Texas","p, 2",20,none\n',
+        "sites;towns;pump.name;bore;tank;params_litres\n[4,0];['Oslo', 'Paris, Texas'];P, 2;20,0;none;-\n",
+        'sites\ttowns\tprice\tbore\ttank\tlitres\n0, 4\t[Oslo, "Paris, Texas"]\t14\t20\tnone\t0\n',
+    ],
+)
+def test_a_design_may_be_written_in_many_ways(write, tmp_path, calls, initial):
+    initial = write("start.csv", initial).name if isinstance(initial, str) else initial
+    path = write("s.yaml", study(STATION | PYTHON | {"initial": initial}, evaluations=4))
+    emo.run(path, tmp_path / "out", 1)
+    assert calls()[0] == WANTED | {
+        "pump": {"name": "P, 2", "maker": "Tide", "price": 14, "flow": 25}
+    }
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"sites": [1, 2, 3, 4]}, "sites has 4 members, not 1 to 3"),
+        ({"sites": [1, 1]}, "one member twice"),
+        ({"sites": [6]}, "a member of sites cannot be '6'"),
+        ({"towns": ["Olso"]}, "did you mean 'Oslo'"),
+        ({"pump": "P9"}, "pump cannot be 'P9'"),
+        ({"pump": {"maker": "Ebb"}}, "pump has 2 rows with maker 'Ebb'"),
+        ({"pump": None}, "pump has no value"),
+        ({"tank": "steel"}, "litres has no value, though tank == 'steel'"),
+        ({"tank": "steel", "litres": 7}, "litres is 7, outside its bounds"),
+    ],
+)
+def test_a_design_that_cannot_be_is_refused(write, tmp_path, calls, change, words):
+    problem = STATION | PYTHON | {"initial": [WANTED | {"pump": "P1"} | change]}
+    with pytest.raises(emo.InputError, match=f"in design 1, .*{words}"):
+        emo.run(write("s.yaml", study(problem)), tmp_path / "out", 1)
+
+
+def test_what_decode_gives_can_be_evaluated():
+    rows = [{"a": i % 3, "b": i // 3 + 0.5, "c": None if i % 2 else "x"} for i in range(9)]
+    problem = emo.problem(
+        label="p",
+        variables={
+            "on": "binary",
+            "set": {"subset": rows, "size": [0, 2], "when": "on"},
+            "two": {"row": rows, "count": 2, "when": "not on"},
+            "mix": {"shares": 2, "when": "on"},
+            "order": {"permutation": 3, "when": "on"},
+        },
+        minimize={"f": "sum(set.a * set.b) + mix[0] + order[1]", "g": "1 - two[1].b - two[0].a"},
+    )
+    trials = emo.solve(problem, "nsga2", evaluations=40, population=40, seed=1).population
+    np.testing.assert_array_equal(problem.evaluate(problem.decode(trials.x)), trials.f)
+
+
+def test_measured_candidates_are_found_by_the_catalogues_own_columns(write, tmp_path):
+    write("all.csv", "p,q\n" + "".join(f"{i % 5},{i // 5}.5\n" for i in range(20)))
+    write("lab.csv", "Measured in May\nq;p;f;g\n0,5;3;-1;9\n2,5;1;9;-1\n")
+    write("model.py", "def f(d):\n    return {'f': d['c']['p'], 'g': d['c']['q']}\n")
+    keys = {"python": "model.py:f", "initial": "lab.csv", "minimize": ["f", "g"]}
+    problem = {"label": "p", "variables": {"c": {"row": "all.csv"}}} | keys
+    path = write("s.yaml", study(problem, evaluations=22, solvers=["surrogate"]))
+    with pytest.warns(UserWarning, match="no further design"):
+        trials = started(path, tmp_path / "out")
+    assert sorted(trials.x[:, 0]) == list(range(20))
+    assert trials.x[(trials.f < 0).any(axis=1), 0].tolist() == [3, 11]
+
+
+def test_items_and_cells_are_read_as_they_are_typed(write, tmp_path):
+    variables = (
+        "{s: {subset: [007, 1.10, NO], size: 3}, n: {subset: 1_000, size: 1}, "
+        "r: {row: [{code: 010, note: ~, kw: 1e3}, {code: 011, note: new, kw: 2}]}}"
+    )
+    problem = f"{{label: p, variables: {variables}, minimize: {{f: r.kw, g: -r.kw}}}}"
+    path = write(
+        "s.yaml", f"{{evaluations: 20, solvers: nsga2, population: 10, problems: {problem}}}"
+    )
+    out = emo.run(path, tmp_path / "out", 1)
+    about = Folder.open(out).manifest.problems[0].description
+    columns = about.printed(np.array([[0, 1, 2, 999, 0.0]]))
+    shown = [each.labels[0] if each.labels else str(each.values[0]) for each in columns]
+    assert shown == ["[007, 1.10, NO]", "[999]", "010", "010", "nan", "1000.0"]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from emo_runner.config.initial.columns import cells_of, cells_of_array, design_columns
 from emo_runner.core.problem import Problem
 from emo_runner.core.reach import OUT_OF_REACH
 from emo_runner.core.settings import Number, Settings
@@ -83,18 +84,35 @@ def sheet_for(source: Source, problem: Problem) -> Sheet:
     if twins := _case_twins(problem.variables):
         names = " and ".join(sorted(twins)[:2])
         raise source.error(0, f"headers are read in any case, so rename one of {names}")
-    choices = problem.description.choices
-    sheet = read_sheet(source, problem.variables, problem.model.measured_names, choices)
+    sheet = _with_a_header(source, problem)
     if problem.model.runs_users_code:
         _refuse_near_misses(sheet, problem)
         _refuse_unknown_statuses(sheet, problem)
     return sheet
 
 
+def _with_a_header(source: Source, problem: Problem) -> Sheet:
+    """If no column is required, any of the optional ones shows which row is the header."""
+    columns, faults = design_columns(problem), []
+    values, words = problem.model.measured_names, columns.words
+    for required in [columns.required] if columns.required else [[n] for n in columns.optional]:
+        try:
+            return read_sheet(source, required, values, words, columns.optional)
+        except InputError as error:
+            faults.append(error)
+    raise next((each for each in faults if "has no column" not in each.message), faults[0])
+
+
 def _unused_columns(sheet: Sheet, problem: Problem) -> list[str]:
     model = problem.model
     errors = (f"{name}_se" for name in model.value_names)
-    names = (*problem.variables, *model.value_names, *model.constraints, *_EXPORTED, *errors)
+    names = (
+        *design_columns(problem).names,
+        *model.value_names,
+        *model.constraints,
+        *_EXPORTED,
+        *errors,
+    )
     known = {*map(str.lower, names), *sheet.status_columns}
     return [text for name, text in sheet.headings.items() if _KIND.sub("", name) not in known]
 
@@ -133,7 +151,7 @@ def on_columns(sheet: Sheet, problem: Problem, also_used: str = "") -> Iterator[
         yield f"row {line} is taken for units or types"
     renamed = [
         f"{heading} as {name}"
-        for name in (*problem.variables, *problem.model.value_names)
+        for name in (*design_columns(problem).names, *problem.model.value_names)
         if _KIND.sub("", heading := sheet.headings.get(name.lower(), name)).lower() != name.lower()
     ]
     ignored = [each for each in _unused_columns(sheet, problem) if each.lower() != also_used]
@@ -164,9 +182,9 @@ def as_table(value: Any, problem: Problem) -> Source | None:
     """A data frame is read like the file that it would write, unless no file could hold it."""
     if not hasattr(value, "to_csv") or not hasattr(value, "columns"):
         return None
-    has_lists = any(
-        isinstance(cell, list | tuple | np.ndarray) for cell in value.to_numpy()[:1].flat
-    )
+    # A variable with `when` may lack its list in the first rows.
+    cells = value.to_numpy().flat
+    has_lists = any(isinstance(cell, list | tuple | np.ndarray | Mapping) for cell in cells)
     if has_lists or _case_twins(problem.variables):
         return None
     return Source("the data frame", value.to_csv(index=False).encode())
@@ -177,7 +195,8 @@ def listed(value: Any, problem: Problem) -> Iterator[InputRow]:
     entries = [value] if isinstance(value, Mapping) else value
     if not isinstance(entries, list | tuple | np.ndarray) or getattr(entries, "ndim", 1) == 0:
         raise InputError("must be a CSV file, a workbook, a results folder or a list of designs")
-    known = {name.lower() for name in (*problem.variables, *problem.model.value_names, *_EXPORTED)}
+    names = (*design_columns(problem).names, *problem.model.value_names, *_EXPORTED)
+    known = set(map(str.lower, names))
     twins = _case_twins(problem.variables)
     for index, entry in enumerate(entries):
         with inside(index):
@@ -207,7 +226,9 @@ def of_trials(
         ):
             for name, value in zip(kind_names, block[index].tolist(), strict=True):
                 cell = value
-                if kind == "variable" and name in choices:
+                if kind == "variable" and math.isnan(value):
+                    cell = ""
+                elif kind == "variable" and name in choices:
                     cell = choices[name][int(value)]
                 elif value.is_integer():  # as the label of an option would be typed
                     cell = int(value)
@@ -225,7 +246,9 @@ def _case_twins(names: list[str]) -> set[str]:
 
 
 def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
-    names = problem.variables
+    names, composites = problem.variables, design_columns(problem).composites
+    if composites and isinstance(entry, list | tuple | np.ndarray) and len(entry) == len(names):
+        entry = cells_of_array(problem, entry)
     if not isinstance(entry, Mapping):
         if not isinstance(entry, list | tuple | np.ndarray) or len(entry) != len(names):
             raise InputError(f"must be `name: value` pairs, or a list of {len(names)} values")
@@ -236,7 +259,9 @@ def _flattened(entry: Any, problem: Problem) -> Iterator[tuple[str, Any]]:
         }
     for key, each in entry.items():
         name = str(key).strip()
-        if not isinstance(each, list | tuple | np.ndarray):
+        if name.lower() in composites:
+            yield from cells_of(composites[name.lower()], each)
+        elif not isinstance(each, list | tuple | np.ndarray):
             yield name, each
         elif name.lower() == "x" and "x1" in names:
             yield from ((f"x{i}", item) for i, item in enumerate(each, 1))

@@ -1,7 +1,6 @@
 """Words in tables: printing them, and finding them again as people typed them."""
 
 import csv
-import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -42,16 +41,17 @@ def _places(labels: tuple[str, ...]) -> dict[str | float, int | None]:
     """None for a form that several labels have."""
     places: dict[str | float, int | None] = {}
     for place, label in enumerate(labels):
-        for form in (label.casefold(), _as_number(label)):
+        for form in {label.casefold(), _as_number(label)}:
             places[form] = None if form in places else place
     return places | {label: place for place, label in enumerate(labels)}
 
 
-def _as_number(text: str) -> float:
+def _as_number(text: str) -> float | str:
+    """Or the text, if it is none."""
     try:
         return float(text)
     except ValueError:
-        return math.nan
+        return text
 
 
 def as_list(members: Iterable[str]) -> str:
