@@ -17,6 +17,7 @@ from emo_runner.analysis.columns import ROWS_AT_ONCE, Columns, brief
 from emo_runner.analysis.export import Selection
 from emo_runner.analysis.stored_constraints import StoredConstraints
 from emo_runner.core.formula_objectives import with_formulas
+from emo_runner.core.reach import OUT_OF_REACH
 from emo_runner.core.result import pooled_margins
 from emo_runner.core.trials import Names, Provenance, State, Trials
 from emo_runner.errors import InputError
@@ -153,7 +154,7 @@ class _ProblemRecord:
             origins=(Provenance(f"{solver} (earlier)", seed),),
         )
         is_outside = self.constraints.outside(trials.x)
-        return _unusable(trials, is_outside, "outside the present bounds or steps")
+        return _unusable(trials, is_outside, OUT_OF_REACH)
 
     def _answer_keys(self, trials: Trials) -> list[tuple[int, int]]:
         """Each design's digest, with the bits of one value, which tell noisy answers apart."""

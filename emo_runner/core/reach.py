@@ -11,6 +11,8 @@ from emo_runner.core.variables.steps import is_off
 
 # What a history says of such a design, whose values are still true.
 OUT_OF_REACH = "outside the present bounds or steps"
+# In ranges of a variable. Beyond this, distances would overflow and tell nothing more.
+_FARTHEST = 1e6
 
 
 def beyond_bounds(problem: Problem, designs: Floats) -> Flags:
@@ -40,7 +42,11 @@ def exact_points(problem: Problem, designs: Floats) -> Floats:
     points = np.array(problem.points(designs.clip(space.lower, space.upper)))
     rows = np.flatnonzero(out_of_reach(problem, designs))
     for variable, span in _numeric(problem):
-        points[rows, span] = variable.locate(variable.filled(designs[rows, span]))
+        margin = _FARTHEST * ((variable.high - variable.low) or 1)
+        block = variable.filled(designs[rows, span])
+        points[rows, span] = variable.locate(
+            block.clip(variable.low - margin, variable.high + margin)
+        )
     return points
 
 

@@ -109,6 +109,22 @@ def test_only_rows_inside_the_bounds_are_reported_and_only_steps_are_paid_for(st
     assert "1 row off the steps" in summary
 
 
+def test_a_wildly_wrong_setting_does_no_harm(start):
+    rows = "".join(f"{i / 20},{i % 3 / 3},{i},{20 - i}\n" for i in range(15))
+    result, paid, _ = start(f"x,y,a,b\n1e308,0,0,0\n{rows}", evaluations=20)
+    assert (len(result.f), len(paid)) == (15, 5)
+
+
+def test_absent_variables_and_formula_objectives_go_with_the_rest(past_of):
+    variables = {"kind": {"choice": ["flat", "deep"]}, "x": [0, 1]}
+    variables["depth"] = {"integer": [2, 8], "step": 2, "when": "kind == 'deep'"}
+    table = "kind,x,depth,a,ph\nflat,0,,1,6\nflat,0,4,3,8\ndeep,0,3,1,9\nflat,2,,0,7\ndeep,1,4,1,\n"
+    past = past_of(table, variables, minimize=["a", {"off": "abs(ph - 7)"}], outputs=["ph"])
+    np.testing.assert_equal(past.reportable.x, [[0, 0, np.nan], [1, 0, 3]])
+    assert past.reportable.f.tolist() == [[2, 0], [1, 2]]
+    assert (len(past.lessons), past.is_optional.sum()) == (5, 1)
+
+
 def test_a_row_against_a_formula_teaches_and_costs_nothing(start):
     table = "x,y,a,b\n0.9,0.9,0,0\n0.1,0.1,1,1\n"
     result, paid, summary = start(table, constraints=["x + y <= 1"])
