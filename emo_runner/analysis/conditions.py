@@ -35,6 +35,8 @@ def shortfalls(designs: Pool, tests: Sequence[str]) -> Floats:
                     total[is_imported] = np.inf
                 known = np.extract(np.isfinite(value), value)
                 total += violation / ((len(known) and np.ptp(known)) or 1)
+    if not designs.problem.model:
+        _refuse_unreadable_numbers(sheet)
     return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
 
 
@@ -50,6 +52,14 @@ def _parts(text: str, sheet: Worksheet, columns: list[str]) -> list[Constraint]:
         both = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
         parts = node.values if both and isinstance(node, ast.BoolOp) else [node]
         return [Constraint(unparse(part), sheet, is_filter=True) for part in parts]
+
+
+def _refuse_unreadable_numbers(sheet: Worksheet) -> None:
+    """A user's cell such as 1,300 or "about 5" is a text, and its row would fail in silence."""
+    for name in sorted(sheet.formulas.used_as_numbers):
+        for text in sheet.formulas.names[name].texts or ():
+            if any(map(str.isdigit, text)):
+                raise InputError(f"{name} holds {shown(text)}; write a plain number such as 1234.5")
 
 
 def column_called(word: str, columns: list[str]) -> str:

@@ -54,7 +54,7 @@ class Sheet:
         self.headings = dict(zip(table.layout.names, table.layout.header, strict=True))
         self.headings.pop("", None)
         self.units = {name: name_and_unit(text)[1] for name, text in self.headings.items()}
-        self._words = {name.lower() for name in words}
+        self.words = {name.lower() for name in words}
         self._values = [name.lower() for name in values if name.lower() in self.headings]
         self._settings = {name.lower() for name in required}.difference(self._values)
         # The lines below the header that hold units or types.
@@ -115,7 +115,7 @@ class Sheet:
         return Entry(row.line, row.cells | dict.fromkeys(void, ""), outcome, reason)
 
     def _in_place_of_value(self, name: str, cell: str) -> Outcome | None:
-        if not cell or cell[0].isdigit() or name in self._words:
+        if not cell or cell[0].isdigit() or name in self.words:
             return None
         outcome = Outcome.FAILED if _INFINITE.fullmatch(cell) else outcome_of(cell)
         return outcome if outcome in _PRECEDENCE else None
@@ -134,11 +134,11 @@ class Sheet:
             return False
         if any(outcome_of(row[name]) for name in self._values):
             return False
-        settings = [row[name] for name in self._settings - self._words if not is_blank(row[name])]
+        settings = [row[name] for name in self._settings - self.words if not is_blank(row[name])]
         if settings:
             return not any(cell.lower() in TRUTHS for cell in settings)
         # With nothing but words for settings, an unknown word may be a mistake in a first row.
-        values = [row[name] for name in self._values if name not in self._words]
+        values = [row[name] for name in self._values if name not in self.words]
         return any(map(is_unit, values)) or any(map(is_type, values))
 
     def _require_units_of(self, names: Sequence[str]) -> None:
@@ -177,7 +177,7 @@ class Sheet:
         counts = Counter[str]()
         at_end: list[tuple[int, str]] = []
         names = self.table.layout.names
-        places = [place for place, name in enumerate(names) if name not in self._words]
+        places = [place for place, name in enumerate(names) if name not in self.words]
         for line, cells in self.table.records():
             labels = [
                 cells[each] for each in places if each < len(cells) and is_summary(cells[each])

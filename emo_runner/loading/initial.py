@@ -82,7 +82,10 @@ def _best_in(path: Path, problem: Problem) -> Pool:
             "and name that file"
         )
     (stored,) = chosen
-    records = folder.records(lambda cell, _: cell.problem == stored.label)
+    # What another tool evaluated would pass for values of the folder's model.
+    records = folder.records(
+        lambda cell, _: cell.problem == stored.label and not (cell.is_imported and stored.model)
+    )
     pool = Pool.of_results(stored, records, for_choosing=True)
     has_design = ~np.isnan(pool.trials.x).all(axis=1)  # an imported run has none
     if not has_design.any():

@@ -98,6 +98,7 @@ def test_columns_without_a_heading_or_with_the_same_one_are_kept(write):
         (LAB, (*GOALS, "--history"), "is for a results folder"),
         (LAB, (*GOALS, "--where", "binder == pva"), "holds text"),
         (LAB + "S6,pva,10,high,1\n", GOALS, "lab.csv:7: density is 'high'"),
+        (LAB + 'S6,pva,"1,300",3,1\n', (*GOALS, "--where", "press > 5"), "press holds '1,300'"),
         (LAB + "Mean,,18,2.4,4.2\n", GOALS, "sum up"),
         ("density,cracks\npending,pending\n", GOALS, "no row with values"),
     ],

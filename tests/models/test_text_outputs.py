@@ -147,6 +147,7 @@ def test_an_objective_may_compare_a_text():
         minimize={"cost": "1 - x + (5 if regime == 'turbulent' else 0)"},
     )
     assert problem.evaluate([[0.25], [0.75]]).tolist() == [[0.75], [5.25]]
+    assert emo.solve(problem, "surrogate", evaluations=24).f[0, 0] < 0.6
 
 
 def test_a_model_that_only_gives_a_verdict_can_still_fail():
@@ -214,3 +215,44 @@ def test_repeats_of_a_design_keep_their_commonest_text():
     x = np.array([[0.0], [0], [0], [1], [2], [2]])
     means = Trials.of(Names(["x"], ["f"], ["state"]), x, x, outputs=outputs).averaged()
     assert with_texts(means.outputs)[:, 0].tolist() == ["dry", "wet", 4]
+
+
+def test_initial_rows_bring_their_texts(run, cli, write):
+    write("past.csv", "x,a,b,regime,mesh\n0.25,-1,9,by hand,007\n0.75,9,-1,failed once,m2\n")
+    assert not {"0.25", "0.75"} & set(run(12, initial="past.csv"))
+    rows = {row["x"]: row for row in rows_of(cli("export", "out").stdout)}
+    assert (rows["0.25"]["regime"], rows["0.25"]["mesh"]) == ("by hand", "007")
+    assert rows["0.75"]["regime"] == "failed once"
+    write("past.csv", "x,a,b,regime,mesh\n0.25,-1,9,corrected,007\n0.75,9,-1,failed once,m2\n")
+    run(12, initial="past.csv")
+    assert "corrected" in cli("export", "out").stdout
+
+
+def test_a_word_among_an_outputs_numbers_is_still_refused(write):
+    path = write("past.csv", "x,a,b,regime\n0.1,1,1,5\n0.2,1,1,6\n0.3,1,1,seven\n")
+    with pytest.raises(emo.InputError, match=r"past.csv:4: regime is 'seven'"):
+        emo.problem(flow, **KEYS, outputs=["regime"], initial=path)
+
+
+def test_an_initial_row_without_its_text_is_not_taken_to_pass():
+    rows = [
+        {"x": 0.25, "a": -9, "b": -9},
+        {"x": 0.3, "a": -8, "b": -8, "regime": "laminar"},
+        {"x": 0.75, "a": -1, "b": -1, "regime": "mixed"},
+    ]
+    with pytest.warns(UserWarning, match="initial"):
+        problem = emo.problem(
+            flow, **KEYS, outputs=["regime"], constraints=["regime != 'laminar'"], initial=rows
+        )
+    result = emo.solve(problem, "nsga2", evaluations=8, population=4)
+    assert (result.f.tolist(), result.outputs.tolist()) == ([[-1, -1]], [["mixed"]])
+
+
+def test_an_earlier_folder_brings_its_texts(run, cli, write):
+    first = run(12)
+    problem = {"label": "pipe", "outputs": ["regime", "mesh"], "python": "model.py:evaluate"} | KEYS
+    study = {"evaluations": 12, "population": 12, "solvers": ["nsga2"]}
+    log = write("paid.log", "")
+    cli("run", write("t.yaml", json.dumps(study | {"problems": [problem | {"initial": "out"}]})))
+    assert len(set(log.read_text().split()) & set(first)) <= 1
+    assert_own_texts(rows_of(cli("export", "results/t").stdout))

@@ -381,3 +381,21 @@ def test_a_penalty_sits_off_the_scale(opened, direction, formula, low, high, ins
     expect(page.locator("#scatter .ytick", has_text="off scale")).to_have_count(1)
     page.wait_for_function("scatter.plot.data[1].x.length === state.rows.length")
     expect(tooltip(page, 0)).to_contain_text(re.compile(r"e\+\d+ \(off scale\)"))
+
+
+def test_a_table_with_texts_and_one_with_a_single_objective(browser, cli, write, tmp_path):
+    write("lab.csv", f"sample,a,b,note\nS2,1,3,{TEXT}\nS10,2,2,\nS3,3,1,dry\nS4,4,4,wet\n")
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    for goals, samples in (("a,b", ["S10", "S2", "S3"]), ("b", ["S3"])):
+        page.goto(
+            (tmp_path / cli("explore", "lab.csv", "--minimize", goals).stdout.strip()).as_uri()
+        )
+        page.wait_for_selector("body[data-ready]", timeout=120_000)
+        rows = sorted(downloaded(page), key=lambda row: row["sample"])
+        assert [row["sample"] for row in rows] == samples
+        assert rows[-1] == {"a": "3", "b": "1", "sample": "S3", "note": "dry"}
+        assert (TEXT in page.inner_text("tbody")) == (goals == "a,b")
+        assert page.evaluate("window.hit") is None
+    page.close()
+    assert not faults

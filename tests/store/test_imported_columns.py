@@ -1,5 +1,7 @@
 """What `emo import` keeps beside the objectives."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -88,3 +90,21 @@ def test_a_benchmark_keeps_only_its_own_number_of_variables(bring, tmp_path, cou
     bring("a.csv", f"{header},f1,f2\n{'0.5,' * count}0.5,0.5\n", problem="zdt1")
     (run,) = emo.load(tmp_path / "out")
     assert np.array_equal(run.x, np.full((1, kept), 0.5))
+
+
+def test_an_experiments_problem_keeps_its_own_columns_but_does_not_trust_them(bring, cli, write):
+    write("m.py", "def f(d): return {'a': d['w'], 'b': 1 - d['w'], 'state': 'ours'}")
+    variables = {"w": [0, 1], "alloy": {"choice": ["steel", "tin"]}}
+    problem = {"label": "p", "variables": variables, "python": "m.py:f"}
+    problem |= {"minimize": ["a", "b"], "outputs": ["state"]}
+    study = {"evaluations": 8, "population": 4, "solvers": ["nsga2"]}
+    cli("run", write("s.yaml", json.dumps(study | {"problems": [problem]})), "--out", "out")
+    bring("a.csv", "alloy,w,a,b,state,who\ntin,0.25,-1,-1,theirs,Jo\n")
+    bring("b.csv", "alloy,w,a,b\ngold,0.75,-2,5\n")
+    assert exported(cli, "a", "w", "alloy", "state", options=["--solver", "other"]) == [
+        ("-1", "0.25", "tin", "theirs"),
+        ("-2", "", "", ""),
+    ]
+    write("t.yaml", json.dumps(study | {"problems": [problem | {"initial": "out"}]}))
+    cli("run", "t.yaml", "--out", "next")
+    assert {row["state"] for row in rows_of(cli("export", "next").stdout)} == {"ours"}

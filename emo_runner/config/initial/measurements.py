@@ -18,6 +18,7 @@ from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.estimates import distinct_designs
 from emo_runner.core.problem import Model, Problem
 from emo_runner.core.reach import beyond_bounds, out_of_reach
+from emo_runner.core.texts import is_value
 from emo_runner.core.trials import (
     FORMULA_VIOLATION,
     MODEL_VIOLATION,
@@ -148,10 +149,7 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
                 raise
             cells.useless[row.place] = error.with_traceback(None)
             continue
-        values = [
-            math.nan if name in model.formula_objectives else row.value(name, kind)
-            for name, kind in columns
-        ]
+        values = [_value(row, name, kind, model) for name, kind in columns]
         has_values = not all(map(math.isnan, values[:-1]))
         if row.is_history and values[-1] > 0 and not has_values:
             continue  # a formula turned it away, so nothing was measured
@@ -162,6 +160,12 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
         cells.designs.append(design)
         cells.values.append(values)
     return cells
+
+
+def _value(row: InputRow, name: str, kind: str, model: Model) -> float:
+    if name in model.formula_objectives:
+        return math.nan
+    return row.value_or_text(name) if name in model.textual else row.value(name, kind)
 
 
 def _design(row: InputRow, problem: Problem) -> tuple[Floats, InputError | None]:
@@ -200,7 +204,7 @@ def _judged(problem: Problem, designs: Floats, values: Floats) -> Trials:
     f, outputs, constraints = np.hsplit(values, ends)
     of_each_formula, of_formulas, is_judged = model.formula_values(designs, values)
     # A gap in a column of outputs is not worth an evaluation. A column that no row has may be.
-    has_outputs = np.isfinite(outputs).any(axis=0).all() or is_measured(problem)
+    has_outputs = is_value(outputs).any(axis=0).all() or is_measured(problem)
     is_done = np.isfinite(f).all(axis=1) & np.isfinite(values[:, -1]) & is_judged & has_outputs
     answered = model.answered_constraints
     formulas = model.constraints[len(answered) :][: of_each_formula.shape[1]]

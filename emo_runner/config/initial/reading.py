@@ -13,6 +13,7 @@ from emo_runner.core.estimates import distinct_designs
 from emo_runner.core.past import PastData
 from emo_runner.core.problem import Problem
 from emo_runner.core.reach import beyond_bounds, out_of_reach
+from emo_runner.core.texts import is_text, with_texts
 from emo_runner.core.trials import FORMULA_VIOLATION, State, Trials
 from emo_runner.errors import InputError
 from emo_runner.models.known_values import as_model_rows
@@ -63,6 +64,8 @@ def past_identity(past: PastData) -> dict[str, Any]:
         "given": starts.state == State.DONE,
         "screened": starts.values([FORMULA_VIOLATION])[:, 0],
     }
+    if is_text(outputs := past.reportable.outputs).any():
+        identity["texts"] = with_texts(outputs).tolist()
     if not past.is_plain:
         lessons = past.lessons
         rows = np.column_stack([lessons.x, as_model_rows(lessons), lessons.state])

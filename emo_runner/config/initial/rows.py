@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,10 +14,12 @@ from emo_runner.config.initial.columns import cells_of, cells_of_array, design_c
 from emo_runner.core.problem import Problem
 from emo_runner.core.reach import OUT_OF_REACH
 from emo_runner.core.settings import Number, Settings
+from emo_runner.core.texts import code_of_output, text_of
 from emo_runner.core.trials import Trials
 from emo_runner.errors import InputError, inside, shown, suggestion
 from emo_runner.files.headings import resembles
-from emo_runner.files.outcomes import Outcome, is_blank, may_be_status
+from emo_runner.files.numerals import is_number
+from emo_runner.files.outcomes import Outcome, is_blank, may_be_status, outcome_of
 from emo_runner.files.sheet import Entry, Sheet, read_sheet
 from emo_runner.files.source import Source
 
@@ -45,6 +47,8 @@ class InputRow:
     place: int
     outcome: Outcome = Outcome.MEASURED
     reason: str = ""
+    # The columns of outputs that hold text; None if each cell must tell for itself.
+    words: Collection[str] | None = None
 
     def holds(self, name: str) -> bool:
         return not is_blank(str(self.cells.get(name, "")).strip())
@@ -59,6 +63,15 @@ class InputRow:
     def value(self, name: str, kind: str) -> float:
         """NaN if there is none."""
         return self.number(key) if self.holds(key := self.key(name, kind)) else math.nan
+
+    def value_or_text(self, name: str) -> float:
+        """Of an output that may be text, which it gives as its code."""
+        cell = self.cells.get(self.key(name, "output"))
+        if self.words is None:
+            is_word = isinstance(cell, str) and not is_number(cell) and cell.lower() != "nan"
+        else:
+            is_word = name.lower() in self.words
+        return code_of_output(str(cell)) if cell and is_word else self.value(name, "output")
 
 
 def tabled(source: Source, problem: Problem, notes: list[str]) -> Iterator[InputRow]:
@@ -84,23 +97,47 @@ def sheet_for(source: Source, problem: Problem) -> Sheet:
     if twins := _case_twins(problem.variables):
         names = " and ".join(sorted(twins)[:2])
         raise source.error(0, f"headers are read in any case, so rename one of {names}")
-    sheet = _with_a_header(source, problem)
+    textual = problem.model.textual
+    sheet = _with_a_header(source, problem, textual)
+    if (with_words := _with_words(sheet, textual)) != textual:
+        sheet = _with_a_header(source, problem, with_words)
     if problem.model.runs_users_code:
         _refuse_near_misses(sheet, problem)
         _refuse_unknown_statuses(sheet, problem)
     return sheet
 
 
-def _with_a_header(source: Source, problem: Problem) -> Sheet:
+def _with_a_header(source: Source, problem: Problem, texts: Collection[str]) -> Sheet:
     """If no column is required, any of the optional ones shows which row is the header."""
     columns, faults = design_columns(problem), []
-    values, words = problem.model.measured_names, columns.words
+    values, words = problem.model.measured_names, {*columns.words, *texts}
     for required in [columns.required] if columns.required else [[n] for n in columns.optional]:
         try:
             return read_sheet(source, required, values, words, columns.optional)
         except InputError as error:
             faults.append(error)
     raise next((each for each in faults if "has no column" not in each.message), faults[0])
+
+
+def _with_words(sheet: Sheet, outputs: Collection[str]) -> set[str]:
+    """Those whose columns hold text. Among numbers a word is a mistake, or tells of a failure."""
+    rows: dict[str, dict[str, Entry]] = {name: {} for name in outputs}
+    for entry in sheet.entries() if outputs else ():
+        for name, by_cell in rows.items():
+            by_cell.setdefault(entry[name.lower()], entry)
+    found = set()
+    for name, by_cell in rows.items():
+        numbers, words = 0, []
+        for cell, entry in by_cell.items():
+            try:
+                numbers += not math.isnan(sheet.value(entry, name))
+            except InputError:
+                words.append(outcome_of(cell))
+        # Without any number, a word such as "diverged" is the output itself.
+        is_text = words.count(None) >= numbers if numbers else set(words) - {Outcome.PENDING}
+        if is_text:
+            found.add(name)
+    return found
 
 
 def _unused_columns(sheet: Sheet, problem: Problem) -> list[str]:
@@ -175,6 +212,7 @@ def row_of(sheet: Sheet, entry: Entry, is_history: bool) -> InputRow:
         entry.line,
         outcome,
         reason,
+        sheet.words,
     )
 
 
@@ -230,6 +268,8 @@ def of_trials(
                     cell = ""
                 elif kind == "variable" and name in choices:
                     cell = choices[name][int(value)]
+                elif (text := text_of(value)) is not None:
+                    cell = text
                 elif value.is_integer():  # as the label of an option would be typed
                     cell = int(value)
                 cells.setdefault(name.lower(), cell)  # the value may be of another kind now

@@ -9,6 +9,7 @@ from emo_ext.function import Function
 from emo_ext.types import Flags, Floats
 from emo_runner.core.coding import Coding
 from emo_runner.core.problem import Knowledge, Model, StoredWorksheet
+from emo_runner.core.texts import is_missing
 from emo_runner.core.trials import Trials
 from emo_runner.core.variables import Variable, as_points, declare_all
 from emo_runner.errors import InputError, inside
@@ -53,6 +54,9 @@ class OwnModel(Model):
             return super().formula_values(designs, values)
         columns, total = broken_with(formulas, designs, self.pipeline.outputs_of_problem, values)
         is_known = ~np.isnan(total)
+        for place, name in enumerate(self.value_names):  # a test would swallow a missing value
+            if any(f"model {name}" in each.sources for each in formulas):
+                is_known &= ~is_missing(values[:, place])
         return columns, np.where(is_known, total, broken(formulas, designs)[1]), is_known
 
     def imbalance(self, designs: Floats) -> Floats:

@@ -159,8 +159,6 @@ class Import:
         if problem not in self._problems:
             self._problems.append(problem)
             self._imports.problems.append(problem)
-        if problem.model:
-            return problem, Kept({}, {})
         if problem.name != OWN or problem not in self._imports.problems:
             return problem, kept_for_known(contents, columns, problem.description)
         kept = kept_for_new(contents, columns, problem.description)
