@@ -5,6 +5,8 @@ Only formulas are computed: reading a folder runs none of the user's code.
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -38,7 +40,10 @@ class StoredConstraints:
             self._names = [name for name in self._names if name not in formulas]
             variables = list(map(from_stored, about.declared or ()))
             sheet = Worksheet(variables, arguments, sections, self._names)
-            self.objectives = sheet.objectives()
+            self.objectives = {
+                name: replace(each, compute=partial(self._where_computable, each.compute))
+                for name, each in sheet.objectives().items()
+            }
         if not self._variables:
             return
         with suppress(InputError):
@@ -68,16 +73,33 @@ class StoredConstraints:
     def outside(self, x: Floats) -> Flags:
         """The designs that are known to lie beyond the bounds or off the steps, or to have other
         variables than `when` now gives them."""
-        outside = np.zeros(len(x), bool)
+        now, outside = self._computable(x)
         for variable, span in spans(self._variables):
-            outside |= variable.outside(variable.filled(x[:, span]))
-            if not variable.when:  # it had one when these were evaluated
-                outside |= np.isnan(x[:, span.start])
+            now[:, span] = variable.filled(now[:, span])
+            outside |= variable.outside(now[:, span])
         if self._blank:
-            now = np.nan_to_num(x)
             self._blank(now)
             outside |= (np.isnan(now) != np.isnan(x)).any(axis=1)
         return outside
+
+    def _computable(self, x: Floats) -> tuple[Floats, Flags]:
+        """With stand-ins for what formulas cannot look up: a member that a subset no longer has
+        among its items, or a variable that was absent and now has no `when`. And the rows that
+        got one."""
+        x, has_stand_in = np.array(x), np.zeros(len(x), bool)
+        for variable, span in spans(self._variables):
+            block = x[:, span]
+            is_gone = np.isnan(block) & (not variable.when)
+            is_gone |= (block > variable.high) & variable.is_composite
+            block[is_gone] = variable.low
+            has_stand_in |= is_gone.any(axis=1)
+        return x, has_stand_in
+
+    def _where_computable(
+        self, compute: Callable[[Floats, Floats], Floats], x: Floats, values: Floats
+    ) -> Floats:
+        x, has_stand_in = self._computable(x)
+        return np.where(has_stand_in, np.nan, compute(x, values))
 
     def measure(
         self, x: Floats, recorded: Callable[[Sequence[str]], Floats]
@@ -85,12 +107,14 @@ class StoredConstraints:
         """A column for each constraint, and the violation; NaN where the record cannot tell."""
         values, answers = recorded(self._constraints), recorded(self._names).T
         excess = np.maximum(values, 0)
+        x, has_stand_in = self._computable(x)
         of_model = dict(zip(self._names, answers, strict=True))
         for place, text in enumerate(self._constraints):
             if formula := self._formulas.get(text):
                 with np.errstate(all="ignore"):
                     scope = formula.sheet.scope(x, answers=of_model)
                     values[:, place], excess[:, place] = formula.measure(scope)
+                values[has_stand_in, place] = excess[has_stand_in, place] = np.nan
                 for name, answer in of_model.items():
                     if f"model {name}" in formula.sources:  # a test can swallow a NaN
                         lacking = is_missing(answer)

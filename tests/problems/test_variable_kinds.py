@@ -412,3 +412,24 @@ def test_items_and_cells_are_read_as_they_are_typed(write, tmp_path):
     columns = about.printed(np.array([[0, 1, 2, 999, 0.0]]))
     shown = [each.labels[0] if each.labels else str(each.values[0]) for each in columns]
     assert shown == ["[007, 1.10, NO]", "[999]", "010", "010", "nan", "1000.0"]
+
+
+def test_a_history_tells_the_designs_that_new_declarations_rule_out(cli, write, tmp_path, calls):
+    def run(items, **conditions):
+        variables = VARIABLES | {"sites": {"subset": items, "size": [1, 3]}}
+        variables |= {name: variables[name] | {"when": when} for name, when in conditions.items()}
+        variables["spare"] = {"row": "pumps.csv", "when": conditions.get("litres", "bore > 15")}
+        formula = f"sum({list(range(items))}[sites]) + spare.price"
+        keys = {"minimize": ["cost", {"more": formula}], "constraints": [f"{formula} <= 99"]}
+        problem = STATION | PYTHON | keys | {"variables": variables}
+        emo.run(write("s.yaml", study(problem, evaluations=30, population=30)), tmp_path / "out", 1)
+
+    run(9)
+    run(6, litres=None)
+    rows = rows_of(cli("export", "out", "--history").stdout)
+    earlier = [row for row in rows if "earlier" in row["solver"]]
+    allowed = [
+        bool(r["litres"] and r["spare"]) and max(json.loads(r["sites"])) < 6 for r in earlier
+    ]
+    assert [not row["error"] for row in earlier] == allowed
+    assert set(allowed) == {True, False}
