@@ -70,7 +70,7 @@ class Sheet:
 
     def entries(self) -> Iterator[Entry]:
         """They are read anew each time."""
-        return map(self._entry, self._rows())
+        return map(self._entry, filter(self._is_begun, self._rows()))
 
     def value(self, row: Row, name: str) -> float:
         """NaN if it has none."""
@@ -92,6 +92,10 @@ class Sheet:
 
     def _rows(self) -> Iterator[Row]:
         return itertools.islice(self.table.rows, len(self.describing_lines), None)
+
+    def _is_begun(self, row: Row) -> bool:
+        """A sheet may have numbered rows that still wait for their settings."""
+        return not self._settings or any(row[name] for name in (*self._settings, *self._values))
 
     def _entry(self, row: Row) -> Entry:
         by_status = {

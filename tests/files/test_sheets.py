@@ -135,3 +135,7 @@ def test_only_a_good_status_lets_the_values_count(heading, measured, pending, fa
 
 def test_a_sheet_may_be_empty_and_repeat_a_heading_that_nobody_asks_for():
     assert read("temp,note,purity,note\n") == []
+
+
+def test_a_row_with_only_a_label_is_no_experiment():
+    assert read("id,temp,purity,waste\nS1,30,35,3\nS2,,,\n") == [("measured", 35, 3)]

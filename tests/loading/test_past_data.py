@@ -74,6 +74,12 @@ def test_repeats_count_by_their_means_in_any_order(start, solver):
         assert "9 repeated rows averaged into 3" in summary
 
 
+def test_the_summary_says_that_a_noisy_model_may_measure_again(start):
+    table = "x,y,a,b\n0,0,1,2\n"
+    assert "measured afresh" in start(table, noisy=True)[2]
+    assert "measured afresh" not in start(table)[2]
+
+
 def test_the_order_of_the_rows_changes_no_proposal(start):
     rng = np.random.default_rng(0)
     designs = np.repeat(rng.random((14, 2)).round(2) * 1.2, 2, axis=0)
@@ -123,6 +129,19 @@ def test_absent_variables_and_formula_objectives_go_with_the_rest(past_of):
     np.testing.assert_equal(past.reportable.x, [[0, 0, np.nan], [1, 0, 3]])
     assert past.reportable.f.tolist() == [[2, 0], [1, 2]]
     assert (len(past.lessons), past.is_optional.sum()) == (5, 1)
+
+
+def test_the_rows_of_a_former_option_are_left_out_but_a_slip_is_refused(start):
+    variables, table = (
+        {"x": [0, 1], "base": {"choice": ["soda", "potash"]}},
+        "x,base,a,b\n0,soda,1,2\n",
+    )
+    result, _, summary = start(f"{table}0,lime,0,0\n1,lime,0,0\n", variables)
+    assert front(result) == [[0, 0, 1, 2]]
+    assert "2 unusable rows are left out" in summary
+    for rows in ("0,lime,0,0\n", "0,potasch,0,0\n1,potasch,0,0\n", "0,lime,,\n1,lime,,\n"):
+        with pytest.raises(emo.InputError, match=r"past\.csv:3: base cannot be"):
+            start(table + rows, variables)
 
 
 def test_a_row_against_a_formula_teaches_and_costs_nothing(start):

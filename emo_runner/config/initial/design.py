@@ -15,7 +15,13 @@ from emo_runner.core.variables.labels import place_among
 from emo_runner.core.variables.numeric import Numeric
 from emo_runner.core.variables.shares import Shares
 from emo_runner.errors import InputError
+from emo_runner.files.headings import resembles
+from emo_runner.files.outcomes import is_blank
 from emo_runner.files.records import TRUTHS
+
+
+class FormerOption(InputError):
+    """A word or number that a choice does not have, and that looks like no misspelling."""
 
 
 def design_of(row: InputRow, problem: Problem) -> Floats:
@@ -131,4 +137,8 @@ def _choice(row: InputRow, name: str, labels: tuple[str, ...]) -> float:
     except InputError as error:
         with suppress(InputError):  # its number may have a decimal comma, or a unit
             return float(place_among(labels, repr(row.number(key)), key))
-        raise row.error(error.message) from None
+        fault = row.error(error.message)
+    is_word = not any(map(str.isdigit, text))
+    if is_blank(text) or (is_word and any(resembles(text, label) for label in labels)):
+        raise fault
+    raise FormerOption(fault.message, *fault.keys, file=fault.file, line=fault.line)

@@ -6,13 +6,14 @@ pending, and keeps the values that it has. After the model's own constraints com
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from emo_ext.types import Flags, Floats
-from emo_runner.config.initial.design import design_of, measured_design_of
+from emo_runner.config.initial.design import FormerOption, design_of, measured_design_of
 from emo_runner.config.initial.rounding import unrounded
 from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.estimates import distinct_designs
@@ -135,6 +136,7 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
         *((name, "constraint") for name in model.answered_constraints),
         ("violation", ""),
     ]
+    with_former_options = []
     for row in rows:
         if row.outcome is Outcome.ABANDONED and not row.is_history:
             cells.abandoned.append(row.place)
@@ -146,7 +148,10 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
         except InputError as error:
             # Nobody chose a history's rows, and a trial may fail before its design is complete.
             if row.outcome is Outcome.MEASURED and not row.is_history:
-                raise
+                has_values = any(row.holds(row.key(name, kind)) for name, kind in columns)
+                if not (isinstance(error, FormerOption) and has_values):
+                    raise
+                with_former_options.append(error)
             cells.useless[row.place] = error.with_traceback(None)
             continue
         values = [_value(row, name, kind, model) for name, kind in columns]
@@ -159,6 +164,10 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
         cells.reasons.append(row.reason)
         cells.designs.append(design)
         cells.values.append(values)
+    # An option that comes up only once is more likely a slip than one that has been given up.
+    counts = Counter(each.message for each in with_former_options)
+    if slips := [each for each in with_former_options if counts[each.message] == 1]:
+        raise slips[0]
     return cells
 
 

@@ -65,6 +65,8 @@ def summary(
         first = next(iter(measurements.useless.values()))
         rows = _are(len(measurements.useless), "unusable row")
         clauses.append(f"{rows} {_LEFT_OUT} (first {first})")
+    if problem.model.noisy and len(past.reportable):
+        clauses.append("the model is noisy, so the result's designs may be measured afresh")
     without_values = int((~problem.model.has_values(past.starts)).sum())
     if clauses and without_values:
         clauses.append(f"{_are(without_values, 'design', 'without values')} evaluated")
