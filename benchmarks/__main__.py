@@ -19,6 +19,7 @@ PARTS = (
     "variables",
     "expensive",
     "lab",
+    "noise",
     "overhead",
     "deciding",
     "gate",

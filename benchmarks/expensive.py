@@ -14,6 +14,7 @@ import torch
 import emo_runner as emo
 from benchmarks.expensive_cases import KEPT_OUT, TUNED, Case
 from benchmarks.measure import heading, row
+from benchmarks.noise_cases import no_repeats
 from benchmarks.peers import yardstick
 
 Designs = list[dict[str, Any]]
@@ -24,9 +25,9 @@ GP_SECONDS = 300
 
 def ours(solver: str, case: Case, seed: int, budget: int = BUDGET) -> Designs:
     problem = case.problem()
-    result = emo.solve(
-        problem, solver, evaluations=budget, population=20, seed=seed, archive=solver != "surrogate"
-    )
+    keys = {"evaluations": budget, "population": 20, "seed": seed, "archive": solver != "surrogate"}
+    with no_repeats():  # as for the peers, all the designs that were tried are scored
+        result = emo.solve(problem, solver, **keys)
     return problem.decode(result.population.x)
 
 

@@ -3,13 +3,12 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from unittest.mock import patch
 
 import numpy as np
 
 import emo_runner as emo
 from benchmarks.measure import heading, row
-from benchmarks.noise_cases import KEPT_OUT, Case
+from benchmarks.noise_cases import KEPT_OUT, Case, no_repeats
 
 # Each budget, and its number of seeds.
 BUDGETS = {100: 12, 5000: 12}
@@ -38,8 +37,7 @@ def measured(case: Case, budget: int, seeds: int, solver: str = "auto") -> Measu
 
 
 def without_repeats(case: Case, budget: int, seeds: int, solver: str = "auto") -> Measures:
-    """The solver has the whole budget, and its best draws are the result."""
-    with patch("emo_runner.solvers.solve.watch_for_noise", return_value=None):
+    with no_repeats():
         return measured(case, budget, seeds, solver)
 
 

@@ -1,9 +1,11 @@
 """Problems with known fronts, to which noise is added."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+from unittest.mock import patch
 
 import moocore
 import numpy as np
@@ -12,6 +14,11 @@ import emo_runner as emo
 from emo_ext.types import Floats
 
 Values = dict[str, Floats]
+
+
+def no_repeats() -> AbstractContextManager[object]:
+    """Within it a solver has the whole budget, and its best draws are the result."""
+    return patch("emo_runner.solvers.solve.watch_for_noise", return_value=None)
 
 
 def _normal(size: tuple[int, ...]) -> Floats:

@@ -16,6 +16,7 @@ from emo_runner.analysis.noisy_choice import cautious_shortfalls, history_pool, 
 from emo_runner.analysis.pick_scales import Scales
 from emo_runner.config.entries import find_label
 from emo_runner.core.penalties import penalty_levels
+from emo_runner.core.problem import Description
 from emo_runner.core.settings import Integer, Number, Settings, Text, one_or_more
 from emo_runner.errors import InputError, inside, shown
 from emo_runner.store.manifest import StoredProblem
@@ -91,9 +92,12 @@ def short_list(found: Pool, options: PickOptions) -> ShortList:
         basis = "nearest" if near else "best by the weights"
         reasons = {row: f"{_ordinal(rank)}{basis}" for rank, row in enumerate(order, 1)}
     else:
-        for row, reason in _notable(compared, scales.objectives, options.count):
-            if row in reasons or len(reasons) < options.count:
-                reasons[row] = f"{reasons[row]}, {reason}" if row in reasons else reason
+        notable = list(_notable(compared, scales.objectives, options.count))
+        rows = list(dict.fromkeys(row for row, _ in notable))[: options.count]
+        doubtful = _ends_not_borne_out(best, rows, notable)
+        for row, reason in (each for each in notable if each[0] in rows):
+            text = f"about {reason}" if reason in doubtful else reason
+            reasons[row] = f"{reasons[row]}, {text}" if row in reasons else text
     unnamed = [name for i, name in enumerate(best.about.objectives) if i not in weights | near]
     if unnamed and (weights or near):
         notes.append(f"Not named, and so only used to decide ties: {', '.join(unnamed)}")
@@ -184,16 +188,26 @@ def _notable(designs: Pool, z: Floats, count: int) -> Iterator[tuple[int, str]]:
         rows.append(row)
         yield row, reason
     for i, row in bests.items():
-        yield (
-            row,
-            f"{'most' if about.objectives[i] in about.maximize else 'least'} {about.objectives[i]}",
-        )
+        yield row, _end_of(about, i)
     apart = np.min([((z - z[row]) ** 2).sum(axis=1) for row in set(rows)], axis=0)
     for _ in range(count - len(set(rows))):
         if not apart[row := int(apart.argmax())]:
             return
         apart = np.minimum(apart, ((z - z[row]) ** 2).sum(axis=1))
         yield row, "most different"
+
+
+def _end_of(about: Description, objective: int) -> str:
+    name = about.objectives[objective]
+    return f"{'most' if name in about.maximize else 'least'} {name}"
+
+
+def _ends_not_borne_out(best: Pool, rows: list[int], notable: list[tuple[int, str]]) -> set[str]:
+    """Such as "least cost", where noise gives another of the listed rows a lower shown cost."""
+    minimised = best.trials.f * best.about.priority().signs
+    objectives = {_end_of(best.about, i): i for i in range(minimised.shape[1])}
+    ends = [(row, why, objectives[why]) for row, why in notable if why in objectives]
+    return {why for row, why, i in ends if minimised[rows, i].min() < minimised[row, i]}
 
 
 def _knee(z: Floats, total: Floats, ends: Sequence[int]) -> tuple[int, str]:

@@ -9,6 +9,7 @@ import inspect
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from types import CodeType
 
@@ -27,6 +28,9 @@ _CLOCK = re.compile(rb"time\(|'time(it)?'|clock|perf_counter|process_time|monoto
 _TIMED_VALUE = re.compile(r"time|second|millis|latency|duration|elapsed|throughput|speed")
 # Larger files are data, whose start is enough.
 _MOST_READ = 2**24
+# Of a function in memory the code comes first. Beyond so many parts, and in longer ones, is data.
+_MOST_PARTS = 20_000
+_LONGEST_PART = 200
 
 
 def speaks_of_chance(target: object, files: Iterable[Path], value_names: Sequence[str]) -> bool:
@@ -38,7 +42,8 @@ def speaks_of_chance(target: object, files: Iterable[Path], value_names: Sequenc
 
 def _texts(target: object, files: Iterable[Path]) -> Iterator[bytes]:
     if isinstance(target, InMemoryObject):
-        yield from Reader().parts(target.value, frozenset(), 0)
+        parts = islice(Reader().parts(target.value, frozenset(), 0), _MOST_PARTS)
+        yield from (each for each in parts if len(each) <= _LONGEST_PART)
     elif isinstance(target, Command):
         yield " ".join(target.arguments[1:]).encode(errors="replace")
         yield from map(_start_of, files)

@@ -9,10 +9,11 @@ import numpy as np
 from emo_ext.types import Floats
 from emo_runner.core.limits import MAX_SEED
 from emo_runner.models.chance_words import speaks_of_chance
+from emo_runner.models.editions.edition import Edition
 from emo_runner.models.outputs import Outputs
 from emo_runner.models.record.record import Record
 from emo_runner.models.simulation import Block, Flag, Request, Simulation
-from emo_runner.models.workspace.workspace import Workspace
+from emo_runner.models.snapshot import Snapshot
 
 # Sums in parallel or in another order differ in their last digits, which is no noise.
 SAME_WITHIN = 1e-9
@@ -48,15 +49,17 @@ def tested(
 class NoiseTest:
     """The test for a run that has nothing to reuse, on the first design that its model answers."""
 
-    def __init__(self, outputs: Outputs, target: object, workspace: Workspace) -> None:
-        self._outputs, self._target, self._workspace = outputs, target, workspace
+    def __init__(
+        self, outputs: Outputs, target: object, snapshots: list[Snapshot], edition: Edition | None
+    ) -> None:
+        self._outputs, self._target = outputs, target
+        self._snapshots, self._edition = snapshots, edition
         self._design = self._answer = np.empty(0)
         self.is_ready = False
 
     def is_worthwhile(self) -> bool:
-        plan, outputs = self._workspace.plan, self._outputs
-        edition = plan.model
-        named = [path for snapshot in plan.snapshots for path in snapshot.files]
+        outputs, edition = self._outputs, self._edition
+        named = [path for snapshot in self._snapshots for path in snapshot.files]
         files = dict.fromkeys([*named, *(edition.inputs if edition else ())])
         return speaks_of_chance(self._target, files, [*outputs.objectives, *outputs.constraints])
 

@@ -156,7 +156,8 @@ class EvaluationPipeline:
             if self.screen:
                 simulation = Screen(simulation, outputs, self.screen)
             is_exact = self.noisy is False or not self.target
-            noise_test = None if is_exact else NoiseTest(outputs, self.target, workspace)
+            code = self.target, self.snapshots, workspace.plan.model
+            noise_test = None if is_exact else NoiseTest(outputs, *code)
             evaluations = Evaluations(
                 simulation,
                 workspace,

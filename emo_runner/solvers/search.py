@@ -61,6 +61,8 @@ class Search:
         # The points of the initial designs, and the rows among them that did not fail.
         self.initial_points: Floats = np.empty((0, len(problem.lower)))
         self.initial_answered: Indices = np.empty(0, np.intp)
+        # Has the run shown signs of noise?
+        self.seems_noisy = False
         # What the user should be told.
         self.notes: list[str] = []
 

@@ -29,6 +29,17 @@ for line in sys.stdin:
     x = json.loads(line)["x"]
     print(json.dumps({"a": x[0] + random.gauss(0, 0.1), "b": 1 - x[0] + x[1]}), flush=True)
 """
+PLUG_IN = """
+import emo_runner as emo
+
+@emo.register_solver("dice")
+def dice(search):
+    population = search.random_population()
+    while search.running(population):
+        children = search.evaluate(search.generator.random((333, 3)))
+        population, _ = search.survivors(population + children)
+    return population
+"""
 ENTRY = {
     "label": "noisy",
     "variables": {"x": {"real": [0, 1], "count": 3}},
@@ -89,12 +100,13 @@ def test_the_choice_is_the_same_whatever_the_shown_values(finished, tmp_path):
     for options in ({}, {"count": 40}, {"weights": {"a": 2, "b": 1}}, {"near": {"a": 0.5}}):
         original, changed = (emo.pick(each, **options) for each in (finished, copy))
         assert sorted(row["true_b"] for row in original) == sorted(row["true_b"] for row in changed)
+    assert any("about least a" in row["why"] for row in emo.pick(copy))
 
 
 def test_pick_and_explore_say_what_the_values_are(cli, finished, tmp_path):
     for options in ((), ("--history",)):
         text = " ".join(cli("pick", finished, *options, COLUMNS="200").stdout.split())
-        assert re.search(r"least a -?0\.\d{3} ± 0\.0\d\d \d\.\d{3} ± 0\.0\d\d", text)
+        assert re.search(r"least a +-?0\.\d{3} ± 0\.0\d\d \d\.\d{3} ± 0\.0\d\d", text)
         assert "samples" in text and "a_se" not in text and "luck does not flatter" in text
     assert "luck does not flatter" in " ".join(cli("explore", finished).stderr.split())
     page = (finished / "explore.html").read_text()
@@ -165,3 +177,14 @@ def test_a_run_repeats_whatever_the_workers_and_wherever_it_was_interrupted(cli,
         log.write_bytes(content[: int(share * len(content))])
         cli("run", "s.yaml", "--out", out)
         assert (fingerprint(out), paid(out)) == (expected, [48])
+
+
+def test_a_plug_in_gets_repeats_and_its_own_chance_costs_an_exact_model_no_call(write, tmp_path):
+    write("p.py", PLUG_IN)
+    write("exact.py", MODEL.replace(" + np.random.normal(0, 0.1)", ""))
+    exact = ENTRY | {"label": "exact", "python": "exact.py:evaluate", "noisy": None}
+    write("model.py", MODEL)
+    write("s.yaml", study(ENTRY, exact, plugins=["p.py"], solvers=["dice"], evaluations=400))
+    runs = emo.load(emo.run(tmp_path / "s.yaml", tmp_path / "out"))
+    found = [(run.noise, run.repeats, run.model_calls) for run in runs]
+    assert found == [("estimated", 100, 400), ("unseen", 0, 400)]

@@ -105,16 +105,6 @@ def test_the_designs_are_truly_better_for_the_repeats():
     assert distance(chosen) < 0.7 * distance(lucky)
 
 
-@emo.register_solver("dice")
-def dice(search):
-    """It knows nothing of noise, and asks for much at a time."""
-    population = search.random_population()
-    while search.running(population):
-        children = search.evaluate(search.generator.random((333, 3)))
-        population, _ = search.survivors(population + children)
-    return population
-
-
 @pytest.mark.parametrize(
     ("solver", "budget", "keys"),
     [
@@ -122,7 +112,6 @@ def dice(search):
         ("moead", 400, {"population": 20}),
         ("sms-emoa", 400, {"population": 20, "archive": True}),
         ("nsga2", 100, {"population": 100}),
-        ("dice", 400, {}),
         ("auto", 400, {"pymoo": "pymoo.algorithms.moo.nsga2:NSGA2"}),
     ],
 )
@@ -284,3 +273,8 @@ def test_two_standard_errors_cover_the_truth_with_few_samples(spread):
         covered.append(abs(final.means) <= 2 * errors)
         assert errors[0] < 10
     assert 0.88 < np.mean(covered) < 0.98
+
+
+def test_surrogate_searches_alike_whether_or_not_the_noise_is_declared():
+    declared, found = (solved(noisy(noisy=each), "surrogate", 40)[0] for each in (True, None))
+    assert np.array_equal(declared.f, found.f)

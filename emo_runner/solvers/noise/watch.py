@@ -115,6 +115,7 @@ class NoiseWatch:
         self._draws.add(points, answers)
         if not self._is_suspected:
             self._is_suspected = self._shows_noise(points[: len(answers)], answers)
+            self._search.seems_noisy = self._is_suspected
         if self._is_suspected and self._awaits_early_check:
             self._awaits_early_check = not self._check(1)
         is_due = self._searched >= self._search_budget or time.monotonic() > self._search_deadline

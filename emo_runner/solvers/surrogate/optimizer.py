@@ -100,6 +100,10 @@ class Surrogate:
         others = domain.space_filling(count - len(chosen), taken)
         return self._proposal(np.vstack([chosen, others]))
 
+    def expect_noise(self) -> None:
+        """From now on it fits noise, as if the problem said `noisy: true`."""
+        self._data.expects_noise = True
+
     def nearest_miss(self) -> Proposal:
         """Of all the designs that it has looked at, the one that breaks the formulas least."""
         return self._proposal(self._domain.nearest_miss[None])

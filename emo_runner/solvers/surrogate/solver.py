@@ -69,6 +69,8 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
     while search.running(population):
         if not optimizer.done and optimizer.failed - failed_before >= _MOST_FIRST_FAILURES:
             raise search.nothing_works()
+        if search.seems_noisy:
+            optimizer.expect_noise()
         # The first designs are spread best if they are chosen together.
         batches = max(math.ceil((FIRST_DESIGNS - optimizer.observed) / batch), 1)
         points = optimizer.propose(batches * batch).points

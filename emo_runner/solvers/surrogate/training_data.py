@@ -23,6 +23,7 @@ class TrainingData:
 
     def __init__(self, problem: Problem) -> None:
         self._model, self._names = problem.model, problem.names
+        self.expects_noise = problem.model.noisy
         self._signs = np.array(problem.priority.signs)
         self.features = self.failures = self.tried = np.empty((0, len(problem.lower)))
         self.f = np.empty((0, len(self._signs)))
@@ -37,7 +38,7 @@ class TrainingData:
     @property
     def is_noisy(self) -> bool:
         """Is the model said to be, or has any design been measured twice with different results?"""
-        if self._model.noisy:
+        if self.expects_noise:
             return True
         firsts, design = distinct_designs(np.vstack([self.features, self.partial_features]))
         if len(firsts) == len(design):
