@@ -20,6 +20,7 @@ PARTS = (
     "expensive",
     "lab",
     "noise",
+    "workers",
     "overhead",
     "deciding",
     "gate",

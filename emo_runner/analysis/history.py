@@ -24,6 +24,7 @@ from emo_runner.errors import InputError
 from emo_runner.models.derivation import without_value
 from emo_runner.models.record.log import Log, logs_in
 from emo_runner.models.record.record import series_of
+from emo_runner.problems.own.settings import CODE_FORMS
 from emo_runner.store.cut_logs import cut_logs
 from emo_runner.store.folder import record_path, run_name
 from emo_runner.store.manifest import StoredProblem
@@ -39,7 +40,7 @@ _LAST_COLUMNS = ("evaluation", "violation", "error")
 
 
 def is_recorded(problem: StoredProblem) -> bool:
-    is_code = any(key in problem.settings for key in ("python", "command", "pymoo"))
+    is_code = any(key in problem.settings for key in CODE_FORMS)
     return bool(problem.model and problem.settings.get("journal", is_code))
 
 
@@ -173,6 +174,25 @@ def _unusable(trials: Trials, rows: Flags, reason: str) -> Trials:
     error = trials.error.copy()
     error[rows & (error == "")] = reason
     return replace(trials, violation=np.where(rows, np.nan, trials.violation), error=error)
+
+
+def has_unfinished_record(selection: Selection, problem: StoredProblem) -> bool:
+    """Has one of the chosen runs recorded all its evaluations so far, but no result?"""
+    folder = selection.folder
+    if not is_recorded(problem):
+        return False
+    chosen = {
+        run_name(cell.key, seed)
+        for cell in folder.manifest.cells
+        for seed in cell.seeds
+        if cell.problem == problem.label and selection.includes(cell, seed)
+    }
+    unfinished = {name for name in chosen if not folder.run_path(name).exists()}
+    logs = logs_in(series_of(record_path(folder.path, problem.model))[-1]) if unfinished else []
+    if not any(log.run in unfinished for log in logs):
+        return False
+    record = _ProblemRecord(replace(selection, warn=lambda message: None), problem)
+    return any(record.present()) and not record.has_gaps
 
 
 def recorded_pool(selection: Selection, problem: StoredProblem) -> Pool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from emo_ext.types import Floats, Indices
 from emo_runner.analysis.conditions import column_called
 from emo_runner.analysis.export import Selection
-from emo_runner.analysis.history import is_recorded
+from emo_runner.analysis.history import has_unfinished_record, is_recorded
 from emo_runner.analysis.noisy_choice import cautious_shortfalls, history_pool, on_estimates
 from emo_runner.analysis.pick_scales import Scales
 from emo_runner.config.entries import find_label
@@ -26,6 +26,7 @@ from emo_runner.store.pool import Pool
 _BULGE = 0.05
 # Scores that agree to so many decimals are equal but for rounding.
 _DECIMALS = 9
+_UNFINISHED = "a run has not finished, so the choice is among all evaluations recorded so far"
 _ONLY_FILTERS = (
     "--where only filters what the runs found; as a constraint, a run may find better designs"
 )
@@ -228,7 +229,14 @@ def _ordinal(rank: int) -> str:
 
 
 def candidates(selection: Selection, problem: StoredProblem, history: bool) -> Pool:
-    return history_pool(selection, problem) if history else selection.pool(problem)
+    if history:
+        return history_pool(selection, problem)
+    if not has_unfinished_record(selection, problem):
+        return selection.pool(problem)
+    recorded = history_pool(selection, problem)
+    if recorded.is_confirmed:  # with noise, the results of the finished runs
+        return selection.pool(problem)
+    return replace(recorded, notes=(*recorded.notes, _UNFINISHED))
 
 
 def passing(designs: Pool, tests: Sequence[str]) -> Pool:
@@ -257,7 +265,8 @@ def short_lists(selection: Selection, options: PickOptions) -> list[ShortList]:
     for designs in found:
         try:
             lists.append(short_list(designs, options))
-            if is_recorded(designs.problem) and not (options.history or designs.samples_name):
+            has_all = options.history or _UNFINISHED in designs.notes
+            if is_recorded(designs.problem) and not (has_all or designs.samples_name):
                 lists[-1].notes.append(
                     "--history chooses among all recorded evaluations, which may hold better ones"
                 )

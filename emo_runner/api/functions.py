@@ -38,7 +38,7 @@ from emo_runner.models.plugins import load_installed
 from emo_runner.models.processes.isolation import temporary_hosts
 from emo_runner.problems import ProblemSpec
 from emo_runner.problems.registry import OWN
-from emo_runner.solvers import SolverSpec
+from emo_runner.solvers import SOLVERS, SolverSpec
 from emo_runner.solvers.auto import resolved
 from emo_runner.solvers.foreign.pymoo import PYMOO
 from emo_runner.solvers.registry import Use
@@ -57,6 +57,7 @@ class _SolveArguments(Settings):
     solver: Text
     evaluations: Evaluations | None
     time_limit: Seconds | None
+    patience: Evaluations | None
     seed: Seed
     population: Size | None
 
@@ -112,8 +113,8 @@ def solve(
         evaluations: The budget. It is required unless there is a `time_limit`.
         seed: The same seed gives the same result.
         population: Its size, for the solvers that have one.
-        **parameters: `time_limit`, and the solver's own: see `emo list solvers NAME`. For one of
-            pymoo's algorithms, give `pymoo` and `arguments`.
+        **parameters: `time_limit`, `patience`, and the solver's own: see `emo list solvers NAME`.
+            For one of pymoo's algorithms, give `pymoo` and `arguments`.
 
     Returns:
         The best solutions as `x` and `f`, with the final population and what the run took.
@@ -128,6 +129,7 @@ def solve(
     given = _SolveArguments.check(
         {"solver": solver, "evaluations": evaluations, "seed": seed, "population": population}
         | {"time_limit": parameters.pop("time_limit", None)}
+        | {"patience": None if _has_own_patience(solver) else parameters.pop("patience", None)}
     )
     if not (given.evaluations or given.time_limit):
         raise InputError("is required, unless there is a time_limit; give it", "evaluations")
@@ -143,10 +145,14 @@ def solve(
     size = spec.checked_size(inner, requested or DEFAULT_POPULATION, budget)
     for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):
         warnings.warn(note, stacklevel=2)
-    result = solve_checked(inner, spec, budget, size, context, given.time_limit)
+    result = solve_checked(inner, spec, budget, size, context, given.time_limit, given.patience)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
     return replace(result, choice=choice)
+
+
+def _has_own_patience(solver: str) -> bool:
+    return solver in SOLVERS and "patience" in SOLVERS[solver].parameters.model_fields
 
 
 def run(

@@ -36,7 +36,7 @@ def init(
         )
     original, target = shipped[name], file or Path(f"{name if source else 'experiment'}.yaml")
     text = original.read_text("utf-8")
-    named = re.findall(r"[\w/]+\.(?:csv|py)\b", text)
+    named = re.findall(r"[\w/]+\.(?:csv|py|cir)\b", text)
     copies = {target: original} | {
         target.parent / each: original.parent / each
         for each in named

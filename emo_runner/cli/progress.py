@@ -4,8 +4,9 @@ import time
 from datetime import timedelta
 from typing import Self
 
-from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
+from rich.table import Column
 
 from emo_runner.cli.console import messages, say
 from emo_runner.config.experiment import Run
@@ -19,6 +20,8 @@ _FIRST_LINE_SECONDS = 3
 _LONGEST_PAUSE = 300
 # Often enough for the bar to look alive.
 _SECONDS_BETWEEN_DRAWS = 0.1
+# The pace counts from the first progress once so many times as long has passed.
+_SETTLED_PACE = 3
 # More best values would not fit on the line.
 _MOST_OBJECTIVES = 4
 
@@ -29,6 +32,8 @@ class Display:
         self._done = self._evaluations = 0
         self._started = time.monotonic()
         self._due = 0.0 if messages.is_terminal else _FIRST_LINE_SECONDS
+        # The time of the first progress, and how many runs' worth it was.
+        self._first_sign: tuple[float, float] | None = None
         # By problem, each objective's least and greatest value so far.
         self._extremes: dict[str, tuple[list[float], list[float]]] = {}
         # Finished runs, whose results are read only if a slow one gives cause to show them.
@@ -36,14 +41,13 @@ class Display:
         self._bar = Bar(
             BarColumn(20),
             MofNCompleteColumn(),
-            "runs,",
-            TimeRemainingColumn(),
-            TextColumn("left{task.description}", markup=False),
+            TextColumn(
+                "runs{task.description}", markup=False, table_column=Column(overflow="fold")
+            ),
             console=messages,
             transient=True,
             auto_refresh=False,  # no thread: workers are forked while the bar is showing
             redirect_stdout=False,
-            speed_estimate_period=3600,
         )
         self._task = self._bar.add_task("", total=self._total)
 
@@ -67,19 +71,28 @@ class Display:
         if elapsed < self._due:
             return
         reports = self._study.under_way()
-        detail = f"; {self._describe(reports)}" if reports else ""
+        left = self._seconds_left(elapsed, reports)
+        detail = "" if left is None else f", about {timedelta(seconds=round(left))} left"
+        if reports:
+            detail += f"; {self._describe(reports)}"
         if messages.is_terminal:
             self._bar.update(self._task, completed=done, description=detail, refresh=True)
             self._due = elapsed + _SECONDS_BETWEEN_DRAWS
         elif done < self._total and (done or reports):
-            share = done + sum(
-                progress.evaluations / run.cell.evaluations for run, progress in reports
-            )
-            left = timedelta(seconds=round(elapsed / share * (self._total - share)))
-            timed = any(run.cell.time_limit for run, _ in reports)
-            estimate = "" if timed else f", about {left} left"
-            say(f"{done} of {self._total} runs done{estimate}{detail}")
+            say(f"{done} of {self._total} runs done{detail}")
             self._due = elapsed + min(elapsed, _LONGEST_PAUSE)
+
+    def _seconds_left(self, elapsed: float, reports: list[tuple[Run, Progress]]) -> float | None:
+        """By the pace since the first sign of progress, which start-up and resuming distort."""
+        done = self._done + sum(_share_done(run, progress) for run, progress in reports)
+        if not done:
+            return None
+        self._first_sign = self._first_sign or (elapsed, done)
+        began, done_then = self._first_sign
+        # A few runs that end together would give far too quick a pace.
+        if elapsed < _SETTLED_PACE * began or done <= done_then:
+            began = done_then = 0
+        return max(self._total - done, 0) * (elapsed - began) / (done - done_then)
 
     def _widen(self, label: str, least: list[float], greatest: list[float]) -> None:
         low, high = self._extremes.get(label, (least, greatest))
@@ -110,4 +123,19 @@ class Display:
             for name, low, high in zip(about.objectives, *self._extremes[label], strict=False)
         ]
         whose = f" on {label}" if len(problems) > 1 else ""
-        return f"{text}; best so far{whose}: {', '.join(best[:_MOST_OBJECTIVES])}"
+        text += f"; best so far{whose}: {', '.join(best[:_MOST_OBJECTIVES])}"
+        return text + _on_the_front(reports[0][1])
+
+
+def _share_done(run: Run, progress: Progress) -> float:
+    of_time = progress.seconds / run.cell.time_limit if run.cell.time_limit else 0
+    return min(max(progress.evaluations / run.cell.evaluations, of_time), 1)
+
+
+def _on_the_front(progress: Progress) -> str:
+    if not progress.front_size:
+        return ""
+    text = f"; front of {progress.front_size:,}"
+    if progress.recent < progress.evaluations:
+        text += f", {progress.gain:+.1%} in the last {progress.recent:,}"
+    return text

@@ -77,7 +77,7 @@ class Subject:
 
     @property
     def is_program(self) -> bool:
-        return bool(self.declared and self.declared.command)
+        return bool(self.declared and self.declared.program)
 
     @property
     def snapshots(self) -> list[Snapshot]:
@@ -129,6 +129,8 @@ class Cell:
     evaluations: int
     population: int
     time_limit: float | None
+    patience: int | None
+    workers: int
     past: PastData | None
     key: str
     problem_key: str
@@ -163,11 +165,14 @@ class Cell:
         evaluations: int,
         population: int,
         time_limit: float | None,
+        patience: int | None,
     ) -> "Cell":
         """`solver` is the contestant's, as it is for this problem."""
         origin = contestant.origin
         identity = solver_identity(solver, origin, Naming.of(contestant.edition))
         limits = run_limits(subject.problem, solver, evaluations, population, time_limit)
+        if patience:
+            limits.append({"patience": patience})
         target = subject.declared and subject.declared.target
         continues = solver.solver.use is Use.EXPENSIVE
         return cls(
@@ -178,6 +183,8 @@ class Cell:
             evaluations,
             population,
             time_limit,
+            patience,
+            subject.problem.model.workers,
             subject.problem.past,
             record=subject.model_key if subject.declared and subject.declared.journalled else "",
             key=digest([subject.key, identity, *limits]),
@@ -250,7 +257,7 @@ class Experiment:
 
         def renewed(cell: Cell) -> Cell:
             subject, label = problems[cell.problem_label], cell.solver_label
-            limits = cell.evaluations, cell.population, cell.time_limit
+            limits = cell.evaluations, cell.population, cell.time_limit, cell.patience
             new = Cell.of(subject, label, cell.solver, solvers[label], *limits)
             return replace(new, choice=cell.choice)
 

@@ -131,6 +131,9 @@ class ExperimentFile(Settings):
     name: Text | None = Field(None, description="by default the file's stem")
     evaluations: Evaluations | None = Field(None, description="the budget of each run")
     time_limit: Seconds | None = Field(None, description="for each run: seconds, or as in 5m or 2h")
+    patience: Evaluations | None = Field(
+        None, description="end a run once so many evaluations have not improved its front"
+    )
     seeds: Seeds = Field([1], description="a count (1..N) or a list")
     population: Size = DEFAULT_POPULATION
     stop_at_front: bool = Field(False, description="for every problem that does not say otherwise")

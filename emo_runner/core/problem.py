@@ -210,6 +210,15 @@ class Model:
         """Evaluate one design apart from any run. Only users' code needs that check."""
         raise NotImplementedError
 
+    @property
+    def is_pointwise(self) -> bool:
+        """Is it users' code that takes the designs one by one?"""
+        return False
+
+    def loaded(self, context: Any) -> Any:
+        """Users' code without a run's books around it, for a run that is elsewhere."""
+        raise NotImplementedError
+
     def function_for_run(self, context: Any, initial: Trials | None) -> Function:
         """What a solver calls. The `context` has the run's seed, and what an own model needs."""
         function = self.function()

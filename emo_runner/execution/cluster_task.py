@@ -1,10 +1,9 @@
-"""A run as a Dask worker gets it. The worker only waits for another process, so that its heartbeat
+"""A job as a Dask worker gets it. The worker only waits for another process, so that its heartbeat
 goes on and no model can end it or leave anything in it."""
 
 import pickle
 import re
 import sys
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from emo_runner.core.version import VERSION
@@ -37,8 +36,10 @@ class Task:
         def send(news: list[object]) -> None:
             dask.log_event(self._topic, {"from": dask.address, "news": news})
 
-        job: Callable[..., Any] = pickle.loads(self._content)
-        return job(dask.address, abandoned, send)
+        from emo_runner.execution.cluster_jobs import Place
+
+        job: Job = pickle.loads(self._content)
+        return job(Place(dask.address, abandoned, send))
 
 
 def misfit(machine: str, python: str, emo: object, our_python: str, our_emo: str) -> str | None:

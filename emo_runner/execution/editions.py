@@ -50,8 +50,7 @@ class EditionChooser:
     ) -> None:
         self._experiment, self._worker = experiment, worker
         self.warn, self._force, self._dry_run = warn, force, dry_run
-        # The experiment file is no input of a model's unless it reads it.
-        self.ignored = [experiment.file]
+        self.ignored = list(worker.ignored)
         self._subjects = {each.code_key: each for each in experiment.problems.values()}
         self._subjects.pop("", None)
         self._chosen: dict[str, Edition] = {}
@@ -233,7 +232,7 @@ class EditionChooser:
         witness = answer.repeat.witness if answer else None
         mentioned = self.surroundings(subject, stored[0]).mentioned if stored else ""
         edition = self._begin(subject.code_key, subject.problem.label, stored, [witness, mentioned])
-        command = subject.declared and subject.declared.command
+        command = subject.declared and subject.declared.program
         self._note(edition, Note(folders=_folders_among(command.named_paths() if command else [])))
         beside = digests_beside(plan_around(subject, self._worker.base), edition, self.ignored)
         installed = map(str, command.installed_parts()) if command else ()
@@ -244,7 +243,7 @@ class EditionChooser:
     def _note_arguments(self, subject: Subject, edition: Edition) -> None:
         """The files that a program's arguments name are taken to be read, until they prove to be
         written."""
-        command = subject.declared and subject.declared.command
+        command = subject.declared and subject.declared.program
         if not command:
             return
         importable = [path for each in python_path() for path in files_in(each, FEW_ENTRIES)]

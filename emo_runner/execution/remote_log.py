@@ -7,6 +7,7 @@ the bytes from there on.
 
 import os
 import re
+import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +22,7 @@ from emo_runner.models.editions.edition import NOTES, Edition
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.record.log import NAME, logs_in
 from emo_runner.models.record.record import series_of
+from emo_runner.models.simulator.folders import SIMULATIONS
 from emo_runner.store.folder import progress_path, record_path, run_name
 from emo_runner.store.migrations.format_1 import journal_path
 
@@ -31,7 +33,10 @@ _SENT_BACK = re.compile(
     rf"evaluations/[0-9a-f]+/\d+/{NAME.pattern}"
     r"|editions/[0-9a-f]+/\w+/[0-9a-f-]+\.jsonl"
     r"|\.progress/[0-9a-f]+-\d+"
+    rf"|{SIMULATIONS}/[0-9a-f]+-\d+/[0-9a-f-]+(/(?!\.\.?(/|$))[^/\0]+)+"
 )
+# The most that comes back of one design's folder. The smallest files come first.
+_MOST_BYTES_PER_FOLDER = 64 * 2**20
 # The scheduler keeps a topic's last thousand messages; what a quick model adds can wait.
 _MOST_BYTES_PER_MESSAGE = 2**16
 
@@ -98,17 +103,31 @@ def relayed(
                 send(["add", pieces])
             return abandoned()
 
-        there = _with_notes_in(folder, run, worker.folder)
+        there = with_notes_in(folder, run, worker.folder)
         answer = replace(worker, folder=folder).beside(there, watching)
         sent.clear()
-        return answer, list(added(-1))
+        return answer, [*added(-1), *take_simulations(folder)]
+
+
+def take_simulations(folder: Path) -> list[Piece]:
+    """The files of a simulator's designs, which are deleted here."""
+    pieces = []
+    for design in folder.glob(f"{SIMULATIONS}/*/*"):
+        files = [path for path in design.rglob("*") if path.is_file() and not path.is_symlink()]
+        room = _MOST_BYTES_PER_FOLDER
+        for path in sorted(files, key=os.path.getsize):
+            room -= os.path.getsize(path)
+            if room >= 0:
+                pieces.append((str(path.relative_to(folder)), 0, path.read_bytes()))
+        shutil.rmtree(design, ignore_errors=True)
+    return pieces
 
 
 def _logs(folder: Path) -> list[Path]:
     return [*folder.glob("evaluations/*/*/*.log"), *folder.glob(f"editions/*/*/{NOTES}")]
 
 
-def _with_notes_in(folder: Path, run: Run, results: Path) -> Run:
+def with_notes_in(folder: Path, run: Run, results: Path) -> Run:
     """The run, with editions that write to this folder in place of the results folder."""
 
     def moved(edition: Edition | None) -> Edition | None:

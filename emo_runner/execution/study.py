@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -112,6 +112,7 @@ class Study:
         part, parts = _shard(shard)
         base, token = experiment.file.parent, secrets.token_hex(4)
         worker = Worker(path.resolve(), base, Path.cwd(), time.time(), token)
+        worker = replace(worker, ignored=(experiment.file,))
         editions = EditionChooser(experiment, worker, warn, force, dry_run)
         experiment = experiment.in_editions(editions.choose(chosen_problems))
         study = cls(experiment, Folder.prepare(path, experiment), worker, editions, warn, force)
@@ -232,13 +233,7 @@ class Study:
                     self._claimed[name] = run
                     yield run
 
-        worker = self.worker
-        if cluster:
-            answers = cluster.map_unordered(worker, claimed(runs), self.editions, tick)
-        else:
-            answers = on_this_machine(
-                worker, runs, claimed, jobs or usable_cores(), self.warn, tick
-            )
+        answers = self._answers(runs, claimed, jobs or usable_cores(), cluster, tick)
         with closing(answers):
             for run, answer in answers:
                 outcome = self._store(_name(run), answer)
@@ -249,6 +244,31 @@ class Study:
                     yield found.popleft()
         yield from found
         return taken
+
+    def _answers(
+        self,
+        runs: list[Run],
+        claimed: Callable[[Iterable[Run]], Iterator[Run]],
+        jobs: int,
+        cluster: Cluster | None,
+        tick: Callable[[], None],
+    ) -> Generator[tuple[Run, Finished | Lost], None, None]:
+        """A cluster gets the single designs of runs with `workers`, and the other runs whole."""
+        if not cluster:
+            yield from on_this_machine(self.worker, runs, claimed, jobs, self.warn, tick)
+            return
+
+        def look_and_tick() -> None:
+            cluster.look_for_workers()
+            tick()
+
+        if whole := [run for run in runs if run.cell.workers == 1]:
+            yield from cluster.map_unordered(self.worker, claimed(whole), look_and_tick)
+        if spread := [run for run in runs if run.cell.workers > 1]:
+            with cluster.spreading(
+                self.worker, [run.cell for run in spread], look_and_tick
+            ) as here:
+                yield from on_this_machine(here, spread, claimed, jobs, self.warn, look_and_tick)
 
     def notes(self) -> list[str]:
         """What the finished runs have to say, each once."""

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from emo_runner.config.experiment import Cell, Run
 from emo_runner.core.problem import Problem
+from emo_runner.core.texts import texts_in
 from emo_runner.errors import InputError, RunError
 from emo_runner.models.editions.edition import FIRST, Edition, Note, Witness
 from emo_runner.models.noise import SEED_VARIABLE, seed_for_solver
@@ -19,6 +20,10 @@ from emo_runner.models.pipeline import Repeat, RunContext
 from emo_runner.models.plugins import load_file, load_installed
 from emo_runner.models.processes.child import Lost
 from emo_runner.models.processes.isolation import in_host, run_isolated
+from emo_runner.models.sharing import Workers
+from emo_runner.models.simulation import Simulation
+from emo_runner.models.simulator.declaration import Keep
+from emo_runner.models.simulator.folders import keep_only
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.workspace.in_flight import InFlight, left_in_flight
 from emo_runner.models.workspace.mirror import put_away_all, with_original_paths
@@ -72,6 +77,10 @@ class Worker:
     possible_logs: dict[Path, tuple[int, str]] = field(default_factory=dict)
     sent: dict[Path, bytes] | None = None
     python_path: tuple[Path, ...] = ()
+    # The files near a model that are no inputs of its, unless it reads them.
+    ignored: tuple[Path, ...] = ()
+    # Makes the workers on other machines that get a run's designs.
+    elsewhere: "Callable[[Worker, Run], Workers] | None" = None
 
     def __call__(self, run: Run) -> Finished | Lost:
         """In a process that is there to do runs."""
@@ -97,6 +106,17 @@ class Worker:
             if in_this_process:
                 return _repeat(cell, replace(plan, home=None), witness, alone=False)
             return run_isolated(partial(_repeat, cell, plan, witness, alone=True), cell.live)
+
+    @contextmanager
+    def model_of(self, run: Run) -> Iterator[tuple[Workspace, Simulation]]:
+        """For a run that is elsewhere, and that tidies up. This process serves nothing else."""
+        cell = replace(run.cell, solver_snapshots=(), solver_origin=None, solver_edition=None)
+        home = work_path(self.folder, run_name(cell.key, run.seed))
+        with tempfile.TemporaryDirectory(prefix="emo-", ignore_cleanup_errors=True) as temporary:
+            plan = replace(self._plan(cell), home=home, temporary=Path(temporary).resolve())
+            with _entered(plan, run.seed, alone=True) as workspace:
+                model = _problem_of(workspace, cell).model
+                yield workspace, model.loaded(RunContext(run.seed, workspace=workspace))
 
     def temporary_prefix(self) -> str:
         return f"emo-{self.token}-"
@@ -172,14 +192,20 @@ class Worker:
         cell, name = run.cell, run_name(run.cell.key, run.seed)
         context = replace(context, name=name, solver=cell.solver_label, lineage=cell.lineage)
         if context.workspace:
-            context = replace(context, progress=progress_path(self.folder, name))
+            progress = progress_path(self.folder, name)
+            context = replace(context, progress=progress, signs=problem.priority.signs)
+        if self.elsewhere:
+            context = replace(context, elsewhere=self.elsewhere(replace(self, elsewhere=None), run))
         if cell.record:
             earlier = partial(format_1.read_journal, format_1.journal_path(self.folder, name))
             context = replace(
                 context, record=record_path(self.folder, cell.record), earlier=earlier
             )
         problem, limits = problem.starting_from(cell.past), (cell.evaluations, cell.population)
-        result = solve(problem, cell.solver, *limits, context, cell.time_limit)
+        result = solve(problem, cell.solver, *limits, context, cell.time_limit, cell.patience)
+        simulator = problem.model.declared and problem.model.declared.simulator
+        if simulator and simulator.keep is Keep.BEST:
+            keep_only(self.folder, name, wanted=texts_in(result.population.outputs[result.best]))
         return Finished(Outcome.of(result), encode(result, name))
 
 

@@ -253,7 +253,7 @@ def _cell(
     texts += [f"{{}}: {each}" for each in remarks]
     for text in texts:
         notices.setdefault(text, []).append(label)
-    cell = Cell.of(subject, label, spec, entry.contestant, budget, size, time_limit)
+    cell = Cell.of(subject, label, spec, entry.contestant, budget, size, time_limit, file.patience)
     return replace(cell, choice=choice)
 
 

@@ -17,6 +17,7 @@ from emo_runner.models.outage import Outage, OutageGuard
 from emo_runner.models.progress import ProgressFile
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import Reuse
+from emo_runner.models.sharing import SharedOut
 from emo_runner.models.simulation import Block, Flag, OutOfStep, Request, Simulation
 from emo_runner.models.workspace.watch import Edited
 from emo_runner.models.workspace.workspace import Workspace
@@ -39,6 +40,8 @@ class Evaluations:
     resources: ExitStack
     # From solvers' points to designs, if they differ.
     designs: Callable[[Floats], Floats] | None = None
+    # The workers, if they can take designs one by one.
+    shared_out: SharedOut | None = None
     guard: OutageGuard | None = None
     record: Record | None = None
     reuse: Reuse | None = None

@@ -16,7 +16,7 @@ _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages", "node_modules"}
 # What emo keeps in a results folder, which may be the project's folder as well.
 _RESULTS = {"experiment.json", "imports.json", "runs.csv", ".lock", ".claims", ".progress"}
-_RESULTS |= {"runs", "inputs", "evaluations", "editions", "work", "cache", "stats"}
+_RESULTS |= {"runs", "inputs", "evaluations", "editions", "work", "simulations", "cache", "stats"}
 _SCRIPTS = (".py", ".sh", ".jl", ".m", ".r", ".js", ".jar", ".pl", ".rb", ".lua")
 _LITTER = {"__pycache__", ".DS_Store"}
 

@@ -90,7 +90,7 @@ class OutageGuard(Simulation):
         self._last_reason = block.failures.get(len(block.rows) - 1, "a value was NaN or infinite")
         if block.flags & Flag.MISSHAPEN and not self._witness:
             self._misshapen += len(block.failures)
-            if self._misshapen >= _MOST_MISSHAPEN:
+            if self._misshapen >= _MOST_MISSHAPEN or block.flags & Flag.UNKNOWN_NAME:
                 raise RunError(self._last_reason)
 
     def _consider(self, request: Request, block: Block, place: int) -> None:

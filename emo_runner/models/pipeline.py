@@ -40,6 +40,7 @@ from emo_runner.models.record.log import Header
 from emo_runner.models.record.record import Record
 from emo_runner.models.record.reuse import EarlierAnswers, Reuse
 from emo_runner.models.screen import Screen, broken
+from emo_runner.models.sharing import SharedOut, Workers
 from emo_runner.models.simulation import Block, Failure, Flag, Request, Simulation
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.workspace.in_flight import InFlight
@@ -66,6 +67,8 @@ class RunContext:
     # Reads what an unfinished run of an earlier format had evaluated.
     earlier: Callable[[Outputs], EarlierAnswers | None] | None = None
     progress: Path | None = None
+    # For the progress: 1 for each objective that is minimised, and -1 for the others.
+    signs: tuple[float, ...] = ()
     lineage: str = ""
     time_limit: float | None = None
     # Is the solver users' code, which may draw from the global generators?
@@ -74,6 +77,8 @@ class RunContext:
     in_flight: InFlight | None = None
     # If an earlier try's process died: the evaluation that it was doing, if known, and how it died.
     crash: tuple[int | None, str] | None = None
+    # Workers on other machines, if the model is to run there.
+    elsewhere: Workers | None = None
 
 
 @dataclass(frozen=True)
@@ -140,7 +145,8 @@ class EvaluationPipeline:
             if context.record:  # entered first, to hear of an error in closing the model
                 record = Record(context.record, context.name, header, shared=not self.noisy)
                 resources.enter_context(record)
-            simulation = resources.enter_context(closing(self._model(workspace, context)))
+            simulation = resources.enter_context(closing(self.model(workspace, context)))
+            shared_out = simulation if isinstance(simulation, SharedOut) else None
             if self.target and not simulation.pointwise:
                 simulation = OneByOneAfterFailure(simulation)
             if context.crash:
@@ -164,6 +170,7 @@ class EvaluationPipeline:
                 context.seed,
                 resources.pop_all(),
                 designs=coding.designs if coding.recodes else None,
+                shared_out=shared_out if self.pointwise else None,
                 guard=guard,
                 record=record,
                 reuse=reuse,
@@ -175,7 +182,7 @@ class EvaluationPipeline:
                 derivation=self.derivation,
             )
         if context.progress and self.target:
-            evaluations.report_to(ProgressFile(context.progress, m))
+            evaluations.report_to(ProgressFile(context.progress, context.signs))
         move = self.mover(initial)
         details = header.width - outputs.width + len(self.outputs_of_problem.names) - m
         return Callback(evaluations, len(coding.space), m, details, move, bool(self.screen))
@@ -188,7 +195,7 @@ class EvaluationPipeline:
         request = Request(
             np.array([witness.design]), witness.seed, [witness.number], True, deadline
         )
-        with closing(self._model(context.workspace, context)) as model:
+        with closing(self.model(context.workspace, context)) as model:
             (block,) = model.blocks(request)
         failure = ""
         if not self.outputs.works(block.table).all():
@@ -223,7 +230,8 @@ class EvaluationPipeline:
         witness = edition.known.witness
         return OutageGuard(simulation, self.outputs, witness, lambda new: edition.note(witness=new))
 
-    def _model(self, workspace: Workspace, context: RunContext) -> Simulation:
+    def model(self, workspace: Workspace, context: RunContext) -> Simulation:
+        """The lowest layer, freshly loaded."""
         if not self.target:
             return self.make(workspace)
         in_processes = self._in_processes(workspace, context)
@@ -231,8 +239,10 @@ class EvaluationPipeline:
             partial(taking_turns, self.make), workspace, context.in_flight
         )
 
-    def _in_processes(self, workspace: Workspace, context: RunContext) -> ModelProcesses | None:
+    def _in_processes(self, workspace: Workspace, context: RunContext) -> SharedOut | None:
         """None if the model is better called in this process, which saves a message per design."""
+        if context.elsewhere:
+            return SharedOut(context.elsewhere, self.workers, self.outputs, self.pointwise)
         is_program = isinstance(self.target, Command)
         is_in_memory = isinstance(self.target, InMemoryObject)
         # A function that `emo.solve` calls may count on changing its caller's variables.
@@ -247,15 +257,13 @@ class EvaluationPipeline:
                 stacklevel=2,
             )
             return None
-        return ModelProcesses(
+        processes = ModelProcesses(
             partial(taking_turns, self.make),
             workspace.plan_for_others(),
-            self.outputs,
-            workers=self.workers,
-            pointwise=self.pointwise,
             inherit=is_in_memory or is_program,
             timeout=None if is_program else self.timeout,
         )
+        return SharedOut(processes, self.workers, self.outputs, self.pointwise)
 
     def mover(self, initial: Trials | None = None) -> Callable[[Floats], Floats] | None:
         coding, space = self.coding, self.coding.space

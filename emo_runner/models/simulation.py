@@ -34,6 +34,8 @@ class Flag:
     GAPS = 4096
     # Marks an entry that only holds a text, whose code a later one has among its outputs.
     TEXT = 2**16
+    # With MISSHAPEN: the model has not so much as mentioned the name that is asked for.
+    UNKNOWN_NAME = 2**17
 
 
 class Request(NamedTuple):

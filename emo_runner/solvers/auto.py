@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION_VALUES
 from emo_runner.core.parameters import Parameters
-from emo_runner.core.problem import Problem
+from emo_runner.core.problem import Model, Problem
 from emo_runner.solvers.registry import SOLVERS, Solver, SolverSpec, Use
 
 # Up to this budget `surrogate` is chosen. Past it, it needs more time than a quick model justifies.
@@ -33,8 +33,8 @@ def _choice(problem: Problem, budget: int) -> Choice:
 
     surrogate_budget = _SURROGATE_BUDGET_FOR_CODE if model.runs_users_code else _SURROGATE_BUDGET
     if budget <= surrogate_budget and fits("surrogate"):
-        batch = {"batch": min(model.workers, 100)} if model.workers > 4 else {}
-        return Choice("surrogate", f"{budget:,} evaluations are too few for evolution", batch)
+        why = f"{budget:,} evaluations are too few for evolution"
+        return Choice("surrogate", why, _sharing(model))
     if kind == "levels" and model.space.kind == "job-shop":
         return Choice("basc", "the objectives have levels, and schedules seldom tie on them")
     if kind == "levels":
@@ -61,6 +61,13 @@ def _for_constrained_bits(problem: Problem) -> Choice:
         return Choice("medley", "a constraint limits how many bits are set, and it keeps to that")
     name = "nsga2" if len(problem.objectives) <= _MOST_FOR_CROWDING else "medley"
     return Choice(name, "all variables are bits, under constraints", {"bit_crossover": "uniform"})
+
+
+def _sharing(model: Model) -> dict[str, Any]:
+    """How `surrogate` keeps the workers busy. A vectorised model takes whole batches."""
+    if model.workers > 1 and model.is_pointwise:
+        return {"asynchronous": True}
+    return {"batch": min(model.workers, 100)} if model.workers > 4 else {}
 
 
 def _population(problem: Problem, budget: int, name: str) -> int:

@@ -20,7 +20,9 @@ from emo_runner.core.priority import View
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.space import Reals
 from emo_runner.errors import RunError
+from emo_runner.models.evaluations import Evaluations
 from emo_runner.models.pipeline import RunContext
+from emo_runner.solvers.settling import Settling
 
 
 class Search:
@@ -63,6 +65,10 @@ class Search:
         self.initial_answered: Indices = np.empty(0, np.intp)
         # Has the run shown signs of noise?
         self.seems_noisy = False
+        # For a model of the user's: what keeps the run's books.
+        self.books: Evaluations | None = None
+        # With `patience`: what tells when the run has settled.
+        self.settling: Settling | None = None
         # What the user should be told.
         self.notes: list[str] = []
 
@@ -85,9 +91,19 @@ class Search:
     def running(self, population: Population) -> bool:
         """Is there budget left? The population is noted for convergence plots."""
         going_on = self.evaluator.running(population)
+        if going_on and self.settling and self._has_settled(self.settling, population):
+            self.notes.append(self.settling.note)
+            self.evaluator.stop()
+            return False
         if going_on and self.interrupts:
             self.interrupted = self.interrupted or self.interrupts(population)
         return going_on and not self.interrupted
+
+    def _has_settled(self, settling: Settling, population: Population) -> bool:
+        used = self.evaluator.used
+        return settling.is_due(used) and settling.has_settled(
+            self.evaluator.result(population), used
+        )
 
     def evaluate(self, x: ArrayLike) -> Population:
         """Evaluate rows of x. Failed ones, and those beyond the budget, are left out."""

@@ -32,6 +32,7 @@ from emo_runner.solvers.noise.watch import watch_for_noise
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.settling import Settling
 
 CHECKPOINTS = 10
 
@@ -47,6 +48,7 @@ def solve(
     size: int,
     context: RunContext,
     time_limit: float | None = None,
+    patience: int | None = None,
 ) -> Result:
     """`size` must come from `spec.checked_size`. With a time limit, the largest budget stands for
     none."""
@@ -77,6 +79,8 @@ def solve(
         search = Search(
             problem, evaluator, rng, size, objectives, view, _operators(parameters), context
         )
+        search.books = books
+        search.settling = Settling(patience, priority) if patience else None
         watch = watch_for_noise(search, function, solver, time_limit)
         final = _searched(search, solver, parameters)
         origin = Provenance(solver.name, context.seed)

@@ -173,7 +173,7 @@ def test_when_nothing_is_left(lab, suggest):
         (FRONT, {"command": ["true"]}, [], "measurements: does not go with command"),
         (FRONT, {"initial": "lab.csv"}, [], "initial: does not go with measurements"),
         (FRONT, {"measurements": 3}, [], "measurements: must be the path"),
-        (FRONT, {"measurements": None}, [], "unless python, command or measurements"),
+        (FRONT, {"measurements": None}, [], "unless python, command, simulator or measurements"),
     ],
 )
 def test_a_mistake_is_named_and_the_sheet_is_left_alone(

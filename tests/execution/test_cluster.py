@@ -18,6 +18,7 @@ from support import (
     own,
     program,
     read_csv,
+    rows_of,
     scales,
     start,
     study,
@@ -28,6 +29,11 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 DATA = (
     "import pathlib, random\nSCALE = int(pathlib.Path(__file__).with_name('scale.txt').read_text())"
 )
+ONCE = """
+import sys
+x, scale = float(sys.argv[1]), int(open(sys.argv[2]).read())
+print(f"f1 = {x}\\nf2 = {scale * (2 - x)}")
+"""
 PYMOO = f"""
 {DATA}
 from pymoo.problems.functional import FunctionalProblem
@@ -43,7 +49,7 @@ WAITING = model(
 )
 
 # A worker that preloads this sees none of the files that a command has just written.
-BLIND = "import emo_runner.execution.cluster_jobs as j\nj._token_path = lambda _: j.Path('none')"
+BLIND = "import emo_runner.execution.cluster_jobs as j\nj.token_path = lambda _: j.Path('none')"
 
 
 class Dask:
@@ -61,7 +67,7 @@ class Dask:
             [*inside, sys.executable, "-m", "dask", *arguments, *LOOPBACK],
             cwd=self.folder / name,
             stderr=self.stack.enter_context((self.folder / name / "log").open("w")),
-            env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL": "3s"},
+            env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL": "3s", "DASK_NAME": name},
             process_group=0,
         )
         self.stack.callback(process.wait)
@@ -99,23 +105,36 @@ def lasting(tmp_path_factory):
         yield started
 
 
+def seeing(other, folder):
+    """A command under which a worker finds another folder at this one's path."""
+    if not shutil.which("unshare") or subprocess.run(["unshare", "-rm", "true"]).returncode:
+        pytest.skip("needs a mount namespace")
+    other.mkdir(exist_ok=True)
+    script = 'mount --bind "$1" "$2" && shift 2 && exec "$@"'
+    return ["unshare", "-rm", "sh", "-c", script, "sh", other, folder]
+
+
 def running(tmp_path):
     wait_until(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
     return int((tmp_path / "pid").read_text())
 
 
+@pytest.mark.parametrize("workers", [1, 2], ids=["whole runs", "single designs"])
 def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
-    cli, write, tmp_path, dask
+    cli, write, tmp_path, dask, workers
 ):
+    inside = seeing(dask.folder / "empty", tmp_path)
     shutil.copytree(ROOT / "configs/examples", tmp_path / "study")
     write("study/scale.txt", "3")
     write("study/model.py", model(DATA, "(SCALE + random.random())"))
     write("study/sim.py", program("SCALE = int(open(sys.argv[1]).read())"))
+    write("study/once.py", ONCE)
     write("study/theirs.py", PYMOO)
-    keys = {"files": "scale.txt", "workers": 2}
+    keys = {"files": "scale.txt", "workers": workers}
     problems = [
         own("python", python="model.py:evaluate", **keys),
         own("command", command=["python3", "sim.py", str(tmp_path / "study/scale.txt")], **keys),
+        own("simulator", simulator={"run": ["python3", "once.py", "{{x}}", "scale.txt"]}, **keys),
         {"label": "pymoo", "pymoo": "theirs.py:mine", **keys},
         own("formulas", minimize={"f1": "x", "f2": "2 - x"}),
         {
@@ -127,7 +146,7 @@ def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
     ]
     config = write(
         "study/s.yaml",
-        study(*problems, solvers=["nsga2", "my-de"], plugins="my_solver.py", seeds=2),
+        study(*problems, solvers=["nsga2", "my-de"], plugins="my_solver.py"),
     )
     cli("run", config, "--out", "local")
     command = [
@@ -144,10 +163,13 @@ def test_every_form_gives_local_results_on_a_worker_without_a_shared_disk(
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         process.stderr.readline()
         assert "waiting for `dask worker`" in process.stderr.readline()
-        shutil.rmtree(tmp_path / "study")
-        dask.add_worker("late")
-        assert "18 ok" in process.communicate()[1]
+        dask.add_worker("late", inside=inside)
+        assert "11 ok" in process.communicate()[1]
     assert fingerprint(tmp_path / "remote") == fingerprint(tmp_path / "local")
+    for row in rows_of(cli("export", "remote", "--problem", "simulator").stdout):
+        assert (
+            f"f1 = {row['x']}" in (tmp_path / "remote" / row["folder"] / "stdout.txt").read_text()
+        )
 
 
 def test_the_record_travels_to_and_from_a_worker_without_the_folder(cli, write, tmp_path, dask):
@@ -215,8 +237,6 @@ def test_a_worker_whose_environment_changes_the_values_is_refused(cli, write, tm
 
 
 def test_a_workers_own_copy_at_the_same_path_is_no_shared_disk(cli, write, tmp_path, dask):
-    if not shutil.which("unshare") or subprocess.run(["unshare", "-rm", "true"]).returncode:
-        pytest.skip("needs a mount namespace")
     write("scale.txt", "3")
     write("model.py", model("SCALE = int(open('scale.txt').read())"))
     write("s.yaml", study(own(python="model.py:evaluate")))
@@ -224,13 +244,55 @@ def test_a_workers_own_copy_at_the_same_path_is_no_shared_disk(cli, write, tmp_p
     copy = shutil.copytree(tmp_path, dask.folder / "copy")
     (copy / "scale.txt").write_text("5")
     before = sorted(copy.rglob("*"))
-    script = 'mount --bind "$1" "$2" && shift 2 && exec "$@"'
-    inside = ["unshare", "-rm", "sh", "-c", script, "sh", copy, tmp_path]
-    dask.add_worker("worker", "--no-nanny", inside=inside)
+    dask.add_worker("worker", "--no-nanny", inside=seeing(copy, tmp_path))
     cli("run", "s.yaml", "--out", "out", "--seeds", 2, "--scheduler", dask.address)
     assert scales(tmp_path / "out") == {"p": {3}}
     assert len(cli("export", "out", "--history").stdout.splitlines()) == 1 + 2 * 12
     assert sorted(copy.rglob("*")) == before
+
+
+def test_one_runs_workers_are_spread_and_a_lost_ones_design_is_sent_again(
+    cli, write, tmp_path, dask
+):
+    """The first worker never answers a design of the run. The second has no shared disk."""
+    inside = (
+        "print(os.environ.get('DASK_NAME'), d['x'], file=open('@TMP@/.signals/calls', 'a'))\n"
+        "    is_held = os.environ.get('DASK_NAME') == 'first' and os.environ['EMO_SEED'] == '1'\n"
+        "    while is_held: time.sleep(0.01)"
+    )
+    write(
+        "model.py", model("import os, time\nSCALE = int(open('scale.txt').read())", inside=inside)
+    )
+    write("scale.txt", "3")
+    write("s.yaml", study(own(python="model.py:evaluate", workers=2, noisy=False), population=12))
+    calls = write(".signals/calls", "")
+    first = dask.add_worker("first", "--no-nanny")
+    dask.add_worker("second", "--no-nanny", "--preload", write("blind.py", BLIND))
+    with start(tmp_path, "--scheduler", dask.address) as command:
+        wait_until(lambda: calls.read_text().count("second") >= 6, 120)
+        first.kill()
+        assert "1 ok" in command.communicate()[1]
+    places, designs = zip(*map(str.split, calls.read_text().splitlines()), strict=True)
+    # One design checks the command's machine and each worker, which differ in their files.
+    checks = designs.count(designs[0])
+    assert places[0] == "None" and checks <= 3
+    assert sorted(places[checks:]) == ["first"] + ["second"] * 12
+    cli("run", "s.yaml", "--out", "local")
+    assert fingerprint(tmp_path / "out") == fingerprint(tmp_path / "local")
+    assert scales(tmp_path / "out") == {"p": {3}}
+
+
+def test_spread_designs_may_crash_or_hang(cli, write, tmp_path, lasting):
+    inside = "d['x'] == 1 and os.abort()\n    d['x'] == 0 and time.sleep(600)"
+    write("model.py", model("import os, time", "1", inside))
+    variables = {"x": {"real": [0, 1], "step": 0.125}}
+    problem = own(python="model.py:evaluate", workers=2, timeout=3, variables=variables)
+    write("s.yaml", study(problem, solvers=["auto"]))
+    cli("run", "s.yaml", "--out", "out", "--scheduler", lasting.address)
+    errors = {row["x"]: row["error"] for row in rows_of(cli("export", "out", "--history").stdout)}
+    assert len(errors) == 9
+    assert "Aborted" in errors.pop("1") and "timeout" in errors.pop("0")
+    assert not any(errors.values())
 
 
 def test_a_crash_fails_no_other_run_and_a_held_lock_is_no_death(cli, write, tmp_path, lasting):

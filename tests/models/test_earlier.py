@@ -136,4 +136,4 @@ def test_progress_remembers_the_runs_that_have_finished(write, tmp_path):
     with start(tmp_path, "--jobs", "1") as command:
         line = next(each for each in command.stderr if "best so far" in each and each[0] != "0")
         command.terminate()
-    assert line.endswith("best so far: f1 7, f2 2\n")
+    assert "best so far: f1 7, f2 2; front of 1" in line

@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import numpy as np
@@ -54,6 +55,8 @@ def on_a_line(function, **keys):
     ],
 )
 def test_each_example_runs(cli, write, tmp_path, name):
+    if name == "amplifier" and not shutil.which("ngspice"):
+        pytest.skip("needs ngspice")
     cli("init", "--from", name)
     cli("run", f"{name}.yaml", "--seeds", 2, EMO_START_METHOD="spawn")
     assert {row["status"] for row in read_csv(tmp_path / "results" / name / "runs.csv")} == {"ok"}

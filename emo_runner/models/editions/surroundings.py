@@ -19,8 +19,8 @@ from emo_runner.models.workspace.plan import WorkspacePlan
 # Variables that shells, terminals, batch systems, Dask and emo set by themselves.
 _INCIDENTAL = re.compile(
     r"_|PWD|OLDPWD|SHLVL|COLUMNS|LINES|TERM.*|COLORTERM|WINDOWID|TMUX.*|STY|SSH_.*|XDG_SESSION_.*"
-    r"|MAKEFLAGS|MAKELEVEL|MFLAGS|SLURM_.*|DASK_.*|MALLOC_TRIM_THRESHOLD_|PYTHONHASHSEED"
-    r"|(OMP|MKL|OPENBLAS)_NUM_THREADS|PYTEST_CURRENT_TEST|EMO_SEED"
+    r"|MAKEFLAGS|MAKELEVEL|MFLAGS|(SLURM|PBS|LSB|SGE|DASK|__DASK)_.*|MALLOC_TRIM_THRESHOLD_"
+    r"|(OMP|MKL|OPENBLAS)_NUM_THREADS|PYTHONHASHSEED|PYTEST_CURRENT_TEST|EMO_SEED"
 )
 _PACKAGE = re.compile(r"(.+?)-(\d.*?)(?:-py[\d.]+)?\.(?:dist|egg)-info")
 # So few digits cannot give away a password, and still miss only one change in 16 million.

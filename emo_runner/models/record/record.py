@@ -176,6 +176,17 @@ class Record:
         """What an earlier try at this run had for this evaluation, be it noise or a crash."""
         return self._entry(self._by_number.get(number), design)
 
+    def earlier_designs(self, first: int) -> list[Floats]:
+        """Those that `replay` knows, in order from this evaluation on."""
+        designs: list[Floats] = []
+        while (place := self._by_number.get(first + len(designs))) >= 0:
+            source, word = self._sources[place >> _WORD_BITS], place & (1 << _WORD_BITS) - 1
+            entry = source.log.entry(word) if word < source.void_from else None
+            if entry is None:
+                break
+            designs.append(entry.design)
+        return designs
+
     def append(self, request: Request, block: Block) -> None:
         lookup = self._by_design if self._shared and not block.flags & _NOT_REUSABLE else None
         self._writer.append(request, block, lookup, self._own.number << _WORD_BITS)

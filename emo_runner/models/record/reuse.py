@@ -43,6 +43,12 @@ class Reuse(Simulation):
     def noticed_noise(self) -> bool:
         return self._declared is None and bool(self._record.flags & (Flag.DREW | Flag.DIFFERED))
 
+    def can_answer(self, design: Floats) -> bool:
+        if self._record.is_paused or self._declared or self.noticed_noise:
+            return False
+        self._record.refresh()
+        return self._record.find(digests(design[None])[0], design) is not None
+
     def blocks(self, request: Request) -> Iterator[Block]:
         if self._record.is_paused or request.aside:
             return self._simulation.blocks(request)

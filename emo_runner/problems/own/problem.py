@@ -28,6 +28,7 @@ from emo_runner.models.pipeline import EvaluationPipeline, Repeat, RunContext
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
+from emo_runner.models.simulator.running import SimulatorRuns
 from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.problems.own.objectives import entries_of
 from emo_runner.problems.own.pymoo_variables import Members, pymoo_variables
@@ -66,6 +67,14 @@ class OwnModel(Model):
     def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
         return self.pipeline.for_run(context, initial)
 
+    @property
+    def is_pointwise(self) -> bool:
+        return self.runs_users_code and self.pipeline.pointwise
+
+    def loaded(self, context: RunContext) -> Simulation:
+        assert context.workspace
+        return self.pipeline.model(context.workspace, context)
+
     def repeat(self, context: RunContext, witness: Witness | None) -> Repeat:
         return self.pipeline.repeat(context, witness)
 
@@ -89,9 +98,11 @@ def _simulation(
                 settings.vectorized,
                 seed_as,
             )
+    of_program = settings.timeout or DEFAULT_TIMEOUT, variables, outputs, seed_as, arguments
     if settings.command:
-        launch, timeout = settings.command.launch, settings.timeout or DEFAULT_TIMEOUT
-        return Program(launch, workspace, timeout, variables, outputs, seed_as, arguments)
+        return Program(settings.command.launch, workspace, *of_program)
+    if settings.simulator:
+        return SimulatorRuns(settings.simulator, workspace, *of_program)
     assert settings.pymoo
     with inside("pymoo"):
         return PymooSimulation(
@@ -102,6 +113,18 @@ def _simulation(
             outputs,
             members,
             settings.equality_margin,
+        )
+
+
+def _require_fit_simulator(settings: OwnSettings, outputs: Outputs) -> None:
+    constants = [*settings.arguments, *filter(None, [settings.seed_as])]
+    conditions = [
+        each.get("when") for each in settings.variables.values() if isinstance(each, dict)
+    ]
+    formulas = [settings.define, settings.minimize, settings.maximize, conditions]
+    with inside("simulator"):
+        settings.simulator.require_fit(
+            list(settings.variables), constants, outputs.names, repr(formulas)
         )
 
 
@@ -129,6 +152,8 @@ def build(settings: OwnSettings) -> OwnModel:
     require_objectives(values.sheet, coding)
     outputs, formulas, derivation = values.outputs, values.formulas, values.derivation
     of_model = derivation.of_model if derivation else outputs
+    if settings.simulator:
+        _require_fit_simulator(settings, of_model)
     is_as_pymoo_has_it = not (derivation or settings.maximize)
     movable = [each for each in formulas if each.gaps]
     equalities = Equalities(movable, coding) if movable else None

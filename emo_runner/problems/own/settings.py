@@ -22,6 +22,7 @@ from emo_runner.models.code import Code, InMemoryObject
 from emo_runner.models.command import Command
 from emo_runner.models.forms.function import require_function
 from emo_runner.models.forms.pymoo import Pymoo
+from emo_runner.models.simulator.declaration import Simulator
 from emo_runner.models.snapshot import Snapshot
 from emo_runner.models.survey import survey, survey_here
 from emo_runner.problems.own.objectives import (
@@ -40,12 +41,16 @@ _ONLY_FOR = {
     "formulas": set(),
     "python": {"python", "vectorized", "timeout", "seed_as", "workers"},
     "command": {"command", "timeout", "seed_as", "workers"},
+    "simulator": {"simulator", "timeout", "seed_as", "workers"},
     "pymoo": {"pymoo", "timeout", "workers", "equality_margin"},
     "measurements": {"measurements"},
 }
+CODE_FORMS = ("python", "command", "simulator", "pymoo")
 _SPECIAL = set().union(*_ONLY_FOR.values())
 
-NO_FORMULA = "must be `name: formula` pairs, unless python, command or measurements is given"
+NO_FORMULA = (
+    "must be `name: formula` pairs, unless python, command, simulator or measurements is given"
+)
 
 
 class OwnSettings(ProblemSettings):
@@ -66,6 +71,9 @@ class OwnSettings(ProblemSettings):
     )
     vectorized: bool = Field(False, description="the function takes and returns arrays")
     command: Any = Field(None, description="a program that answers one JSON object per line")
+    simulator: Any = Field(
+        None, description="a program that runs once per design: run, templates, results, patterns"
+    )
     timeout: Number | None = Field(
         None, gt=0, le=1e6, description="seconds for one answer; by default 3600 for a program"
     )
@@ -130,6 +138,13 @@ class OwnSettings(ProblemSettings):
             raise InputError("must be the path of a table, such as lab.csv or lab.xlsx")
         return Path(info.context or Path()) / value
 
+    @field_validator("simulator")
+    @classmethod
+    def _simulator(cls, value: Any, info: ValidationInfo) -> Simulator:
+        if isinstance(value, Simulator):
+            return value
+        return Simulator.declare(value, info.context or Path())
+
     @field_validator("files")
     @classmethod
     def _files(cls, value: Any, info: ValidationInfo) -> Snapshot | None:
@@ -142,7 +157,12 @@ class OwnSettings(ProblemSettings):
         """What the model is made from; None for formulas."""
         if self.form == "measurements":
             return "people"
-        return self.pymoo.target if self.pymoo else self.python or self.command
+        return self.pymoo.target if self.pymoo else self.python or self.program
+
+    @property
+    def program(self) -> Command | None:
+        program: Command | None = self.command or self.simulator
+        return program
 
     @property
     def snapshots(self) -> list[Snapshot]:
@@ -155,7 +175,7 @@ class OwnSettings(ProblemSettings):
 
     def surveyed(self) -> dict[str, Any]:
         """The keys that name files, with all that loading the code elsewhere reveals."""
-        keys = {"command": self.command, "files": self.files}
+        keys = {"command": self.command, "simulator": self.simulator, "files": self.files}
         with inside(self.form):
             if isinstance(self.python, Code):
                 keys["python"] = survey(self.python, partial(require_function, self.arguments))[0]
@@ -173,7 +193,7 @@ class OwnSettings(ProblemSettings):
 
     @property
     def form(self) -> str:
-        for key in ("python", "command", "pymoo", "measurements"):
+        for key in (*CODE_FORMS, "measurements"):
             if getattr(self, key) is not None:
                 return key
         # A script may tell a campaign its values, and then needs no file.
@@ -193,7 +213,7 @@ class OwnSettings(ProblemSettings):
             if self.form == "measurements" and not self.measurements:
                 raise InputError(NO_FORMULA, self.key_without_formula)
             raise InputError(f"does not go with {self.form}; remove it", min(extra))
-        for name in self.arguments if self.form in ("formulas", "command", "measurements") else ():
+        for name in self.arguments if self.form not in ("python", "pymoo") else ():
             if name in (*self.variables, self.seed_as):
                 raise InputError("is the name of a variable; choose another", "arguments", name)
         if self.form == "command":

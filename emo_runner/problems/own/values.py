@@ -22,6 +22,7 @@ from emo_runner.models.forms.pins import Pins, without_margin
 from emo_runner.models.forms.pymoo_facts import Facts
 from emo_runner.models.forms.worksheet import Worksheet
 from emo_runner.models.outputs import Outputs
+from emo_runner.models.simulator.folders import FOLDER
 from emo_runner.problems.own.objectives import entries_of
 from emo_runner.problems.own.settings import OwnSettings
 
@@ -131,6 +132,13 @@ def _of_a_model(
     signed = _signed_equalities(facts) if facts and settings.equality_margin else {}
     kept = list(dict.fromkeys([*listed, *signed.values()]))
     textual = set(settings.outputs) - sheet.formulas.used_as_numbers
+    if settings.simulator:
+        if FOLDER in (*objectives, *kept, *named, *(each.name for each in variables)):
+            raise InputError(
+                f"{FOLDER} is the column that names each design's folder; rename yours"
+            )
+        kept.append(FOLDER)
+        textual.add(FOLDER)
     outputs = Outputs(objectives, kept, named, signed, frozenset(textual))
     derivation = _derivation(outputs, sheet, own)
     return Values(sheet, outputs, formulas, notes=notes, derivation=derivation, sections=sections)
@@ -162,7 +170,7 @@ def _derivation(outputs: Outputs, sheet: Worksheet, of_pymoo: list[str]) -> Deri
     needed = of_pymoo or [name for name in values if name in used or name in outputs.objectives]
     if needed == outputs.objectives:
         return None
-    if not (values or outputs.constraints):
+    if not (set(values) - {FOLDER} or outputs.constraints):
         raise InputError(
             "no objective, output or constraint is a value of the model's; name one, or remove "
             "the model",

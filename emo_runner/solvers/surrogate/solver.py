@@ -1,17 +1,20 @@
 """The solver `surrogate`: propose a batch, evaluate it, observe it, and again."""
 
 import math
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner.core import parameters
 from emo_runner.core.settings import Integer
 from emo_runner.core.trials import State, Trials
+from emo_runner.errors import InputError
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.surrogate.asynchronous import Feeder
 from emo_runner.solvers.surrogate.optimizer import FIRST_DESIGNS, Placement, Surrogate
 
 # A fit's time grows with the cube of the number of designs.
@@ -33,9 +36,18 @@ _NO_ROOM = (
 
 class Parameters(parameters.Parameters):
     batch: Integer = Field(4, ge=1, le=100, description="designs at a time; at least `workers`")
+    asynchronous: bool = Field(
+        False, description="give a worker a new design as soon as it is free, without batches"
+    )
+
+    @model_validator(mode="after")
+    def _one_way_to_share(self) -> Self:
+        if self.asynchronous and "batch" in self.model_fields_set:
+            raise InputError("does not go with `asynchronous`; remove one of them", "batch")
+        return self
 
     def remarks(self, workers: int) -> list[str]:
-        if workers <= self.batch:
+        if workers <= self.batch or self.asynchronous:
             return []
         return [f"only {self.batch} of the {workers} workers get a design; set `batch: {workers}`"]
 
@@ -66,19 +78,18 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
     failed_before = optimizer.failed
     if search.problem.initial:
         _observe_initial(optimizer, search, population)
+    feeder = Feeder(search, optimizer, _MOST_EVALUATIONS) if parameters.asynchronous else None
     while search.running(population):
         if not optimizer.done and optimizer.failed - failed_before >= _MOST_FIRST_FAILURES:
             raise search.nothing_works()
         if search.seems_noisy:
             optimizer.expect_noise()
-        # The first designs are spread best if they are chosen together.
-        batches = max(math.ceil((FIRST_DESIGNS - optimizer.observed) / batch), 1)
-        points = optimizer.propose(batches * batch).points
+        points = feeder.next_points() if feeder else _next_batch(optimizer, batch)
         room = _MOST_EVALUATIONS - evaluator.used
         if len(points) and room > 0:
             population += _evaluate(optimizer, search, points[:room])
             continue
-        if len(points):
+        if len(points) or (feeder and room <= 0):
             search.notes.append(_AT_LIMIT)
         elif optimizer.done or optimizer.failed:
             search.notes.append(_NO_MORE if optimizer.is_exhaustive else _NONE_FOUND)
@@ -87,6 +98,12 @@ def surrogate(search: Search, parameters: Parameters) -> Population:
             search.notes.append(_NO_ROOM)
         evaluator.stop()
     return population
+
+
+def _next_batch(optimizer: Surrogate, size: int) -> Floats:
+    """The first designs are spread best if they are chosen together."""
+    batches = max(math.ceil((FIRST_DESIGNS - optimizer.observed) / size), 1)
+    return optimizer.propose(batches * size).points
 
 
 def _evaluate(optimizer: Surrogate, search: Search, points: Floats) -> Population:

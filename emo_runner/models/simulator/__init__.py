@@ -1,0 +1,1 @@
+"""A program that runs once per design, in a folder of its own."""
