@@ -211,6 +211,11 @@ class Model:
         raise NotImplementedError
 
     @property
+    def bookkeeping(self) -> list[str]:
+        """The outputs that emo adds by itself."""
+        return []
+
+    @property
     def is_pointwise(self) -> bool:
         """Is it users' code that takes the designs one by one?"""
         return False

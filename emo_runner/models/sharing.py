@@ -41,6 +41,7 @@ class SharedOut(Simulation):
         # The designs that were begun ahead: by ticket, and then with their answers.
         self._begun: dict[Hashable, bytes] = {}
         self._answered: dict[bytes, Block] = {}
+        self._unreported: list[bytes] = []
 
     def blocks(self, request: Request) -> Iterator[Block]:
         rows = range(len(request.x))
@@ -58,15 +59,12 @@ class SharedOut(Simulation):
     def finished(self, wait: bool) -> list[bytes]:
         """The keys of the begun designs that have been answered since the last call. With `wait`
         there is at least one."""
-        keys: list[bytes] = []
         while self._begun:
-            must_wait = wait and not keys
-            if answer := self._next_answer(dict.fromkeys(self._begun, range(1)), must_wait):
-                ticket, block = answer
-                keys.append(self._begun.pop(ticket))
-                self._answered[keys[-1]] = block
-            elif not must_wait:
+            must_wait, before = wait and not self._unreported, len(self._begun)
+            self._next_answer({}, must_wait)
+            if not must_wait and len(self._begun) == before:
                 break
+        keys, self._unreported = self._unreported, []
         return keys
 
     def close(self) -> None:
@@ -79,8 +77,9 @@ class SharedOut(Simulation):
                 yield block.among([row])
             else:
                 others.append(row)
-        for row in others:
-            yield from (each.among([row]) for each in self._answers(request.part([row]), 1))
+        if others:
+            blocks = self._answers(request.part(others), len(others))
+            yield from (each.among(others) for each in blocks)
 
     def _vectorised(self, request: Request) -> Iterator[Block]:
         rows = range(len(request.x))
@@ -131,15 +130,21 @@ class SharedOut(Simulation):
     def _next_answer(
         self, jobs: dict[Hashable, range], wait: bool
     ) -> tuple[Hashable, Block] | None:
-        found = self._workers.next_answer(jobs, wait)
+        """To one of the jobs. An answer to a design that was begun ahead is put aside."""
+        found = self._workers.next_answer([*jobs, *self._begun], wait)
         if not found:
             return None
         self._busy -= 1
         ticket, answer = found
         if isinstance(answer, Failure):
-            rows, flags = range(len(jobs[ticket])), 0 if self.pointwise else Flag.WHOLE_CALL
+            rows = range(len(jobs.get(ticket, [0])))
+            flags = 0 if self.pointwise else Flag.WHOLE_CALL
             answer = answer.block(rows, self._outputs.failed(len(rows)), flags)
-        return ticket, answer
+        if ticket in jobs:
+            return ticket, answer
+        self._unreported.append(self._begun.pop(ticket))
+        self._answered[self._unreported[-1]] = answer
+        return None
 
 
 def key_of(design: Floats) -> bytes:

@@ -67,6 +67,8 @@ class Search:
         self.seems_noisy = False
         # For a model of the user's: what keeps the run's books.
         self.books: Evaluations | None = None
+        # How many more evaluations may be begun, though a noisy model's repeats may yet need some.
+        self.room_before_repeats: Callable[[], int] = lambda: evaluator.limit
         # With `patience`: what tells when the run has settled.
         self.settling: Settling | None = None
         # What the user should be told.

@@ -109,3 +109,17 @@ def test_without_workers_it_takes_one_design_at_a_time_and_repeats():
 def test_a_batch_is_not_asynchronous():
     with pytest.raises(emo.InputError, match="batch: does not go with `asynchronous`"):
         emo.solve(emo.problem("zdt1"), "surrogate", evaluations=20, asynchronous=True, batch=4)
+
+
+def test_a_noisy_models_repeats_stay_within_the_budget(cli, write, tmp_path):
+    write(".signals/calls", "")
+    write("model.py", model("import json, random", "(1 + random.gauss(0, 0.1))", CALLS))
+    problem = own(python="model.py:evaluate", workers=4)
+    write("s.yaml", study(problem, solvers=["auto"], evaluations=40))
+    cli("run", "s.yaml", "--out", "out")
+    assert len(calls_in(tmp_path)) == len(history(cli)) == 40
+    assert all(float(row["samples"]) > 1 for row in rows_of(cli("export", "out").stdout))
+    for path in tmp_path.glob("out/runs/*.npz"):
+        path.unlink()
+    cli("run", "s.yaml", "--out", "out")
+    assert len(calls_in(tmp_path)) == 40

@@ -172,7 +172,8 @@ def _read(rows: Iterable[InputRow], problem: Problem) -> _Cells:
 
 
 def _value(row: InputRow, name: str, kind: str, model: Model) -> float:
-    if name in model.formula_objectives:
+    # Another study's folders are not among this one's.
+    if name in model.formula_objectives or name in model.bookkeeping:
         return math.nan
     return row.value_or_text(name) if name in model.textual else row.value(name, kind)
 
@@ -213,7 +214,8 @@ def _judged(problem: Problem, designs: Floats, values: Floats) -> Trials:
     f, outputs, constraints = np.hsplit(values, ends)
     of_each_formula, of_formulas, is_judged = model.formula_values(designs, values)
     # A gap in a column of outputs is not worth an evaluation. A column that no row has may be.
-    has_outputs = is_value(outputs).any(axis=0).all() or is_measured(problem)
+    is_wanted = [name not in model.bookkeeping for name in model.outputs]
+    has_outputs = is_value(outputs[:, is_wanted]).any(axis=0).all() or is_measured(problem)
     is_done = np.isfinite(f).all(axis=1) & np.isfinite(values[:, -1]) & is_judged & has_outputs
     answered = model.answered_constraints
     formulas = model.constraints[len(answered) :][: of_each_formula.shape[1]]

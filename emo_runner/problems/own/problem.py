@@ -28,6 +28,7 @@ from emo_runner.models.pipeline import EvaluationPipeline, Repeat, RunContext
 from emo_runner.models.screen import broken, broken_with
 from emo_runner.models.sides import equality_sides, formula_sides
 from emo_runner.models.simulation import Simulation
+from emo_runner.models.simulator.folders import FOLDER
 from emo_runner.models.simulator.running import SimulatorRuns
 from emo_runner.models.workspace.workspace import Workspace
 from emo_runner.problems.own.objectives import entries_of
@@ -66,6 +67,10 @@ class OwnModel(Model):
 
     def function_for_run(self, context: RunContext, initial: Trials | None) -> Function:
         return self.pipeline.for_run(context, initial)
+
+    @property
+    def bookkeeping(self) -> list[str]:
+        return [FOLDER] if self.declared.simulator else []
 
     @property
     def is_pointwise(self) -> bool:

@@ -56,6 +56,7 @@ def watch_for_noise(
     # `surrogate` never goes by its budget, so that a larger one continues its run.
     watch = NoiseWatch(search, books, time_limit, is_paced=solver.use is not Use.EXPENSIVE)
     function.compute = watch
+    search.room_before_repeats = watch.room
     return watch
 
 
@@ -90,6 +91,12 @@ class NoiseWatch:
 
     def close(self) -> None:
         self._books.close()
+
+    def room(self) -> int:
+        """How many evaluations are sure to be the search's."""
+        room = self._search_budget - self._searched
+        may_end = self._awaits_last_check and (self._is_suspected or self._awaits_test)
+        return room if may_end and room > 0 else self._left()
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         """Answers the first points only, if the search ends among them."""

@@ -47,7 +47,8 @@ class Feeder:
 
     def _begin_spares(self) -> None:
         in_flight = len(self._ahead.points)
-        count = min(len(self._spare), self._workers - in_flight)
+        most = min(self._workers, self._room(), self._search.room_before_repeats())
+        count = min(len(self._spare), most - in_flight)
         if count > 0 and not (in_flight and self._ahead.is_overdue):
             points, self._spare = self._spare[:count], self._spare[count:]
             self._ahead.begin(points, self._search.evaluator.used + in_flight)
@@ -59,7 +60,8 @@ class Feeder:
         count = wanted - len(self._spare)
         if count > 0:  # the first designs are spread best if they are chosen together
             count = max(count, FIRST_DESIGNS - optimizer.observed - len(pending))
-        count = min(count, self._room() - len(pending))
+        room = min(self._room(), self._search.room_before_repeats())
+        count = min(count, room - len(pending))
         if count > 0:
             trials = Trials.of(problem.names, problem.designs(pending))
             self._spare = np.vstack([self._spare, optimizer.propose(count, trials).points])
