@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from emo_runner.cli.console import FAILED, show, warn
+from emo_runner.cli.table_options import Maximize, Minimize
 from emo_runner.errors import InputError
 
 
@@ -33,12 +34,8 @@ def pick(
     history: Annotated[
         bool, typer.Option("--history", help="Choose among all recorded evaluations.")
     ] = False,
-    minimize: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to minimise.")
-    ] = None,
-    maximize: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to maximise.")
-    ] = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
 ) -> None:
     """Print a few of the best designs, and why each is there."""
     from emo_runner.analysis.export import Selection, exported

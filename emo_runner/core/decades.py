@@ -75,7 +75,8 @@ def approached_limit(values: Floats) -> float | None:
         return limit
     distinct = np.unique(values[np.isfinite(values)])
     for limit, distances in _round_limits(distinct, _DOUBTFUL_LIMIT_DIGITS):
-        is_touched = ((distances > 0) & (distances <= _TOUCHING * abs(limit))).any()
+        is_apart = distances > _ROUNDING * abs(limit)  # 3 * 0.1 is no approach to 0.3
+        is_touched = (is_apart & (distances <= _TOUCHING * abs(limit))).any()
         is_narrow = distances.max() <= _NARROW * abs(limit)
         heap = np.mean(distances <= _HEAP_WIDTH * distances.max())
         is_heaped = heap >= _LARGE_HEAP and _heap_on_log_axis(distinct)

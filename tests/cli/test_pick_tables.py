@@ -70,6 +70,11 @@ def test_units_states_codes_and_gaps(cli, write):
     assert picked(cli, *goals, "--weights", "density=1", "--count", 1)[0]["Sample"] == "S4"
 
 
+def test_a_rounding_error_is_not_shown_as_an_approach_to_a_limit(cli, write):
+    write("t.csv", f"price,off\n{3 * 0.1},3\n0.9,2\n2.7,2.5\n")
+    assert re.search(r"least price +0.3 +3", cli("pick", "t.csv", "--minimize", "price,off").stdout)
+
+
 def test_rows_that_say_they_are_infeasible_are_not_picked(write):
     path = write("t.csv", "id,a,violation,feasible\n1,0,0.5,\n2,1,0,no\n3,2,,yes\n4,3,0,yes\n")
     with pytest.warns(UserWarning, match="2 rows say"):
