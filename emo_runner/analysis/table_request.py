@@ -10,7 +10,7 @@ from emo_runner.files.workbook import file_and_sheet
 from emo_runner.store.pool import Pool
 from emo_runner.store.table_pool import table_pool
 
-_EXPERIMENTS = (".yaml", ".yml", ".json")
+EXPERIMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ class TableRequest:
     @property
     def applies(self) -> bool:
         """Is the path meant as a table?"""
-        is_table = os.path.isfile(self.file) and self.file.suffix.lower() not in _EXPERIMENTS
+        is_table = os.path.isfile(self.file) and self.file.suffix.lower() not in EXPERIMENT_SUFFIXES
         return bool(is_table or self.minimize or self.maximize)
 
     def pool(self, problems: Sequence[str], history: bool, warn: Callable[[str], None]) -> Pool:
         """`problems` and `history` are the options for a results folder, which it refuses."""
-        if os.path.isdir(self.path) or self.file.suffix.lower() in _EXPERIMENTS:
+        if os.path.isdir(self.path) or self.file.suffix.lower() in EXPERIMENT_SUFFIXES:
             option = "--minimize" if self.minimize else "--maximize"
             raise InputError(f"is for a table; {self.path} states its own objectives", option)
         if history:

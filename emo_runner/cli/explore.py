@@ -52,7 +52,7 @@ def explore(
     elif is_experiment_file(folder):
         labs = load_labs(folder, patterns)
         found, count = (Findings(each.table).pool() for each in labs), len(labs)
-        out = out or folder.with_suffix(".html")
+        out = out or folder.with_suffix(".explore.html")
     else:
         selection = Selection.of(Folder.open(folder), patterns, (), (), warn)
         found = (candidates(selection, each, history) for each in selection.problems)

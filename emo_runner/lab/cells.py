@@ -10,8 +10,10 @@ import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.config.entries import find_label
+from emo_runner.config.initial.columns import design_columns
 from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.problem import Problem
+from emo_runner.core.variables.row import Row
 from emo_runner.errors import InputError, shown
 from emo_runner.files.editing.cells import Cell, numeral
 from emo_runner.files.editing.logbook import Named
@@ -35,6 +37,20 @@ def settings_of(problem: Problem, designs: Floats) -> list[dict[str, Cell]]:
             else:
                 row[column.name] = _option(column.labels[int(value)]) if column.labels else value
     return rows
+
+
+def other_headings(problem: Problem) -> dict[str, list[str]]:
+    """For a catalogue's row, those under which a sheet may hold the same; all in lower case."""
+    short = design_columns(problem).short
+    others: dict[str, list[str]] = {}
+    for heading in setting_headings(problem):
+        others[heading] = [short[heading]] if heading in short else []
+    for variable in problem.model.variables:
+        if isinstance(variable, Row) and variable.catalogue.key:
+            for heading in variable.columns:
+                full = f"{heading}.{variable.catalogue.key}"
+                others[heading] += [full, short.get(full, full)]
+    return {name.lower(): [each.lower() for each in others[name]] for name in others}
 
 
 def _option(label: str) -> Cell:

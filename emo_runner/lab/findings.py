@@ -14,7 +14,7 @@ from emo_runner.core.trials import Provenance, State, Trials
 from emo_runner.errors import InputError
 from emo_runner.lab.rounds import Round, last_rounds
 from emo_runner.lab.table import LabTable
-from emo_runner.store.manifest import StoredProblem
+from emo_runner.store.manifest import TABLE, StoredProblem
 from emo_runner.store.pool import Pool
 
 # So many rows of a kind are named.
@@ -54,21 +54,23 @@ class Findings:
         return replace(means[means.state == State.DONE], origins=self.trials.origins)
 
     def pool(self) -> Pool:
-        """For `pick` and `explore`. A further output gives each design's first row."""
+        """For `pick` and `explore`. Each design's first row gives it further outputs."""
         problem, designs = self.problem, self.designs
         if not len(designs):
             message = "has no finished experiment yet; enter some results, or use `emo suggest`"
             raise InputError(message, file=self._table.name)
-        about = problem.description
-        taken = {name.lower() for name in (*about.objectives, *about.headings, *about.outputs)}
-        outputs = [*about.outputs, "row in the sheet" if "row" in taken else "row"]
+        about, others = problem.description, self._table.other_columns(designs.id)
+        taken = {
+            name.lower() for name in (*about.objectives, *about.headings, *about.outputs, *others)
+        }
+        outputs = [*about.outputs, "row in the sheet" if "row" in taken else "row", *others]
         designs = replace(
             designs.with_columns(designs.names._replace(outputs=outputs)),
-            outputs=np.column_stack([designs.outputs, designs.id]),
+            outputs=np.column_stack([designs.outputs, designs.id, *others.values()]),
         )
         stored = StoredProblem(
             label=problem.label,
-            name=problem.name,
+            name=TABLE,
             settings={},
             description=about.model_copy(update={"outputs": outputs}),
             constraints=problem.model.constraints,

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from emo_runner.analysis.table_request import EXPERIMENT_SUFFIXES
 from emo_runner.core.problem import Problem
 from emo_runner.errors import InputError
 from emo_runner.execution.study import matching
 from emo_runner.lab.table import LabTable
 from emo_runner.loading.experiment import load_problems
-
-_EXPERIMENT_FILES = (".yaml", ".yml", ".json")
 
 
 class Lab(NamedTuple):
@@ -19,7 +18,7 @@ class Lab(NamedTuple):
 
 
 def is_experiment_file(path: Path) -> bool:
-    return path.suffix.lower() in _EXPERIMENT_FILES and not path.is_dir()
+    return path.suffix.lower() in EXPERIMENT_SUFFIXES and not path.is_dir()
 
 
 def sheet_of(problem: Problem) -> Path | None:

@@ -8,6 +8,7 @@ import numpy as np
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.core.problem import Problem
+from emo_runner.core.trials import Trials
 from emo_runner.errors import InputError
 from emo_runner.lab.findings import Findings
 from emo_runner.lab.holding import Held, HeldDomain
@@ -40,7 +41,12 @@ def propose(findings: Findings, count: int, held: Held, seed: int) -> Floats:
     else:
         optimizer = Surrogate(problem, rng)
     optimizer.observe_past(findings.lessons)
-    designs = optimizer.propose(count, findings.pending).designs
+    designs = more = optimizer.propose(count, findings.pending).designs
+    # One call chooses among a few hundred candidates, which a large batch may use up.
+    while len(more) and len(designs) < count:
+        waiting = Trials.of(problem.names, np.vstack([findings.pending.x, designs]))
+        more = optimizer.propose(count - len(designs), waiting).designs
+        designs = np.vstack([designs, more])
     return rounded(problem, designs, rows.x, held)
 
 

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from emo_ext.types import Floats, Indices
+from emo_runner.config.initial.columns import design_columns
 from emo_runner.config.initial.measurements import Measurements, read_measurements
 from emo_runner.config.initial.rows import InputRow, on_columns, row_of, sheet_for
 from emo_runner.core.problem import Problem
+from emo_runner.core.variables.row import Row
 from emo_runner.errors import InputError, shown
 from emo_runner.files.editing.cells import CannotKeep, Cell
 from emo_runner.files.editing.logbook import Logbook, Named, empty_file
@@ -15,7 +18,8 @@ from emo_runner.files.outcomes import Outcome, is_blank, outcome_of
 from emo_runner.files.sheet import Sheet
 from emo_runner.files.source import Source
 from emo_runner.files.workbook import file_and_sheet
-from emo_runner.lab.cells import new_row, setting_headings, with_cells
+from emo_runner.lab.cells import new_row, other_headings, setting_headings, settings_of, with_cells
+from emo_runner.store.table_pool import other_columns
 from emo_runner.store.users_file import replace_users_file
 
 # A column with this heading says which rows were done together.
@@ -30,6 +34,7 @@ class LabTable:
         self.problem, self.path = problem, path
         self._on_disk: Source | None = None
         self._settings, self._values = setting_headings(problem), problem.model.measured_names
+        self._other_headings = other_headings(problem)
         self._logbook: Logbook | None = None
         self.rows: list[InputRow] = []
         # By their rows' places, the cells that the file lacks.
@@ -57,6 +62,18 @@ class LabTable:
     def measurements(self, rows: Sequence[InputRow] | None = None) -> Measurements:
         return read_measurements(self.rows if rows is None else rows, self.problem)
 
+    def other_columns(self, places: Indices) -> dict[str, Floats]:
+        """Such as samples' names, by their headings, with a value for each of these saved rows."""
+        if not self._logbook:
+            return {}
+        model, sheet = self.problem.model, self._logbook.sheet
+        used = (*design_columns(self.problem).names, *model.value_names, *sheet.status_columns)
+        columns = other_columns(
+            sheet, {*map(str.lower, used)} & {*sheet.headings}, {*places.tolist()}
+        )
+        ranks = places.argsort().argsort()
+        return {heading: values[ranks] for heading, values in columns.items()}
+
     def add(self, rows: Sequence[Named], is_a_round: bool = False) -> None:
         extra = {ROUND: self._next_round()} if is_a_round and self.has_rounds else {}
         for cells in rows:
@@ -65,6 +82,7 @@ class LabTable:
 
     def fill(self, index: int, cells: Named) -> None:
         row, cells = self.rows[index], {name.lower(): cell for name, cell in cells.items()}
+        cells |= {other: cells[k] for k in cells for other in self._other_headings.get(k, ())}
         if status := self._pending_by(row):
             # The numbers beside such a status were placeholders.
             cells = dict.fromkeys(map(str.lower, self._values), "") | cells
@@ -111,6 +129,7 @@ class LabTable:
             else:
                 added.append(kept)
         edited = logbook.edited(filled, added)
+        self._require_readable(edited)
         before = self._on_disk.data if self._on_disk else None
         if edited.file.data != before:
             replace_users_file(file, before, edited.file.data)
@@ -137,16 +156,23 @@ class LabTable:
             vars(self).update(before)
             raise
 
+    def _require_readable(self, edited: Logbook) -> None:
+        """The sheet's columns may be too few to tell a catalogue's rows apart."""
+        pairs = zip(self.rows, edited.experiments, strict=True)
+        written = [
+            row_of(edited.sheet, new, False) for old, new in pairs if old.place in self._unsaved
+        ]
+        try:
+            self.measurements(written)
+        except InputError as error:
+            raise CannotKeep(f"it could not be read afterwards ({error})") from None
+
     def _all_cells(self, row: InputRow) -> dict[str, Cell]:
-        cells: dict[str, Cell] = {}
-        words = self.problem.description.choices
-        for name in filter(lambda each: row.cells.get(each.lower()), self._settings):
-            try:
-                cells[name.lower()] = (
-                    row.cells[name.lower()] if name in words else row.value(name, "")
-                )
-            except InputError:
-                cells[name.lower()] = row.cells[name.lower()]
+        """For a new file. Of a row that has no design, the settings stay as they were typed."""
+        designs = self.measurements([row]).trials.x
+        typed: dict[str, Cell] = {name: row.cells.get(name.lower(), "") for name in self._settings}
+        settings = settings_of(self.problem, designs)[0] if len(designs) else typed
+        cells = {name.lower(): cell for name, cell in settings.items()}
         gap = "" if row.outcome is Outcome.MEASURED else row.outcome.value
         for name in self._values:
             cells[name.lower()] = row.value(name, "") if row.holds(name.lower()) else gap
@@ -156,14 +182,19 @@ class LabTable:
         return 1.0 + max(map(self.round_of, self.rows), default=0)
 
     def _open(self, file: Source, title: str) -> Logbook:
-        settings, values = (
-            [name.lower() for name in each] for each in (self._settings, self._values)
-        )
+        settings = [name.lower() for name in design_columns(self.problem).names]
+        values = [name.lower() for name in self._values]
         return Logbook(file, title, self._read, settings, values)
 
     def _read(self, text: Source) -> Sheet:
         sheet = sheet_for(text, self.problem)
-        for name in self._values:
+        variables = self.problem.model.variables
+        # A catalogue's row goes by any of its columns.
+        conditional = [v for v in variables if v.when and not isinstance(v, Row)]
+        sometimes = [
+            name for v in conditional for name in ([v.name] if v.is_composite else v.columns)
+        ]
+        for name in (*sometimes, *self._values):
             if name.lower() not in sheet.headings:
                 message = f"has no column {shown(name)}; add one, which may stay empty for now"
                 raise text.error(sheet.table.layout.header_line, message)

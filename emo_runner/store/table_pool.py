@@ -56,7 +56,7 @@ def table_pool(
 
     values = np.frombuffer(rows).reshape(len(lines), -1)
     objectives = [sheet.headings[name.lower()] for name in wanted]
-    others = _other_columns(sheet, {name.lower() for name in wanted}, set(lines))
+    others = other_columns(sheet, {name.lower() for name in wanted}, set(lines))
     about = Description(
         objectives=objectives,
         variables=[],
@@ -125,7 +125,7 @@ def _violation(sheet: Sheet, entry: Entry, objectives: list[str]) -> float:
     return total
 
 
-def _other_columns(sheet: Sheet, objectives: set[str], lines: set[int]) -> dict[str, Floats]:
+def other_columns(sheet: Sheet, objectives: set[str], lines: set[int]) -> dict[str, Floats]:
     """By their headings, with a value for each of these lines."""
     layout = sheet.table.layout
     places = [i for i, name in enumerate(layout.names) if name not in {*objectives, "violation"}]

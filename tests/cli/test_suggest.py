@@ -57,12 +57,12 @@ def test_the_shipped_example(cli, tmp_path):
     assert "14 measured, 1 of them repeated; 1 pending (row 17); 1 failed (row 9)" in done.stderr
     assert "use `emo suggest" in cli("run", "coating.yaml", status=2).stderr
     assert "most hardness" in cli("pick", "coating.yaml").stdout
-    assert cli("explore", "coating.yaml").stdout == "coating.html\n"
+    assert cli("explore", "coating.yaml").stdout == "coating.explore.html\n"
     assert (tmp_path / "coating.csv").read_bytes() == before
     assert {each.name for each in tmp_path.iterdir()} == {
         "coating.yaml",
         "coating.csv",
-        "coating.html",
+        "coating.explore.html",
     }
 
 
@@ -143,6 +143,12 @@ def test_pick_chooses_among_the_finished_rows_by_their_means(lab, cli, tmp_path)
     assert found == {("0", "0", "4", "1"), ("2", "4", "5", "2")}
     picked = emo.pick(tmp_path / "study/lab.yaml", where="base == 'K'")
     assert {each["temp"] for each in picked} == {20, 30}
+
+
+def test_pick_shows_and_filters_by_the_sheets_other_columns(lab, cli):
+    lab("sample,temp,base,cost,purity,by\nS1,20,K,1,9,Ann\nS2,30,K,2,5,Bo\nS3,40,K,3,4,Bo\n")
+    done = cli("pick", "study/lab.yaml", "--csv", "--where", "by == 'Bo'")
+    assert done.stdout == "cost,purity,temp,base,row,sample,by\n2,5,30,K,3,S2,Bo\n"
 
 
 @pytest.mark.parametrize("lock", ["~$lab.csv", ".~lock.lab.csv#"])

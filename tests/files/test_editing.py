@@ -201,6 +201,21 @@ def test_xml_with_prefixes_and_without_cell_names():
     assert list(after.values)[1:] == [(20, "Li", 1.5), (62.5, "Na", None)]
 
 
+def test_a_prepared_formula_stays_unless_it_would_pass_for_a_result():
+    book = plain_book()
+    book.active["C3"] = "=D3*2"
+    files = parts(saved(book))
+
+    def with_stored(kind, value):
+        cell = f'<c r="C3" t="{kind}"><f>D3*2</f><v>{value}</v></c>'.encode()
+        return zipped(files | {SHEET: re.sub(rb'<c r="C3".*?</c>', cell, files[SHEET])})
+
+    for stored in (with_stored("str", ""), with_stored("e", "#DIV/0!")):
+        assert list(opened(added(stored, NEW)).active.values)[2] == (62.5, "Na", "=D3*2")
+    # Such a row counts as an experiment without settings, and no new one is put into it.
+    assert list(opened(added(with_stored("n", 0), NEW)).active.values)[3] == (62.5, "Na", None)
+
+
 def with_totals(page):
     page.add_table(Table(displayName="runs", ref="A1:C3", totalsRowCount=1))
 

@@ -256,6 +256,65 @@ def test_a_share_can_be_held(step):
         assert design["mix"][1] == 0.3
 
 
+@pytest.mark.parametrize(
+    "fix",
+    [{"temp": 61.234}, {"base": "Li", "n": 2}, {"on": True}, {"bore": 32}, {"extras": ["b", "d"]}],
+)
+def test_any_kind_of_setting_can_be_held(fix):
+    more = {
+        "on": "binary",
+        "bore": {"choice": [32, 15, 20]},
+        "extras": {"subset": list("abcd"), "size": 2},
+    }
+    for design in asked(VARIABLES | more, fix):
+        assert design | {"extras": list(design["extras"])} | fix == design | {
+            "extras": list(design["extras"])
+        }
+
+
+@pytest.mark.parametrize("name", ["lab.csv", "lab.xlsx"])
+def test_every_kind_of_variable_survives_the_file(write, tmp_path, name):
+    catalogue = write("pumps.csv", "name,price\nP1,3\nP2,5\nP3,8.5\n")
+    variables = {
+        "pump": {"row": str(catalogue)},
+        "extras": {"subset": ["salt", "oil, hot", "=A1"], "size": [0, 2]},
+        "code": {"choice": ["007", "1.10", "-x", "failed"]},
+        "heated": "binary",
+        "temp": {"real": [20, 90], "when": "heated == 1"},
+        "levels": {"integer": [1, 3], "count": 2},
+    }
+    campaign = emo.Campaign(lab(variables))
+    designs = campaign.ask(20)
+    for number, design in enumerate(designs[:14]):
+        campaign.tell(design, {"cost": number, "purity": number % 5})
+    campaign.save(tmp_path / name)
+    continued = emo.Campaign.load(tmp_path / name, lab(variables))
+    assert {"temp" in design for design in designs} == {True, False}
+    assert repr(continued.pending) == repr(designs[14:])
+    assert len(continued.ask(2)) == 2
+
+
+@pytest.mark.parametrize("heading", ["pump", "pump.name", "name", "price"])
+def test_a_catalogues_row_is_written_as_the_sheet_names_it(write, heading):
+    pump = {"row": str(write("pumps.csv", "name,price\nP1,3\nP2,5\nP3,8.5\n"))}
+    path = write("lab.csv", f"{heading},cost,purity\n")
+    campaign = emo.Campaign(lab({"pump": pump}, measurements=path))
+    campaign.ask(1, fix={"pump": "P3"})
+    campaign.save()
+    assert path.read_text().split()[1] == ("8.5,," if heading == "price" else "P3,,")
+
+
+def test_a_sheet_needs_a_column_for_a_variable_that_may_be_absent(write):
+    variables = {"heated": "binary", "temp": {"real": [20, 90], "when": "heated == 1"}}
+    with pytest.raises(emo.InputError, match="has no column 'temp'"):
+        emo.Campaign(lab(variables, measurements=write("lab.csv", "heated,cost,purity\n0,1,2\n")))
+
+
+def test_a_large_batch_is_whole():
+    campaign = after_rounds(emo.Campaign(lab()), 1)
+    assert len(keys_of(campaign.ask(600))) == 600
+
+
 DESIGN = {"temp": 50, "base": "K", "n": 1}
 
 
