@@ -3,16 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Real
 from typing import Any
-
-import numpy as np
 
 from emo_ext.types import Floats
 from emo_runner.config.entries import find_label
 from emo_runner.config.initial.columns import design_columns
 from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.problem import Problem
+from emo_runner.core.texts import text_of
 from emo_runner.core.variables.row import Row
 from emo_runner.errors import InputError, shown
 from emo_runner.files.editing.cells import Cell, numeral
@@ -64,22 +62,47 @@ def _option(label: str) -> Cell:
     )
 
 
+def numeric_names(problem: Problem) -> list[str]:
+    """The measured values that cannot be text, so that a word in their place is a state."""
+    names = problem.model.measured_names
+    return [name for name in names if name not in problem.model.textual] or names
+
+
 def results_of(problem: Problem, values: Mapping[str, Any] | None) -> dict[str, Cell]:
     """The cells for what a script has measured. None, NaN and infinity are failures."""
     names = problem.model.measured_names
     if values is None:
-        return dict.fromkeys(names, Outcome.FAILED.value)
+        return dict.fromkeys(numeric_names(problem), Outcome.FAILED.value)
     if not hasattr(values, "items") or not len(values):
         example = f"{{{names[0]!r}: 3.2}}"
         raise InputError(f"must be a dict such as {example}, or None for a failure")
     cells: dict[str, Cell] = {}
     for key, value in values.items():
         name = find_label(str(key), problem.model.value_names, "objective, output or constraint")
-        if not isinstance(value, Real | np.bool_ | None):
-            raise InputError(f"{name} is {shown(value)}; give a number, or None for a failure")
-        if name in names:
-            number = math.nan if value is None else float(value)
-            cells[name] = number if math.isfinite(number) else Outcome.FAILED.value
+        if name in problem.model.textual and isinstance(value, str | None):
+            cells[name] = value or ""
+        elif name in names:
+            cells[name] = _result(name, value)
+    return cells
+
+
+def _result(name: str, value: Any) -> Cell:
+    try:
+        number = math.nan if value is None else float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} is {shown(value)}; give a number, or None for a failure"
+        ) from None
+    return number if math.isfinite(number) else Outcome.FAILED.value
+
+
+def result_cells(problem: Problem, values: Floats, outcome: Outcome) -> dict[str, Cell]:
+    """For a row's measured values. The gaps among its numbers tell its outcome."""
+    gap, numeric = "" if outcome is Outcome.MEASURED else outcome.value, numeric_names(problem)
+    cells: dict[str, Cell] = {}
+    for name, value in zip(problem.model.measured_names, values.tolist(), strict=True):
+        missing = gap if name in numeric else ""
+        cells[name] = (text_of(value) or missing) if math.isnan(value) else value
     return cells
 
 
@@ -97,4 +120,4 @@ def with_cells(row: InputRow, cells: Named) -> InputRow:
     def number(name: str) -> float:
         return Numerals(list, ",").read(texts[name], name) if name in texts else row.number(name)
 
-    return replace(row, cells={**row.cells, **texts}, number=number)
+    return replace(row, cells={**row.cells, **texts}, number=number, words=None)

@@ -1,15 +1,16 @@
 """What proposed experiments are expected to give."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from emo_ext.rng import Rng
 from emo_ext.types import Floats
 from emo_runner.core.estimates import distinct_designs
 from emo_runner.core.problem import Problem
 from emo_runner.core.reach import exact_points
+from emo_runner.core.texts import is_text
 from emo_runner.core.trials import Trials
 from emo_runner.solvers.initial import most_instructive
 from emo_runner.solvers.surrogate.domain import Domain
@@ -41,7 +42,7 @@ def forecast(problem: Problem, lessons: Trials, designs: Floats) -> Forecast:
         lessons = lessons[most_instructive(lessons, problem, _MOST_ROWS)]
     domain = Domain(problem, rng)
     known, wanted = (domain.features(exact_points(problem, x)) for x in (lessons.x, designs))
-    normal = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+    normal = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
     outcomes = {
         name: _outcomes(
             domain, known, lessons.values([name])[:, 0], wanted, normal[rng.permutation(_DRAWS)]
@@ -51,9 +52,10 @@ def forecast(problem: Problem, lessons: Trials, designs: Floats) -> Forecast:
     for name, formula in model.formula_objectives.items():
         used = np.reshape([outcomes[each] for each in formula.uses], (-1, _DRAWS * len(designs)))
         outcomes[name] = formula.compute(np.tile(designs, (_DRAWS, 1)), used.T).reshape(_DRAWS, -1)
-    draws = np.stack([outcomes[name] for name in model.value_names], axis=-1)
+    names = [name for name in model.value_names if not is_text(lessons.values([name])).any()]
+    draws = np.stack([outcomes[name] for name in names], axis=-1)
     low, median, high = np.quantile(np.where(np.isfinite(draws), draws, np.nan), _QUANTILES, axis=0)
-    return Forecast(model.value_names, median, high / 2 - low / 2)
+    return Forecast(names, median, high / 2 - low / 2)
 
 
 def _outcomes(

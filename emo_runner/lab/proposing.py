@@ -25,8 +25,8 @@ _SEED_STRIDE = 1_000_003
 
 def require_plannable(problem: Problem) -> None:
     obstacle = SOLVERS.built_in["surrogate"].obstacle(problem)
-    if problem.model.constrained and not problem.model.constraints:
-        obstacle = "its constraints have no names"
+    if problem.model.constrained and not problem.model.runs_users_code:
+        obstacle = "it computes its own values and constraints, so use emo.solve"
     if obstacle:
         raise InputError(f"surrogate cannot propose designs for {problem.label}: {obstacle}")
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from emo_ext.types import Floats, Indices
 from emo_runner.config.initial.columns import design_columns
 from emo_runner.config.initial.measurements import Measurements, read_measurements
@@ -18,7 +20,15 @@ from emo_runner.files.outcomes import Outcome, is_blank, outcome_of
 from emo_runner.files.sheet import Sheet
 from emo_runner.files.source import Source
 from emo_runner.files.workbook import file_and_sheet
-from emo_runner.lab.cells import new_row, other_headings, setting_headings, settings_of, with_cells
+from emo_runner.lab.cells import (
+    new_row,
+    numeric_names,
+    other_headings,
+    result_cells,
+    setting_headings,
+    settings_of,
+    with_cells,
+)
 from emo_runner.store.table_pool import other_columns
 from emo_runner.store.users_file import replace_users_file
 
@@ -34,6 +44,7 @@ class LabTable:
         self.problem, self.path = problem, path
         self._on_disk: Source | None = None
         self._settings, self._values = setting_headings(problem), problem.model.measured_names
+        _require_distinct([*self._settings, *self._values])
         self._other_headings = other_headings(problem)
         self._logbook: Logbook | None = None
         self.rows: list[InputRow] = []
@@ -88,7 +99,8 @@ class LabTable:
             cells = dict.fromkeys(map(str.lower, self._values), "") | cells
             cells[status] = "done" if outcome_of(row.cells[status]) else ""
         self._unsaved.setdefault(row.place, {}).update(cells)
-        failed = [name for name in map(str.lower, self._values) if cells.get(name) == "failed"]
+        numeric = map(str.lower, numeric_names(self.problem))
+        failed = [name for name in numeric if cells.get(name) == Outcome.FAILED.value]
         row = with_cells(row, cells | dict.fromkeys(failed, ""))
         has_failed = failed or row.outcome is Outcome.FAILED
         self.rows[index] = replace(row, outcome=Outcome.FAILED if has_failed else Outcome.MEASURED)
@@ -169,14 +181,13 @@ class LabTable:
 
     def _all_cells(self, row: InputRow) -> dict[str, Cell]:
         """For a new file. Of a row that has no design, the settings stay as they were typed."""
-        designs = self.measurements([row]).trials.x
-        typed: dict[str, Cell] = {name: row.cells.get(name.lower(), "") for name in self._settings}
-        settings = settings_of(self.problem, designs)[0] if len(designs) else typed
-        cells = {name.lower(): cell for name, cell in settings.items()}
-        gap = "" if row.outcome is Outcome.MEASURED else row.outcome.value
-        for name in self._values:
-            cells[name.lower()] = row.value(name, "") if row.holds(name.lower()) else gap
-        return cells
+        problem, trials = self.problem, self.measurements([row]).trials
+        settings: dict[str, Cell] = {k: row.cells.get(k.lower(), "") for k in self._settings}
+        values = np.full(len(self._values), np.nan)
+        if len(trials):
+            settings, values = settings_of(problem, trials.x)[0], trials.values(self._values)[0]
+        cells = result_cells(problem, values, row.outcome) | settings
+        return {name.lower(): cell for name, cell in cells.items()}
 
     def _next_round(self) -> float:
         return 1.0 + max(map(self.round_of, self.rows), default=0)
@@ -203,3 +214,12 @@ class LabTable:
     def _adopt(self, logbook: Logbook) -> None:
         self._logbook, self._unsaved = logbook, {}
         self.rows = [row_of(logbook.sheet, each, is_history=False) for each in logbook.experiments]
+
+
+def _require_distinct(headings: Sequence[str]) -> None:
+    spellings: dict[str, str] = {}
+    for heading in sorted(headings):
+        if (other := spellings.setdefault(heading.lower(), heading)) != heading:
+            raise InputError(
+                f"headers are read in any case, so rename one of {other} and {heading}"
+            )

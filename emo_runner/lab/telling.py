@@ -15,7 +15,7 @@ from emo_runner.core.trials import State
 from emo_runner.core.variables import spans
 from emo_runner.errors import InputError, inside
 from emo_runner.files.outcomes import Outcome
-from emo_runner.lab.cells import results_of, settings_of
+from emo_runner.lab.cells import result_cells, results_of, settings_of
 from emo_runner.lab.table import LabTable
 
 # Of a continuous variable's range: people round, and an oven misses its setting, by about this.
@@ -57,11 +57,10 @@ def add_past(table: LabTable) -> None:
     lessons, starts, names = problem.past.lessons, problem.past.starts, problem.model.measured_names
     rows = []
     for settings, values, state in zip(
-        settings_of(problem, lessons.x), lessons.values(names).tolist(), lessons.state, strict=True
+        settings_of(problem, lessons.x), lessons.values(names), lessons.state, strict=True
     ):
-        gap = Outcome.FAILED.value if state == State.FAILED else ""
-        results = {k: gap if np.isnan(v) else v for k, v in zip(names, values, strict=True)}
-        rows.append(results | settings)
+        outcome = Outcome.FAILED if state == State.FAILED else Outcome.MEASURED
+        rows.append(result_cells(problem, values, outcome) | settings)
     table.add([*rows, *settings_of(problem, starts.x[~problem.model.has_values(starts)])])
 
 

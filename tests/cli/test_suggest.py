@@ -121,6 +121,16 @@ def test_predictions_are_near_the_truth_and_know_their_error(lab, suggest):
         assert (float(row["bill_predicted"]), float(row["bill_sd"])) == (2 * float(row["temp"]), 0)
 
 
+def test_a_text_is_not_predicted(lab, suggest):
+    lab(
+        "temp,base,cost,purity,look\n" + "".join(each.strip() + ",clear\n" for each in measured(5)),
+        outputs=["look"],
+    )
+    shown = suggest().stdout
+    assert "±" in shown
+    assert "look" not in shown
+
+
 def test_it_says_what_the_last_rounds_gained(lab, suggest):
     lab(FRONT)
     # Scaled, the rounds bring (1, 0) and (0.5, 0.5); then (0, 1) and (0.25, 0.25); then nothing.

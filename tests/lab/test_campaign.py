@@ -99,7 +99,7 @@ def test_a_result_goes_to_its_pending_design_though_that_was_rounded():
 def test_repeats_are_averaged_and_designs_beyond_the_bounds_are_not_reported():
     campaign, design = emo.Campaign(lab()), {"temp": 50, "base": "K", "n": 1}
     campaign.tell(design, {"cost": 1, "purity": 80})
-    campaign.tell(design, {"cost": 3, "purity": 90})
+    campaign.tell(design, {"cost": np.array(3), "purity": np.float32(90)})
     campaign.tell(design | {"temp": 120}, {"cost": 0, "purity": 99})
     campaign.tell(design | {"temp": 30}, {"cost": 0, "purity": float("nan")})
     result = campaign.result()
@@ -310,6 +310,23 @@ def test_a_sheet_needs_a_column_for_a_variable_that_may_be_absent(write):
         emo.Campaign(lab(variables, measurements=write("lab.csv", "heated,cost,purity\n0,1,2\n")))
 
 
+@pytest.mark.parametrize("name", ["lab.csv", "lab.xlsx"])
+def test_an_output_may_be_text(tmp_path, name):
+    problem = lab(outputs=["look"], constraints=["look != 'cloudy'"])
+    campaign = emo.Campaign(problem)
+    clear, cloudy, failed, unseen = campaign.ask(4)
+    campaign.tell(clear, {"cost": 2, "purity": 1, "look": "=clear"})
+    campaign.tell(cloudy, {"cost": 1, "purity": 2, "look": "cloudy"})
+    campaign.tell(failed, None)
+    campaign.tell(unseen, {"cost": 0, "purity": 3})
+    campaign.save(tmp_path / name)
+    campaign.save(tmp_path / "other.tsv")
+    for each in (campaign, emo.Campaign.load(tmp_path / name, problem)):
+        result = each.result()
+        assert (result.f.tolist(), result.outputs.tolist()) == ([[2, 1]], [["=clear"]])
+        assert (result.failed_evaluations, each.pending) == (1, [unseen])
+
+
 def test_a_large_batch_is_whole():
     campaign = after_rounds(emo.Campaign(lab()), 1)
     assert len(keys_of(campaign.ask(600))) == 600
@@ -336,6 +353,9 @@ DESIGN = {"temp": 50, "base": "K", "n": 1}
         (lambda c: c.load("lab.csv"), "problem: is required"),
         (lambda c: emo.solve(c.problem, evaluations=50), "emo.Campaign"),
         (lambda c: c.problem.evaluate(DESIGN), "has no model"),
+        (lambda c: emo.Campaign(lab({"r": [0, 1], "R": [0, 1]})), "rename one of R and r"),
+        (lambda c: emo.Campaign(lab({"Cost": [0, 1]})), "rename one of Cost and cost"),
+        (lambda c: emo.Campaign(emo.problem("mw1")), "use emo.solve"),
         (lambda c: emo.Campaign(lab({"order": {"permutation": 4}})), "permutations"),
     ],
 )
