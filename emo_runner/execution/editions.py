@@ -160,6 +160,12 @@ class EditionChooser:
                 "use it, so its runs start afresh"
             )
             edition = self._begin_model(subject, stored, answer)
+        elif edition and _has_other_variables(edition, around):
+            self.warn(
+                f"{subject.problem.label}: an environment variable that the model names has "
+                "changed, but a repeated design has kept its values, so the stored ones are used. "
+                "If it affects only some designs, use --force"
+            )
         is_noisy = answer.repeat.is_noisy or newest.known.noisy
         if not edition and is_noisy and may_be_trusted(around, newest):
             self.warn(f"{change}. Its noise hides whether that matters; if it does, use --force")
@@ -216,7 +222,8 @@ class EditionChooser:
         if stored:
             inputs = {path for each in stored for path in (*each.inputs, *each.changed_inputs())}
             mark = digest([len(stored), sorted(map(digest_of, inputs)), seen])[:12]
-            if changed := stored[0].changed_inputs():
+            if all(each.changed_inputs() for each in stored):
+                changed = stored[0].changed_inputs()
                 self.warn(f"{label}: {changed[0]} has changed, so its runs start afresh")
         edition = Edition(editions_path(self._worker.folder, code_key) / mark, self._worker.base)
         note = Note()
@@ -312,6 +319,12 @@ def _change(subject: Subject, edition: Edition, now: Surroundings) -> str:
     if not trusted:
         return f"{label}: the folder does not say what the model used for its stored runs"
     return f"{label}: there is a change in {' and '.join(differences(now, trusted[-1], edition))}"
+
+
+def _has_other_variables(edition: Edition, now: Surroundings) -> bool:
+    """Among those that the model's files name."""
+    known = {each.mentioned for each in edition.known.trusted}
+    return bool(known) and now.mentioned not in known
 
 
 def _untried(edition: Edition, now: Surroundings, used: Note, written: list[Path]) -> list[str]:

@@ -192,6 +192,23 @@ def test_so_does_an_environment_value(project):
     assert project.prices() == project.each({3})
 
 
+def test_so_does_a_variable_that_only_some_designs_read(project):
+    project.add("late", "python", "os.environ.get('LOAD', 2)")
+    project.run()
+    project.run(LOAD="3")
+    assert "$LOAD has changed" in project.message
+    assert project.prices() == {"late": {3}}
+    assert project.run() == {}
+    assert project.prices() == {"late": {2}}
+
+
+def test_a_variable_that_leaves_the_repeated_design_alone_is_named(project):
+    project.add("early", "python", "2", head="VERBOSE = os.getenv('VERBOSE')")
+    project.run()
+    assert project.run(VERBOSE="1") == {"early": 1}
+    assert "an environment variable that the model names has changed" in project.message
+
+
 LOGS = {
     "relative": "print(d, file=open('@ME@.log', 'a'))",
     "absolute": "print(d, file=open('@TMP@/project/@ME@.log', 'a'))",

@@ -167,6 +167,15 @@ def test_an_outage_fails_the_run_and_the_repeat_tries_again(cli, write, form, ho
     assert len(calls.read_text()) <= 60 - after + 6
 
 
+def test_a_later_run_tries_again_after_a_short_outage(cli, write):
+    write("m.py", OUTAGE.replace("log.tell() > after", "after < log.tell() <= after + 7"))
+    entry = own(arguments={"after": 14, "limit": 1, "how": "raise"}, noisy=False, **PYTHON)
+    write("s.yaml", study(entry, evaluations=40, population=10))
+    write(".signals/down", "")
+    assert "7 evaluations failed" in cli("run", "s.yaml", "--out", "out").stderr
+    assert "failed" not in cli("run", "s.yaml", "--out", "out", "--evaluations", 50).stderr
+
+
 def test_a_large_region_of_failing_designs_is_no_outage_and_hides_none(write, tmp_path):
     write("m.py", OUTAGE)
     down = write(".signals/down", "")

@@ -22,6 +22,8 @@ _INCIDENTAL = re.compile(
     r"|MAKEFLAGS|MAKELEVEL|MFLAGS|(SLURM|PBS|LSB|SGE|DASK|__DASK)_.*|MALLOC_TRIM_THRESHOLD_"
     r"|(OMP|MKL|OPENBLAS)_NUM_THREADS|PYTHONHASHSEED|PYTEST_CURRENT_TEST|EMO_SEED"
 )
+# Among an edition's libraries, it marks an environment variable that the model has read.
+VARIABLE_SIGN = "$"
 _PACKAGE = re.compile(r"(.+?)-(\d.*?)(?:-py[\d.]+)?\.(?:dist|egg)-info")
 # So few digits cannot give away a password, and still miss only one change in 16 million.
 _DIGITS_OF_ENVIRONMENT = 6
@@ -106,7 +108,9 @@ def installed_packages() -> dict[str, str]:
 
 
 def library_digest(name: str) -> str:
-    """Of a file below a folder of `sys.path`, or of one with an absolute path."""
+    """Of a file below a folder of `sys.path`, of one with an absolute path, or of a variable."""
+    if name.startswith(VARIABLE_SIGN):
+        return _short_digest(os.environ.get(name.removeprefix(VARIABLE_SIGN)))
     for path in (Path(folder, name) for folder in sys.path):
         if stamp := stamp_of(path):
             return digest_of(path)[:12] if stamp[1] < _LARGE_LIBRARY else f"{stamp[1]} bytes"
@@ -160,6 +164,12 @@ def mentioned_variables(plan: WorkspacePlan) -> list[str]:
     """The environment variables that are set, and whose names stand in the model's named files."""
     variables = [name for name in sorted(os.environ) if not _INCIDENTAL.fullmatch(name)]
     return [name for name in variables if is_mentioned(name, plan)]
+
+
+def is_models_variable(name: str, plan: WorkspacePlan) -> bool:
+    """Do the model's own files speak of it? Libraries read many more."""
+    is_set_for_it = _INCIDENTAL.fullmatch(name) or name == "TMPDIR"
+    return not is_set_for_it and is_mentioned(name, plan)
 
 
 def _holds_libraries(folder: str) -> bool:

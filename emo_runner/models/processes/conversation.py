@@ -4,6 +4,7 @@ import array
 import fcntl
 import os
 import select
+import signal
 import subprocess
 import tempfile
 import termios
@@ -22,6 +23,8 @@ _LONGEST_LINE = 2**24
 # A pipe holds no more than this.
 _BYTES_AT_ONCE = 2**16
 _ERROR_BYTES_SHOWN = 4000
+# A program that has closed its output gets so long to exit, so that we can tell its status.
+_SECONDS_TO_EXIT = 0.5
 _MOST_LAST_WORDS = 10_000
 # Nothing signals that a pipe has been read, so we look: first without a pause, for so many seconds,
 _EAGER_SECONDS = 0.002
@@ -143,7 +146,7 @@ class Conversation:
     def _listen(self, countdown: Countdown, longest: float = 1) -> None:
         """Wait a while for its output."""
         if self._has_ended:
-            raise NoAnswer("ended without answering")
+            raise NoAnswer(f"ended without answering{self._how_it_ended()}")
         seconds = countdown.next_slice()
         if not seconds:
             raise NoAnswer(f"{countdown.complaint} (does it flush its output?)")
@@ -151,6 +154,13 @@ class Conversation:
             self._take_output()
         elif self._process.poll() is not None and not self._poll.poll(0):
             self._has_ended = True  # though a process that it started holds the pipe open
+
+    def _how_it_ended(self) -> str:
+        try:
+            status = self._process.wait(_SECONDS_TO_EXIT)
+        except subprocess.TimeoutExpired:  # it has only closed its output
+            return ""
+        return f" ({signal.strsignal(-status)})" if status < 0 else f" (exit status {status})"
 
     def _take_output(self) -> None:
         received = os.read(self._output, _BYTES_AT_ONCE)

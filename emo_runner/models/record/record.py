@@ -28,6 +28,8 @@ _WORD_BITS = 40
 # So they are released once there are more than the first number, and never exceed the second.
 _MOST_HELD = 16
 _MOST_CLAIMS = 256
+# If a smaller share of the designs fails, four in a row are hardly chance.
+_RARE_FAILURES = 0.05
 _NO_ANSWER = Flag.END | Flag.EXTRA
 _NOT_REUSABLE = _NO_ANSWER | Flag.UNPAID | Flag.WHOLE_CALL
 
@@ -232,6 +234,8 @@ class Record:
             self._by_number.update(entries.numbers[answers], places[answers])
         if seen & Flag.CRASHED and not source.own:
             reusable &= ~(entries.has_reason & (flags & Flag.CRASHED != 0))
+        if not source.own:
+            reusable &= ~_like_an_outage(entries.has_reason & (flags & _NO_ANSWER == 0))
         self._by_design.update(entries.digests[reusable], places[reusable])
 
     def _continues(self, other: Header) -> bool:
@@ -265,6 +269,17 @@ class Record:
 def _is_same(first: Floats, second: Floats) -> bool:
     """An absent variable is NaN. Lists are compared first, since that is quicker."""
     return first.tolist() == second.tolist() or np.array_equal(first, second, equal_nan=True)
+
+
+def _like_an_outage(failed: Flags) -> Flags:
+    """The failures that came several in a row, from a model that otherwise hardly fails. It may
+    have been out of order for too short a time to stop its run."""
+    if failed.sum() < LEAST_AT_THE_END:
+        return np.zeros(len(failed), bool)
+    streaks = np.cumsum(~failed)
+    in_a_row = failed & (np.bincount(streaks, failed)[streaks] >= LEAST_AT_THE_END)
+    is_rare = (failed & ~in_a_row).sum() < _RARE_FAILURES * (~in_a_row).sum()
+    return np.asarray(in_a_row & is_rare)
 
 
 def _successes(entries: Entries) -> Flags:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from enum import Enum, auto
-from functools import cache
+from functools import cache, partial
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ class Access(Enum):
     WRITE = auto()
     # A program is started, whose files we do not hear of. The path means nothing.
     START = auto()
+    # An environment variable is read. Its name stands in place of the path.
+    VARIABLE = auto()
 
 
 # It gets an absolute path, just before the file is opened.
@@ -53,6 +55,19 @@ def unheard(function: Callable[[], None]) -> None:
 def install_hook() -> None:
     """From now on, no stale bytecode of the user's is loaded. Python never removes a hook."""
     sys.addaudithook(_hear)
+
+
+@cache
+def hear_of_variables() -> None:
+    """Python has no audit event for them. Only for a process that serves one model."""
+
+    class HeardEnvironment(type(os.environ)):  # type: ignore[misc]
+        def __getitem__(self, name: str) -> str:
+            if _listener and isinstance(name, str) and not getattr(_thread, "is_unheard", False):
+                unheard(partial(_listener, name, Access.VARIABLE))
+            return str(super().__getitem__(name))
+
+    os.environ.__class__ = HeardEnvironment
 
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:

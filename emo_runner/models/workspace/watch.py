@@ -21,7 +21,11 @@ from emo_runner.models.editions.digests import (
 )
 from emo_runner.models.editions.edition import Edition
 from emo_runner.models.editions.mentions import mentioned_scripts
-from emo_runner.models.editions.surroundings import library_digest
+from emo_runner.models.editions.surroundings import (
+    VARIABLE_SIGN,
+    is_models_variable,
+    library_digest,
+)
 from emo_runner.models.libraries import is_library
 from emo_runner.models.listing import FEW_ENTRIES, files_in, holds_results_or_libraries, is_foreign
 from emo_runner.models.workspace.audit import Access, listen
@@ -64,6 +68,7 @@ class Watch:
         self._written: set[Path] = set()
         self._new_libraries: list[tuple[Edition, str]] = []
         self._late_libraries: set[str] = set()
+        self._environment = dict(os.environ)
         # Where the command looks for libraries, before the model has added to it.
         self._search_path = set(map(os.path.abspath, sys.path))
         self._named = {path for snapshot in plan.snapshots for path in snapshot.files}
@@ -79,6 +84,10 @@ class Watch:
             return
         event = path, access, id(self.readers)
         if event in self._heard:
+            return
+        if access is Access.VARIABLE:
+            self._heard.add(event)
+            self._on_variable(path)
             return
         original = original_of(path)
         is_private = original is not None and self._is_private(path)
@@ -180,6 +189,16 @@ class Watch:
         self._new_libraries += [(each, name) for each in new]
         if self.is_evaluating:
             self._late_libraries.add(name)
+
+    def _on_variable(self, name: str) -> None:
+        """One that only some designs read is treated like a library that only some load."""
+        is_the_commands = os.environ.get(name) == self._environment.get(name)
+        if is_the_commands and not self._is_remote and is_models_variable(name, self._plan):
+            library = VARIABLE_SIGN + name
+            new = [each for each in self.readers if library not in each.known.libraries]
+            self._new_libraries += [(each, library) for each in new]
+            if self.is_evaluating:
+                self._late_libraries.add(library)
 
     def _note_programs(self) -> None:
         for edition in self.readers if self.is_evaluating else ():

@@ -121,6 +121,7 @@ class Workspace:
         if self._mirror:
             os.environ.update(self.environment, PWD=os.getcwd())
             tempfile.tempdir = self.environment["TMPDIR"]
+        audit.hear_of_variables()
         self.begin_watching()
 
     def begin_watching(self) -> None:
