@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from emo_runner.cli.console import warn
+from emo_runner.cli.table_options import Maximize, Minimize
 from emo_runner.errors import InputError
 
 
@@ -27,12 +28,8 @@ def explore(
     history: Annotated[
         bool, typer.Option("--history", help="Choose among all recorded evaluations.")
     ] = False,
-    minimize: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to minimise.")
-    ] = None,
-    maximize: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="For a table: the columns to maximise.")
-    ] = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
 ) -> None:
     """Write a page for browsing the best designs, and print its path."""
     from emo_runner.analysis.export import Selection

@@ -3,7 +3,6 @@
 from array import array
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePath
 
@@ -14,6 +13,8 @@ from emo_runner.core.limits import MAX_OBJECTIVES
 from emo_runner.core.problem import Description
 from emo_runner.core.trials import Names, Provenance, Trials
 from emo_runner.errors import InputError, shown
+from emo_runner.files.headings import column_names
+from emo_runner.files.layout import layout_by_names
 from emo_runner.files.outcomes import Outcome, is_blank
 from emo_runner.files.points import FEASIBLE
 from emo_runner.files.records import cleaned
@@ -86,15 +87,19 @@ def _read(
 ) -> tuple[Sheet, list[str], list[str]]:
     """A comma separates names, unless it is part of a heading, as in "Purity, %"."""
 
+    def has_columns(names: list[str]) -> bool:
+        try:
+            layout_by_names(source, names, lambda header: column_names(header, names))
+        except InputError:
+            return False
+        return True
+
     def names_in(options: Sequence[str]) -> list[str]:
         names = []
-        for option in options:
-            parts = option.split(",")
-            if len(parts) > 1:
-                with suppress(InputError):
-                    read_sheet(source, [cleaned(option).strip()], [])
-                    parts = [option]
-            names += [cleaned(part).strip() for part in parts if part.strip()]
+        for whole in (cleaned(option).strip() for option in options):
+            parts = [part.strip() for part in whole.split(",") if part.strip()]
+            is_one = len(parts) > 1 and not has_columns(parts) and has_columns([whole])
+            names += [whole] if is_one else parts
         return names
 
     lowered, raised = names_in(minimize), names_in(maximize)
