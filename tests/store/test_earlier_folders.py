@@ -40,7 +40,9 @@ def test_only_the_unfinished_run_and_the_mixed_up_ones_are_left_to_do(cli, proje
     assert len(list((project / "out/runs").iterdir())) == 12
     assert "0 runs to do" in cli("run", "study.yaml", "--out", "out").stderr
     cli("run", "study.yaml", "--out", "fresh")
-    assert fingerprint(project / "fresh") == after
+    # A finished run is kept, though a new one would take its choice of numbers as ordered.
+    fresh = fingerprint(project / "fresh")
+    assert [run for run in after if fresh[run] != after[run]] == [("formulas", "nsga2", 1)]
 
 
 def test_a_module_that_was_not_tracked_and_is_newer_redoes_its_runs(cli, project):
