@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -91,5 +92,6 @@ def _record_shows_noise(selection: Selection, problem: StoredProblem) -> bool:
     if any(record.noise is Noise.ESTIMATED for record in selection.records(problem)):
         return True
     logs = logs_in(series_of(record_path(selection.folder.path, problem.model))[-1])
-    flags = (entries.flags for log in logs for entries in log.read())
+    # Noise shows early, so the first part of each log is enough.
+    flags = (entries.flags for log in logs for entries in islice(log.read(), 1))
     return any((each & (Flag.DREW | Flag.DIFFERED)).any() for each in flags)

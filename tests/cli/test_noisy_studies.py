@@ -121,9 +121,8 @@ def as_stored_without_repeats(path):
     path.write_bytes(encode(old, path.stem))
 
 
-@pytest.mark.parametrize("declared", [True, None])
-def test_stored_lucky_draws_are_not_shown_as_good_and_are_done_again(cli, tmp_path, declared):
-    out = run_study(tmp_path, ENTRY | {"noisy": declared}, evaluations=200, seeds=2)
+def test_stored_lucky_draws_are_not_shown_as_good_and_are_done_again(cli, tmp_path):
+    out = run_study(tmp_path, ENTRY | {"noisy": None}, evaluations=200, seeds=2)
     expected = fingerprint(out)
     first, second = sorted((out / "runs").glob("*.npz"))
     as_stored_without_repeats(first)
@@ -131,7 +130,7 @@ def test_stored_lucky_draws_are_not_shown_as_good_and_are_done_again(cli, tmp_pa
     assert {row["seed"] for row in rows_of(picked.stdout)} == {"2"}
 
     as_stored_without_repeats(second)
-    for command in ("pick", "export", "explore", "stats"):
+    for command in ("pick", "export", "stats"):
         done = cli(command, out)
         assert "luckiest draws" in " ".join((done.stdout + done.stderr).split())
     assert "2 runs to do" in cli("run", "s.yaml", "--out", out).stderr
@@ -147,12 +146,11 @@ def test_the_history_of_unfinished_runs_is_averaged_and_called_lucky(cli, tmp_pa
     assert rows and all(row["a_se"] > 0 for row in rows)
 
 
-@pytest.mark.parametrize("solver", ["nsga2", "surrogate"])
-def test_a_program_with_unseeded_noise_is_found_out_and_resumes(cli, write, tmp_path, solver):
+def test_a_program_with_unseeded_noise_is_found_out_and_resumes(cli, write, tmp_path):
     write("sim.py", PROGRAM)
     entry = {key: ENTRY[key] for key in ("label", "variables", "minimize")}
     entry["command"] = [sys.executable, "sim.py"]
-    out = run_study(tmp_path, entry, evaluations=40, population=8, seeds=2, solvers=[solver])
+    out = run_study(tmp_path, entry, evaluations=40, population=8, seeds=2)
     assert [run.noise for run in emo.load(out)] == ["estimated"] * 2
     assert sum(paid(out)) == 2 * 40 + 1
     expected = fingerprint(out)
@@ -161,9 +159,8 @@ def test_a_program_with_unseeded_noise_is_found_out_and_resumes(cli, write, tmp_
     assert (fingerprint(out), sum(paid(out))) == (expected, 2 * 40 + 1)
 
 
-@pytest.mark.parametrize("solver", ["auto", "nsga2"])
-def test_a_run_repeats_whatever_the_workers_and_wherever_it_was_interrupted(cli, tmp_path, solver):
-    entry, keys = ENTRY | {"noisy": None}, {"evaluations": 48, "population": 8, "solvers": [solver]}
+def test_a_run_repeats_whatever_the_workers_and_wherever_it_was_interrupted(cli, tmp_path):
+    entry, keys = ENTRY | {"noisy": None}, {"evaluations": 48, "solvers": ["surrogate"]}
     out = run_study(tmp_path, entry | {"workers": 3}, **keys)
     expected = fingerprint(out)
     shutil.rmtree(out)

@@ -247,11 +247,11 @@ def test_a_budget_too_small_for_repeats_says_so():
     assert (run.noise, run.evaluations, set(run.samples)) == ("unrepeated", 6, {1})
 
 
-@pytest.mark.parametrize("budget", [None, 100_000])
-def test_the_repeats_fit_into_a_time_limit(budget):
+@pytest.mark.parametrize(("budget", "seconds"), [(None, 0.04), (100_000, 0.004)])
+def test_the_repeats_fit_into_a_time_limit(budget, seconds):
     def evaluate(design):
         began.append(time.monotonic())
-        time.sleep(0.004)
+        time.sleep(seconds)
         return {"a": design["x"] + np.random.normal(0, 0.1), "b": -design["x"]}
 
     began = []

@@ -5,8 +5,9 @@ import numpy as np
 from emo_ext.types import Floats, Indices
 from emo_runner.core.estimates import Tally
 
-# Designs count as equally noisy unless Bartlett's test says otherwise at this level.
-_SIGNIFICANCE = 0.01
+# Designs count as equally noisy unless Bartlett's test says otherwise at the level of 1%, whose
+# normal quantile this is.
+_SIGNIFICANT = 2.326
 # If they are not, the common variance still counts for so many draws of each design's own...
 _WEIGHT_OF_OTHERS = 2
 # ...but only within this factor of that, since noise may differ by decades.
@@ -46,12 +47,14 @@ def standard_errors(final: Tally, of_race: Tally, of_search: Tally) -> Floats:
 
 def _differ(variances: Floats, freedom: Indices) -> bool:
     """Bartlett's test."""
-    from scipy.special import chdtrc
-
     if len(variances) < 2:
         return False
     total, others = freedom.sum(), len(variances) - 1
     pooled = (freedom * variances).sum() / total
     statistic = total * np.log(pooled) - (freedom * np.log(variances)).sum()
     correction = 1 + ((1 / freedom).sum() - 1 / total) / (3 * others)
-    return bool(chdtrc(others, statistic / correction) < _SIGNIFICANCE)
+    # The quantile of chi-square by Wilson and Hilferty. Importing SciPy would cost each run more
+    # time than a quick model takes.
+    spread = 2 / (9 * others)
+    critical = others * (1 - spread + _SIGNIFICANT * np.sqrt(spread)) ** 3
+    return bool(statistic / correction > critical)

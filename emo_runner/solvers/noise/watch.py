@@ -31,8 +31,8 @@ from emo_runner.solvers.search import Search
 _REPEATS_SHARE = 0.25
 # A smaller budget has too little to spare: a check, and two samples of one design.
 _LEAST_BUDGET = 10
-# The last check repeats one of the best designs for every so many evaluations...
-_EVALUATIONS_PER_CHECK = 40
+# The last check repeats one of the best designs for every so many evaluations of the search...
+_EVALUATIONS_PER_CHECK = 30
 # ...and at most so many. A model whose values do not vary loses no more than these.
 _MOST_CHECKS = 20
 # Differences below this share of a value, and of the values' spread, are not worth any repeats.
@@ -146,7 +146,7 @@ class NoiseWatch:
         """On the best designs, since noise may be confined to some. Other runs' findings count."""
         self._is_suspected |= self._books.is_known_noisy
         if self._is_suspected and self._awaits_last_check:
-            count = min(max(self._budget // _EVALUATIONS_PER_CHECK, 1), _MOST_CHECKS)
+            count = min(max(self._searched // _EVALUATIONS_PER_CHECK, 1), _MOST_CHECKS)
             self._awaits_last_check = not self._check(count)
 
     def _check(self, count: int) -> bool:
