@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from emo_ext.types import Floats, Indices
 from emo_runner.core.priority import Priority
 from emo_runner.core.problem import Description
 from emo_runner.core.result import Noise, Record, best_rows, pooled_margins
+from emo_runner.core.texts import is_text
 from emo_runner.core.trials import Names, Trials
 from emo_runner.store.luck import LEFT_OUT, LUCKY, are_lucky
 from emo_runner.store.manifest import StoredProblem
@@ -141,9 +143,12 @@ def _with_uncertainty(pool: Pool) -> Pool:
         return f"{name} (noise)" if name in pool.names else name
 
     samples_name = unused("samples")
-    error_names = {name: unused(f"{name}_se") for name in trials.names.shown}
+    is_numeric = ~is_text(np.hstack([trials.f, trials.outputs])).any(axis=0)
+    numeric = compress(trials.names.shown, is_numeric)
+    error_names = {name: unused(f"{name}_se") for name in numeric}
     names = [*trials.names.outputs, samples_name, *error_names.values()]
-    outputs = np.column_stack([trials.outputs, estimates.samples, estimates.standard_errors])
+    errors = estimates.standard_errors[:, is_numeric]
+    outputs = np.column_stack([trials.outputs, estimates.samples, errors])
     trials = replace(trials.with_columns(trials.names._replace(outputs=names)), outputs=outputs)
     about = pool.about.model_copy(update={"outputs": names})
     problem = pool.problem.model_copy(update={"description": about})

@@ -58,6 +58,13 @@ def test_what_is_more_than_a_number_is_not_taken_for_one():
     assert values == {"a": "1.2k", "b": "7,8", "v(out)": 2}
 
 
+def test_a_text_is_read_whole():
+    text = "status = not converged \nmesh: 'very fine', cells = 12\nbatch = 007\nsteps = 010"
+    names = ["status", "mesh", "cells", "batch", "steps"]
+    values = values_in(text, names, {}, textual=names[:4])
+    assert list(values.values()) == ["not converged", "very fine", 12, "007", 10]
+
+
 def test_the_last_json_object_or_match_counts():
     text = 'step\n{"a": 1}\n{\n "a": 2,\n "inner":\n {"a": 3}\n}\nB is 4 m\nB is 5D0 m'
     assert values_in(text, ["a", "b"], {"b": r"B is (\S+)"}) == {"a": 2, "b": 5}

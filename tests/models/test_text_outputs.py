@@ -238,6 +238,7 @@ def test_an_initial_row_without_its_text_is_not_taken_to_pass():
     rows = [
         {"x": 0.25, "a": -9, "b": -9},
         {"x": 0.3, "a": -8, "b": -8, "regime": "laminar"},
+        {"x": 0.35, "a": -7, "b": -7, "regime": "Laminar"},
         {"x": 0.75, "a": -1, "b": -1, "regime": "mixed"},
     ]
     with pytest.warns(UserWarning, match="initial"):

@@ -6,6 +6,7 @@ pending, and keeps the values that it has. After the model's own constraints com
 """
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -19,7 +20,7 @@ from emo_runner.config.initial.rows import InputRow
 from emo_runner.core.estimates import distinct_designs
 from emo_runner.core.problem import Model, Problem
 from emo_runner.core.reach import beyond_bounds, out_of_reach
-from emo_runner.core.texts import is_value
+from emo_runner.core.texts import code_of_output, is_value, text_of
 from emo_runner.core.trials import (
     FORMULA_VIOLATION,
     MODEL_VIOLATION,
@@ -31,6 +32,8 @@ from emo_runner.core.trials import (
 from emo_runner.errors import InputError
 from emo_runner.files.outcomes import Outcome
 from emo_runner.problems.own.settings import is_measured
+
+_QUOTED = re.compile(r"""(['"])(.*?)\1""")
 
 
 @dataclass(frozen=True)
@@ -175,7 +178,18 @@ def _value(row: InputRow, name: str, kind: str, model: Model) -> float:
     # Another study's folders are not among this one's.
     if name in model.formula_objectives or name in model.bookkeeping:
         return math.nan
-    return row.value_or_text(name) if name in model.textual else row.value(name, kind)
+    if name not in model.textual:
+        return row.value(name, kind)
+    value = row.value_or_text(name)
+    text = text_of(value)
+    return code_of_output(_as_in_constraints(text, model)) if text else value
+
+
+def _as_in_constraints(text: str, model: Model) -> str:
+    """People type OK in one row and ok in the next, and a constraint has one of them."""
+    quoted = {match[2] for each in model.constraints for match in _QUOTED.finditer(each)}
+    alike = [each for each in quoted if each.casefold() == text.casefold()]
+    return alike[0] if len(alike) == 1 else text
 
 
 def _design(row: InputRow, problem: Problem) -> tuple[Floats, InputError | None]:

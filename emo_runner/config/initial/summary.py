@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum, auto
 from typing import Any
 
-import numpy as np
-
 from emo_runner.config.initial.measurements import Measurements
 from emo_runner.core.past import PastData
 from emo_runner.core.problem import Problem
+from emo_runner.core.texts import is_missing
 from emo_runner.core.trials import State, Trials
 
 # So many rows of a kind are named.
@@ -99,7 +98,8 @@ def _on_partial(past: PastData, problem: Problem, is_history: bool) -> Iterator[
     is_needed = is_partial & ~past.is_optional
     for rows, fate in ((is_partial & past.is_optional, _OPTIONAL), (is_needed, _NEEDED)):
         if rows.any():
-            lacking = _lacking(starts[rows], model.measured_names) or "a formula's value"
+            names = [name for name in model.measured_names if name not in model.bookkeeping]
+            lacking = _lacking(starts[rows], names) or "a formula's value"
             yield f"{_are(int(rows.sum()), 'design', f'without {lacking}')} {fate}"
     if _lacking(starts[is_needed], model.answered_constraints) and not is_history:
         yield "`violation: 0` can stand for the constraints"
@@ -107,7 +107,7 @@ def _on_partial(past: PastData, problem: Problem, is_history: bool) -> Iterator[
 
 def _lacking(trials: Trials, names: Sequence[str]) -> str:
     columns = zip(names, trials.values(names).T, strict=True)
-    return " or ".join(name for name, values in columns if np.isnan(values).any())
+    return " or ".join(name for name, values in columns if is_missing(values).any())
 
 
 def _are(count: int, noun: str, kind: str = "") -> str:

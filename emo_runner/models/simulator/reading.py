@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,9 +10,14 @@ from typing import Any
 _FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[DdQq]([-+]?\d+)|([-+]\d{3}))")
 # In place of a number that is too large for its field.
 _OVERFLOW = re.compile(r"\*{3,}")
+# Digits that name something, such as the batch 007.
+_CODE = re.compile(r"0\d+")
+_NEXT_NAME = re.compile(r"[,;]\s*\w+\s*[=:]")
 
 
-def values_in(text: str, names: Sequence[str], patterns: Mapping[str, str]) -> dict[str, Any]:
+def values_in(
+    text: str, names: Sequence[str], patterns: Mapping[str, str], textual: Collection[str] = ()
+) -> dict[str, Any]:
     """Those that it holds. A value that is no number stays text."""
     found = _json_object(text)
     by_lower_case = {key.lower(): key for key in found}
@@ -22,13 +27,25 @@ def values_in(text: str, names: Sequence[str], patterns: Mapping[str, str]) -> d
         if name in patterns:
             value = _last_match(patterns[name], text)
         elif key is not None:
-            values[name] = as_number(found[key]) if isinstance(found[key], str) else found[key]
-            continue
+            value = found[key]
         else:
-            value = _assigned(name, text)
-        if value is not None:
-            values[name] = as_number(value)
+            value = _without_unit(_assigned(name, text))
+        if isinstance(value, str):
+            is_code = name in textual and _CODE.fullmatch(value.strip())
+            values[name] = value.strip() if is_code else as_number(value)
+        elif value is not None or (key is not None and name not in patterns):
+            values[name] = value
     return values
+
+
+def _without_unit(words: str | None) -> str | None:
+    """A number ends at the first blank. A text goes on to the line's end, or to the next name."""
+    if words is None:
+        return None
+    first = words.split()[0]
+    if isinstance(as_number(first), float):
+        return first.rstrip(",;")
+    return _NEXT_NAME.split(words)[0].strip().strip("'\"")
 
 
 def as_number(word: str) -> float | str:
@@ -59,7 +76,7 @@ def _assigned(name: str, text: str) -> str | None:
     """From the last `name = value` or `name: value`, or else from a line with just the two words.
     The name must begin its line or follow a comma, so that `max gain = 3` is not the gain."""
     word = re.escape(name)
-    with_sign = rf"(?:^|[,;])[ \t]*{word}[ \t]*[=:][ \t]*(\S+)"
+    with_sign = rf"(?:^|[,;])[ \t]*{word}[ \t]*[=:][ \t]*(?=(\S.*))"
     without_sign = rf"^[ \t]*{word}[ \t]+([-+.\d*]\S*|(?i:nan|inf))[ \t]*$"
     for case in ("", "(?i)"):
         for pattern in (with_sign, without_sign):

@@ -143,7 +143,7 @@ class SimulatorRuns(Simulation):
             return self._failure(f"wrote no {results}", folder, Flag.MISSHAPEN)
         text = _end_of(folder / (results or STDOUT), _BYTES_READ)
         names = [name for name in self._outputs.names if name != FOLDER]
-        values = values_in(text, names, self._simulator.patterns)
+        values = values_in(text, names, self._simulator.patterns, self._outputs.textual)
         missing = [name for name in names if name not in values]
         if not missing:
             return values
