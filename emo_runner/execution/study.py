@@ -35,6 +35,7 @@ from emo_runner.store.folder import (
     run_name,
     work_path,
 )
+from emo_runner.store.luck import saw_noise
 from emo_runner.store.migrations import format_1
 from emo_runner.store.run_file import DamagedRun, Outcome
 
@@ -154,7 +155,7 @@ class Study:
             return None
         if not outcome or outcome.status == "failed":
             return None
-        if outcome.noise == Noise.UNSEEN and self._is_known_noisy(run):
+        if outcome.noise == Noise.UNSEEN and (saw_noise(outcome) or self._is_known_noisy(run)):
             warn(f"redoing {run}, which took a noisy model's luckiest draws for its result")
             return None
         return outcome

@@ -85,8 +85,8 @@ class Evaluations:
     @property
     def is_known_noisy(self) -> bool:
         """From this run or from any other."""
-        edition, flags = self.workspace.plan.model, self.record.flags if self.record else 0
-        return self._is_noisy or bool(flags & Flag.DIFFERED or (edition and edition.known.noisy))
+        edition, is_recorded = self.workspace.plan.model, self.reuse and self.reuse.noticed_noise
+        return bool(self._is_noisy or is_recorded or (edition and edition.known.noisy))
 
     def report_to(self, progress: ProgressFile) -> None:
         """Until it proves quick, the model is taken to be slow."""

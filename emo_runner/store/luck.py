@@ -26,12 +26,12 @@ def is_declared_noisy(problem: StoredProblem) -> bool:
 
 def are_lucky(problem: StoredProblem, runs: Sequence[Result | Outcome]) -> list[bool]:
     """For each of the problem's runs. One that saw no noise is lucky if another did."""
-    is_noisy = is_declared_noisy(problem) or any(map(_saw_noise, runs))
+    is_noisy = is_declared_noisy(problem) or any(map(saw_noise, runs))
     unrepeated = (Noise.UNREPEATED, Noise.UNSEEN) if is_noisy else ()
     return [run.noise in unrepeated for run in runs]
 
 
-def _saw_noise(run: Result | Outcome) -> bool:
+def saw_noise(run: Result | Outcome) -> bool:
     if run.noise == Noise.UNSEEN:
         return any(note.startswith(_NOTICED) for note in run.notes)
     return run.noise != Noise.NEGLIGIBLE

@@ -51,14 +51,17 @@ def test_it_opens_whole_and_nothing_is_written(cli, project):
     history = cli("export", "out", "--history", "--problem", "importing").stdout
     assert history == (project / "history.csv").read_text()
     assert cli("export", "out", "--problem", "rare").stdout == (project / "export.csv").read_text()
-    assert "1 runs to do, 9 already" in cli(*RUN, "--dry-run").stderr
+    assert "2 runs to do, 8 already" in cli(*RUN, "--dry-run").stderr
     assert files_of(project / "out") == before
 
 
-def test_unchanged_models_pay_only_for_the_backstop_and_the_unfinished_run(cli, project):
+def test_unchanged_models_pay_only_for_the_backstop_and_the_runs_to_do(cli, project):
     before = fingerprint(project / "out")
-    assert "1 runs to do, 9 already" in cli(*RUN).stderr
+    assert "2 runs to do, 8 already" in cli(*RUN).stderr
     paid = calls(project / "out")
+    # Its stored run holds lucky draws, so it is done again.
+    assert paid.pop("noisy") <= 16 + 1
+    del before["noisy", "nsga2", 1]
     assert paid.pop("unfinished") == 16 - 10 + 1
     assert max(paid.values(), default=0) <= 1
     assert fingerprint(project / "out").items() > before.items()
@@ -76,7 +79,7 @@ def test_models_that_have_changed_since_start_afresh(cli, project):
     for name in ("listed", "unlisted", "rare"):
         (project / f"data/{name}.txt").write_text("3\n")
     (project / "kit/late.py").write_text("SCALE = 3\n")
-    assert "7 runs to do, 3 already" in cli(*RUN).stderr
+    assert "8 runs to do, 2 already" in cli(*RUN).stderr
     for label in ("importing", "listed", "unlisted", "rare", "program"):
         assert prices(project / "out", label) == {3}, label
 
