@@ -54,6 +54,13 @@ def launch(tmp_path_factory):
 
 
 @pytest.fixture
+def tmp_path(tmp_path):
+    """One level deeper, since each run of a model links to all that lies beside its project."""
+    (tmp_path / "test").mkdir()
+    return tmp_path / "test"
+
+
+@pytest.fixture
 def cli(tmp_path, launch):
     """Runs the real command in a scratch folder and checks its exit status."""
 

@@ -10,6 +10,8 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for name in ("__main__", "cli.app", "loading.experiment", "execution.study", "analysis.analyse"):
     importlib.import_module(f"emo_runner.{name}")
+for name in ("emo_runner.analysis.picking", "emo_runner.cli.progress", "numpy.ma", "numpy.random"):
+    importlib.import_module(name)
 
 for line in sys.stdin:
     request = json.loads(line)

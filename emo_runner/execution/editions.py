@@ -15,8 +15,9 @@ from emo_runner.models.editions.digests import (
     digest_of,
 )
 from emo_runner.models.editions.edition import FIRST, Edition, Note, Surroundings
-from emo_runner.models.editions.mentions import mentioned_scripts
+from emo_runner.models.editions.mentions import is_mentioned, mentioned_scripts
 from emo_runner.models.editions.surroundings import (
+    changed_files,
     differences,
     digests_beside,
     files_beside,
@@ -167,7 +168,8 @@ class EditionChooser:
                 "If it affects only some designs, use --force"
             )
         is_noisy = answer.repeat.is_noisy or newest.known.noisy
-        if not edition and is_noisy and may_be_trusted(around, newest):
+        may_be_noise = is_noisy and not self._names_a_changed_file(subject, newest, around)
+        if not edition and may_be_noise and may_be_trusted(around, newest):
             self.warn(f"{change}. Its noise hides whether that matters; if it does, use --force")
             edition = newest
         if not edition:
@@ -179,6 +181,14 @@ class EditionChooser:
         self._note(edition, answer.used)
         self._note(edition, Note(incidental=as_logs(edition, written)))
         return edition
+
+    def _names_a_changed_file(self, subject: Subject, edition: Edition, now: Surroundings) -> bool:
+        """Then the model most likely reads it."""
+        if not edition.known.trusted:
+            return False
+        plan = plan_around(subject, self._worker.base)
+        changed = changed_files(now, edition.known.trusted[-1], edition)
+        return any(is_mentioned(Path(name).name, plan) for name in changed)
 
     def _check_borrowed(self, subject: Subject) -> None:
         """Find out whether this edition would give the values of the initial designs."""

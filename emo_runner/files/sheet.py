@@ -93,6 +93,10 @@ class Sheet:
     def _rows(self) -> Iterator[Row]:
         return itertools.islice(self.table.rows, len(self.describing_lines), None)
 
+    def lines_with_cells(self) -> set[int]:
+        """Also those that are not begun."""
+        return {row.line for row in self._rows()}
+
     def _is_begun(self, row: Row) -> bool:
         """A sheet may have numbered rows that still wait for their settings."""
         return not self._settings or any(row[name] for name in (*self._settings, *self._values))

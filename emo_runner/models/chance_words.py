@@ -46,7 +46,8 @@ def _texts(target: object, files: Iterable[Path]) -> Iterator[bytes]:
         yield from (each for each in parts if len(each) <= _LONGEST_PART)
     elif isinstance(target, Command):
         yield " ".join(target.arguments[1:]).encode(errors="replace")
-        yield from map(_start_of, files)
+        # An interpreter speaks of chance whatever it runs.
+        yield from (_start_of(path) for path in files if path != target.installed)
     else:  # what is drawn on import is part of the problem, and no noise
         yield from (_names_in_functions(path) for path in files if path.suffix == ".py")
 

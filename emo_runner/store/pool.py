@@ -144,7 +144,7 @@ def _with_uncertainty(pool: Pool) -> Pool:
 
     samples_name = unused("samples")
     is_numeric = ~is_text(np.hstack([trials.f, trials.outputs])).any(axis=0)
-    numeric = compress(trials.names.shown, is_numeric)
+    numeric = compress(trials.names.shown, np.asarray(is_numeric))
     error_names = {name: unused(f"{name}_se") for name in numeric}
     names = [*trials.names.outputs, samples_name, *error_names.values()]
     errors = estimates.standard_errors[:, is_numeric]

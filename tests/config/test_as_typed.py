@@ -14,7 +14,7 @@ def test_arguments_labels_and_words_arrive_as_typed(cli, write, tmp_path):
         "sim.py",
         program(
             scale="1",
-            inside="print(json.dumps([sys.argv[1:], d['grade']]), file=open('seen', 'a'))",
+            inside="print(json.dumps([sys.argv[1:], d['grade']]), file=open('@TMP@/seen', 'a'))",
         ),
     )
     write(

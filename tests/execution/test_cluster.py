@@ -225,7 +225,7 @@ def test_a_worker_whose_environment_changes_the_values_is_refused(cli, write, tm
     run = "run", "s.yaml", "--out", "out", "--scheduler", lasting.address
     message = cli(*run, status=1, LOAD="100").stderr
     assert "gives other values for the same design" in message
-    assert "differs in the environment variables" in message
+    assert "$LOAD and the environment variables" in message
     assert not list(tmp_path.glob("out/runs/*.npz"))
 
     cli(*run)

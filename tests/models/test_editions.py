@@ -112,6 +112,16 @@ def test_a_file_that_only_a_larger_budget_reads(project):
         assert project.prices() == project.each({price})
 
 
+def test_noise_does_not_hide_a_change_of_a_file_that_the_program_names(project):
+    price = "os.path.getsize('@TMP@/project/price.txt') + 0 * __import__('random').random()"
+    project.add("p", "command", price + " + os.urandom(1)[0] * 1e-11", late=False, noisy=True)
+    project.write("price.txt", "..")
+    project.run()
+    project.write("price.txt", "...")
+    project.run()
+    assert project.prices() == {"p": {3}}
+
+
 def test_a_file_that_appears_makes_another_model(project):
     for form in FORMS:
         project.add(form, form, f"{text('price')} if os.path.exists('price') else 2", late=False)

@@ -134,8 +134,9 @@ def test_an_edit_during_a_study_stores_nothing_under_the_old_key(cli, write, tmp
     write("c.py", "SCALE = 1")
     assert "2 runs to do" in cli("run", "s.yaml", "--out", "out").stderr
     assert scales(tmp_path / "out") == {"p": {1}}
-    # Only the evaluation in flight is paid twice, with those since the files were last checked.
-    assert 3 * 12 + 1 <= calls.stat().st_size <= 3 * 12 + 6
+    # Only the evaluation in flight is paid twice, with those since the files were last checked:
+    # at most the six of that run. A program's check for a change takes a few more.
+    assert 3 * 12 + 1 <= calls.stat().st_size <= 3 * 12 + 9
 
 
 @pytest.fixture(params=THREADED)

@@ -40,7 +40,8 @@ def test_ctrl_c_loses_only_the_evaluation_in_flight(cli, write, tmp_path, form):
     assert len(rows_of(cli("export", "out", "--history").stdout)) == 9
     hold.unlink()
     assert "damaged" not in cli("run", "s.yaml", "--out", "out").stderr
-    assert len(calls.read_text()) == 13
+    # A program may have read the file that is now gone, so one design is repeated.
+    assert len(calls.read_text()) == (14 if form == "program" else 13)
 
 
 def test_journal_false_keeps_no_record(cli, write, tmp_path):

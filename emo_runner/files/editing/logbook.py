@@ -67,7 +67,7 @@ class Logbook:
             rows |= enumerate(new_rows, last + 1)
             data = edited_workbook(self.file.data, self._page, rows, last, is_header=not lines)
         else:
-            prepared = {each.line for each in self._entries}
+            prepared = sheet.lines_with_cells()
             while new_rows and last + 1 in prepared:  # it may have a sample's number already
                 last += 1
                 rows[last] = new_rows.pop(0)

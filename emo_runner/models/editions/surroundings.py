@@ -55,9 +55,7 @@ def is_trusted(now: Surroundings, edition: Edition) -> bool:
 def differences(now: Surroundings, before: Surroundings, edition: Edition) -> list[str]:
     """In words for the user."""
     found = []
-    own = edition.own_files
-    changed = _differences(before.beside, now.beside)
-    if files := [name for name in changed if edition.path_of(name) not in own]:
+    if files := changed_files(now, before, edition):
         found.append(f"the file {files[0]}")
     if packages := _differences(before.packages, now.packages):
         found.append(f"the package {min(packages)}")
@@ -68,6 +66,12 @@ def differences(now: Surroundings, before: Surroundings, edition: Edition) -> li
     if (now.machine, now.python) != (before.machine, before.python):
         found.append("the machine or its Python")
     return found
+
+
+def changed_files(now: Surroundings, before: Surroundings, edition: Edition) -> list[str]:
+    """Of those near the model, apart from its own logs."""
+    own, changed = edition.own_files, _differences(before.beside, now.beside)
+    return [name for name in changed if edition.path_of(name) not in own]
 
 
 def may_be_trusted(now: Surroundings, edition: Edition) -> bool:

@@ -82,7 +82,8 @@ def run_isolated(
 
 def _in_child(function: Callable[[], Answer], inherit: bool) -> Answer | Lost:
     """Only for a process of emo's that has no other children, since it ends them all."""
-    import_module("numpy.random")  # or every child would spend 15 ms on it
+    for name in ("numpy.random", "numpy.ma"):  # or every child would spend 60 ms on them
+        import_module(name)
     with adopting_orphans():
         return _answer_of(function, inherit, None)
 

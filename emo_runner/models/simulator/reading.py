@@ -21,7 +21,7 @@ def values_in(
     """Those that it holds. A value that is no number stays text."""
     found = _json_object(text)
     by_lower_case = {key.lower(): key for key in found}
-    values = {}
+    values: dict[str, Any] = {}
     for name in names:
         key = name if name in found else by_lower_case.get(name.lower())
         if name in patterns:
