@@ -13,7 +13,7 @@ run: build
 	@folder=$$($(BIN)/emo run "$(CONFIG)") && $(BIN)/emo stats "$$folder"
 
 test: build .venv/has-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: build .venv/has-dev
 	$(BIN)/ruff check .

@@ -2,6 +2,8 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -19,6 +21,10 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# How the variables begin that Python, emo or a library reads as it starts.
+READ_AT_START = ("PYTHON", "EMO_", "LC_", "LANG", "MPL", "HOME", "TMP", "PATH", "LD_", "OMP_")
+READ_AT_START += ("OPENBLAS", "NPY_", "GLIBC", "TERM", "FORCE_COLOR", "NO_COLOR", "TTY_", "XDG_")
+
 
 @pytest.fixture(params=["off", "avx2", "widest"])
 def every_instruction_set(request):
@@ -29,13 +35,13 @@ def every_instruction_set(request):
 
 @pytest.fixture(scope="session")
 def launch(tmp_path_factory):
-    """Like `subprocess.run` of the command; afresh where the environment is not the usual one."""
+    """Like `subprocess.run` of the command; afresh where the environment matters to imports."""
     usual, outputs = dict(os.environ), tmp_path_factory.mktemp("outputs")
-    line = [sys.executable, Path(__file__).with_name("launcher.py")]
+    line, home = [sys.executable, Path(__file__).with_name("launcher.py")], Path.cwd()
 
     def run(arguments, folder, environment):
         changed = {key for key, _ in environment.items() ^ usual.items()}
-        if changed - {"COLUMNS", "PYTEST_CURRENT_TEST"}:
+        if any(key.startswith(READ_AT_START) for key in changed):
             command = [sys.executable, "-m", "emo_runner", *arguments]
             keys = {"capture_output": True, "text": True, "timeout": 300}
             return subprocess.run(command, cwd=folder, env=environment, **keys)
@@ -44,13 +50,21 @@ def launch(tmp_path_factory):
             each.unlink(missing_ok=True)
             each.touch()
         request = {"arguments": arguments, "folder": folder, "environment": environment}
+        server = started("statistics" if arguments[:1] in (["stats"], ["check"]) else "runs")
         print(json.dumps(request | {"outputs": files}, default=str), file=server.stdin, flush=True)
         status = int(server.stdout.readline())
         return subprocess.CompletedProcess(arguments, status, *(each.read_text() for each in files))
 
-    with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+    @cache
+    def started(purpose):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        server = subprocess.Popen([*line, purpose], env=usual, cwd=home, text=True, **pipes)
+        servers.enter_context(server)
+        servers.callback(server.kill)
+        return server
+
+    with ExitStack() as servers:
         yield run
-        server.kill()
 
 
 @pytest.fixture

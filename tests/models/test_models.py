@@ -58,7 +58,8 @@ def test_each_example_runs(cli, write, tmp_path, name):
     if name == "amplifier" and not shutil.which("ngspice"):
         pytest.skip("needs ngspice")
     cli("init", "--from", name)
-    cli("run", f"{name}.yaml", "--seeds", 2, EMO_START_METHOD="spawn")
+    method = {"EMO_START_METHOD": "spawn"} if name in ("deliveries", "plugin", "truss") else {}
+    cli("run", f"{name}.yaml", "--seeds", 2, **method)
     assert {row["status"] for row in read_csv(tmp_path / "results" / name / "runs.csv")} == {"ok"}
     assert len(cli("export", f"results/{name}", "--best").stdout.splitlines()) > 3
     assert "mean (std)" in cli("stats", "results").stdout

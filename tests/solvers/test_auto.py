@@ -20,7 +20,7 @@ ORDER = {"label": "p", "variables": {"r": {"permutation": 5}}, "minimize": {"a":
     [
         ("zdt1", {"evaluations": 500}, ("surrogate", 1, {})),
         (FORMULAS, {"evaluations": 501}, ("medley", 50, {})),
-        (CODE | {"workers": 8}, {"evaluations": 1000}, ("surrogate", 1, {"batch": 8})),
+        (CODE | {"workers": 8}, {"evaluations": 1000}, ("surrogate", 1, {"asynchronous": True})),
         (CODE, {"time_limit": 5}, ("medley", 200, {})),
         ("lsmop1", {"evaluations": 200}, ("medley", 20, {})),
         (ORDER, {"evaluations": 5}, ("medley", 5, {})),

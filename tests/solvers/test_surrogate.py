@@ -262,7 +262,8 @@ def test_a_killed_run_goes_on_elsewhere_and_pays_nothing_twice(tmp_path):
     resumed = start(there, env=environment | older)
     assert resumed.wait() == 0, resumed.communicate()[1]
     designs = calls.read_text().splitlines()
-    assert (len(designs), len(set(designs)), paid(there / "out")) == (51, 50, [50])  # one in flight
+    # One was in flight, and one shows that the model is the same in the other environment.
+    assert (len(designs), len(set(designs)), paid(there / "out")) == (52, 50, [50])
 
     whole = [sys.executable, "-m", "emo_runner", "run", there / "s.yaml", "--out", there / "whole"]
     subprocess.run(whole, env=environment, check=True, capture_output=True)
