@@ -158,7 +158,7 @@ class Evaluations:
             if is_checked:
                 record.vouch()
             if self.guard and not (self.guard.failures_in_a_row or block.failures):
-                record.note_success()
+                record.note_success(self.shared_out.count if self.shared_out else 1)
         if not block.flags & Flag.UNPAID:
             self._paid += len(block.rows)
         elif block.flags & Flag.GIVEN:

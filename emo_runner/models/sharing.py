@@ -34,7 +34,7 @@ class SharedOut(Simulation):
 
     def __init__(self, workers: Workers, count: int, outputs: Outputs, pointwise: bool) -> None:
         self.pointwise = pointwise
-        self._workers, self._count, self._outputs = workers, count, outputs
+        self._workers, self.count, self._outputs = workers, count, outputs
         self._busy = 0
         # May a vectorised call be shared out?
         self._divisible = True
@@ -83,7 +83,7 @@ class SharedOut(Simulation):
 
     def _vectorised(self, request: Request) -> Iterator[Block]:
         rows = range(len(request.x))
-        parts = min(self._count, len(rows)) if self._divisible else 1
+        parts = min(self.count, len(rows)) if self._divisible else 1
         whole = self._joined(list(self._answers(request, parts)), rows)
         if whole.flags & Flag.DREW and parts > 1 and request.seed is not None:
             # The noise of a point would depend on how the points were shared out.
@@ -112,7 +112,7 @@ class SharedOut(Simulation):
         waiting = list(map(range, starts, starts[1:]))[::-1]
         jobs: dict[Hashable, range] = {}
         while waiting or jobs:
-            while waiting and (self._busy < self._count or not jobs):
+            while waiting and (self._busy < self.count or not jobs):
                 if self.pointwise and waiting[-1].start and request.overdue:
                     waiting.clear()
                     break
@@ -123,7 +123,7 @@ class SharedOut(Simulation):
                 yield block.among(jobs.pop(ticket))
 
     def _start(self, request: Request, expected: int) -> Hashable:
-        free = max(self._count - self._busy, 1)
+        free = max(self.count - self._busy, 1)
         self._busy += 1
         return self._workers.start(request, min(expected, free))
 

@@ -81,8 +81,11 @@ class Record:
         # The flags of all that was read or written, and what this run's earlier tries paid.
         self.flags = self.paid_earlier = 0
         self.resumed = self.is_paused = False
-        # Positions in its own log: at the last check of the files, and after the last success.
-        self._vouched = self._last_success = 0
+        # Positions in its own log: at the last check of the files, after the last few successes,
+        # and after those successes that a failure has followed.
+        self._vouched = 0
+        self._successes = [0]
+        self._before_failures: set[int] = set()
         self._void_from: int | None = None
         # Can others use all that it has claimed? Then they need no `release`, which takes time.
         self.all_shared = True
@@ -116,12 +119,14 @@ class Record:
         self._writer.mark_gap()
         self.release()
 
-    def note_success(self) -> None:
-        self._last_success = self._writer.log.position
+    def note_success(self, workers: int) -> None:
+        """With several workers, a success may arrive after the first failures of an outage."""
+        self._successes = [*self._successes, self._writer.log.position][-workers:]
 
     def retract_failures(self) -> None:
-        """Those since `note_success`, so that they are tried again."""
-        self._void(self._last_success)
+        """Those since the model last worked, so that they are tried again."""
+        before_failures = [each for each in self._successes if each in self._before_failures]
+        self._void(min(before_failures, default=self._successes[-1]))
 
     @property
     def damaged(self) -> list[Log]:
@@ -193,6 +198,8 @@ class Record:
         lookup = self._by_design if self._shared and not block.flags & _NOT_REUSABLE else None
         self._writer.append(request, block, lookup, self._own.number << _WORD_BITS)
         self.flags |= block.flags
+        if block.failures or math.isnan(block.table[-1, 0]):
+            self._before_failures.add(self._successes[-1])
         if block.failures or not self._own.proven:
             m, self.all_shared = len(self._header.objectives), False
             self._own.proven |= not block.flags & Flag.GIVEN and bool(
