@@ -19,7 +19,7 @@ if __name__ == "__main__":
     for line in sys.stdin: print(json.dumps(evaluate(json.loads(line))), flush=True)
 """
 TINY = "evaluations: 8\npopulation: 4\n"
-FURTHER_RUNS = 40
+FURTHER_RUNS = 20
 FURTHER_EVALUATIONS = 20_000
 LONG = f"evaluations: {8 + FURTHER_EVALUATIONS}\npopulation: 100\n"
 OWN = "variables: {x: [0, 1]}, minimize: "

@@ -13,7 +13,7 @@ from benchmarks.expensive_cases import KEPT_OUT, Case
 from benchmarks.measure import heading, row
 
 WORKERS, BUDGET = 8, 160
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
 CASES = [each for each in KEPT_OUT if each.name in ("zdt2", "dtlz5", "wfg7", "c2dtlz2", "kursawe")]
 # One design in five takes the longer time, in seconds.
 SHORT, LONG = 0.2, 2.0
