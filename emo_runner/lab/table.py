@@ -115,12 +115,18 @@ class LabTable:
 
     @property
     def has_rounds(self) -> bool:
-        """Is there a column of its own that numbers them?"""
-        if not self._logbook or ROUND not in self._logbook.sheet.headings:
+        """Is there a column of its own that numbers them? A table without a file may get one."""
+        if self._logbook and ROUND not in self._logbook.sheet.headings:
             return False
-        is_taken = ROUND in map(str.lower, (*self._settings, *self._values))
+        taken = (
+            *self._settings,
+            *design_columns(self.problem).names,
+            *self.problem.model.value_names,
+        )
+        if ROUND in map(str.lower, taken):
+            return False
         cells = (row.cells.get(ROUND, "") for row in self.rows)
-        return not is_taken and all(is_blank(each) or each.isdecimal() for each in cells)
+        return all(is_blank(each) or each.isdecimal() for each in cells)
 
     def round_of(self, row: InputRow) -> int:
         return int(row.cells[ROUND]) if row.holds(ROUND) else 0
@@ -129,8 +135,7 @@ class LabTable:
         """Raises `CannotKeep` if the file had to be left as it is."""
         assert self.path
         file, title = file_and_sheet(self.path)
-        header = list(dict.fromkeys([*self._settings, *self._values]))
-        logbook = self._logbook or self._open(empty_file(file, title, header), title)
+        logbook = self._logbook or self._open(empty_file(file, title, self._new_header()), title)
         lines = {each.line for each in logbook.experiments}
         filled, added = {}, []
         for place, cells in self._unsaved.items():
@@ -160,7 +165,8 @@ class LabTable:
                 self._logbook = self._open(Source(str(file), self._logbook.file.data), old_title)
                 path = file.with_name(f"{file.name}#{old_title}") if old_title else file
             else:
-                self._unsaved = {row.place: self._all_cells(row) for row in self.rows}
+                has_rounds = self.has_rounds
+                self._unsaved = {row.place: self._all_cells(row, has_rounds) for row in self.rows}
                 self._logbook = None
         self.path, self._on_disk = path, None
         try:
@@ -168,6 +174,11 @@ class LabTable:
         except BaseException:
             vars(self).update(before)
             raise
+
+    def _new_header(self) -> list[str]:
+        is_numbered = self.has_rounds and any(map(self.round_of, self.rows))
+        rounds = [ROUND] if is_numbered else []
+        return list(dict.fromkeys([*rounds, *self._settings, *self._values]))
 
     def _require_readable(self, edited: Logbook) -> None:
         """The sheet's columns may be too few to tell a catalogue's rows apart."""
@@ -180,7 +191,7 @@ class LabTable:
         except InputError as error:
             raise CannotKeep(f"it could not be read afterwards ({error})") from None
 
-    def _all_cells(self, row: InputRow) -> dict[str, Cell]:
+    def _all_cells(self, row: InputRow, has_rounds: bool) -> dict[str, Cell]:
         """For a new file. Of a row that has no design, the settings stay as they were typed."""
         problem, trials = self.problem, self.measurements([row]).trials
         settings: dict[str, Cell] = {k: row.cells.get(k.lower(), "") for k in self._settings}
@@ -188,6 +199,8 @@ class LabTable:
         if len(trials):
             settings, values = settings_of(problem, trials.x)[0], trials.values(self._values)[0]
         cells = result_cells(problem, values, row.outcome) | settings
+        if has_rounds and row.holds(ROUND):
+            cells[ROUND] = float(self.round_of(row))
         return {name.lower(): cell for name, cell in cells.items()}
 
     def _next_round(self) -> float:

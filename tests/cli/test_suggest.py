@@ -74,9 +74,8 @@ def test_only_append_creates_the_sheet_and_adds_what_was_shown(lab, suggest, tmp
         assert sheet.exists() == (count == 10)
         assert f"added rows {count - 3} to {count + 1}" in suggest("--count", 5, "--append").stderr
         rows = read_csv(sheet)
-        assert rows[-5:] == [
-            {"temp": r["temp"], "base": r["base"], "cost": "", "purity": ""} for r in shown
-        ]
+        others = {"round": str(count // 5), "cost": "", "purity": ""}
+        assert rows[-5:] == [{"temp": r["temp"], "base": r["base"]} | others for r in shown]
         assert len({(row["temp"], row["base"]) for row in rows}) == count
     assert ",".join(shown[0]) == "temp,base,cost_predicted,cost_sd,purity_predicted,purity_sd"
 
@@ -85,12 +84,13 @@ def test_a_workbook_is_created_and_continued(lab, suggest, cli, tmp_path):
     lab(name="lab.xlsx")
     suggest("--append", "--fix", "base=a, b")
     book = openpyxl.load_workbook(path := tmp_path / "study/lab.xlsx")
-    book.active["C2"], book.active["D2"] = 1, 2
+    book.active["D2"], book.active["E2"] = 1, 2
     book.save(path)
     assert "1 measured; 3 pending (rows 3 to 5)" in suggest("--append").stderr
     rows = list(openpyxl.load_workbook(path).active.values)
     assert len(rows) == 9
-    assert {row[1] for row in rows[1:5]} == {"a, b"}
+    assert {row[2] for row in rows[1:5]} == {"a, b"}
+    assert [row[0] for row in rows] == ["round", 1, 1, 1, 1, 2, 2, 2, 2]
     assert rows_of(cli("pick", "study/lab.yaml", "--csv").stdout)[0]["purity"] == "2"
 
 

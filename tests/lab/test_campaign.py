@@ -159,6 +159,21 @@ def test_a_saved_campaign_goes_on_as_if_it_had_not_stopped(tmp_path, name):
         campaign.save()
 
 
+def test_a_new_table_numbers_its_rounds_and_a_copy_keeps_them(tmp_path):
+    campaign = after_rounds(emo.Campaign(lab()), 2, count=2)
+    campaign.save(tmp_path / "lab.xlsx")
+    after_rounds(campaign, 1, count=1).save(tmp_path / "copy.csv")
+    assert [row["round"] for row in read_csv(tmp_path / "copy.csv")] == ["1", "1", "2", "2", "3"]
+
+
+def test_a_variable_called_round_keeps_its_column(tmp_path):
+    campaign = emo.Campaign(emo.problem(variables={"Round": [20, 80]}, minimize=["cost"]))
+    (design,) = campaign.ask()
+    campaign.save(tmp_path / "lab.csv")
+    (row,) = read_csv(tmp_path / "lab.csv")
+    assert (list(row), float(row["Round"])) == (["Round", "cost"], design["Round"])
+
+
 def test_saving_fills_in_the_users_own_sheet(write):
     before = "n;Base;Temp (°C);status;purity;cost;note\r\n1;k;20,5;running;0;0;Ann's\r\n2;Na;30;done;5,5;1;\r\n"
     path = write("lab.csv", before.encode("cp1252"))
