@@ -31,6 +31,7 @@ from emo_runner.solvers.advice import (
 )
 from emo_runner.solvers.checkpoints import Checkpoints, checkpoints_of
 from emo_runner.solvers.initial import beating, with_past
+from emo_runner.solvers.magnifying import magnify_if_small
 from emo_runner.solvers.noise.watch import watch_for_noise
 from emo_runner.solvers.normalizing import begin_in_scale, normalized
 from emo_runner.solvers.registry import Solver, SolverSpec, Use
@@ -189,6 +190,10 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     is_benchmark = problem.known.is_benchmark
     if parameters.normalize and solver.scales == "own" and not (foreign or is_benchmark):
         begin_in_scale(search)
+    # Users' code sees the values as they are, and so do the solvers that take reciprocals.
+    keeps_units = is_benchmark or foreign or search.functions or evaluator.reciprocal
+    if solver.scales == "matter" and not (parameters.normalize or keeps_units):
+        magnify_if_small(search)
     final = evaluator.result(normalized(search, loop, foreign) if scaled else loop())
     if of_start:
         final = _with(final, of_start)

@@ -78,6 +78,31 @@ def test_objectives_that_are_all_tiny_change_nothing(name):
     assert np.array_equal(runs[0].population.x, runs[1].population.x)
 
 
+@pytest.mark.parametrize(
+    "solver",
+    [each for each in UNWRAPPED if each.scales == "matter" and each.variables != ("binary",)],
+    ids=lambda solver: solver.name,
+)
+def test_no_absolute_constant_acts_on_small_objectives_without_scaling(solver):
+    keys = {"evaluations": 300, "population": 15, "normalize": False}
+    if solver.name == "maoea-igd":
+        keys["nadir_generations"] = 5
+    runs = [emo.solve(all_in(2.0**power), solver.name, **keys) for power in (-5, -30, -300)]
+    assert np.array_equal(runs[0].population.x, runs[1].population.x)
+    assert np.array_equal(runs[0].population.x, runs[2].population.x)
+
+
+@pytest.mark.parametrize("name", ["age-moea", "age-moea2", "ar-moea", "moead-gen"])
+def test_small_objectives_give_a_good_front_beside_penalties_and_initial_designs(name):
+    problem = emo.problem(
+        variables={"x": [0, 1], "y": [0, 1]},
+        minimize={"a": "1e-9 * x", "b": "1e6 if y > 0.3 else 1e-9 * (1 - sqrt(x) + y)"},
+        initial=[{"x": 0.25, "y": 0}],
+    )
+    f = emo.solve(problem, name, evaluations=2000, population=30, normalize=False).f
+    assert distance(FRONT, f / 1e-9) < 0.03
+
+
 def test_objectives_that_are_all_tiny_are_refused_without_scaling():
     with pytest.raises(RunError, match="reach 1e-140; remove `normalize: false`"):
         emo.solve(all_in(1e-180), "rvea", evaluations=600, population=15, normalize=False)
