@@ -121,6 +121,15 @@ def test_a_box_passes_just_what_its_limits_say(page, starter, best):
     ) == len(inside)
 
 
+def test_a_box_on_a_column_against_itself_takes_only_what_it_holds(page, starter):
+    visit(page, starter).select_option("#up", "cost")
+    drag(page, at(page, 10, 20), at(page, 12, 22))
+    assert not chips(page)
+    expect(page.locator("#message")).to_contain_text("No design that passes lies there")
+    drag(page, at(page, 10, 15), at(page, 20, 22))
+    assert chips(page) == ["cost: 15 to 20"]
+
+
 def test_a_finger_limits_an_axis_without_scrolling(phone, starter, best):
     visit(phone, starter)
     assert fits_its_window(phone)

@@ -8,6 +8,7 @@ const ROUNDING_REACH = 2;
 const LEAST_DRAG = 5;
 // An option counts as touched from so much of the way to its neighbour, at most.
 const OPTION_REACH = 0.4;
+const NOTHING_THERE = "No design that passes lies there, so the limits stay as they were.";
 
 // Points are in pixels from the corner of `frame`. `show` gets the two ends of a drag as it goes
 // on, and nothing when it is over. `drop` and `click` also get the pointer's reach.
@@ -89,5 +90,5 @@ function roundest(value, low, high) {
 function setDraggedLimits(pairs) {
   const limits = limitsWith(pairs);
   if (rowsPassing(limits).length) change({ limits });
-  else say("No design that passes lies there, so the limits stay as they were.");
+  else say(NOTHING_THERE);
 }

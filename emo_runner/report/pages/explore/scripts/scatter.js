@@ -89,7 +89,8 @@ const scatter = {
     if (x.column === y.column) {
       // Both sides of the box limit the one column, so the limit is what they share.
       const upright = [start.y, end.y].map((pixel) => x.pixelOf(y.placeAt(pixel)));
-      sideways = [...sideways, ...upright].sort((a, b) => a - b).slice(1, 3);
+      sideways = [Math.max(least(sideways), least(upright)), Math.min(greatest(sideways), greatest(upright))];
+      if (sideways[0] > sideways[1]) return say(NOTHING_THERE);
     } else {
       pairs.push([y.column, limitBetween(y, [start.y, end.y], reach)]);
     }
