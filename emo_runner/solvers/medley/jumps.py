@@ -12,6 +12,10 @@ from emo_runner.solvers.search import Search
 _JUMPS_MEMORY = 1000
 # At this rate of success, it is an even bet that the variables act alone.
 _TELLING_RATE = 0.005
+# So many failures are assumed beforehand, so that one early success proves little.
+_PRIOR_TRIES = 20
+# The least that a large turn leaves of what is remembered.
+_LEAST_DECAY = 0.1
 
 
 class Jumps(Move):
@@ -25,7 +29,7 @@ class Jumps(Move):
     @property
     def separability(self) -> float:
         """From 0 to 1: the evidence that the variables act alone."""
-        return self._successes / (self._successes + _TELLING_RATE * (self._tries + 20))
+        return self._successes / (self._successes + _TELLING_RATE * (self._tries + _PRIOR_TRIES))
 
     def points(self, count: int) -> Floats:
         archive = self._archive
@@ -38,6 +42,6 @@ class Jumps(Move):
     def observe(self, children: Population, answered: Indices, gains: Floats) -> None:
         values = self._search.view(children.objectives)
         valleys = self._jumper.learn(self._before, values, answered, gains)
-        decay = max(1 - len(children) / _JUMPS_MEMORY, 0.1)
+        decay = max(1 - len(children) / _JUMPS_MEMORY, _LEAST_DECAY)
         self._successes = decay * self._successes + valleys
         self._tries = decay * self._tries + len(children)

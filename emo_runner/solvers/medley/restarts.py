@@ -21,6 +21,10 @@ _RANDOM_SHARE = 0.5
 # The first step size of a global run, and the largest of a local one, in ranges.
 _GLOBAL_STEP = 0.2
 _LOCAL_STEP = 0.1
+# A local run's is smaller by a random factor, up to one with this natural logarithm.
+_LOG_LOCAL_SPAN = 3
+# This is added to each random weight, so that no objective is ignored.
+_LEAST_WEIGHT = 0.1
 # A population leaves at least so many generations for each variable...
 _GENERATIONS_PER_VARIABLE = 100
 # ...and is at most so many times the smallest.
@@ -37,6 +41,7 @@ class Restarts(Move):
     def __init__(self, search: Search, box: Box, archive: Archive, pace: Pace, batch: int) -> None:
         super().__init__(search, box, archive)
         self._pace = pace
+        # CMA-ES's usual population.
         self._smallest = max(4 + int(3 * float(log(len(box)))), batch)
         self._cma: Cma | None = None
         self._is_first = True
@@ -76,7 +81,7 @@ class Restarts(Move):
     def _next_run(self) -> Cma:
         """The first is global, has equal weights, and begins at the best design for them."""
         archive, rng, d = self._archive, self._search.rng, len(self._box)
-        weights = 0.1 - log(1 - rng.random(len(archive.units)))
+        weights = _LEAST_WEIGHT - log(1 - rng.random(len(archive.units)))
         kind, scale, place = rng.random(3)
         if self._is_first:
             weights[:] = kind = scale = place = 1
@@ -88,12 +93,13 @@ class Restarts(Move):
         self._gain = 0.0
         mean = self._box.places(self._parent)
         if kind < _LOCAL_SHARE:
-            return Cma(mean, _LOCAL_STEP * float(exp(-3 * scale)), self._smallest, rng)
+            step_size = _LOCAL_STEP * float(exp(-_LOG_LOCAL_SPAN * scale))
+            return Cma(mean, step_size, self._smallest, rng)
         left = self._pace.horizon - self._search.evaluator.used
         growth = left / (_GENERATIONS_PER_VARIABLE * d * self._smallest)
         size = self._smallest * exp(scale * log(min(max(growth, 1), _LARGEST_GROWTH)))
         if place < _RANDOM_SHARE:
-            mean = 0.1 + 0.8 * rng.random(d)
+            mean = 0.1 + 0.8 * rng.random(d)  # away from the bounds, where points are clipped
         return Cma(mean, _GLOBAL_STEP, int(size), rng)
 
     def _has_stalled(self, cma: Cma, best: float) -> bool:

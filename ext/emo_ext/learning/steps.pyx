@@ -28,6 +28,10 @@ cdef Py_ssize_t ITERATIONS = 6
 cdef Py_ssize_t SWEEPS = 4
 # The greatest multiplier of a constraint, since the models may leave no feasible step.
 cdef double LARGEST_MULTIPLIER = 100
+# In steepness over radius: the first damping. Below 1, a step on a plane reaches the radius.
+cdef double FIRST_DAMPING = 0.3
+# One refinement multiplies the damping by no less and no more, so that it does not overshoot.
+cdef double LEAST_FACTOR = 0.05, GREATEST_FACTOR = 10
 # A step that needs this much damping stays as it is.
 cdef double HOPELESS_DAMPING = 1e100
 
@@ -278,7 +282,7 @@ cdef class Stepper:
                 excess = self.length[v] / radius
                 for i in range(d if excess > 1 else 0):
                     self.step[i][v] /= excess
-                self.damping[v] *= min(max(excess * sqrt(excess), 0.05), 10)
+                self.damping[v] *= min(max(excess * sqrt(excess), LEAST_FACTOR), GREATEST_FACTOR)
 
     cdef void find(self, double radius, double damping) noexcept:
         cdef Py_ssize_t i, k, _
@@ -304,7 +308,8 @@ cdef class Stepper:
         """
         cdef Py_ssize_t count = offsets.shape[0], d = self.d, models = self.models
         cdef Py_ssize_t group, start, i, k, v
-        if offsets.shape[1] != models or not radius > 0 or not 0.3 * steepness / radius > 0:
+        cdef double damping = FIRST_DAMPING * steepness / radius
+        if offsets.shape[1] != models or not radius > 0 or not damping > 0:
             raise ValueError("expected an offset per model, and a positive radius and steepness")
         cdef double* steps
         cdef double* changes
@@ -314,7 +319,7 @@ cdef class Stepper:
             for k in range(models):
                 for v in range(LANES):
                     self.offsets[k][v] = offsets[min(start + v, count - 1), k]
-            self.find(radius, 0.3 * steepness / radius)
+            self.find(radius, damping)
             for v in range(min(LANES, count - start)):
                 for i in range(d):
                     steps[(start + v) * d + i] = self.step[i][v]

@@ -12,6 +12,10 @@ cdef double THRIFT = 0.3
 cdef double NEGLIGIBLE_RATE = 1e-12
 # No child counts for more, so that one lucky hit does not decide.
 cdef double LARGEST_GAIN = 0.001
+# Each place is taken to have had so many more children without a gain, so that luck counts less.
+cdef double PRIOR_USES = 2
+# The least that a large turn leaves of what is remembered.
+cdef double LEAST_DECAY = 0.1
 
 
 @cython.final
@@ -52,7 +56,7 @@ cdef class Contest:
     def credit(self, Py_ssize_t place, const double[::1] gains not None, double memory):
         """For children with these gains, which are remembered for about `memory` children."""
         cdef Py_ssize_t count = gains.shape[0], i
-        cdef double decay = max(1 - count / memory, 0.1)
+        cdef double decay = max(1 - count / memory, LEAST_DECAY)
         cdef double* counted = self.store.doubles(count)
         if place:
             self.check(place)
@@ -108,7 +112,7 @@ cdef class Contest:
             self.sizes[i] = sizes[i - 1] if i else 1
             prices[i] = work / self.sizes[i] / affordable
             discount = 0 if work > self.most_work else 1 / (1 + THRIFT * prices[i])
-            rates[i] = self.gains[i] / (self.uses[i] + 2) * discount
+            rates[i] = self.gains[i] / (self.uses[i] + PRIOR_USES) * discount
             shares[i] = shares[i] / all_floors * discount
         rates[0] += NEGLIGIBLE_RATE
 

@@ -11,6 +11,7 @@ from emo_ext.rows cimport total
 
 from emo_ext.cascade.breeding import NAMES
 
+# The prior goes by these weights, and by 1 for each other move.
 _WEIGHTS = {"cross": 3, "shift": 2, "nudge": 2, "stride": 2, "leap": 2, "redraw": 2}
 # The share of turns that goes by the prior alone.
 cdef double FIXED = 0.2
@@ -18,6 +19,13 @@ cdef double FIXED = 0.2
 cdef double MEMORY = 1000
 # The mix is renewed after so many children.
 cdef Py_ssize_t PERIOD = 50
+# Each move is taken to have had so many more children without a gain, so that luck counts less.
+cdef double PRIOR_USES = 5
+# The least that a large generation leaves of what is remembered.
+cdef double LEAST_DECAY = 0.1
+# The share of mates that need not be near, and how many decades the size of a nudge spans.
+cdef double DISTANT_MATES = 0.2
+cdef double NUDGE_DECADES = 4
 
 
 @cython.final
@@ -25,7 +33,8 @@ cdef class Moves:
     def __init__(self, Breeder breeder not None):
         self.breeder, self.work, self.move_store = breeder, Buffer(), Buffer()
         self.metric = np.empty(0)
-        self.prior = np.array([_WEIGHTS.get(name, 1) for name in NAMES]) / 16
+        weights = np.array([_WEIGHTS.get(name, 1) for name in NAMES])
+        self.prior = weights / weights.sum()
         self.gains, self.uses = np.zeros(len(NAMES)), np.zeros(len(NAMES))
 
     cdef int renew_mix(self) except -1:
@@ -33,12 +42,12 @@ cdef class Moves:
         cdef double* earned = self.work.doubles(2 * kinds)
         cdef double* mix = earned + kinds
         for k in range(kinds):
-            earned[k] = self.prior[k] * self.gains[k] / (self.uses[k] + 5)
+            earned[k] = self.prior[k] * self.gains[k] / (self.uses[k] + PRIOR_USES)
         cdef double all_earned = total(earned, kinds), share
         for k in range(kinds):
             share = earned[k] / all_earned if all_earned else self.prior[k]
             mix[k] = FIXED * self.prior[k] + (1 - FIXED) * share
-        self.breeder.set_shares(mix, foreign=0.2, decades=4)
+        self.breeder.set_shares(mix, foreign=DISTANT_MATES, decades=NUDGE_DECADES)
         return 0
 
     cpdef Population children(self, Population pool, const Py_ssize_t[::1] parents,
@@ -67,7 +76,7 @@ cdef class Moves:
             gains[i] = sqrt(min(gains[i], 1))
             new_gains[self.made_by[places[i]]] += gains[i]
             new_uses[self.made_by[places[i]]] += 1
-        cdef double decay = max(1 - count / MEMORY, 0.1)
+        cdef double decay = max(1 - count / MEMORY, LEAST_DECAY)
         cdef double mean_gain = max(total(gains, count) / count, 1e-100)
         for k in range(kinds):
             self.gains[k] = decay * self.gains[k] + new_gains[k] / mean_gain
