@@ -31,6 +31,8 @@ cdef class Evaluator:
     cdef Layout layout
     cdef const Py_ssize_t[::1] columns
     cdef const double[::1] signs, steps
+    # Is every objective in a column, and none rounded?
+    cdef bint sees_all_unrounded
     cdef bint bent
     cdef double[::1] pivots, widths, floors
     cdef bint scaled

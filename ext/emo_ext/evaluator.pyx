@@ -2,7 +2,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport isfinite, rint
+from libc.math cimport fabs, isfinite, rint
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
@@ -15,7 +15,7 @@ from emo_ext.goal cimport Goal
 from emo_ext.memory cimport Buffer, check_indices, check_matrix, new_indices, new_matrix
 from emo_ext.population cimport Layout, Population, check_layout, new_population, row
 from emo_ext.rng cimport Rng
-from emo_ext.signals cimport allow_signals
+from emo_ext.signals cimport allow_signals, are_signals_due
 
 # Solvers square and subtract what they see; beyond this that would overflow.
 cdef double LARGEST_SEEN = 1e150
@@ -47,6 +47,24 @@ cdef inline bint is_plain(Evaluator evaluator) noexcept:
     return not (evaluator.reciprocal | evaluator.bent | evaluator.scaled)
 
 
+cdef inline bint recorded_quickly(Evaluator evaluator, double* solution) noexcept:
+    """Does what `record` would, if that is only to count the solution and to sign its values."""
+    cdef const double* objectives = solution + evaluator.layout.objectives
+    cdef double* f = solution + evaluator.layout.f
+    cdef Py_ssize_t used = evaluator.used + 1, k
+    if (not evaluator.sees_all_unrounded or not is_plain(evaluator) or are_signals_due(used)
+            or evaluator.deadline > 0 or evaluator.function.screens
+            or evaluator.goal is not None or evaluator.archive is not None
+            or not isfinite(solution[evaluator.layout.violation])):
+        return False
+    for k in range(evaluator.columns.shape[0]):
+        f[k] = evaluator.signs[k] * objectives[evaluator.columns[k]]
+        if not fabs(f[k]) <= LARGEST_SEEN:
+            return False
+    evaluator.used = used
+    return True
+
+
 cdef object objectives_if_feasible(Population population):
     cdef Layout layout = population.layout
     cdef Py_ssize_t m = layout.details - layout.objectives, count = 0, i
@@ -74,6 +92,7 @@ cdef class Evaluator:
             raise ValueError("columns, signs and steps must have one length")
         self.function, self.budget, self.limit, self.rng = function, budget, budget, rng
         self.columns, self.signs, self.steps = columns, signs, steps
+        self.sees_all_unrounded = len(set(columns)) == function.objectives and not any(steps)
         self.layout.f = function.variables
         self.layout.violation = self.layout.f + columns.shape[0]
         self.layout.objectives = self.layout.violation + 1
@@ -121,7 +140,7 @@ cdef class Evaluator:
         cdef bint finite = isfinite(violation[0]) != 0
         cdef Py_ssize_t k
         self.used += 1
-        if self.used & 1023 == 0:
+        if self.used & 1023 == 1023:
             # Let other threads in: a worker's watchdog, or Dask's heartbeat.
             with nogil:
                 pass
@@ -165,7 +184,7 @@ cdef class Evaluator:
             self.function.repair_rows(solution, 1, 0, self.rng)
         solution[self.layout.violation] = self.function.evaluate(
             solution, solution + self.layout.objectives)
-        return self.record(solution, NULL)
+        return recorded_quickly(self, solution) or self.record(solution, NULL)
 
     cdef bint evaluate_bits(self, const uint64_t* bits, double* solution) except -1:
         if spent(self):
@@ -187,7 +206,7 @@ cdef class Evaluator:
         cdef Py_ssize_t* places = self.places.indices(count)
         self.kept = 0
         for i in range(count):
-            if self.record(row(children, i), NULL):
+            if recorded_quickly(self, row(children, i)) or self.record(row(children, i), NULL):
                 if kept < i:
                     memcpy(row(children, kept), row(children, i),
                            self.layout.width * sizeof(double))

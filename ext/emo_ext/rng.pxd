@@ -10,7 +10,8 @@ cdef extern from * nogil:
 
 @cython.final
 cdef class Rng:
-    cdef uint64_t s0, s1, s2, s3
+    # Not uint64_t, which an array of indices may alias: each store to one would reload these.
+    cdef unsigned long long s0, s1, s2, s3
 
 
 cdef inline uint64_t random_bits(Rng rng) noexcept nogil:

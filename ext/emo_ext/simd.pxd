@@ -8,6 +8,7 @@ from emo_ext.memory cimport Buffer
 
 cdef extern from "emo_ext/loops/table.h" nogil:
     enum: BLOCK "EMO_BLOCK"
+    enum: LONGEST_RUN "EMO_LONGEST_RUN"
     Py_ssize_t blocks_for "EMO_BLOCKS"(Py_ssize_t n)
 
     # One variable's part in a correlation: 1 - weight + weight * exp(-r) * (1 + linear * r +
@@ -70,13 +71,31 @@ cdef extern from "emo_ext/loops/table.h" nogil:
                          double* work, Py_ssize_t* winners) noexcept
         # Sets a group's `hopeful` bits, save where the form surely exceeds `held`. Is any set?
         bint mark_hopeful(const Subproblems* all, const int32_t* groups, Py_ssize_t count) noexcept
-        # `size` is a power of 2 and at least BLOCK. No value may be NaN; they are overwritten.
-        void sort(double* values, Py_ssize_t size, double* out) noexcept
+        # Stably sorts the places of up to LONGEST_RUN values by all but their last 11 bits. Lists
+        # each rank whose value is in that way equal to the next, and counts them.
+        Py_ssize_t sort_places(const double* values, Py_ssize_t stride, Py_ssize_t n,
+                               Py_ssize_t* places, int32_t* ties) noexcept
         # In place, for n a multiple of 8: ln(x) of positive normal numbers, and exp(factor * x).
         void logarithms(double* values, Py_ssize_t n) noexcept
         void exponentials(double* values, Py_ssize_t n, double factor) noexcept
         # The same, with the exponent held within 650 of 0.
         void bounded_exponentials(double* values, Py_ssize_t n, double factor) noexcept
+        # child = base + scale * (a - b), within the bounds.
+        void add_difference(const double* base, const double* a, const double* b, double scale,
+                            const double* lower, const double* upper, Py_ssize_t n,
+                            double* child) noexcept
+        # Simulated binary crossover in place, of those of up to 64 variables whose bit is set. Each
+        # takes the next value before `spreads`, which must itself be readable. Returns how far
+        # back that has come.
+        const double* cross(double* first, double* second, const double* lower,
+                            const double* upper, Py_ssize_t n, uint64_t crossed,
+                            const double* spreads) noexcept
+        # From each of n random words, half of that crossover's beta: u^exponent or its reciprocal,
+        # with a random sign. n is a multiple of 8.
+        void to_spreads(const uint64_t* words, Py_ssize_t n, double exponent,
+                        double* spreads) noexcept
+        # The point of a sphere at m - 1 positions, which are angles in quarter turns.
+        void sphere(const double* positions, Py_ssize_t m, double radius, double* f) noexcept nogil
         # The first place of the least, among values of which none is negative.
         Py_ssize_t least_positive_place(const float* values, Py_ssize_t n) noexcept
         # Each column's least and greatest value, NaN aside, of points that lie row by row.

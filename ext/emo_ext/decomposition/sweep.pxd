@@ -50,5 +50,6 @@ cdef class Sweep:
     # The sign of child - incumbent on subproblem k, where one of them is infeasible.
     cdef int compare_infeasible(self, const double* child, const double* incumbent,
                                 Py_ssize_t k) noexcept
-    cdef void offer(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
-                    const int32_t* groups) noexcept
+    # Offers the child to those in the pool that are still hopeful, or to all unless `bounded`.
+    cdef void challenge(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
+                        bint bounded) noexcept

@@ -123,6 +123,17 @@ cdef class Screen:
         pass
 
 
+cdef inline void offer(Sweep sweep, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
+                       const int32_t* groups) noexcept:
+    """A vector pass shows that most children beat nobody in the pool."""
+    sweep.scalariser.prepare(sweep.population, sweep.changed)
+    sweep.changed = False
+    cdef bint bounded = sweep.scalariser.aim(child + sweep.population.layout.f)
+    if (not bounded or loops.mark_hopeful(&sweep.scalariser.bounds, groups + 1, groups[0])
+            or sweep.constrained):
+        sweep.challenge(child, pool, size, bounded)
+
+
 @cython.final
 cdef class Sweep:
     """Owns a population with one solution per subproblem, and changes it in place.
@@ -201,21 +212,19 @@ cdef class Sweep:
         if self.screen is not None:
             self.screen.notice(solution + self.population.layout.f, k)
 
-    cdef void offer(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
-                    const int32_t* groups) noexcept:
+    cdef void challenge(self, const double* child, const Py_ssize_t* pool, Py_ssize_t size,
+                        bint bounded) noexcept:
         """Under a limit the first two of the pool, its parents, give way first; then any others."""
         cdef Py_ssize_t f = self.population.layout.f, violation = self.population.layout.violation
         cdef Py_ssize_t* beaten = &self.beaten[0]
         cdef Py_ssize_t count = 0, place, k
         cdef const double* incumbent
         cdef int order
-        self.scalariser.prepare(self.population, self.changed)
-        self.changed = False
-        cdef bint bounded = self.scalariser.aim(child + f)
-        if bounded and not (loops.mark_hopeful(&self.scalariser.bounds, groups + 1, groups[0])
-                            or self.constrained):
-            return
         for k in pool[:size]:
+            beaten[count] = k
+            count += not bounded or self.constrained or is_hopeful(&self.scalariser.bounds, k)
+        size, count = count, 0
+        for k in beaten[:size]:
             incumbent = row(self.population, k)
             if self.constrained and child[violation] + incumbent[violation] > 0:
                 order = self.compare_infeasible(child, incumbent, k)
@@ -242,33 +251,34 @@ cdef class Sweep:
             check_indices(turns, population.size)
         cdef Population children = new_population(population.layout, count + 1)
         cdef double* spare = row(children, count)
-        cdef double* child
+        cdef double* child = children.data
         cdef Py_ssize_t* pool
         cdef const int32_t* groups
-        cdef Py_ssize_t size, i
+        cdef Py_ssize_t size, mates, first, second, i
+        cdef Rng rng = self.rng
         children.size = 0
         for turn in range(count):
             if spent(self.evaluator):
                 break
             i = turn if turns is None else turns[turn]
-            if (self.neighbourhood_probability >= 1
-                    or uniform(self.rng) < self.neighbourhood_probability):
+            if self.neighbourhood_probability >= 1 or uniform(rng) < self.neighbourhood_probability:
                 pool, size = &self.neighbours[i, 0], self.neighbours.shape[1]
                 groups = &self.groups[i, 0]
             else:
                 pool, size = &self.everyone[0], population.size
                 groups = &self.groups[size, 0]
-            draw_into_place(self.rng, pool, min(size, self.mates), 0)
-            draw_into_place(self.rng, pool, min(size, self.mates), 1)
-            child = row(children, children.size)
-            self.breeder.breed(self.rng, row(population, i), row(population, pool[0]),
-                               row(population, pool[1]), child, spare)
+            mates = min(size, self.mates)
+            first = draw_into_place(rng, pool, mates, 0)
+            second = draw_into_place(rng, pool, mates, 1)
+            self.breeder.breed(rng, row(population, i), row(population, first),
+                               row(population, second), child, spare)
             if not self.evaluator.evaluate_row(child):
                 continue
-            children.size += 1
             self.observe(child)
             if self.screen is None or self.screen.admits(self, child, i):
-                self.offer(child, pool, size, groups)
+                offer(self, child, pool, size, groups)
+            children.size += 1
+            child += population.layout.width
         return children
 
     def generation_at_once(self, const Py_ssize_t[::1] turns=None):
@@ -367,7 +377,7 @@ cdef int offer_all(Sweep sweep, Population children, const Py_ssize_t[:, ::1] ma
             members = members_of(sweep, matings[i, POOL], &size)
             move_into_place(members, size, matings[i, FIRST], 0)
             move_into_place(members, size, matings[i, SECOND], 1)
-            sweep.offer(row(children, i), members, size, &sweep.groups[matings[i, POOL], 0])
+            offer(sweep, row(children, i), members, size, &sweep.groups[matings[i, POOL], 0])
         for pair in range(start, end):
             if isnan(table.held[subproblems[pair]]):  # the child has taken that place
                 table.held[subproblems[pair]] = values[pair]

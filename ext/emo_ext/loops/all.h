@@ -35,6 +35,7 @@ typedef int32_t HALVES __attribute__((vector_size(8 * LANES), aligned(4), may_al
 #include "directions.h"
 #include "powers.h"
 #include "process.h"
+#include "children.h"
 
 #define ENTRY(result, name, ...) NAME(name),
 static const emo_loops NAME(loops) = {LABEL, EMO_LOOPS(ENTRY)};

@@ -106,23 +106,28 @@ INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *gr
     /* Room for the rounding and underflow in which a bound may differ from the value. */
     const double SHRINK = 1 - 1e-9, TINY = 1e-25;
     const emo_subproblems all = *given;
-    const double *restrict gaps = all.gaps;
+    const double *gaps = all.gaps;
+    /* These can stay in registers, since no store to `hopeful` may change them. */
+    const double first_gaps[3] = {gaps[0], m > 1 ? gaps[1] : 0, m > 2 ? gaps[2] : 0};
+    if (__builtin_constant_p(m)) gaps = first_gaps;
     double squares = 0;
-    unsigned any = 0;
+    uint8_t any = 0;
     for (ptrdiff_t k = 0; form == EMO_PBI && k < m; k++)
         squares += gaps[k] * gaps[k];
     for (ptrdiff_t i = 0; i < count; i++) {
-        const double *weights = all.weights + groups[i] * m * EMO_GROUP;
-        REALS value[PARTS] = {{0}};
+        ptrdiff_t group = groups[i];
+        const double *weights = all.weights + group * m * EMO_GROUP;
+        REALS value[PARTS];
         unsigned beaten = 0;
-        for (ptrdiff_t k = 0; k < m; k++, weights += EMO_GROUP)
+        for (int v = 0; v < PARTS; v++) value[v] = LOAD(weights + v * LANES) * gaps[0];
+        for (ptrdiff_t k = 1; k < m; k++)
             for (int v = 0; v < PARTS; v++) {
-                REALS term = LOAD(weights + v * LANES) * gaps[k];
+                REALS term = LOAD(weights + k * EMO_GROUP + v * LANES) * gaps[k];
                 if (form == EMO_LARGEST_TERM) value[v] = GREATER(term, value[v]);
                 else value[v] += term;
             }
         for (int v = 0; v < PARTS; v++) {
-            REALS held = LOAD(all.held + groups[i] * EMO_GROUP + v * LANES);
+            REALS held = LOAD(all.held + group * EMO_GROUP + v * LANES);
             INTEGERS worse = value[v] > held + TINY;
             if (form == EMO_SUM_OF_TERMS && all.strict) worse = value[v] >= held;
             if (form == EMO_PBI) {
@@ -132,7 +137,7 @@ INLINE int NAME(mark_hopeful_as)(const emo_subproblems *given, const int32_t *gr
             }
             beaten |= NAME(bits)(worse) << v * LANES;
         }
-        any |= all.hopeful[groups[i]] = ~beaten;
+        any |= all.hopeful[group] = ~beaten;
     }
     return any != 0;
 }

@@ -49,13 +49,14 @@ INLINE void NAME(mark_dominators_as)(const ptrdiff_t *orders, const int32_t *pre
             const ptrdiff_t *order = orders + k * n;
             const int32_t *lengths = prefixes + k * n;
             set so_far = {{0}};
+#pragma GCC unroll 4
             for (ptrdiff_t r = 0; r < n; r++) {
-                size_t offset = (order[r] >> 6) - word;
-                if (words > 4) offset = offset < 4 ? offset : 4;
-                const uint64_t *one = SINGLE_BITS[order[r] & 63] + 4 - offset;
+                size_t bit = order[r] - 64 * word;
+                const uint64_t *one = SINGLE_BITS[words > 4 && bit > 256 ? 256 : bit];
                 for (int p = 0; p < PARTS; p++)
                     leading[r + 1][p] = so_far[p] |= ((const part *)one)[p];
             }
+#pragma GCC unroll 4
             for (ptrdiff_t r = 0; r < n; r++) {
                 ptrdiff_t i = order[r], length = lengths[r];
                 for (int p = 0; p < PARTS; p++) common[i][p] &= leading[length][p];

@@ -57,3 +57,25 @@ TARGET static void NAME(exponentials)(double *values, ptrdiff_t n, double factor
 TARGET static void NAME(bounded_exponentials)(double *values, ptrdiff_t n, double factor) {
     NAME(exponentials_as)(values, n, factor, 1);
 }
+
+/* A uniform number in (0, 1] from the highest 53 bits. Only AVX-512 converts long integers, so
+ * each half is put behind an exponent instead. No step rounds. */
+INLINE REALS NAME(above_zero)(NAME(words) bits) {
+    REALS high = (REALS)(bits >> 32 | (NAME(words))ALL(0x1p20)) - 0x1p20;
+    REALS low = (REALS)((bits >> 11 & 0x1FFFFF) | (NAME(words))ALL(0.5)) - (0.5 - 0x1p-53);
+    return high + low;
+}
+
+TARGET static void NAME(to_spreads)(const uint64_t *words, ptrdiff_t n, double exponent,
+                                    double *spreads) {
+    const NAME(words) *bits = (const NAME(words) *)words;
+    REALS *values = (REALS *)spreads;
+    for (ptrdiff_t v = 0; v < n / LANES; v++) values[v] = NAME(above_zero)(bits[v]);
+    NAME(logarithms)(spreads, n);
+    /* Bit 1 chooses the reciprocal and bit 0 the sign, each by moving into a sign bit. */
+    for (ptrdiff_t v = 0; v < n / LANES; v++)
+        values[v] = (REALS)((NAME(words))values[v] ^ (~bits[v] & 2) << 62);
+    NAME(exponentials)(spreads, n, exponent);
+    for (ptrdiff_t v = 0; v < n / LANES; v++)
+        values[v] = (REALS)((NAME(words))(0.5 * values[v]) ^ ~bits[v] << 63);
+}

@@ -30,32 +30,50 @@ TARGET static void NAME(clean)(REALS *vectors, ptrdiff_t rows, ptrdiff_t span) {
     if (span == 2) NAME(clean_at_once)(vectors, rows, 1, 2);
 }
 
-INLINE INTEGERS NAME(lanes_with)(int bit) {
-    INTEGERS mask;
-    for (int lane = 0; lane < LANES; lane++) mask[lane] = lane & bit ? -1 : 0;
-    return mask;
+/* The lanes whose number has this bit come from `set`, and the others from `clear`. */
+INLINE REALS NAME(by_lane)(int bit, REALS set, REALS clear) {
+    INTEGERS sources;
+#if defined(__clang__)
+    for (int lane = 0; lane < LANES; lane++) sources[lane] = lane & bit ? -1 : 0;
+    return CHOOSE(sources, set, clear);
+#else
+    for (int lane = 0; lane < LANES; lane++) sources[lane] = lane & bit ? lane : LANES + lane;
+    return __builtin_shuffle(set, clear, sources);
+#endif
 }
 
 INLINE REALS NAME(clean_lanes)(REALS a, int width) {
     for (int apart = width / 2; apart; apart /= 2) {
         REALS b = NAME(swapped)(a, apart);
-        a = CHOOSE(NAME(lanes_with)(apart), GREATER(a, b), LESSER(a, b));
+        a = NAME(by_lane)(apart, GREATER(a, b), LESSER(a, b));
     }
     return a;
 }
 
 /* Merges the sorted halves of each `width` lanes. */
 INLINE void NAME(merge_lanes)(REALS *vectors, ptrdiff_t rows, int width) {
-    INTEGERS upper = NAME(lanes_with)(width / 2);
+    int half = width / 2;
     for (REALS *a = vectors, *b = vectors + rows - 1; a < b; a++, b--) {
         REALS low = *a, high = NAME(swapped)(*b, width - 1);
         NAME(exchange)(&low, &high);
-        *a = NAME(clean_lanes)(CHOOSE(upper, high, low), width / 2);
-        *b = NAME(clean_lanes)(NAME(swapped)(CHOOSE(upper, low, high), width - 1), width / 2);
+        *a = NAME(clean_lanes)(NAME(by_lane)(half, high, low), half);
+        *b = NAME(clean_lanes)(NAME(swapped)(NAME(by_lane)(half, low, high), width - 1), half);
     }
     NAME(clean)(vectors, rows, rows);
 }
 
+/* One step in transposing a square of LANES vectors. */
+INLINE void NAME(trade_lanes)(REALS *square, int apart) {
+#pragma GCC unroll 8
+    for (int v = 0; v + apart < LANES; v++)
+        if (!(v & apart)) {
+            REALS upper = square[v], lower = square[v + apart];
+            square[v] = NAME(by_lane)(apart, NAME(swapped)(lower, apart), upper);
+            square[v + apart] = NAME(by_lane)(apart, lower, NAME(swapped)(upper, apart));
+        }
+}
+
+/* `size` is a power of 2 and at least EMO_BLOCK. No value may be NaN; they are overwritten. */
 TARGET static void NAME(sort)(double *values, ptrdiff_t size, double *out) {
     static const unsigned char EIGHT[19][2] = {
         {0, 1}, {2, 3}, {4, 5}, {6, 7}, {0, 2}, {1, 3}, {4, 6}, {5, 7}, {1, 2}, {5, 6},
@@ -81,10 +99,54 @@ TARGET static void NAME(sort)(double *values, ptrdiff_t size, double *out) {
     NAME(merge_lanes)(vectors, rows, 2);
     if (LANES > 2) NAME(merge_lanes)(vectors, rows, LANES > 2 ? 4 : 2);
     if (LANES > 4) NAME(merge_lanes)(vectors, rows, LANES);
-    for (ptrdiff_t row = 0; row < rows; row += LANES)
-        for (int lane = 0; lane < LANES; lane++)
-            for (int v = 0; v < LANES; v++)
-                out[lane * rows + row + v] = values[(row + v) * LANES + lane];
+    for (ptrdiff_t row = 0; row < rows; row += LANES) {
+        REALS square[LANES];
+        for (int v = 0; v < LANES; v++) square[v] = vectors[row + v];
+        NAME(trade_lanes)(square, 1);
+        NAME(trade_lanes)(square, 2);
+        NAME(trade_lanes)(square, 4);
+        for (int lane = 0; lane < LANES; lane++) *(REALS *)(out + lane * rows + row) = square[lane];
+    }
+}
+
+/* Each value's leading bits and its place, dressed as a positive normal double. */
+INLINE REALS NAME(with_places)(REALS values, NAME(words) places) {
+    INTEGERS bits = (INTEGERS)(values + 0.0); /* -0 becomes +0 */
+    NAME(words) ordered = (NAME(words))(bits ^ ((INTEGERS)(bits < 0) | INT64_MIN));
+    return (REALS)((ordered >> 2 & -EMO_LONGEST_RUN) + (NAME(words))ALL(DBL_MIN) + places);
+}
+
+TARGET static ptrdiff_t NAME(sort_places)(const double *values, ptrdiff_t stride, ptrdiff_t n,
+                                          ptrdiff_t *places, int32_t *ties) {
+    double keys[2 * EMO_LONGEST_RUN + LANES] __attribute__((aligned(64)));
+    ptrdiff_t size = EMO_BLOCK, whole = n & -LANES, count = 0;
+    while (size < n) size *= 2;
+    NAME(words) lanes;
+    for (int lane = 0; lane < LANES; lane++) lanes[lane] = lane;
+    for (ptrdiff_t i = 0; i < whole; i += LANES, values += LANES * stride, lanes += LANES) {
+        REALS part;
+        for (int lane = 0; lane < LANES; lane++) part[lane] = values[lane * stride];
+        *(REALS *)(keys + i) = NAME(with_places)(part, lanes);
+    }
+    for (ptrdiff_t i = whole; i < size; i += LANES) *(REALS *)(keys + i) = ALL(DBL_MAX);
+    for (ptrdiff_t i = whole; i < n; i++, values += stride)
+        keys[i] = NAME(with_places)(ALL(*values), (NAME(words)){0} + i)[0];
+
+    double *sorted = keys + size;
+    NAME(sort)(keys, size, sorted);
+    *(REALS *)(sorted + size) = ALL(DBL_MAX);
+    for (ptrdiff_t i = 0; i < n; i += LANES) {
+        INTEGERS here = (INTEGERS)LOAD(sorted + i), next = (INTEGERS)LOAD(sorted + i + 1);
+        unsigned tied = NAME(bits)((REALS)(here & -EMO_LONGEST_RUN) == (REALS)(next & -EMO_LONGEST_RUN));
+        if (i < whole) {
+            *(INTEGERS *)(places + i) = here & (EMO_LONGEST_RUN - 1);
+        } else {
+            for (int lane = 0; lane < n - i; lane++) places[i + lane] = here[lane] & (EMO_LONGEST_RUN - 1);
+            tied &= (1 << (n - i)) - 1;
+        }
+        for (; tied; tied &= tied - 1) ties[count++] = i + __builtin_ctz(tied);
+    }
+    return count;
 }
 
 /* The row is folded onto a few places by taking minima. The nth of those bounds the answer. */

@@ -7,6 +7,7 @@
 #define EMO_BLOCK 32
 #define EMO_BLOCKS(n) (((n) + EMO_BLOCK - 1) / EMO_BLOCK)
 #define EMO_GROUP 8
+#define EMO_LONGEST_RUN 512
 #define EMO_MOMENTS 5
 #define EMO_EXPONENTS 10
 
@@ -38,7 +39,7 @@ typedef struct {
     X(void, largest_gaps, EMO_POINTS, const double *, double, double *) \
     X(void, shifted_distances, EMO_POINTS, const double *, double *) \
     X(double, least_shifted_distance, EMO_POINTS, const double *) \
-    X(void, sort, double *, ptrdiff_t, double *) \
+    X(ptrdiff_t, sort_places, const double *, ptrdiff_t, ptrdiff_t, ptrdiff_t *, int32_t *) \
     X(double, nth_least, const double *, ptrdiff_t, ptrdiff_t, double *) \
     X(ptrdiff_t, first_at_most, const double *, ptrdiff_t, double) \
     X(ptrdiff_t, mark_at_most, const double *, ptrdiff_t, double, uint32_t *) \
@@ -70,6 +71,12 @@ typedef struct {
     X(void, logarithms, double *, ptrdiff_t) \
     X(void, exponentials, double *, ptrdiff_t, double) \
     X(void, bounded_exponentials, double *, ptrdiff_t, double) \
+    X(void, add_difference, const double *, const double *, const double *, double, \
+      const double *, const double *, ptrdiff_t, double *) \
+    X(const double *, cross, double *, double *, const double *, const double *, ptrdiff_t, \
+      uint64_t, const double *) \
+    X(void, to_spreads, const uint64_t *, ptrdiff_t, double, double *) \
+    X(void, sphere, const double *, ptrdiff_t, double, double *) \
     X(void, eliminate, double *, const double *, const double *, ptrdiff_t, double) \
     X(void, substitute, double *, const double *, ptrdiff_t, const double *, ptrdiff_t) \
     X(void, correlate, const emo_factor *, const double *, const double *, ptrdiff_t, double *) \

@@ -2,14 +2,26 @@
 #include <float.h>
 #include <math.h>
 #include <string.h>
+#include "../problems/sines.h"
 #include "table.h"
 
-/* Four words from SINGLE_BITS[b] + 4 - w have bit b of word w set, and none if w is 4. */
-#define ONE_BIT(b) {0, 0, 0, 0, 1ULL << (b)}
+/* Set b of these has only bit b, and the last one is empty. */
+#define ONE_BIT(b) {[(b) / 64] = 1ULL << (b) % 64}
 #define FOUR_BITS(b) ONE_BIT(b), ONE_BIT(b + 1), ONE_BIT(b + 2), ONE_BIT(b + 3)
 #define MORE_BITS(b) FOUR_BITS(b), FOUR_BITS(b + 4), FOUR_BITS(b + 8), FOUR_BITS(b + 12)
-static const uint64_t SINGLE_BITS[64][8] __attribute__((aligned(64))) = {
-    MORE_BITS(0), MORE_BITS(16), MORE_BITS(32), MORE_BITS(48)};
+#define WORD_OF_BITS(b) MORE_BITS(b), MORE_BITS(b + 16), MORE_BITS(b + 32), MORE_BITS(b + 48)
+static const uint64_t SINGLE_BITS[257][4] __attribute__((aligned(64))) = {
+    WORD_OF_BITS(0), WORD_OF_BITS(64), WORD_OF_BITS(128), WORD_OF_BITS(192)};
+
+/* For each pattern of four bits: a mask per bit, and the sums of the masks up to each. */
+#define MASK(bits, lane) -((bits) >> (lane) & 1)
+#define MASKS(bits) {MASK(bits, 0), MASK(bits, 1), MASK(bits, 2), MASK(bits, 3)}
+#define SUM(bits) (MASK(bits, 0) + MASK(bits, 1) + MASK(bits, 2) + MASK(bits, 3))
+#define SUMS(bits) {SUM((bits) & 1), SUM((bits) & 3), SUM((bits) & 7), SUM(bits)}
+#define SIXTEEN(X) \
+    {X(0), X(1), X(2), X(3), X(4), X(5), X(6), X(7), X(8), X(9), X(10), X(11), X(12), X(13), X(14), X(15)}
+static const int64_t LANE_MASKS[16][4] = SIXTEEN(MASKS);
+static const int8_t BACK_BY[16][4] = SIXTEEN(SUMS);
 
 /* Bit j tells whether point j of the block is `OP` than `point` in all m columns. */
 #define PORTABLE_COMPARE(name, OP) \
@@ -46,6 +58,8 @@ PORTABLE_COMPARE(at_least_portable, >=)
 #define single_bits_portable(mask) \
     (((mask)[0] & 1) | ((mask)[1] & 2) | ((mask)[2] & 4) | ((mask)[3] & 8))
 #endif
+#define lesser_short_portable lesser_portable
+#define greater_short_portable greater_portable
 #define add_product_portable(a, b, sum) ((a) * (b) + (sum))
 /* Without an instruction for it this is a call, and most words are empty. */
 #define count_bits_portable(word) ((word) ? __builtin_popcountll(word) : 0)
@@ -76,6 +90,8 @@ AVX2_COMPARE(at_most_avx2, _CMP_LE_OQ)
 AVX2_COMPARE(at_least_avx2, _CMP_GE_OQ)
 #define lesser_avx2 _mm256_min_pd
 #define greater_avx2 _mm256_max_pd
+#define lesser_short_avx2 _mm256_min_pd
+#define greater_short_avx2 _mm256_max_pd
 #define lesser_single_avx2 _mm256_min_ps
 #define greater_single_avx2 _mm256_max_ps
 #define bits_avx2(mask) _mm256_movemask_pd((REALS)(mask))
@@ -103,6 +119,8 @@ AVX512_COMPARE(at_most_avx512, _CMP_LE_OQ)
 AVX512_COMPARE(at_least_avx512, _CMP_GE_OQ)
 #define lesser_avx512 _mm512_min_pd
 #define greater_avx512 _mm512_max_pd
+#define lesser_short_avx512 _mm256_min_pd
+#define greater_short_avx512 _mm256_max_pd
 #define lesser_single_avx512 _mm512_min_ps
 #define greater_single_avx512 _mm512_max_ps
 #define bits_avx512(mask) _mm512_movepi64_mask((__m512i)(mask))

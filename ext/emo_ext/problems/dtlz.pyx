@@ -43,24 +43,21 @@ cdef class Dtlz1(Scalable):
 cdef class Dtlz2(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives
-        sphere(x, m, f, self.exact)
-        scale(f, m, 1 + bowl(x + m - 1, self.distance, 1))
+        sphere(x, m, 1 + bowl(x + m - 1, self.distance, 1), f, self.exact)
         return 0
 
 
 cdef class Dtlz3(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives
-        sphere(x, m, f, self.exact)
-        scale(f, m, 1 + ripples(x + m - 1, self.distance, 1))
+        sphere(x, m, 1 + ripples(x + m - 1, self.distance, 1), f, self.exact)
         return 0
 
 
 cdef class Dtlz4(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives
-        sphere(self.biased(x, m - 1), m, f, self.exact)
-        scale(f, m, 1 + bowl(x + m - 1, self.distance, 1))
+        sphere(self.biased(x, m - 1), m, 1 + bowl(x + m - 1, self.distance, 1), f, self.exact)
         return 0
 
 
@@ -68,8 +65,7 @@ cdef class Dtlz5(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives
         cdef double g = bowl(x + m - 1, self.distance, 1)
-        sphere(self.degenerate(x, g), m, f, self.exact)
-        scale(f, m, 1 + g)
+        sphere(self.degenerate(x, g), m, 1 + g, f, self.exact)
         return 0
 
 
@@ -79,8 +75,7 @@ cdef class Dtlz6(Scalable):
         cdef double g = 0
         for j in range(m - 1, self.variables):
             g += pow(x[j], 0.1)
-        sphere(self.degenerate(x, g), m, f, self.exact)
-        scale(f, m, 1 + g)
+        sphere(self.degenerate(x, g), m, 1 + g, f, self.exact)
         return 0
 
 

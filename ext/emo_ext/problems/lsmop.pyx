@@ -59,7 +59,7 @@ cdef class Lsmop(Scalable):
             for i in range(m):
                 f[i] *= 1 + self.distances[i]
         elif self.number <= 8:
-            sphere(x, m, f, self.exact)
+            sphere(x, m, 1, f, self.exact)
             for i in range(m):
                 f[i] *= 1 + self.distances[i] + self.distances[i + 1]
         else:

@@ -5,7 +5,7 @@ They follow PlatEMO, with which the published tables were made.
 from emo_ext.function cimport Function
 from emo_ext.problems.dtlz cimport Scalable
 from emo_ext.problems.lsmop cimport Lsmop
-from emo_ext.problems.shapes cimport bowl, plane, ripples, scale, sin_turns, sphere
+from emo_ext.problems.shapes cimport bowl, plane, ripples, sin_turns, sphere
 
 
 cdef class Maf1(Scalable):
@@ -24,7 +24,7 @@ cdef class Maf2(Scalable):
         cdef double* y = &self.work[0]
         for i in range(self.variables):
             y[i] = x[i] / 2 + 0.25
-        sphere(y, m, f, self.exact)
+        sphere(y, m, 1, f, self.exact)
         for i in range(m):
             f[i] *= 1 + bowl(y + m - 1 + i * share,
                              share if i < m - 1 else self.distance - i * share, 1)
@@ -34,8 +34,7 @@ cdef class Maf2(Scalable):
 cdef class Maf3(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives, i
-        sphere(x, m, f, self.exact)
-        scale(f, m, 1 + ripples(x + m - 1, self.distance, 1))
+        sphere(x, m, 1 + ripples(x + m - 1, self.distance, 1), f, self.exact)
         for i in range(m):
             f[i] *= f[i]
         for i in range(m - 1):
@@ -47,7 +46,7 @@ cdef class Maf4(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives, i
         cdef double radius = 1 + ripples(x + m - 1, self.distance, 1)
-        sphere(x, m, f, self.exact)
+        sphere(x, m, 1, f, self.exact)
         for i in range(m):
             radius *= 2
             f[i] = radius * (1 - f[i])
@@ -58,7 +57,7 @@ cdef class Maf5(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives, i
         cdef double radius = 1 + bowl(x + m - 1, self.distance, 1)
-        sphere(self.biased(x, m - 1), m, f, self.exact)
+        sphere(self.biased(x, m - 1), m, 1, f, self.exact)
         for i in range(m - 1, -1, -1):
             radius *= 2
             f[i] *= radius
@@ -69,8 +68,7 @@ cdef class Maf6(Scalable):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t m = self.objectives
         cdef double g = bowl(x + m - 1, self.distance, 1)
-        sphere(self.degenerate(x, g), m, f, self.exact)
-        scale(f, m, 1 + 100 * g)
+        sphere(self.degenerate(x, g), m, 1 + 100 * g, f, self.exact)
         return 0
 
 
@@ -99,7 +97,7 @@ cdef class Maf13(Function):
             count[(j - 1) % 3] += 1
             if j > 3:
                 tail += y * y
-        sphere(x, 3, f, self.exact)
+        sphere(x, 3, 1, f, self.exact)
         f[0], f[2] = f[2], f[0]
         for j in range(3):
             f[j] += 2 * total[j] / count[j]
@@ -122,7 +120,7 @@ cdef class Maf15(Lsmop):
     cdef double evaluate(self, const double* x, double* f) except -1:
         cdef Py_ssize_t i
         self.measure(x)
-        sphere(x, self.objectives, f, self.exact)
+        sphere(x, self.objectives, 1, f, self.exact)
         for i in range(self.objectives):
             f[i] = (1 + self.distances[i] + self.distances[i + 1]) * (1 - f[i])
         return 0

@@ -20,7 +20,7 @@ cdef class Mdtlz(Scalable):
         if self.number == 1:
             plane(x, m, f)
         else:
-            sphere(x, m, f, self.exact)
+            sphere(x, m, 1, f, self.exact)
         for i in range(m):
             if self.number % 2:
                 g = ripples(x + m - 1 + i, self.distance - i, m)

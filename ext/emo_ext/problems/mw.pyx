@@ -47,7 +47,7 @@ cdef class Mw(Numbered):
                     rest *= 1 - x[j]
                 f[0] = rest
             elif self.number == 8:
-                sphere(x, m, f, True)
+                sphere(x, m, 1, f, True)
             else:
                 f[0] = raised(t, self.variables) if self.number == 10 else t
                 f[1] = height(self.number, f[0])

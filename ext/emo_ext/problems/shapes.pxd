@@ -1,11 +1,11 @@
 # Building blocks of the continuous suites.
 from libc.math cimport M_PI, cos, fabs, sin
 
+from emo_ext.simd cimport loops
+
 cdef extern from "emo_ext/problems/sines.h" nogil:
     # sin(pi p / 2) for |p| <= 1, which is exact at 0 and 1 and quicker than libm.
     double quarter_sine "emo_quarter_sine"(double p) noexcept
-    # Those of p and of 1 - p, in the time of one.
-    void sine_and_cosine "emo_sine_and_cosine"(double p, double* sine, double* cosine) noexcept
 
 
 cdef inline double cos_turns(double turns) noexcept nogil:
@@ -29,18 +29,23 @@ cdef inline void plane(const double* p, Py_ssize_t m, double* f) noexcept nogil:
     f[0] = product
 
 
-cdef inline void sphere(const double* p, Py_ssize_t m, double* f, bint exact) noexcept nogil:
-    """The same on the unit sphere. Unless `exact`, cos(pi/2) is libm's 6e-17 and not 0."""
-    cdef double product = 1, sine, cosine
+cdef inline void sphere(const double* p, Py_ssize_t m, double radius, double* f,
+                        bint exact) noexcept nogil:
+    """The same on a sphere. Unless `exact`, cos(pi/2) is libm's 6e-17 and not 0."""
+    if exact:
+        loops.sphere(p, m, radius, f)
+    else:
+        sphere_by_libm(p, m, radius, f)
+
+
+cdef inline void sphere_by_libm(const double* p, Py_ssize_t m, double radius,
+                                double* f) noexcept nogil:
+    cdef double product = 1
     cdef Py_ssize_t j
     for j in range(m - 1):
-        if exact:
-            sine_and_cosine(p[j], &sine, &cosine)
-        else:
-            sine, cosine = sin(p[j] * M_PI / 2), cos(p[j] * M_PI / 2)
-        f[m - 1 - j] = product * sine
-        product *= cosine
-    f[0] = product
+        f[m - 1 - j] = product * sin(p[j] * M_PI / 2) * radius
+        product *= cos(p[j] * M_PI / 2)
+    f[0] = product * radius
 
 
 cdef inline double bowl(const double* x, Py_ssize_t count, Py_ssize_t step) noexcept nogil:

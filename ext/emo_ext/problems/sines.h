@@ -1,4 +1,4 @@
-/* sin(pi p / 2) by its Taylor series, for one number or a pair. shapes.pxd documents these. */
+/* sin(pi p / 2) by its Taylor series, for one number or a vector. shapes.pxd documents it. */
 #ifndef EMO_SINES_H
 #define EMO_SINES_H
 
@@ -17,16 +17,5 @@
 static inline double emo_quarter_sine(double p) {
     double a = p * p, b = a * a, c = b * b, series = EMO_SINE_SERIES(p, a, b, c);
     return p > EMO_NEAR_THE_TOP ? 1 : 1 < series ? 1 : series;
-}
-
-static inline void emo_sine_and_cosine(double p, double *sine, double *cosine) {
-    typedef double pair __attribute__((vector_size(16)));
-    /* With lanes of 64 bits, GCC would take the pair apart to choose. */
-    typedef int mask __attribute__((vector_size(16)));
-    pair both = {p, 1 - p}, one = {1, 1}, a = both * both, b = a * a, c = b * b;
-    pair series = EMO_SINE_SERIES(both, a, b, c);
-    mask is_one = (mask)(both > EMO_NEAR_THE_TOP) | (mask)(series > one);
-    series = (pair)((is_one & (mask)one) | (~is_one & (mask)series));
-    *sine = series[0], *cosine = series[1];
 }
 #endif

@@ -7,71 +7,59 @@ from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
 from emo_ext.memory cimport Buffer, check_matrix, new_indices
-from emo_ext.simd cimport BLOCK, loops, new_row, padded
-
-cdef enum:
-    LONGEST_RUN = 512
-
-# The bits of two doubles.
-cdef uint64_t LEAST_NORMAL = 0x0010000000000000ULL, BEYOND_ALL = 0x7000000000000000ULL
-
-
-cdef inline int64_t ordered_bits(double value) noexcept:
-    cdef int64_t bits
-    value += 0.0  # -0 becomes +0
-    memcpy(&bits, &value, 8)
-    return bits ^ <int64_t>(<uint64_t>(bits >> 63) >> 1)
+from emo_ext.simd cimport LONGEST_RUN, loops, new_row, padded
 
 
 cdef inline int64_t integer_key(double value) noexcept:
-    """It leaves room to add 1, even for a NaN."""
-    return min(ordered_bits(value), INT64_MAX - 1)
+    """It has the order of the values, and leaves room to add 1, even for a NaN."""
+    cdef int64_t bits
+    value += 0.0  # -0 becomes +0
+    memcpy(&bits, &value, 8)
+    return min(bits ^ <int64_t>(<uint64_t>(bits >> 63) >> 1), INT64_MAX - 1)
 
 
-cdef inline uint64_t with_place(int64_t key, Py_ssize_t place) noexcept:
-    """A key's leading bits and its place, dressed as a positive double."""
-    return ((<uint64_t>key ^ <uint64_t>INT64_MIN) >> 2 & -LONGEST_RUN) + LEAST_NORMAL + place
+cdef enum:
+    # Up to so many are sorted sooner by counting than by the network.
+    FEW = 8
 
 
-cdef inline const uint64_t* through_network(uint64_t* packed, Py_ssize_t n) noexcept:
-    """Sorts values of `with_place`. The result lies behind them, and may be as long again."""
-    cdef Py_ssize_t size = BLOCK, i
-    while size < n:
-        size *= 2
-    for i in range(n, size):
-        packed[i] = BEYOND_ALL
-    loops.sort(<double*>packed, size, <double*>(packed + size))
-    return packed + size
-
-
-cdef void sort_run(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t n, int64_t* keys_out,
-                   Py_ssize_t* items_out) noexcept:
-    """Stably sorts at most LONGEST_RUN keys into the output.
-
-    The network sorts a key's leading bits and its place. Insertion mends the rare keys that differ
-    only in the bits left out.
-    """
-    cdef uint64_t[2 * LONGEST_RUN + 8] store
-    cdef uint64_t* packed = <uint64_t*>((<size_t>store + 63) & ~(<size_t>63))
+cdef void sort_few(const double* values, Py_ssize_t stride, const Py_ssize_t* items, Py_ssize_t n,
+                   int64_t* keys_out, Py_ssize_t* items_out) noexcept:
+    cdef int64_t[FEW] keys
     cdef Py_ssize_t i, j, place
+    for i in range(n):
+        keys[i] = integer_key(values[items[i] * stride])
+    for i in range(n):
+        place = 0
+        for j in range(n):
+            place += keys[j] < keys[i] + (j < i)
+        keys_out[place], items_out[place] = keys[i], items[i]
+
+
+cdef void sort_run(const double* values, Py_ssize_t stride, const Py_ssize_t* items, Py_ssize_t n,
+                   int64_t* keys_out, Py_ssize_t* items_out) noexcept:
+    """Stably sorts at most LONGEST_RUN items into the output, with the keys of their values.
+
+    The network sorts by the leading bits. Insertion mends the rare values that differ only in the
+    bits left out.
+    """
+    cdef double[LONGEST_RUN] gathered
+    cdef Py_ssize_t[LONGEST_RUN] places
+    cdef int32_t[LONGEST_RUN] ties
+    cdef Py_ssize_t i, j
     cdef int64_t key, greatest = INT64_MIN
-    if n <= 8:
-        for i in range(n):
-            place = 0
-            for j in range(n):
-                place += keys[j] < keys[i] + (j < i)
-            keys_out[place], items_out[place] = keys[i], items[i]
+    if n <= FEW:
+        sort_few(values, stride, items, n, keys_out, items_out)
         return
     for i in range(n):
-        packed[i] = with_place(keys[i], i)
-    cdef const uint64_t* ordered = through_network(packed, n)
+        gathered[i] = values[items[i] * stride]
+    loops.sort_places(gathered, 1, n, places, ties)
     for i in range(n):
-        place, j = ordered[i] & (LONGEST_RUN - 1), i
-        key = keys[place]
+        key, j = integer_key(gathered[places[i]]), i
         if key < greatest:
             while j and keys_out[j - 1] > key:
                 keys_out[j], items_out[j], j = keys_out[j - 1], items_out[j - 1], j - 1
-        keys_out[j], items_out[j], greatest = key, items[place], max(greatest, key)
+        keys_out[j], items_out[j], greatest = key, items[places[i]], max(greatest, key)
 
 
 cdef void merge(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t middle, Py_ssize_t n,
@@ -115,20 +103,18 @@ cdef class Sorter:
 
     cdef int sort(self, Py_ssize_t* order, Py_ssize_t n, const double* values,
                   Py_ssize_t stride) except -1:
-        cdef Py_ssize_t run = n, start, i
+        cdef Py_ssize_t run = n, start
         cdef int64_t* spare_keys = <int64_t*>self.keys.reserve(2 * n * sizeof(int64_t))
         cdef int64_t* keys = spare_keys + n
         cdef Py_ssize_t* items = self.items.indices(n)
         cdef Py_ssize_t* spare_items = order
         if n < 2:
             return 0
-        for i in range(n):
-            spare_keys[i] = integer_key(values[order[i] * stride])
         while run > LONGEST_RUN:
             run = (run + 1) // 2
         start = 0
         while start < n:
-            sort_run(spare_keys + start, order + start, min(run, n - start), keys + start,
+            sort_run(values, stride, order + start, min(run, n - start), keys + start,
                      items + start)
             start += run
         while run < n:
@@ -158,29 +144,23 @@ cdef class Sorter:
     cdef int sort_column(self, Py_ssize_t* order, int32_t* lengths, Py_ssize_t n,
                          const double* values, Py_ssize_t stride) except -1:
         """The values are read a second time only where their leading bits are equal."""
-        cdef uint64_t[2 * LONGEST_RUN + 8] store
-        cdef uint64_t* packed = <uint64_t*>((<size_t>store + 63) & ~(<size_t>63))
-        cdef Py_ssize_t start = 0, stop, i
+        cdef int32_t[LONGEST_RUN] ties
+        cdef Py_ssize_t tie = 0, start, stop
+        cdef int32_t i
         if n > LONGEST_RUN:
             self.sort(count_up(order, n), n, values, stride)
             find_prefixes(values, stride, order, 0, n, lengths)
             return 0
-        for i in range(n):
-            packed[i] = with_place(ordered_bits(values[i * stride]), i)
-        cdef const uint64_t* ordered = through_network(packed, n)
-        for i in range(n):
-            order[i], lengths[i] = ordered[i] & (LONGEST_RUN - 1), i + 1
-        while start < n - 1:
-            if (ordered[start] ^ ordered[start + 1]) >= LONGEST_RUN:
-                start += 1
-                continue
-            stop = start + 2
-            while stop < n and (ordered[start] ^ ordered[stop]) < LONGEST_RUN:
-                stop += 1
+        cdef Py_ssize_t count = loops.sort_places(values, stride, n, order, ties)
+        for i in range(<int32_t>n):
+            lengths[i] = i + 1
+        while tie < count:
+            start, stop = ties[tie], ties[tie] + 1
+            while tie < count and ties[tie] == stop - 1:
+                tie, stop = tie + 1, stop + 1
             if not all_equal(values, stride, order + start, stop - start):
                 self.sort(order + start, stop - start, values, stride)
             find_prefixes(values, stride, order, start, stop, lengths)
-            start = stop
         return 0
 
 

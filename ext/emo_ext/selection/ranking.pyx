@@ -29,6 +29,18 @@ cdef inline const double* row_of_both(Population first, Population second, Py_ss
     return starts[is_second] + (i - is_second * first.size) * first.layout.width
 
 
+cdef void copy_values(Population population, double* f, double* violations) noexcept:
+    """Column by column, since loops over a row's few values would cost more than the copying."""
+    cdef Layout layout = population.layout
+    cdef Py_ssize_t n = population.size, m = layout.violation - layout.f, i, k
+    cdef const double* rows = population.data
+    for k in range(m):
+        for i in range(n):
+            f[i * m + k] = rows[i * layout.width + layout.f + k]
+    for i in range(n):
+        violations[i] = rows[i * layout.width + layout.violation]
+
+
 cdef class Ranker:
     """`sizes` splits the columns into consecutive levels.
 
@@ -228,17 +240,13 @@ cdef class Ranker:
         """What `select` chooses from parents + children, as a population; and its keys. It is
         quicker because it makes no arrays on the way."""
         cdef Layout layout = parents.layout
-        cdef Py_ssize_t n = parents.size + children.size, m = self.columns, i, k
-        cdef const double* solution
+        cdef Py_ssize_t n = parents.size + children.size, m = self.columns, i
         check_layout(children, layout)
         if layout.violation - layout.f != m:
             raise ValueError(f"expected {m} objectives")
         cdef double* excess = self.make_room(n)
-        for i in range(n):
-            solution = row_of_both(parents, children, i)
-            for k in range(m):
-                self.f[i * m + k] = solution[layout.f + k]
-            excess[i] = solution[layout.violation]
+        copy_values(parents, self.f, excess)
+        copy_values(children, self.f + parents.size * m, excess + parents.size)
         self.find_subfronts(count)
         keys = self.keys_of_best(rng)
         cdef Population chosen = new_population(layout, self.wanted)

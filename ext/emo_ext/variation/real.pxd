@@ -11,13 +11,15 @@ cdef struct Mutation:
 
 cdef enum:
     MOST_POSTPONED = 64
+    SPREADS_AHEAD = 256
 
 
 cdef class RealVariation(Variation):
     cdef const double[::1] lower, upper
     cdef double crossover_index, mutation_index
     cdef Picker picker
-    cdef double[256] spreads
+    # The crossover reads one more than are drawn, but does not use it.
+    cdef double[SPREADS_AHEAD + 1] spreads
     cdef Py_ssize_t spreads_left
     # While a generation is bred, its mutations wait here. Their slow powers then overlap.
     cdef bint is_postponing

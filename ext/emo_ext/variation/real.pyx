@@ -7,7 +7,6 @@ from libc.math cimport isfinite, pow
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from emo_ext.bits cimport lowest_bit
 from emo_ext.rng cimport Rng, random_bits, uniform
 from emo_ext.simd cimport loops
 from emo_ext.variation.base cimport Variation, next_pick, start_picker
@@ -122,36 +121,26 @@ cdef class RealVariation(Variation):
                        self.upper[j])
 
     cdef void draw_spreads(self, Rng rng) noexcept:
-        """Half of SBX's beta, which is u^(1/(index+1)) or its reciprocal, with a random sign."""
-        cdef uint64_t[256] bits
+        cdef uint64_t[SPREADS_AHEAD] bits
         cdef Py_ssize_t i
-        for i in range(256):
+        for i in range(SPREADS_AHEAD):
             bits[i] = random_bits(rng)
-            self.spreads[i] = above_zero(bits[i])
-        loops.logarithms(self.spreads, 256)
-        for i in range(256):
-            self.spreads[i] *= <int>(bits[i] & 2) - 1
-        loops.exponentials(self.spreads, 256, 1 / (self.crossover_index + 1))
-        for i in range(256):
-            self.spreads[i] *= <int>(bits[i] & 1) - 0.5
-        self.spreads_left = 256
+        loops.to_spreads(bits, SPREADS_AHEAD, 1 / (self.crossover_index + 1), self.spreads)
+        self.spreads_left = SPREADS_AHEAD
 
     cdef void cross(self, Rng rng, double* first, double* second) noexcept:
-        cdef Py_ssize_t start, j
+        cdef Py_ssize_t start, count
         cdef uint64_t crossed
-        cdef double middle, offset
+        cdef const double* unused
         for start in range(0, self.variables, 64):
             if self.spreads_left < 64:
                 self.draw_spreads(rng)
-            crossed = random_bits(rng) >> max(64 - (self.variables - start), 0)
-            while crossed:
-                j = start + lowest_bit(crossed)
-                crossed &= crossed - 1
-                self.spreads_left -= 1
-                middle = 0.5 * first[j] + 0.5 * second[j]
-                offset = self.spreads[self.spreads_left] * (first[j] - second[j])
-                first[j] = clip(middle + offset, self.lower[j], self.upper[j])
-                second[j] = clip(middle - offset, self.lower[j], self.upper[j])
+            count = min(self.variables - start, 64)
+            crossed = random_bits(rng) >> (64 - count)
+            unused = loops.cross(first + start, second + start, &self.lower[start],
+                                 &self.upper[start], count, crossed,
+                                 &self.spreads[self.spreads_left])
+            self.spreads_left = unused - &self.spreads[0]
 
     cdef double perturb(self, Rng rng, double value, Py_ssize_t j) noexcept:
         if self.lower[j] == self.upper[j]:
@@ -200,11 +189,9 @@ cdef class RealVariation(Variation):
 
     cdef void differential(self, Rng rng, const double* base, const double* a, const double* b,
                            double scale, double rate, double* child) noexcept:
-        cdef const double* lower = &self.lower[0]
-        cdef const double* upper = &self.upper[0]
         cdef Py_ssize_t j
-        for j in range(self.variables):
-            child[j] = clip(base[j] + scale * (a[j] - b[j]), lower[j], upper[j])
+        loops.add_difference(base, a, b, scale, &self.lower[0], &self.upper[0], self.variables,
+                             child)
         if rate < 1:
             for j in range(self.variables):
                 if uniform(rng) >= rate:
