@@ -58,10 +58,12 @@ cdef class Scalariser:
 
     cdef void observe(self, const double* f) noexcept:
         cdef Py_ssize_t j
+        cdef bint has_moved = False
         for j in range(self.objectives):
             if f[j] < self.ideal[j]:
-                self.ideal[j] = f[j]
-                self.forget()
+                self.ideal[j], has_moved = f[j], True
+        if has_moved:
+            self.forget()
 
     cdef void prepare(self, Population population, bint changed) noexcept:
         pass

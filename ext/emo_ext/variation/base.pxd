@@ -22,7 +22,8 @@ cdef void swap_uniformly(Rng rng, double* first, double* second, Py_ssize_t coun
 cdef struct Picker:
     double inverse_log
     Py_ssize_t gap, left
-    double[64] logarithms
+    # Drawn ahead, and used from the last one down.
+    Py_ssize_t[64] gaps
 
 cdef int start_picker(Picker* picker, double probability) except -1
 cdef void refill_picker(Picker* picker, Rng rng) noexcept
@@ -35,7 +36,7 @@ cdef inline Py_ssize_t next_pick(Picker* picker, Rng rng, Py_ssize_t last,
         if picker.left == 0:
             refill_picker(picker, rng)
         picker.left -= 1
-        picker.gap = <Py_ssize_t>min(picker.logarithms[picker.left] * picker.inverse_log, 1e18)
+        picker.gap = picker.gaps[picker.left]
     cdef Py_ssize_t place = last + 1 + picker.gap
     if place < size:
         picker.gap = -1

@@ -31,10 +31,13 @@ cdef int start_picker(Picker* picker, double probability) except -1:
 
 
 cdef void refill_picker(Picker* picker, Rng rng) noexcept:
+    cdef double[64] logarithms
     cdef Py_ssize_t i
     for i in range(64):
-        picker.logarithms[i] = 1 - uniform(rng)
-    loops.logarithms(picker.logarithms, 64)
+        logarithms[i] = 1 - uniform(rng)
+    loops.logarithms(logarithms, 64)
+    for i in range(64):
+        picker.gaps[i] = <Py_ssize_t>min(logarithms[i] * picker.inverse_log, 1e18)
     picker.left = 64
 
 

@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from emo_ext.rng cimport Rng, random_bits, uniform
 from emo_ext.simd cimport loops
-from emo_ext.variation.base cimport Variation, next_pick, start_picker
+from emo_ext.variation.base cimport Picker, Variation, next_pick, start_picker
 
 
 cdef inline double clip(double value, double low, double high) noexcept:
@@ -201,6 +201,8 @@ cdef class RealVariation(Variation):
 
 cdef enum:
     STEPS_AHEAD = 256
+    # At the usual rate of one mutation a child, only 7% of children have more than so many.
+    USUAL_MUTATIONS = 2
 
 
 @cython.final
@@ -239,3 +241,29 @@ cdef class SerialVariation(RealVariation):
         # The direction must stay, since each has half of the steps however near its bound is.
         cdef Mutation again = Mutation(&value, j, step > 0, uniform(rng))
         return mutated(self, &again)
+
+    cdef void mutate(self, Rng rng, double* x) noexcept:
+        """A loop over the mutations would end unpredictably, which costs more than they do. So the
+        first few are always made, with a step of 0 once the row has no more."""
+        cdef Picker* picker = &self.picker
+        cdef Py_ssize_t d = self.variables, pick = picker.gap, is_picked, j, _
+        cdef double low, high, step, moved
+        if min(picker.left, self.steps_left) < USUAL_MUTATIONS:
+            RealVariation.mutate(self, rng, x)
+            return
+        for _ in range(USUAL_MUTATIONS):
+            is_picked, j = pick < d, min(pick, d - 1)
+            low, high = self.lower[j], self.upper[j]
+            step = self.steps[self.steps_left - 1] * is_picked
+            moved = x[j] + step * (high - low)
+            if not low <= moved <= high:
+                break
+            x[j] = moved
+            self.steps_left -= is_picked
+            picker.left -= is_picked
+            pick += (1 + picker.gaps[picker.left]) * is_picked
+        if pick < d:  # one has overshot, or there are more
+            picker.gap = pick
+            RealVariation.mutate(self, rng, x)
+        else:
+            picker.gap = pick - d
