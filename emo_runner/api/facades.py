@@ -15,6 +15,7 @@ from emo_runner.config.initial.design import design_of
 from emo_runner.config.initial.rows import listed
 from emo_runner.core import problem as core
 from emo_runner.core.limits import MAX_POPULATION, MAX_POPULATION_VALUES
+from emo_runner.core.parameters import CROSSOVER_KEYS, MUTATION_KEYS
 from emo_runner.problems.own.settings import is_measured
 from emo_runner.solvers import search as solvers
 
@@ -354,4 +355,5 @@ class Search:
         """
         checks.population(population, "search.offspring(population)")
         rows = checks.rows(parents, "search.offspring(parents)", len(population))
+        self._inside.keys_read.update(CROSSOVER_KEYS, MUTATION_KEYS)
         return self._inside.offspring(population, rows)

@@ -15,7 +15,7 @@ from emo_ext.selection.ranking import Ranker
 from emo_ext.types import Floats, Indices
 from emo_ext.variation.base import Variation
 from emo_ext.variation.real import RealVariation, SerialVariation
-from emo_runner.core.parameters import CROSSOVER_KEYS, MUTATION_KEYS, Operators
+from emo_runner.core.parameters import Operators
 from emo_runner.core.priority import View
 from emo_runner.core.problem import Problem, as_floats
 from emo_runner.core.space import Reals
@@ -224,7 +224,6 @@ class Search:
 
     def offspring(self, population: Population, parents: ArrayLike) -> Population:
         """Up to `size` evaluated children; parent r of 2n mates with parent n + r."""
-        self.keys_read.update(CROSSOVER_KEYS, MUTATION_KEYS)
         parents = np.ascontiguousarray(parents, np.intp)
         count = min(self.size, len(parents) // 2 * 2)
         if self.breeding:

@@ -47,15 +47,19 @@ cdef inline bint is_plain(Evaluator evaluator) noexcept:
     return not (evaluator.reciprocal | evaluator.bent | evaluator.scaled)
 
 
+cdef inline bint only_signs(Evaluator evaluator) noexcept:
+    """Is there no more to `record` than counting a sound solution and signing its values?"""
+    return (evaluator.sees_all_unrounded and is_plain(evaluator) and not evaluator.deadline > 0
+            and not evaluator.function.screens and evaluator.goal is None
+            and evaluator.archive is None)
+
+
 cdef inline bint recorded_quickly(Evaluator evaluator, double* solution) noexcept:
-    """Does what `record` would, if that is only to count the solution and to sign its values."""
+    """Does that, unless a value is out of the ordinary or it is time to let signals in."""
     cdef const double* objectives = solution + evaluator.layout.objectives
     cdef double* f = solution + evaluator.layout.f
     cdef Py_ssize_t used = evaluator.used + 1, k
-    if (not evaluator.sees_all_unrounded or not is_plain(evaluator) or are_signals_due(used)
-            or evaluator.deadline > 0 or evaluator.function.screens
-            or evaluator.goal is not None or evaluator.archive is not None
-            or not isfinite(solution[evaluator.layout.violation])):
+    if are_signals_due(used) or not isfinite(solution[evaluator.layout.violation]):
         return False
     for k in range(evaluator.columns.shape[0]):
         f[k] = evaluator.signs[k] * objectives[evaluator.columns[k]]
@@ -184,7 +188,7 @@ cdef class Evaluator:
             self.function.repair_rows(solution, 1, 0, self.rng)
         solution[self.layout.violation] = self.function.evaluate(
             solution, solution + self.layout.objectives)
-        return recorded_quickly(self, solution) or self.record(solution, NULL)
+        return (only_signs(self) and recorded_quickly(self, solution)) or self.record(solution, NULL)
 
     cdef bint evaluate_bits(self, const uint64_t* bits, double* solution) except -1:
         if spent(self):
@@ -204,12 +208,14 @@ cdef class Evaluator:
                 children.data, children.data + self.layout.objectives,
                 children.data + self.layout.violation, count, self.layout.width)
         cdef Py_ssize_t* places = self.places.indices(count)
+        cdef bint is_quick = only_signs(self)
+        cdef double* child
         self.kept = 0
         for i in range(count):
-            if recorded_quickly(self, row(children, i)) or self.record(row(children, i), NULL):
+            child = row(children, i)
+            if (is_quick and recorded_quickly(self, child)) or self.record(child, NULL):
                 if kept < i:
-                    memcpy(row(children, kept), row(children, i),
-                           self.layout.width * sizeof(double))
+                    memcpy(row(children, kept), child, self.layout.width * sizeof(double))
                 places[kept], kept = i, kept + 1
         children.size = self.kept = kept
         return children

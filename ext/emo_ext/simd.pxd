@@ -84,12 +84,12 @@ cdef extern from "emo_ext/loops/table.h" nogil:
         void add_difference(const double* base, const double* a, const double* b, double scale,
                             const double* lower, const double* upper, Py_ssize_t n,
                             double* child) noexcept
-        # Simulated binary crossover in place, of those of up to 64 variables whose bit is set. Each
-        # takes the next value before `spreads`, which must itself be readable. Returns how far
-        # back that has come.
-        const double* cross(double* first, double* second, const double* lower,
-                            const double* upper, Py_ssize_t n, uint64_t crossed,
-                            const double* spreads) noexcept
+        # Simulated binary crossover of up to 64 variables; a child may lie where its parent does.
+        # Each variable whose bit is set takes the next value before `spreads`, and the others are
+        # copied. Returns how far back that has come. spreads[0] must be readable.
+        const double* cross(const double* mother, const double* father, double* first,
+                            double* second, const double* lower, const double* upper,
+                            Py_ssize_t n, uint64_t crossed, const double* spreads) noexcept
         # From each of n random words, half of that crossover's beta: u^exponent or its reciprocal,
         # with a random sign. n is a multiple of 8.
         void to_spreads(const uint64_t* words, Py_ssize_t n, double exponent,

@@ -32,30 +32,31 @@ TARGET static void NAME(add_difference)(const double *base, const double *a, con
 }
 
 /* Every variable is computed, since a loop over just the crossed ones ends unpredictably. */
-TARGET static const double *NAME(cross)(double *first, double *second, const double *lower,
-                                        const double *upper, ptrdiff_t n, uint64_t crossed,
-                                        const double *spreads) {
+TARGET static const double *NAME(cross)(const double *mother, const double *father, double *first,
+                                        double *second, const double *lower, const double *upper,
+                                        ptrdiff_t n, uint64_t crossed, const double *spreads) {
     size_t whole = n & -SHORT_LANES;
     for (size_t j = 0; j < whole; j += SHORT_LANES, crossed >>= SHORT_LANES) {
-        SHORT_REALS mother = SHORT_AT(first + j), father = SHORT_AT(second + j), spread;
+        SHORT_REALS a = SHORT_AT(mother + j), b = SHORT_AT(father + j), spread;
         SHORT_INTEGERS is_crossed;
         unsigned pattern = crossed & ((1 << SHORT_LANES) - 1);
         memcpy(&is_crossed, LANE_MASKS[pattern], sizeof is_crossed);
         for (int lane = 0; lane < SHORT_LANES; lane++)
-            spread[lane] = spreads[BACK_BY[pattern][lane]];
-        spreads += BACK_BY[pattern][SHORT_LANES - 1];
-        SHORT_REALS middle = 0.5 * mother + 0.5 * father, offset = spread * (mother - father);
-        SHORT_REALS daughter = NAME(clip_lanes)(middle + offset, lower + j, upper + j);
-        SHORT_REALS son = NAME(clip_lanes)(middle - offset, lower + j, upper + j);
-        SHORT_AT(first + j) = SHORT_CHOOSE(is_crossed, daughter, mother);
-        SHORT_AT(second + j) = SHORT_CHOOSE(is_crossed, son, father);
+            spread[lane] = spreads[MASK_SUMS[pattern][lane]];
+        spreads += MASK_SUMS[pattern][SHORT_LANES - 1];
+        SHORT_REALS middle = 0.5 * a + 0.5 * b, offset = spread * (a - b);
+        SHORT_REALS near_a = NAME(clip_lanes)(middle + offset, lower + j, upper + j);
+        SHORT_REALS near_b = NAME(clip_lanes)(middle - offset, lower + j, upper + j);
+        SHORT_AT(first + j) = SHORT_CHOOSE(is_crossed, near_a, a);
+        SHORT_AT(second + j) = SHORT_CHOOSE(is_crossed, near_b, b);
     }
-    for (; crossed; crossed &= crossed - 1) {
-        size_t j = whole + __builtin_ctzll(crossed);
-        double middle = 0.5 * first[j] + 0.5 * second[j];
-        double offset = *--spreads * (first[j] - second[j]);
-        first[j] = NAME(clip)(middle + offset, lower[j], upper[j]);
-        second[j] = NAME(clip)(middle - offset, lower[j], upper[j]);
+    for (size_t j = whole; j < (size_t)n; j++, crossed >>= 1) {
+        int is_crossed = crossed & 1;
+        spreads -= is_crossed;
+        double a = mother[j], b = father[j], middle = 0.5 * a + 0.5 * b, offset = *spreads * (a - b);
+        double outcomes[2][2] = {{a, b}, {NAME(clip)(middle + offset, lower[j], upper[j]),
+                                          NAME(clip)(middle - offset, lower[j], upper[j])}};
+        first[j] = outcomes[is_crossed][0], second[j] = outcomes[is_crossed][1];
     }
     return spreads;
 }

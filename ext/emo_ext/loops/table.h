@@ -73,8 +73,8 @@ typedef struct {
     X(void, bounded_exponentials, double *, ptrdiff_t, double) \
     X(void, add_difference, const double *, const double *, const double *, double, \
       const double *, const double *, ptrdiff_t, double *) \
-    X(const double *, cross, double *, double *, const double *, const double *, ptrdiff_t, \
-      uint64_t, const double *) \
+    X(const double *, cross, const double *, const double *, double *, double *, const double *, \
+      const double *, ptrdiff_t, uint64_t, const double *) \
     X(void, to_spreads, const uint64_t *, ptrdiff_t, double, double *) \
     X(void, sphere, const double *, ptrdiff_t, double, double *) \
     X(void, eliminate, double *, const double *, const double *, ptrdiff_t, double) \

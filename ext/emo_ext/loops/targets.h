@@ -21,7 +21,7 @@ static const uint64_t SINGLE_BITS[257][4] __attribute__((aligned(64))) = {
 #define SIXTEEN(X) \
     {X(0), X(1), X(2), X(3), X(4), X(5), X(6), X(7), X(8), X(9), X(10), X(11), X(12), X(13), X(14), X(15)}
 static const int64_t LANE_MASKS[16][4] = SIXTEEN(MASKS);
-static const int8_t BACK_BY[16][4] = SIXTEEN(SUMS);
+static const int8_t MASK_SUMS[16][4] = SIXTEEN(SUMS);
 
 /* Bit j tells whether point j of the block is `OP` than `point` in all m columns. */
 #define PORTABLE_COMPARE(name, OP) \

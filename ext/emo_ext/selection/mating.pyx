@@ -17,7 +17,7 @@ def tournament(const double[:, :] keys not None, Py_ssize_t count, Rng rng not N
         second_wins = False
         for k in range(keys.shape[1] - 1, -1, -1):
             second_wins = (keys[second, k] < keys[first, k]) | (
-                (keys[second, k] == keys[first, k]) & second_wins)
+                (keys[second, k] <= keys[first, k]) & second_wins)
         winners[i] = first + (second - first) * second_wins
     return result
 

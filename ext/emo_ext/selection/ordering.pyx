@@ -23,22 +23,22 @@ cdef enum:
     FEW = 8
 
 
-cdef void sort_few(const double* values, Py_ssize_t stride, const Py_ssize_t* items, Py_ssize_t n,
-                   int64_t* keys_out, Py_ssize_t* items_out) noexcept:
+cdef void sort_few(const double* values, const Py_ssize_t* items, Py_ssize_t n,
+                   Py_ssize_t* items_out) noexcept:
     cdef int64_t[FEW] keys
     cdef Py_ssize_t i, j, place
     for i in range(n):
-        keys[i] = integer_key(values[items[i] * stride])
+        keys[i] = integer_key(values[i])
     for i in range(n):
         place = 0
         for j in range(n):
             place += keys[j] < keys[i] + (j < i)
-        keys_out[place], items_out[place] = keys[i], items[i]
+        items_out[place] = items[i]
 
 
 cdef void sort_run(const double* values, Py_ssize_t stride, const Py_ssize_t* items, Py_ssize_t n,
-                   int64_t* keys_out, Py_ssize_t* items_out) noexcept:
-    """Stably sorts at most LONGEST_RUN items into the output, with the keys of their values.
+                   Py_ssize_t* items_out) noexcept:
+    """Stably sorts at most LONGEST_RUN items by their values.
 
     The network sorts by the leading bits. Insertion mends the rare values that differ only in the
     bits left out.
@@ -46,20 +46,20 @@ cdef void sort_run(const double* values, Py_ssize_t stride, const Py_ssize_t* it
     cdef double[LONGEST_RUN] gathered
     cdef Py_ssize_t[LONGEST_RUN] places
     cdef int32_t[LONGEST_RUN] ties
-    cdef Py_ssize_t i, j
-    cdef int64_t key, greatest = INT64_MIN
-    if n <= FEW:
-        sort_few(values, stride, items, n, keys_out, items_out)
-        return
+    cdef Py_ssize_t place, i, j
     for i in range(n):
         gathered[i] = values[items[i] * stride]
-    loops.sort_places(gathered, 1, n, places, ties)
+    if n <= FEW:
+        sort_few(gathered, items, n, items_out)
+        return
+    for i in range(loops.sort_places(gathered, 1, n, places, ties)):
+        j = ties[i] + 1
+        place = places[j]
+        while j and integer_key(gathered[places[j - 1]]) > integer_key(gathered[place]):
+            places[j], j = places[j - 1], j - 1
+        places[j] = place
     for i in range(n):
-        key, j = integer_key(gathered[places[i]]), i
-        if key < greatest:
-            while j and keys_out[j - 1] > key:
-                keys_out[j], items_out[j], j = keys_out[j - 1], items_out[j - 1], j - 1
-        keys_out[j], items_out[j], greatest = key, items[places[i]], max(greatest, key)
+        items_out[i] = items[places[i]]
 
 
 cdef void merge(const int64_t* keys, const Py_ssize_t* items, Py_ssize_t middle, Py_ssize_t n,
@@ -103,7 +103,7 @@ cdef class Sorter:
 
     cdef int sort(self, Py_ssize_t* order, Py_ssize_t n, const double* values,
                   Py_ssize_t stride) except -1:
-        cdef Py_ssize_t run = n, start
+        cdef Py_ssize_t run = n, start, i
         cdef int64_t* spare_keys = <int64_t*>self.keys.reserve(2 * n * sizeof(int64_t))
         cdef int64_t* keys = spare_keys + n
         cdef Py_ssize_t* items = self.items.indices(n)
@@ -114,9 +114,11 @@ cdef class Sorter:
             run = (run + 1) // 2
         start = 0
         while start < n:
-            sort_run(values, stride, order + start, min(run, n - start), keys + start,
-                     items + start)
+            sort_run(values, stride, order + start, min(run, n - start), items + start)
             start += run
+        if run < n:
+            for i in range(n):
+                keys[i] = integer_key(values[items[i] * stride])
         while run < n:
             start = 0
             while start < n:

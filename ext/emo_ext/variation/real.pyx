@@ -99,6 +99,23 @@ cdef inline void postpone_mutations(RealVariation variation, Rng rng, double* fi
         pick = next_pick(&variation.picker, rng, pick, size)
 
 
+cdef inline void cross_from(RealVariation variation, Rng rng, const double* mother,
+                            const double* father, double* first, double* second) noexcept:
+    """A random word says which of 64 variables are crossed."""
+    cdef Py_ssize_t start, count
+    cdef uint64_t crossed
+    cdef const double* last_used
+    for start in range(0, variation.variables, 64):
+        if variation.spreads_left < 64:
+            variation.draw_spreads(rng)
+        count = min(variation.variables - start, 64)
+        crossed = random_bits(rng) >> (64 - count)
+        last_used = loops.cross(mother + start, father + start, first + start, second + start,
+                                &variation.lower[start], &variation.upper[start], count, crossed,
+                                &variation.spreads[variation.spreads_left])
+        variation.spreads_left = last_used - &variation.spreads[0]
+
+
 cdef class RealVariation(Variation):
     def __init__(self, const double[::1] lower not None, const double[::1] upper not None,
                  double crossover_probability, double crossover_index,
@@ -125,22 +142,14 @@ cdef class RealVariation(Variation):
         cdef Py_ssize_t i
         for i in range(SPREADS_AHEAD):
             bits[i] = random_bits(rng)
-        loops.to_spreads(bits, SPREADS_AHEAD, 1 / (self.crossover_index + 1), self.spreads)
+        # They are used from the top and renewed below 64, so few variables never reach the lowest.
+        cdef Py_ssize_t unreached = max(64 - self.variables, 0) // 8 * 8
+        loops.to_spreads(bits + unreached, SPREADS_AHEAD - unreached,
+                         1 / (self.crossover_index + 1), self.spreads + unreached)
         self.spreads_left = SPREADS_AHEAD
 
     cdef void cross(self, Rng rng, double* first, double* second) noexcept:
-        cdef Py_ssize_t start, count
-        cdef uint64_t crossed
-        cdef const double* unused
-        for start in range(0, self.variables, 64):
-            if self.spreads_left < 64:
-                self.draw_spreads(rng)
-            count = min(self.variables - start, 64)
-            crossed = random_bits(rng) >> (64 - count)
-            unused = loops.cross(first + start, second + start, &self.lower[start],
-                                 &self.upper[start], count, crossed,
-                                 &self.spreads[self.spreads_left])
-            self.spreads_left = unused - &self.spreads[0]
+        cross_from(self, rng, first, second, first, second)
 
     cdef double perturb(self, Rng rng, double value, Py_ssize_t j) noexcept:
         if self.lower[j] == self.upper[j]:
@@ -160,10 +169,11 @@ cdef class RealVariation(Variation):
         if not self.is_postponing:
             Variation.mate(self, rng, mother, father, first, second, both)
             return
-        memcpy(first, mother, self.variables * sizeof(double))
-        memcpy(second, father, self.variables * sizeof(double))
         if self.crossover_probability >= 1 or uniform(rng) < self.crossover_probability:
-            self.cross(rng, first, second)
+            cross_from(self, rng, mother, father, first, second)
+        else:
+            memcpy(first, mother, self.variables * sizeof(double))
+            memcpy(second, father, self.variables * sizeof(double))
         postpone_mutations(self, rng, first, second, both)
 
     def mutate_in_place(self, double[:, ::1] x not None, Rng rng not None):
