@@ -240,6 +240,9 @@ cdef class Sweep:
             if allowed < count and k != pool[0] and k != pool[1]:
                 k = draw_into_place(self.rng, beaten, count, place)
             self.replace(k, child)
+            if bounded and not self.constrained:
+                # This renews its value. Without one it would look hopeful to the next children.
+                self.scalariser.compare(child + f, child + f, k)
 
     def generation(self, const Py_ssize_t[::1] turns=None):
         """Give every subproblem a turn, or these, while the budget lasts. Returns the children."""
