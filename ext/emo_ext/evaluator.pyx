@@ -188,7 +188,9 @@ cdef class Evaluator:
             self.function.repair_rows(solution, 1, 0, self.rng)
         solution[self.layout.violation] = self.function.evaluate(
             solution, solution + self.layout.objectives)
-        return (only_signs(self) and recorded_quickly(self, solution)) or self.record(solution, NULL)
+        if only_signs(self) and recorded_quickly(self, solution):
+            return True
+        return self.record(solution, NULL)
 
     cdef bint evaluate_bits(self, const uint64_t* bits, double* solution) except -1:
         if spent(self):

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 import emo_runner as emo
 from emo_ext import rows
+from emo_ext.callback import Callback
 from emo_ext.decomposition.scalarising import AugmentedTchebycheff, Pbi, Tchebycheff, WeightedSum
 from emo_ext.distances import squared_distances
+from emo_ext.evaluator import Evaluator
 from emo_ext.neural_gas import NeuralGas, edge_lengths
 from emo_ext.rng import Rng
 from emo_ext.selection.density import neighbour_distances, truncation_order
@@ -197,3 +199,18 @@ def test_scoring_stops_only_after_the_wanted_best(f, corners, wanted):
     scores = (survival_scores(f + 1, np.arange(corners), 1.5, False, n) for n in (wanted, len(f)))
     some, every = ((-each).argsort(kind="stable")[:wanted].tolist() for each in scores)
     assert some == every
+
+
+@given(st.lists(st.integers(0, 2), min_size=1, max_size=4), SEEDS)
+def test_an_evaluation_with_any_value_that_is_not_finite_fails(columns, seed):
+    rng = np.random.default_rng(seed)
+    values = rng.random((100, 4))
+    values = np.where(values < 0.1, rng.choice([*AWKWARD, np.nan], values.shape), values)
+    f, violation = values[:, :3], abs(values[:, 3])
+    signs = rng.choice([-1.0, 1.0], len(columns))
+    view = np.array(columns), signs, np.zeros(len(columns))
+    evaluator = Evaluator(Callback(lambda _: (f, violation), 1, 3), 100, Rng(1), *view)
+    population = evaluator.evaluate_points(np.zeros((100, 1)))
+    is_sound = np.isfinite(values).all(axis=1)
+    assert (evaluator.used, evaluator.failed) == (100, 100 - is_sound.sum())
+    assert np.array_equal(population.f, (f[is_sound][:, columns] * signs).clip(-1e150, 1e150))

@@ -109,3 +109,17 @@ def test_postponed_mutations_give_the_same_children(variables, count, rate, seed
         variation.mutate_in_place(x, chance)
         outcomes.append((np.array(children).tolist(), x.tolist(), chance.random(1).tolist()))
     assert outcomes[0] == outcomes[1]
+
+
+@given(st.integers(1, 150), st.integers(0, 99))
+@pytest.mark.usefixtures("every_instruction_set")
+def test_each_crossed_variable_has_a_spread_of_its_own(variables, seed):
+    bounds = np.full(variables, -1e9), np.full(variables, 1e9)
+    variation = RealVariation(*bounds, 1, 20, 0, 20)
+    parents = population_of(np.array([[1.0] * variables, [-1.0] * variables]))
+    x = variation.breed(parents, np.repeat([0, 1], 60), 120, Rng(seed)).x
+    assert (x[:60] == -x[60:]).all()
+    assert (x[:60] != 1).any(axis=0).all()
+    spreads = x[:60][x[:60] != 1]
+    assert len(set(spreads)) == len(spreads)
+    assert (abs(spreads) > 0.1).all()

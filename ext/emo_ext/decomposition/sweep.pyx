@@ -220,6 +220,7 @@ cdef class Sweep:
         cdef Py_ssize_t count = 0, place, k
         cdef const double* incumbent
         cdef int order
+        # Few are hopeful, and listing them first spares a branch for each of the others.
         for k in pool[:size]:
             beaten[count] = k
             count += not bounded or self.constrained or is_hopeful(&self.scalariser.bounds, k)
