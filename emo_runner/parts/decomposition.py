@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emo_ext.decomposition.sweep import Breeder, DifferentialBreeder, PythonBreeder
-from emo_ext.population import Population
+from emo_ext.population import Population, joined
 from emo_ext.types import Floats, Indices
 from emo_runner.api import checks
 from emo_runner.api.facades import Search
@@ -58,6 +58,10 @@ def neighbourhoods(weights: ArrayLike, size: int) -> Indices:
     """
     rows = checks.weights(weights, "neighbourhoods(weights)")
     size = checks.whole(size, "neighbourhoods(size)", 1, len(rows))
+    return _neighbourhoods(rows, size)
+
+
+def _neighbourhoods(rows: Floats, size: int) -> Indices:
     # Distances are rounded to break ties, which suits weights of about 1.
     nearest = lattices.neighbourhoods(rows / rows.max(), size)
     # Equal weights tie with a row itself, and might crowd it out.
@@ -168,7 +172,7 @@ class Sweep:
         self._neighbours = Decomposition(neighbours=neighbours).neighbourhood_size(inside.size)
         self._sweep = new_sweep(
             inside,
-            neighbourhoods(self._weights, self._neighbours),
+            _neighbourhoods(self._weights, self._neighbours),
             new_scalariser(scalarising, self._weights, theta),
             breeder,
             neighbourhood_probability=delta,
@@ -178,7 +182,7 @@ class Sweep:
     @property
     def population(self) -> Population:
         """A copy of the solutions, in the order of the weights."""
-        return self._sweep.population[:]
+        return joined([self._sweep.population])
 
     @property
     def weights(self) -> Floats:
@@ -236,7 +240,7 @@ class Sweep:
             candidates = self._search.evaluator.seen_anew(candidates[candidates.violation == 0])
         self._weights, scalariser = rows.copy(), self._sweep.scalariser
         scalariser.set_weights(as_multipliers(self._scalarising, rows))
-        self._sweep.set_neighbours(neighbourhoods(rows, self._neighbours))
+        self._sweep.set_neighbours(_neighbourhoods(rows, self._neighbours))
         if candidates:
             f = candidates.f.copy()
             ideal = np.minimum(scalariser.ideal_point, f.min(axis=0))
