@@ -40,13 +40,16 @@ cdef class EpsilonFitness:
         self.fitness, self.scales = new_row(self.store, n, 0), np.empty(n)
         self.length = (n + 7) & ~7
         cdef double* row = self.cloud.row
+        cdef double least, greatest
         # No indicator exceeds the widest range, and the ends of that range reach it.
         cdef double widest = np.ptp(points, axis=0).max() if one_scale else 0
         for i in range(n):
             allow_signals(i)
             self.indicate(i, 1)
-            self.scales[i] = widest if one_scale else max(
-                row[loops.greatest_place(row, n)], -row[loops.least_place(row, n)])
+            if not one_scale:
+                loops.column_ends(row, n, 1, &least, &greatest)
+                widest = max(greatest, -least)
+            self.scales[i] = widest
             self.penalise(self.scales[i])
             for j in range(n, self.length):
                 row[j] = 0
