@@ -52,7 +52,8 @@ INLINE void NAME(mark_dominators_as)(const ptrdiff_t *orders, const int32_t *pre
 #pragma GCC unroll 4
             for (ptrdiff_t r = 0; r < n; r++) {
                 size_t bit = order[r] - 64 * word;
-                const uint64_t *one = SINGLE_BITS[words > 4 && bit > 256 ? 256 : bit];
+                if (words > 4) bit = bit < 256 ? bit : 256;
+                const uint64_t *one = SINGLE_BITS[bit];
                 for (int p = 0; p < PARTS; p++)
                     leading[r + 1][p] = so_far[p] |= ((const part *)one)[p];
             }
