@@ -180,9 +180,8 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
         search.initial_points = problem.points(designs)
         search.known = initial = evaluator.evaluate_points(search.initial_points)
         search.initial_answered = evaluator.answered()
-    of_start = None
     if isinstance(parameters, Starting) and parameters.start and can_start(problem):
-        of_start = best_of_a_start(search, parameters.start)
+        search.best_of_start = best_of_a_start(search, parameters.start)
     assert solver.loop
     loop = partial(solver.loop, search, parameters)
     scaled = parameters.normalize and solver.scales == "matter"
@@ -195,8 +194,8 @@ def _searched(search: Search, solver: Solver, parameters: Parameters) -> Populat
     if solver.scales == "matter" and not (parameters.normalize or keeps_units):
         magnify_if_small(search)
     final = evaluator.result(normalized(search, loop, foreign) if scaled else loop())
-    if of_start:
-        final = _with(final, of_start)
+    if search.best_of_start:
+        final = _with(final, search.best_of_start)
     if not initial:
         return final
     priority = problem.priority.widened(search.margins)

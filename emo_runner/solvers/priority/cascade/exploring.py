@@ -13,21 +13,20 @@ from emo_ext.cascade.level import Level
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner.solvers.priority.cascade.bends import LevelBends
+from emo_runner.solvers.priority.cascade.pace import Pace, Stage
 from emo_runner.solvers.priority.cascade.prices import Price
 from emo_runner.solvers.priority.cascade.scales import Scales
 from emo_runner.solvers.search import Search
 
-# Shares of the budget.
-SCOUTING = 0.6
+# So much of a stage, at its end, goes by `_LATE_EVENNESS`.
 _SPREADING = 0.15
-_LAST_NEW_START = 0.5
 # In scales: a design that gains under this share of what it loses is only weakly optimal.
 _TILT = 1e-4
 
 _MOVES = {"cross": 0.35, "shift": 0.2, "shift_few": 0.1, "copy": 0.1, "blend": 0.05, "nudge": 0.2}
 # How much selection goes by an even spread, and not by convergence: little for most of the run...
 _EARLY_EVENNESS = 0.2
-# ...and more at its end, which shapes the result.
+# ...and more at its end, which shapes the result. A run on a costly model may end at any time.
 _LATE_EVENNESS = 0.5
 _SCOUTS_EVENNESS = 0.3
 
@@ -47,11 +46,13 @@ class Cascade:
         # Without real variables, ties are exact.
         self.discrete = bool(grains[space.lower < space.upper].all())
         self.breeder = Breeder(search.variation, space.lower, space.upper, grains, search.rng)
-        self.breeder.set_mix(_MOVES, foreign=0.2, decades=5)
+        self.pace = Pace(search)
         self._random_designs = first
         self.bends = LevelBends(search, self.columns, first)
         self._generation = 0
-        self._start_from(first)
+        # How often the evaluator's scales have changed.
+        self.new_starts = 0
+        self._start_from(first + search.best_of_start if search.best_of_start else first)
 
     def _start_from(self, first: Population) -> None:
         """At the beginning, and again whenever the evaluator's scales have changed."""
@@ -105,19 +106,28 @@ class Cascade:
             pool += group.members[: group.leaders]
         return pool[np.sort(np.unique(pool.x, axis=0, return_index=True)[1])]
 
-    def run(self, until: float = np.inf) -> None:
-        search, spreading = self.search, min(until, 1) - _SPREADING
-        while search.progress < until and search.running(self.groups[-1].members):
+    def run(self, stage: Stage, until: float = 1) -> None:
+        search = self.search
+        self.breeder.set_mix(_MOVES, foreign=0.2, decades=5)
+        while stage.progress < until and search.running(self.groups[-1].members):
             self._generation += 1
             # Every fifth generation is enough, unless the run is short.
-            period = min(max(search.budget // (50 * search.size), 1), 5)
+            period = min(max(self.pace.horizon // (50 * search.size), 1), 5)
             if self._generation % period == 0:
                 self._review()
             born = self.breeder.of_groups(
                 self.groups + self._scouts, self._metrics, self._brood.counts
             )
-            evenness = _LATE_EVENNESS if search.progress > spreading else _EARLY_EVENNESS
+            is_late = self.pace.is_costly or stage.progress > until - _SPREADING
+            evenness = _LATE_EVENNESS if is_late else _EARLY_EVENNESS
             self._admit(search.evaluator.evaluate(born), evenness)
+
+    def take_in(self, settled: Population) -> None:
+        """Settled designs are the best evidence of where the earlier fronts lie."""
+        for group in self.groups[:-1]:
+            group.admit(settled, self.scales.overall, _LATE_EVENNESS)
+            group.testify(settled, 0, len(settled))
+        self.groups[-1].admit(settled, self.scales.of_last_front, _LATE_EVENNESS)
 
     def _admit(self, children: Population, evenness: float) -> None:
         starts, scouted = self._brood.starts, self._brood.scouted
@@ -128,33 +138,33 @@ class Cascade:
         for scouts in self._scouts:
             seen = scouted if len(children) == starts[-1] else scouted[scouted < len(children)]
             scouts.admit(children[seen], self.scales.overall, _SCOUTS_EVENNESS)
-        if self.search.progress < SCOUTING:
+        if self.pace.is_scouting:
             f = children.f
             self._recent.append(
                 [f[starts[i] : starts[i + 1], each] for i, each in enumerate(self.columns)]
             )
 
     def _review(self) -> None:
-        progress = self.search.progress
         fronts = [group.members[: group.leaders] for group in self.groups]
-        if progress < _LAST_NEW_START and self.bends.review(fronts):
+        if self.pace.may_start_anew and self.bends.review(fronts):
             held = [group.members for group in self.groups + self._scouts]
+            self.new_starts += 1
             self._start_from(sum(held[1:], held[0]))
             return
-        if progress < SCOUTING:
+        if self.pace.is_scouting:
             members = np.concatenate([each.members.f for each in self.groups + self._scouts])
             self.scales.follow(members, list(map(np.concatenate, zip(*self._recent, strict=True))))
         else:
             self._scouts = []
         self.scales.fit_last_front(self.front(-1))
         for i, price in enumerate(self._prices):
-            price.review(self.front(i), self.groups[-1].members.f, progress)
+            price.review(self.front(i), self.groups[-1].members.f, self.pace.progress)
         self._set_prices()
         self._share_out()
 
     def _set_prices(self) -> None:
         for level, columns, price in zip(self.levels, self.columns, self._prices, strict=False):
-            level.set_units(self.scales.overall[columns], price.by_column(self.search.progress))
+            level.set_units(self.scales.overall[columns], price.by_column(self.pace.progress))
 
     def _share_out(self) -> None:
         """A level whose front is nearly a point breeds half as much, and so do the scouts."""

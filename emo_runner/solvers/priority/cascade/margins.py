@@ -1,6 +1,6 @@
 """The two endings of a run. Each gives designs, and the differences that it could not resolve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from emo_ext.population import Population
 from emo_ext.types import Floats
 from emo_runner.core.weights import neighbourhoods
 from emo_runner.solvers.priority.cascade.exploring import Cascade
-from emo_runner.solvers.search import Search
+from emo_runner.solvers.priority.cascade.pace import Stage
 
 _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
 # A margin is so many times what is measured...
@@ -33,14 +33,14 @@ _SETTLING_GENERATIONS = 20
 @dataclass(frozen=True)
 class Ending:
     designs: Population
-    # By column: the margin in scales, and whether it is too large to be mere noise.
+    # By column: the margin, and whether it is too large to be mere noise.
     margins: Floats
     coarse: NDArray[np.bool_]
+    is_settled: bool
 
 
 def explored(cascade: Cascade) -> Ending:
     """The margins are what the last group still lacks on the earlier levels."""
-    cascade.run()
     margins, f = np.zeros(len(cascade.has_slack)), cascade.front(-1).copy()
     coarse = np.zeros(len(margins), bool)
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
@@ -50,10 +50,10 @@ def explored(cascade: Cascade) -> Ending:
             margins[columns] = np.clip(much, _FINEST, 0.01)
             # Noise leaves some designs nearly exact. If none is, they are still trading the level.
             coarse[columns] = much > 1e-3 or little > max(much / 4, _FINEST)
-    return Ending(cascade.candidates(), margins, coarse)
+    return Ending(cascade.candidates(), margins * cascade.scales.overall, coarse, False)
 
 
-def settled(cascade: Cascade, wide: slice) -> Ending:
+def settled(cascade: Cascade, stage: Stage, wide: slice) -> Ending:
     """No finite front exposes every design that is just off it, so each is moved onto it.
 
     `wide` is the first such level. The margins are how far the designs moved in the second half.
@@ -61,31 +61,44 @@ def settled(cascade: Cascade, wide: slice) -> Ending:
     search, scales, breeder = cascade.search, cascade.scales.overall, cascade.breeder
     sizes = [each.size for each in cascade.levels]
     has_slack = [bool(cascade.has_slack[columns].any()) for columns in cascade.columns]
-    designs = _affordable(cascade, wide)
+    designs = _affordable(cascade, room_to_settle(stage), wide)
     local = np.tile(scales, (len(designs), 1))
     local[:, wide] *= _slopes(designs.f[:, wide] / scales[wide])
     settler = Settler(designs, sizes, has_slack, local, price=1e3, reach=0.01)
     slots, metric = settler.slots, np.zeros(len(scales))
     metric[wide] = 1 / scales[wide]
     breeder.set_mix(_MOVES, foreign=0.1, decades=4)
-    halfway, earlier = (search.progress + 1) / 2, slots.f.copy()
-    while search.running(slots):
-        if search.progress <= halfway:
+    halfway, earlier = (stage.progress + 1) / 2, slots.f.copy()
+    while stage.left > 0 and search.running(slots):
+        if stage.progress <= halfway:
             earlier = slots.f.copy()
         settler.offer(search.evaluator.evaluate(breeder.of_each(slots, metric)))
     moved = np.quantile(abs(slots.f - earlier), _QUANTILE, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
-    return Ending(slots, np.maximum(_SAFETY_FACTOR * moved, finest), _SAFETY_FACTOR * moved > 0.1)
+    margins = np.maximum(_SAFETY_FACTOR * moved, finest) * scales
+    return Ending(slots, margins, _SAFETY_FACTOR * moved > 0.1, True)
 
 
-def room_to_settle(search: Search) -> int:
-    """How many designs the rest of the budget can settle."""
-    return (search.budget - search.evaluator.used) // _SETTLING_GENERATIONS
+def still_standing(cascade: Cascade, ending: Ending) -> Ending | None:
+    """Without the designs that the earlier fronts have since left behind; None if most are."""
+    designs = ending.designs
+    margins = ending.margins / cascade.scales.overall * ~cascade.has_slack
+    is_behind = designs.violation > cascade.groups[0].members.violation.min()
+    for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
+        is_behind |= level.excesses(designs.f.copy()) > margins[columns].max()
+    if is_behind.sum() > len(designs) / 2:
+        return None
+    return replace(ending, designs=designs[~is_behind])
 
 
-def _affordable(cascade: Cascade, wide: slice) -> Population:
+def room_to_settle(stage: Stage) -> int:
+    """How many designs the rest of the stage can settle."""
+    return stage.left // _SETTLING_GENERATIONS
+
+
+def _affordable(cascade: Cascade, room: int, wide: slice) -> Population:
     """The candidates; or, if they are too many, the ends of that level and an even spread."""
-    designs, room = cascade.candidates(), room_to_settle(cascade.search)
+    designs = cascade.candidates()
     if len(designs) <= room:
         return designs
     tips = np.unique(designs.f[:, wide].argmin(axis=0))[: room // 2]

@@ -7,8 +7,15 @@ from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.priority import Priority
-from emo_runner.solvers.priority.cascade.exploring import SCOUTING, Cascade
-from emo_runner.solvers.priority.cascade.margins import explored, room_to_settle, settled
+from emo_runner.solvers.priority.cascade.exploring import Cascade
+from emo_runner.solvers.priority.cascade.margins import (
+    Ending,
+    explored,
+    room_to_settle,
+    settled,
+    still_standing,
+)
+from emo_runner.solvers.priority.cascade.pace import SCOUTING, Stage, endless_stages
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
 from emo_runner.solvers.surrogate.start import Starting
@@ -37,10 +44,11 @@ class Parameters(Operators, Starting):
 )
 def pl_cascade(search: Search, parameters: Parameters) -> Population:
     cascade = Cascade(search)
-    cascade.run(until=SCOUTING)
-    wide = _level_to_settle(cascade)
-    ending = settled(cascade, wide) if wide else explored(cascade)
-    margins = ending.margins * cascade.scales.overall * ~cascade.has_slack
+    ending = _in_stages(cascade) if cascade.pace.is_costly else _run(cascade, Stage(search))
+    if ending.is_settled:
+        # Designs that lie just off the front would now look better than those that are on it.
+        search.best_of_start = None
+    margins = ending.margins * ~cascade.has_slack
     by_objective = search.priority.view.columns.argsort()
     if margins.any():
         search.margins = cascade.bends.in_plain_units(margins)[by_objective]
@@ -48,8 +56,36 @@ def pl_cascade(search: Search, parameters: Parameters) -> Population:
     return _chosen(search, ending.designs, margins)
 
 
-def _level_to_settle(cascade: Cascade) -> slice | None:
-    if cascade.discrete or room_to_settle(cascade.search) < _FEWEST_SETTLED:
+def _run(cascade: Cascade, stage: Stage) -> Ending:
+    cascade.run(stage, until=SCOUTING)
+    wide = _level_to_settle(cascade, stage)
+    if wide and cascade.search.evaluator.running():
+        return settled(cascade, stage, wide)
+    cascade.run(stage)
+    return explored(cascade)
+
+
+def _in_stages(cascade: Cascade) -> Ending:
+    """If the budget ends within a stage, what the one before has settled is the result."""
+    earlier = None
+    for stage in endless_stages(cascade.search):
+        new_starts = cascade.new_starts
+        ending = _run(cascade, stage)
+        if ending.is_settled:
+            cascade.take_in(ending.designs)
+        if stage.left > 0:
+            break
+        if not cascade.search.evaluator.running():
+            return ending
+        earlier = ending
+    # After a new start, the earlier designs and margins are on other scales.
+    if earlier and earlier.is_settled and cascade.new_starts == new_starts:
+        return still_standing(cascade, earlier) or explored(cascade)
+    return explored(cascade)
+
+
+def _level_to_settle(cascade: Cascade, stage: Stage) -> slice | None:
+    if cascade.discrete or room_to_settle(stage) < _FEWEST_SETTLED:
         return None
     for level, columns in enumerate(cascade.columns[:-1]):
         widths = np.ptp(cascade.front(level), axis=0) / cascade.scales.overall
