@@ -16,8 +16,6 @@ from emo_runner.solvers.surrogate.start import can_start, greatest_length, usual
 _WHOLE_START_UNTIL = 1000
 # ...and beyond this one the other solvers catch up without it, so they are spared its time.
 _QUICK_START_UNTIL = 5000
-# Beyond this budget `anneal` needs the time itself, even on a costly model.
-_ANNEALING_START_UNTIL = 50_000
 # The population of most papers, and the most that `medley` gets with a large budget.
 _USUAL_POPULATION = 100
 _LARGEST_POPULATION = 200
@@ -40,8 +38,7 @@ def _choice(problem: Problem, budget: int, time_limit: float | None) -> Choice:
         why = f"{budget:,} evaluations are too few for evolution"
         return Choice("surrogate", why, _sharing(problem.model))
     if is_costly(problem, budget, time_limit):
-        is_long_annealing = later.name == "anneal" and budget > _ANNEALING_START_UNTIL
-        if is_long_annealing or _has_proposals(problem, later):
+        if _has_proposals(problem, later):
             return later
         start = greatest_length(problem)
     elif budget <= _QUICK_START_UNTIL and has_time_to_start(time_limit):

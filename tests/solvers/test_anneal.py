@@ -151,7 +151,7 @@ def test_a_penalty_on_the_front_does_not_hide_its_objective():
 
     variables = {"x": {"permutation": 30}}
     problem = emo.problem(model, variables=variables, minimize=["a", "b"], vectorized=True)
-    assert emo.solve(problem, evaluations=3000).f[:, 0].min() < 1.1 * plain[:, 0].min()
+    assert emo.solve(problem, evaluations=10_000).f[:, 0].min() < 1.05 * plain[:, 0].min()
 
 
 def test_patience_waits_until_the_front_has_spread():

@@ -39,7 +39,7 @@ ORDER = {"label": "p", "variables": {"r": {"permutation": 5}}, "minimize": {"a":
         (CODE | {"workers": 8}, {"evaluations": 401}, ("medley", 200, {"keep": 1000, "batch": 8})),
         (CODE, {"time_limit": 5}, ("medley", 200, {"keep": 1000})),
         ("lsmop1", {"evaluations": 200}, ("medley", 20, {})),
-        (ORDER, {"evaluations": 5}, ("anneal", 5, {"batch": 8, "effort": 1500})),
+        (ORDER, {"evaluations": 5}, ("anneal", 5, {"batch": 8})),
         (
             ORDER | {"variables": {"r": {"subset": 9}}, "minimize": {"a": "sum(r)"}},
             {"evaluations": 501},

@@ -11,6 +11,7 @@ import emo_runner as emo
 REALS = {"x": {"real": [0, 1], "count": 3}}
 BITS = {"x": {"binary": True, "count": 16}}
 SUBSET = {"x": {"subset": 20, "size": 5}}
+ORDER = {"x": {"permutation": 30}}
 
 
 def spheres(design):
@@ -73,6 +74,11 @@ STEPPED = REALS | {"count": {"integer": [1, 9]}, "rate": {"real": [1e-3, 1], "lo
     ("model", "keys"),
     [
         (spheres, {"variables": BITS}),
+        (spheres, {"variables": SUBSET}),
+        (spheres, {"variables": ORDER}),
+        (spheres, {"variables": ORDER, "workers": 3}),
+        (noisy_spheres, {"variables": ORDER, "noisy": True}),
+        (spheres, {"variables": REALS, "levels": [["a"], ["b"]]}),
         (spheres, {"variables": REALS, "chains": [["a"], ["b"]]}),
         (spheres, {"variables": {"x": {"choice": [3, 1, 4, 2], "ordered": False, "count": 8}}}),
         (uneven_spheres, {"variables": STEPPED, "workers": 3}),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import cycle, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,16 @@ from emo_ext.rng import Rng
 from emo_ext.surrogate.elementary import log
 from emo_ext.types import Floats
 from emo_runner.solvers.anneal.settings import usual_batch
+from emo_runner.solvers.costly import is_costly
 from emo_runner.solvers.geometry import on_simplex
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.stages import Stage, endless_stages
 
-# The stages end at these shares of the budget.
+# On a costly model the whole schedule is run again and again, in stages that about double...
+_STAGE_ENDS = (1, 2, 5)
+# ...and have at least so many evaluations, which is a few batches for each phase.
+_SHORTEST_STAGE = 60
+# The phases end at these shares of a stage.
 _DESCENT_UNTIL = 0.25
 _RESTARTS_UNTIL = 0.5
 _SPREADING_UNTIL = 0.78
@@ -43,8 +49,9 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Round(NamedTuple):
-    """Chains that start together, and cool from `hot` between two shares of the budget."""
+    """Chains that start together, and cool from `hot` between two shares of a stage."""
 
+    stage: Stage
     begins: float
     ends: float
     hot: float
@@ -56,30 +63,47 @@ class Round(NamedTuple):
     # Do the chains start from random designs, in place of the best ones known?
     is_restart: bool = False
 
-    def temperature(self, progress: float) -> float:
+    @property
+    def is_over(self) -> bool:
+        return self.stage.progress >= self.ends
+
+    @property
+    def temperature(self) -> float:
         """Nearly geometric cooling, by square roots, which every processor rounds alike."""
-        done = (progress - self.begins) / max(self.ends - self.begins, 1e-15)
+        done = (self.stage.progress - self.begins) / max(self.ends - self.begins, 1e-15)
         root = 1 + min(max(done, 0), 1) * (math.sqrt(self.hot / _COLD) - 1)
         return self.hot / (root * root)
 
 
 def rounds(search: Search, sweep: int, batch: int | None) -> Iterator[Round]:
-    """A sweep is about as many evaluations as a design has neighbours. Each round is planned when
-    it is due, since a time limit or noise may change the budget."""
+    """A sweep is about as many evaluations as a design has neighbours."""
+    stages: Iterator[Stage] = repeat(Stage(search))
+    if is_costly(search.problem, search.evaluator.limit, search.time_limit):
+        stages = endless_stages(search, _STAGE_ENDS, _SHORTEST_STAGE)
+    for stage in stages:
+        yield from _rounds_of(stage, sweep, batch)
+
+
+def _rounds_of(stage: Stage, sweep: int, batch: int | None) -> Iterator[Round]:
+    """Each is planned when it is due, since a time limit or noise may change the budget."""
 
     def share(evaluations: float) -> float:
-        return evaluations / search.budget
+        return evaluations / stage.length
 
     # `patience` must not end the run in one round, which works on only a part of the front.
-    longest = search.settling.patience / _ROUNDS_PER_PATIENCE if search.settling else math.inf
+    settling = stage.search.settling
+    longest = settling.patience / _ROUNDS_PER_PATIENCE if settling else math.inf
 
-    def from_now(length: float) -> tuple[float, float]:
-        return search.progress, search.progress + min(length, share(longest))
+    def from_now(length: float) -> tuple[Stage, float, float]:
+        return stage, stage.progress, stage.progress + min(length, share(longest))
 
-    yield Round(0, min(_DESCENT_UNTIL, share(min(_SWEEPS * sweep, longest))), _HOTTEST, 1, 0, 0)
+    descent = min(_DESCENT_UNTIL, share(min(_SWEEPS * sweep, longest)))
+    yield Round(stage, 0, descent, _HOTTEST, 1, 0, 0)
     for sharpness in cycle(_POLISHING_SHARPNESS):
-        progress, restart = search.progress, share(_SWEEPS * sweep)
-        size = batch or usual_batch(search.budget)
+        if stage.left <= 0:
+            return
+        progress, restart = stage.progress, share(_SWEEPS * sweep)
+        size = batch or usual_batch(stage.ends)
         chains = min(_CHAINS, size)
         if progress + restart <= _RESTARTS_UNTIL and restart <= share(longest):
             yield Round(*from_now(restart), _HOTTEST, chains, _RESTART_SHARPNESS, 1, True)

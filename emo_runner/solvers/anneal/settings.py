@@ -2,7 +2,6 @@
 
 import math
 
-from emo_runner.core.limits import MAX_EVALUATIONS
 from emo_runner.core.problem import Model
 from emo_runner.core.space import Space
 from emo_runner.core.variables.base import Variable
@@ -16,11 +15,8 @@ _LEAST_SHARE = 0.1
 _LEAST_BATCH = 8
 _LEAST_BATCH_UNTIL = 10_000
 _LARGEST_BATCH = 64
-# It keeps a run within 20 times the time of pygmo's NSGA-II.
-USUAL_EFFORT = 2000
-# Below so many evaluations, setting up the models takes a part of that time.
-_SHORT_RUN = 5000
-_SHORT_RUN_EFFORT = 1500
+# It keeps a run within 20 times the time of pygmo's NSGA-II, with the set-up or a start.
+USUAL_EFFORT = 1500
 # Formulas and kernels are so quick that a long run should stay within 3 times. So their effort
 # falls with the square root of the budget, to this much from so many evaluations on...
 _QUICK_EFFORT = 200
@@ -43,21 +39,19 @@ def suits(space: Space) -> bool:
     return isinstance(space, Mixed) and bool(orders + subsets >= _LEAST_SHARE * len(space))
 
 
-def usual_batch(budget: int) -> int:
-    grown = _LEAST_BATCH * math.sqrt(budget / _LEAST_BATCH_UNTIL)
+def usual_batch(evaluations: int) -> int:
+    grown = _LEAST_BATCH * math.sqrt(evaluations / _LEAST_BATCH_UNTIL)
     return int(min(max(grown, _LEAST_BATCH), _LARGEST_BATCH))
 
 
 def parameters_for(model: Model, budget: int) -> dict[str, int]:
     """What `auto` gives it."""
-    effort = USUAL_EFFORT if budget >= _SHORT_RUN else _SHORT_RUN_EFFORT
-    parameters = {}
+    effort, parameters = USUAL_EFFORT, {}
     if not model.runs_users_code:
         effort = min(int(_QUICK_EFFORT * math.sqrt(max(_QUICK_FROM / budget, 1))), effort)
         parameters["batch"] = min(max(budget // _QUICK_BATCHES, _LEAST_BATCH), _QUICK_BATCH)
     elif model.workers > 1:  # so that none of them is idle
-        batch = usual_batch(budget) if budget < MAX_EVALUATIONS else _LEAST_BATCH
-        parameters["batch"] = math.ceil(batch / model.workers) * model.workers
+        parameters["batch"] = math.ceil(_LEAST_BATCH / model.workers) * model.workers
     if len(model.objectives) > _OBJECTIVES_AT_ONCE:
         effort = effort * _OBJECTIVES_AT_ONCE // len(model.objectives)
     return parameters | {"effort": effort}

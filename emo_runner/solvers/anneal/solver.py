@@ -34,7 +34,7 @@ class AnnealParameters(Starting):
         None,
         ge=1,
         le=10_000,
-        description="designs that are evaluated together; by default 8 to 64, by the budget",
+        description="designs that are evaluated together; by default 8 to 64, more in long runs",
     )
     effort: Integer = Field(
         USUAL_EFFORT,
@@ -61,12 +61,12 @@ class Annealing:
 
     def next_batch(self) -> None:
         search, evaluator = self._search, self._search.evaluator
-        if search.progress >= self._round.ends:
+        if self._round.is_over:
             self._review_scales()
             self._begin_round()
         is_noisy = search.problem.model.noisy or search.seems_noisy
         designs = evaluator.evaluate_points(self._chains.propose(self.front.members.x, is_noisy))
-        temperature = self._round.temperature(search.progress)
+        temperature = self._round.temperature
         self._chains.observe(designs.x, self._values(designs), evaluator.answered(), temperature)
         self.front.offer(designs)
 
@@ -128,7 +128,7 @@ class Annealing:
             self.front.offer(fresh)
             starts = fresh + starts[len(fresh) :]
         self._aims.point(ideal + references * widths, widths, sharpness)
-        batch = self._parameters.batch or usual_batch(search.budget)
+        batch = self._parameters.batch or usual_batch(self._round.stage.ends)
         self._chains.start(starts.x, self._values(starts), batch)
 
 

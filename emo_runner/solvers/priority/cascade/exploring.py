@@ -13,10 +13,11 @@ from emo_ext.cascade.level import Level
 from emo_ext.population import Population
 from emo_ext.types import Floats, Indices
 from emo_runner.solvers.priority.cascade.bends import LevelBends
-from emo_runner.solvers.priority.cascade.pace import Pace, Stage
+from emo_runner.solvers.priority.cascade.pace import Pace
 from emo_runner.solvers.priority.cascade.prices import Price
 from emo_runner.solvers.priority.cascade.scales import Scales
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.stages import Stage
 
 # So much of a stage, at its end, goes by `_LATE_EVENNESS`.
 _SPREADING = 0.15

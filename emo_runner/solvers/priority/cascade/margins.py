@@ -11,7 +11,7 @@ from emo_ext.population import Population
 from emo_ext.types import Floats
 from emo_runner.core.weights import neighbourhoods
 from emo_runner.solvers.priority.cascade.exploring import Cascade
-from emo_runner.solvers.priority.cascade.pace import Stage
+from emo_runner.solvers.stages import Stage
 
 _MOVES = {"cross": 0.02, "shift": 0.15, "shift_few": 0.1, "copy": 0.38, "blend": 0.1, "nudge": 0.25}
 # A margin is so many times what is measured...

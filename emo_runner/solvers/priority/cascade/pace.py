@@ -1,13 +1,6 @@
-"""What `pl-cascade` plans by: its budget, or on a costly model the evaluations that it has made.
-
-In the second case nothing depends on the budget, so a larger one finds all of the smaller run in
-the record.
-"""
+"""How far a run has come: by its budget, or on a costly model by its evaluations so far."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import count
 
 from emo_runner.solvers.costly import is_costly
 from emo_runner.solvers.search import Search
@@ -23,14 +16,10 @@ _FIRST_PROGRESS = 0.35
 _PROGRESS_PER_LOG = 0.18
 # The growth is counted from so many generations, since the first few say little.
 _FIRST_GENERATIONS = 20
-# A stage ends at one of these numbers times a power of ten, as most budgets do...
-_ROUND_NUMBERS = (10, 15, 20, 30, 50, 75)
-# ...but has at least so many generations, since a shorter one settles too few designs.
-_LEAST_GENERATIONS = 20
 
 
 class Pace:
-    """How far the run has come. On a costly model it never nears its end, and keeps its scouts."""
+    """A run on a costly model never nears its end, and so it keeps its scouts."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._evaluator = search, search.evaluator
@@ -58,32 +47,3 @@ class Pace:
     @property
     def may_start_anew(self) -> bool:
         return self.is_costly or self.progress < _LAST_NEW_START
-
-
-@dataclass(frozen=True)
-class Stage:
-    """The evaluations between two counts; by default the whole budget, which may yet change."""
-
-    search: Search
-    begins: int = 0
-    ends: int | None = None
-
-    @property
-    def left(self) -> int:
-        return (self.ends or self.search.budget) - self.search.evaluator.used
-
-    @property
-    def progress(self) -> float:
-        """From 0 to 1."""
-        done = self.search.evaluator.used - self.begins
-        return done / (done + self.left)
-
-
-def endless_stages(search: Search) -> Iterator[Stage]:
-    begins = 0
-    for power in count():
-        for number in _ROUND_NUMBERS:
-            ends = number * 10**power
-            if ends - search.evaluator.used >= _LEAST_GENERATIONS * search.size:
-                yield Stage(search, begins, ends)
-                begins = ends

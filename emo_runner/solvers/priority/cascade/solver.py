@@ -15,15 +15,20 @@ from emo_runner.solvers.priority.cascade.margins import (
     settled,
     still_standing,
 )
-from emo_runner.solvers.priority.cascade.pace import SCOUTING, Stage, endless_stages
+from emo_runner.solvers.priority.cascade.pace import SCOUTING
 from emo_runner.solvers.registry import Use, solver
 from emo_runner.solvers.search import Search
+from emo_runner.solvers.stages import Stage, endless_stages
 from emo_runner.solvers.surrogate.start import Starting
 
 # In scales: a front that is narrower counts as a point.
 _WIDE = 0.02
 # Fewer designs than this are not worth settling.
 _FEWEST_SETTLED = 10
+# On a costly model stages end close together, since only a whole one gives newly settled designs...
+_STAGE_ENDS = (10, 15, 20, 30, 50, 75)
+# ...but each has at least so many generations, since a shorter one settles too few.
+_STAGE_GENERATIONS = 20
 
 
 class Parameters(Operators, Starting):
@@ -67,15 +72,15 @@ def _run(cascade: Cascade, stage: Stage) -> Ending:
 
 def _in_stages(cascade: Cascade) -> Ending:
     """If the budget ends within a stage, what the one before has settled is the result."""
-    earlier = None
-    for stage in endless_stages(cascade.search):
+    search, earlier = cascade.search, None
+    for stage in endless_stages(search, _STAGE_ENDS, _STAGE_GENERATIONS * search.size):
         new_starts = cascade.new_starts
         ending = _run(cascade, stage)
         if ending.is_settled:
             cascade.take_in(ending.designs)
         if stage.left > 0:
             break
-        if not cascade.search.evaluator.running():
+        if not search.evaluator.running():
             return ending
         earlier = ending
     # After a new start, the earlier designs and margins are on other scales.
