@@ -29,6 +29,8 @@ _SWEEPS = 6
 # Restarts and spreading have so many chains at once, and spreading has so many rounds.
 _CHAINS = 4
 _SPREADING_ROUNDS = 16
+# A stage is only a part of the run, so it has fewer rounds, whose chains are then long enough.
+_SPREADING_ROUNDS_OF_A_STAGE = 6
 # In polishing, each proposal of a batch has a chain of its own, for so many batches.
 _POLISHING_BATCHES = 4
 # With `patience`, at least so many rounds fit into it.
@@ -97,6 +99,7 @@ def _rounds_of(stage: Stage, sweep: int, batch: int | None) -> Iterator[Round]:
     def from_now(length: float) -> tuple[Stage, float, float]:
         return stage, stage.progress, stage.progress + min(length, share(longest))
 
+    spreading_rounds = _SPREADING_ROUNDS_OF_A_STAGE if stage.fixed_end else _SPREADING_ROUNDS
     descent = min(_DESCENT_UNTIL, share(min(_SWEEPS * sweep, longest)))
     yield Round(stage, 0, descent, _HOTTEST, 1, 0, 0)
     for sharpness in cycle(_POLISHING_SHARPNESS):
@@ -108,7 +111,7 @@ def _rounds_of(stage: Stage, sweep: int, batch: int | None) -> Iterator[Round]:
         if progress + restart <= _RESTARTS_UNTIL and restart <= share(longest):
             yield Round(*from_now(restart), _HOTTEST, chains, _RESTART_SHARPNESS, 1, True)
         elif progress < _SPREADING_UNTIL:
-            length = (_SPREADING_UNTIL - _DESCENT_UNTIL) / _SPREADING_ROUNDS
+            length = (_SPREADING_UNTIL - _DESCENT_UNTIL) / spreading_rounds
             yield Round(*from_now(length), _HOT, chains, _SHARPNESS, _FAR_REACH)
         else:
             length = share(_POLISHING_BATCHES * size)
