@@ -163,7 +163,7 @@ def solve(
     if spec.solver.use is Use.AUTO:
         spec, requested, choice = resolved(spec, inner, budget, requested, given.time_limit)
     spec = spec.for_problem(inner)
-    shared = lineage(inner, asked, spec, budget, given.time_limit)
+    shared = lineage(inner, asked, spec, given.time_limit)
     context = context_for(inner, spec.name, given.seed, shared)
     size = spec.checked_size(inner, requested or DEFAULT_POPULATION, budget)
     for note in spec.solver.parameters.check(spec.parameters).remarks(inner.model.workers):

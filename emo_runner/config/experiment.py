@@ -204,7 +204,7 @@ class Cell:
         if checkpoints:
             limits.append({"checkpoints": checkpoints})
         target = subject.declared and subject.declared.target
-        shared = lineage(subject.problem, contestant.spec, solver, evaluations, time_limit)
+        shared = lineage(subject.problem, contestant.spec, solver, time_limit)
         return cls(
             subject.problem.label,
             label,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from emo_runner.core.limits import MAX_EVALUATIONS, MAX_POPULATION_VALUES
+from emo_runner.core.limits import MAX_POPULATION_VALUES
 from emo_runner.core.parameters import Parameters
 from emo_runner.core.problem import Model, Problem
 from emo_runner.solvers.anneal import settings as annealing
@@ -37,7 +37,7 @@ def _choice(problem: Problem, budget: int, time_limit: float | None) -> Choice:
     if budget <= usual_length(problem):
         why = f"{budget:,} evaluations are too few for evolution"
         return Choice("surrogate", why, _sharing(problem.model))
-    if is_costly(problem, budget, time_limit):
+    if is_costly(problem, time_limit):
         if _has_proposals(problem, later):
             return later
         start = greatest_length(problem)
@@ -78,9 +78,7 @@ def _later_solver(problem: Problem, budget: int) -> Choice:
     if model.space.kind == "binary" and fits("mo-p3") and model.workers == 1 and not model.noisy:
         parameters = {"normalize": True, "straighten": True}
         return Choice("mo-p3", "all variables are bits, whose linkage it learns", parameters)
-    if budget == MAX_EVALUATIONS:
-        why = "there is only a time limit; for a slow model give `evaluations` too"
-    elif budget <= usual_length(problem) and not can_start(problem):
+    if budget <= usual_length(problem) and not can_start(problem):
         why = f"surrogate cannot run: {SOLVERS.built_in['surrogate'].obstacle(problem)}"
     else:
         why = "the budget allows evolution, and it adapts to the problem and its units"
@@ -133,7 +131,7 @@ def resolved(
 ) -> tuple[SolverSpec, int, str]:
     """The solver, the population, and a line on them. What the user has set stays."""
     choice = _choice(problem, budget, time_limit)
-    costly = is_costly(problem, budget, time_limit)
+    costly = is_costly(problem, time_limit)
     parameters = choice.parameters | spec.parameters
     if choice.name == "medley" and problem.model.runs_users_code and not population:
         # As many as `surrogate` may return, so that a larger budget gives no thinner front.

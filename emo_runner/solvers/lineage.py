@@ -6,7 +6,7 @@ from emo_runner.solvers.registry import SOLVERS, SolverSpec, Use
 
 
 def lineage(
-    problem: Problem, asked: SolverSpec, chosen: SolverSpec, budget: int, time_limit: float | None
+    problem: Problem, asked: SolverSpec, chosen: SolverSpec, time_limit: float | None
 ) -> str:
     """What the runs on this problem share that begin with the same designs; empty for any other.
 
@@ -14,7 +14,7 @@ def lineage(
     """
     if asked.solver.use is Use.EXPENSIVE:
         return f"{chosen.name} {chosen.solver.revision} {sorted(chosen.parameters.items())}"
-    begins_alike = chosen.name == "surrogate" or is_costly(problem, budget, time_limit)
+    begins_alike = chosen.name == "surrogate" or is_costly(problem, time_limit)
     if asked.solver.use is Use.AUTO and begins_alike:
         return f"auto {SOLVERS.built_in['surrogate'].revision}"
     return ""

@@ -95,6 +95,27 @@ def test_a_larger_budget_pays_only_for_what_it_adds(short_start, model, keys):
         assert calls <= many - searched * few + 2  # the checks for noise
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "keys",
+    [{"variables": REALS}, {"variables": ORDER}, {"variables": REALS, "levels": [["a"], ["b"]]}],
+)
+def test_a_time_limit_alone_continues_the_run_too(short_start, monkeypatch, keys):
+    monkeypatch.setattr("emo_runner.solvers.costly._SHORT_TIME_LIMIT", 0.1)
+    asked = []
+
+    def model(design):
+        asked.append(design["x"].tobytes())
+        return spheres(design)
+
+    problem = emo.problem(model, minimize=["a", "b"], noisy=False, **keys)
+    emo.solve(problem, time_limit=0.7)
+    by_time = asked[:300]
+    asked.clear()
+    emo.solve(problem, evaluations=1000)
+    assert asked[: len(by_time)] == by_time
+
+
 def test_the_optimiser_goes_on_proposing_after_the_start(monkeypatch):
     monkeypatch.setattr("emo_runner.solvers.surrogate.start._USUAL", 120)
 

@@ -80,7 +80,7 @@ class Round(NamedTuple):
 def rounds(search: Search, sweep: int, batch: int | None) -> Iterator[Round]:
     """A sweep is about as many evaluations as a design has neighbours."""
     stages: Iterator[Stage] = repeat(Stage(search))
-    if is_costly(search.problem, search.evaluator.limit, search.time_limit):
+    if is_costly(search.problem, search.time_limit):
         stages = endless_stages(search, _STAGE_ENDS, _SHORTEST_STAGE)
     for stage in stages:
         yield from _rounds_of(stage, sweep, batch)

@@ -22,12 +22,16 @@ _QUANTILE = 0.9
 _FINEST = 1e-6
 # The same from the first level that has a whole front on.
 _FINEST_SETTLED = 1e-3
+# The greatest margin, except where the designs still move on an earlier level.
+_COARSEST = 0.01
 # The front's slope at a design is measured among so many neighbours.
 _NEIGHBOURS = 8
 # The least slope, so that no local unit is 0.
 _FLATTEST = 1e-4
 # A design needs so many children to settle.
 _SETTLING_GENERATIONS = 20
+# Designs that an earlier stage has settled may take this share of the room, and so get ever nearer.
+_SETTLED_AGAIN = 0.6
 
 
 @dataclass(frozen=True)
@@ -47,13 +51,13 @@ def explored(cascade: Cascade) -> Ending:
         if not cascade.discrete:
             lacks = np.quantile(level.excesses(f), [1 - _QUANTILE, _QUANTILE])
             little, much = _SAFETY_FACTOR * lacks
-            margins[columns] = np.clip(much, _FINEST, 0.01)
+            margins[columns] = np.clip(much, _FINEST, _COARSEST)
             # Noise leaves some designs nearly exact. If none is, they are still trading the level.
             coarse[columns] = much > 1e-3 or little > max(much / 4, _FINEST)
-    return Ending(cascade.candidates(), margins * cascade.scales.overall, coarse, False)
+    return Ending(cascade.candidates(), _unscaled(cascade, margins), coarse, is_settled=False)
 
 
-def settled(cascade: Cascade, stage: Stage, wide: slice) -> Ending:
+def settled(cascade: Cascade, stage: Stage, wide: slice, earlier: Population | None) -> Ending:
     """No finite front exposes every design that is just off it, so each is moved onto it.
 
     `wide` is the first such level. The margins are how far the designs moved in the second half.
@@ -61,28 +65,36 @@ def settled(cascade: Cascade, stage: Stage, wide: slice) -> Ending:
     search, scales, breeder = cascade.search, cascade.scales.overall, cascade.breeder
     sizes = [each.size for each in cascade.levels]
     has_slack = [bool(cascade.has_slack[columns].any()) for columns in cascade.columns]
-    designs = _affordable(cascade, room_to_settle(stage), wide)
+    designs = _to_settle(cascade, room_to_settle(stage), wide, earlier)
     local = np.tile(scales, (len(designs), 1))
     local[:, wide] *= _slopes(designs.f[:, wide] / scales[wide])
     settler = Settler(designs, sizes, has_slack, local, price=1e3, reach=0.01)
     slots, metric = settler.slots, np.zeros(len(scales))
     metric[wide] = 1 / scales[wide]
     breeder.set_mix(_MOVES, foreign=0.1, decades=4)
-    halfway, earlier = (stage.progress + 1) / 2, slots.f.copy()
+    halfway, at_halfway = (stage.progress + 1) / 2, slots.f.copy()
     while stage.left > 0 and search.running(slots):
         if stage.progress <= halfway:
-            earlier = slots.f.copy()
+            at_halfway = slots.f.copy()
         settler.offer(search.evaluator.evaluate(breeder.of_each(slots, metric)))
-    moved = np.quantile(abs(slots.f - earlier), _QUANTILE, axis=0) / scales
+    moved = np.quantile(abs(slots.f - at_halfway), _QUANTILE, axis=0) / scales
     finest = np.where(np.arange(len(scales)) < wide.start, _FINEST, _FINEST_SETTLED)
-    margins = np.maximum(_SAFETY_FACTOR * moved, finest) * scales
-    return Ending(slots, margins, _SAFETY_FACTOR * moved > 0.1, True)
+    margins = np.maximum(_SAFETY_FACTOR * moved, finest)
+    # A wider margin on the last level would keep designs that are clearly worse than others.
+    last_level = cascade.columns[-1]
+    margins[last_level] = margins[last_level].clip(max=_COARSEST)
+    return Ending(slots, _unscaled(cascade, margins), _SAFETY_FACTOR * moved > 0.1, is_settled=True)
+
+
+def _unscaled(cascade: Cascade, margins: Floats) -> Floats:
+    """An objective with `within` has the user's margin, and so gets none of the solver's."""
+    return margins * cascade.scales.overall * ~cascade.has_slack
 
 
 def still_standing(cascade: Cascade, ending: Ending) -> Ending | None:
     """Without the designs that the earlier fronts have since left behind; None if most are."""
     designs = ending.designs
-    margins = ending.margins / cascade.scales.overall * ~cascade.has_slack
+    margins = ending.margins / cascade.scales.overall
     is_behind = designs.violation > cascade.groups[0].members.violation.min()
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
         is_behind |= level.excesses(designs.f.copy()) > margins[columns].max()
@@ -96,9 +108,16 @@ def room_to_settle(stage: Stage) -> int:
     return stage.left // _SETTLING_GENERATIONS
 
 
-def _affordable(cascade: Cascade, room: int, wide: slice) -> Population:
-    """The candidates; or, if they are too many, the ends of that level and an even spread."""
-    designs = cascade.candidates()
+def _to_settle(cascade: Cascade, room: int, wide: slice, earlier: Population | None) -> Population:
+    if not earlier:
+        return _affordable(cascade, cascade.candidates(), room, wide)
+    earlier = cascade.search.evaluator.seen_anew(earlier)
+    again = _affordable(cascade, earlier, int(_SETTLED_AGAIN * room), wide)
+    return again + _affordable(cascade, cascade.candidates(), room - len(again), wide)
+
+
+def _affordable(cascade: Cascade, designs: Population, room: int, wide: slice) -> Population:
+    """The designs; or, if they are too many, the ends of that level and an even spread."""
     if len(designs) <= room:
         return designs
     tips = np.unique(designs.f[:, wide].argmin(axis=0))[: room // 2]

@@ -24,7 +24,7 @@ class Pace:
     def __init__(self, search: Search) -> None:
         self._search, self._evaluator = search, search.evaluator
         self._used_before = search.evaluator.used
-        self.is_costly = is_costly(search.problem, search.evaluator.limit, search.time_limit)
+        self.is_costly = is_costly(search.problem, search.time_limit)
 
     @property
     def horizon(self) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
-from emo_ext.types import Floats, Indices
+from emo_ext.types import Indices
 from emo_runner.core.parameters import Operators
 from emo_runner.core.priority import Priority
 from emo_runner.solvers.priority.cascade.exploring import Cascade
@@ -29,6 +29,8 @@ _FEWEST_SETTLED = 10
 _STAGE_ENDS = (10, 15, 20, 30, 50, 75)
 # ...but each has at least so many generations, since a shorter one settles too few.
 _STAGE_GENERATIONS = 20
+# Once a stage has settled designs, exploring gains less, and gets only this share of the next.
+_EXPLORING_AGAIN = 0.3
 
 
 class Parameters(Operators, Starting):
@@ -53,38 +55,39 @@ def pl_cascade(search: Search, parameters: Parameters) -> Population:
     if ending.is_settled:
         # Designs that lie just off the front would now look better than those that are on it.
         search.best_of_start = None
-    margins = ending.margins * ~cascade.has_slack
     by_objective = search.priority.view.columns.argsort()
-    if margins.any():
-        search.margins = cascade.bends.in_plain_units(margins)[by_objective]
+    if ending.margins.any():
+        search.margins = cascade.bends.in_plain_units(ending.margins)[by_objective]
     search.coarse = bool((ending.coarse & ~cascade.has_slack).any())
-    return _chosen(search, ending.designs, margins)
+    return _chosen(search, ending)
 
 
-def _run(cascade: Cascade, stage: Stage) -> Ending:
-    cascade.run(stage, until=SCOUTING)
+def _run(cascade: Cascade, stage: Stage, best_settled: Population | None = None) -> Ending:
+    cascade.run(stage, until=_EXPLORING_AGAIN if best_settled else SCOUTING)
     wide = _level_to_settle(cascade, stage)
     if wide and cascade.search.evaluator.running():
-        return settled(cascade, stage, wide)
+        return settled(cascade, stage, wide, best_settled)
     cascade.run(stage)
     return explored(cascade)
 
 
 def _in_stages(cascade: Cascade) -> Ending:
     """If the budget ends within a stage, what the one before has settled is the result."""
-    search, earlier = cascade.search, None
+    search = cascade.search
+    earlier = best_settled = None
     for stage in endless_stages(search, _STAGE_ENDS, _STAGE_GENERATIONS * search.size):
         new_starts = cascade.new_starts
-        ending = _run(cascade, stage)
+        ending = _run(cascade, stage, best_settled)
         if ending.is_settled:
             cascade.take_in(ending.designs)
         if stage.left > 0:
             break
         if not search.evaluator.running():
             return ending
-        earlier = ending
+        earlier = ending if ending.is_settled else None
+        best_settled = _chosen(search, ending) if ending.is_settled else None
     # After a new start, the earlier designs and margins are on other scales.
-    if earlier and earlier.is_settled and cascade.new_starts == new_starts:
+    if earlier and cascade.new_starts == new_starts:
         return still_standing(cascade, earlier) or explored(cascade)
     return explored(cascade)
 
@@ -99,8 +102,9 @@ def _level_to_settle(cascade: Cascade, stage: Stage) -> slice | None:
     return None
 
 
-def _chosen(search: Search, designs: Population, margins: Floats) -> Population:
+def _chosen(search: Search, ending: Ending) -> Population:
     """The best designs, evenly spread; and those from which the margins count, for pooling runs."""
+    designs, margins = ending.designs, ending.margins
     by_objective = search.priority.view.columns.argsort()
     priority, f = search.priority.widened(margins[by_objective]), designs.f
 
