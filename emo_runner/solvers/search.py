@@ -57,7 +57,7 @@ class Search:
         # Evaluated solutions for `random_population` to begin with; and the first that it gave.
         self.known: Population | None = None
         self.first: Population | None = None
-        # What `surrogate` found first. It is added to the result, unless the solver clears it.
+        # What `surrogate` found first. It is added to the result, and the solver may narrow it.
         self.best_of_start: Population | None = None
         # The loop is ended once this says so, and begun again at that many generations.
         self.interrupts: Callable[[Population], bool] | None = None

@@ -93,14 +93,33 @@ def _unscaled(cascade: Cascade, margins: Floats) -> Floats:
 
 def still_standing(cascade: Cascade, ending: Ending) -> Ending | None:
     """Without the designs that the earlier fronts have since left behind; None if most are."""
-    designs = ending.designs
-    margins = ending.margins / cascade.scales.overall
+    is_behind = _are_behind(cascade, ending.designs, ending.margins)
+    if is_behind.sum() > len(is_behind) / 2:
+        return None
+    return replace(ending, designs=ending.designs[~is_behind])
+
+
+def fitting_in(
+    cascade: Cascade, others: Population, chosen: Population, margins: Floats
+) -> Population:
+    """Those of the others that may stand beside settled designs. One that beats such a design on
+    the last level most likely does so by lying just off an earlier front."""
+    others, last_level = cascade.search.evaluator.seen_anew(others), cascade.columns[-1]
+    fits = ~_are_behind(cascade, others, margins)
+    for row in np.flatnonzero(fits):
+        gains = chosen.f[:, last_level] - others.f[row, last_level]
+        beaten = (gains >= 0).all(axis=1) & (gains > margins[last_level]).any(axis=1)
+        fits[row] = not beaten.any()
+    return others[fits]
+
+
+def _are_behind(cascade: Cascade, designs: Population, margins: Floats) -> NDArray[np.bool_]:
+    """In their violation, or by more than the margins on an earlier level."""
+    in_scales = margins / cascade.scales.overall
     is_behind = designs.violation > cascade.groups[0].members.violation.min()
     for level, columns in zip(cascade.levels[:-1], cascade.columns, strict=False):
-        is_behind |= level.excesses(designs.f.copy()) > margins[columns].max()
-    if is_behind.sum() > len(designs) / 2:
-        return None
-    return replace(ending, designs=designs[~is_behind])
+        is_behind |= level.excesses(designs.f.copy()) > in_scales[columns].max()
+    return is_behind
 
 
 def room_to_settle(stage: Stage) -> int:

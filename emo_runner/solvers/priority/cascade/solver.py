@@ -11,6 +11,7 @@ from emo_runner.solvers.priority.cascade.exploring import Cascade
 from emo_runner.solvers.priority.cascade.margins import (
     Ending,
     explored,
+    fitting_in,
     room_to_settle,
     settled,
     still_standing,
@@ -52,14 +53,14 @@ class Parameters(Operators, Starting):
 def pl_cascade(search: Search, parameters: Parameters) -> Population:
     cascade = Cascade(search)
     ending = _in_stages(cascade) if cascade.pace.is_costly else _run(cascade, Stage(search))
-    if ending.is_settled:
-        # Designs that lie just off the front would now look better than those that are on it.
-        search.best_of_start = None
+    chosen = _chosen(search, ending)
+    if ending.is_settled and search.best_of_start:
+        search.best_of_start = fitting_in(cascade, search.best_of_start, chosen, ending.margins)
     by_objective = search.priority.view.columns.argsort()
     if ending.margins.any():
         search.margins = cascade.bends.in_plain_units(ending.margins)[by_objective]
     search.coarse = bool((ending.coarse & ~cascade.has_slack).any())
-    return _chosen(search, ending)
+    return chosen
 
 
 def _run(cascade: Cascade, stage: Stage, best_settled: Population | None = None) -> Ending:
