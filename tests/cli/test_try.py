@@ -1,5 +1,7 @@
 """`emo try`."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -109,7 +111,7 @@ def test_samples_keep_to_mixtures_and_equalities(cli, write):
 def test_a_stock_value_has_its_tolerance_also_at_the_end_of_its_list(cli, write):
     write("p.py", program(scale="1"))
     stock = {"x": {"choice": [470, 100, 220]}}
-    write("s.yaml", study(own(command=["python", "p.py"], variables=stock)))
+    write("s.yaml", study(own(command=[sys.executable, "p.py"], variables=stock)))
     rows = cli("try", "s.yaml", "x=470", "--vary", "10%", "--samples", "100", "--csv").stdout
     assert [column(rows, "x").min(), column(rows, "x").max()] == pytest.approx([423, 517], abs=3)
     assert column(rows, "f2") == pytest.approx(2 - column(rows, "x"))
