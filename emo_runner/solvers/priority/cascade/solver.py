@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from emo_ext.cascade.thinning import thinned
 from emo_ext.population import Population
-from emo_ext.types import Indices
 from emo_runner.core.parameters import Operators
-from emo_runner.core.priority import Priority
+from emo_runner.solvers.priority.cascade.choosing import result_of
 from emo_runner.solvers.priority.cascade.exploring import Cascade
 from emo_runner.solvers.priority.cascade.margins import (
     Ending,
@@ -53,7 +51,7 @@ class Parameters(Operators, Starting):
 def pl_cascade(search: Search, parameters: Parameters) -> Population:
     cascade = Cascade(search)
     ending = _in_stages(cascade) if cascade.pace.is_costly else _run(cascade, Stage(search))
-    chosen = _chosen(search, ending)
+    chosen = result_of(search, ending)
     if ending.is_settled and search.best_of_start:
         search.best_of_start = fitting_in(cascade, search.best_of_start, chosen, ending.margins)
     by_objective = search.priority.view.columns.argsort()
@@ -86,7 +84,7 @@ def _in_stages(cascade: Cascade) -> Ending:
         if not search.evaluator.running():
             return ending
         earlier = ending if ending.is_settled else None
-        best_settled = _chosen(search, ending) if ending.is_settled else None
+        best_settled = result_of(search, ending) if ending.is_settled else None
     # After a new start, the earlier designs and margins are on other scales.
     if earlier and cascade.new_starts == new_starts:
         return still_standing(cascade, earlier) or explored(cascade)
@@ -101,34 +99,3 @@ def _level_to_settle(cascade: Cascade, stage: Stage) -> slice | None:
         if (widths[columns] > _WIDE).any() and not cascade.has_slack[columns].any():
             return columns
     return None
-
-
-def _chosen(search: Search, ending: Ending) -> Population:
-    """The best designs, evenly spread; and those from which the margins count, for pooling runs."""
-    designs, margins = ending.designs, ending.margins
-    by_objective = search.priority.view.columns.argsort()
-    priority, f = search.priority.widened(margins[by_objective]), designs.f
-
-    def best(by: Priority) -> Indices:
-        ranker = by.ranker()
-        return ranker.cut(f[:, : ranker.columns], designs.violation, 1)[1]
-
-    def spread(rows: Indices, count: int) -> Indices:
-        # An objective that varies by little more than its margin is noise, and must not count.
-        units = np.maximum(np.ptp(f[rows], axis=0), 30 * margins).clip(1e-300)
-        return rows[thinned((f[rows] - f[rows].min(axis=0)) / units, max(count, 1), 1)]
-
-    rows, anchors = best(priority), np.empty(0, np.intp)
-    for depth, size in enumerate(map(len, priority.groups[:-1]), 1):
-        # Where all of a level's front is among the best anyway, it needs no room of its own.
-        front = best(priority.up_to(depth).strict_at_last())
-        missing = np.setdiff1d(front, rows if size > 1 else ())
-        if len(missing):
-            anchors = np.union1d(anchors, spread(missing, 1 if size == 1 else search.size // 20))
-    last_level = slice(-len(priority.groups[-1]), None)
-    tips = rows[f[rows, last_level].argmin(axis=0)]
-    kept = np.union1d(anchors, tips[: max(search.size - len(anchors) - 1, 0)])
-    others = np.setdiff1d(spread(rows, search.size - len(anchors)), kept)
-    if len(others) + len(kept) > search.size:
-        others = spread(others, search.size - len(kept))
-    return designs[np.union1d(others, kept)]
