@@ -77,6 +77,8 @@ STEPPED = REALS | {"count": {"integer": [1, 9]}, "rate": {"real": [1e-3, 1], "lo
         (spheres, {"variables": SUBSET}),
         (spheres, {"variables": ORDER}),
         (spheres, {"variables": ORDER, "workers": 3}),
+        (spheres, {"variables": ORDER, "levels": [["a"], ["b"]]}),
+        (spheres, {"variables": ORDER, "chains": [["a"], ["b"]]}),
         (noisy_spheres, {"variables": ORDER, "noisy": True}),
         (spheres, {"variables": REALS, "levels": [["a"], ["b"]]}),
         (spheres, {"variables": REALS, "chains": [["a"], ["b"]]}),
