@@ -19,7 +19,7 @@ _QUICK_START_UNTIL = 5000
 # The population of most papers, and the most that `medley` gets with a large budget.
 _USUAL_POPULATION = 100
 _LARGEST_POPULATION = 200
-# On a costly model without a start, a short run must still get a few generations.
+# For priorities on a costly model without a start, where a short run needs a few generations.
 _POPULATION_WITHOUT_A_START = 50
 # With more objectives, crowding distance no longer spreads a population.
 _MOST_FOR_CROWDING = 3
@@ -115,11 +115,12 @@ def _population(problem: Problem, budget: int, choice: Choice, costly: bool) -> 
     has_start = "start" in choice.parameters
     # A start finds a large front with few evaluations, and the result should hold it.
     by_budget = budget if grows and has_start else budget // 10
-    # The same at every budget, so that a larger one continues the run. That of `anneal` only
-    # limits its result.
-    if costly and choice.name != "anneal":
-        wanted = largest if grows or has_start else _POPULATION_WITHOUT_A_START
-        by_budget = budget
+    # On a costly model it is the same at every budget, so that a larger one continues the run.
+    can_continue = choice.name == "medley" or (has_start and choice.name != "anneal")
+    if costly and can_continue:
+        wanted, by_budget = largest, budget
+    elif costly and problem.priority.kind != "none":
+        wanted, by_budget = _POPULATION_WITHOUT_A_START, budget
     affordable = min(wanted, by_budget, MAX_POPULATION_VALUES // len(problem.lower))
     least = max(min(budget, 8), 2)
     return max(affordable, least)
